@@ -1,0 +1,1 @@
+//! Translates pseudo-Boolean proofs (VeriPB) into clausal proofs (LRAT).

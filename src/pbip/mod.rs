@@ -1,0 +1,91 @@
+//! The intermediate proof: PBIP, from "Translating Pseudo-Boolean Proofs into Boolean Clausal Proofs".
+//!
+//! Every step is implied by earlier steps or defines a fresh variable. Inputs come first, and the
+//! last step is a contradiction. Deletions are implicit: a step dies after its last use.
+
+use std::sync::Arc;
+
+use crate::constraint::{Constraint, Int, Lit, Names, Var};
+
+/// A step's place in [`Proof::steps`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct StepId(pub u32);
+
+impl StepId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Proof {
+    /// The formula's variables first, then those that the proof and its lowering introduce.
+    pub names: Names,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub constraint: Arc<Constraint>,
+    pub rule: Rule,
+    /// Where the step comes from, for messages.
+    pub place: Place,
+}
+
+/// A line of one of the proof files, which count from 0. Line 0 is no line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    pub file: u32,
+    pub line: u64,
+}
+
+#[derive(Clone, Debug)]
+pub enum Rule {
+    Input(Source),
+    /// `var -> body`, where `var` is fresh and means `body`. The next step is always the `Converse`.
+    Define { var: Var, body: Arc<Constraint> },
+    /// `body -> var`, for the definition in the step before.
+    Converse,
+    /// Reverse unit propagation, with only the propagations that the conflict needs.
+    /// `written` marks the steps that were `rup` lines in the input.
+    Rup { units: Vec<Unit>, conflict: Antecedent, written: bool },
+    /// Implied by the sum of these multiples, all positive. From the front end the implication is
+    /// syntactic, as for the rule `ia`: it takes only literal axioms and saturation.
+    Sum(Vec<(StepId, Int)>),
+    /// Exactly the antecedent divided by a positive number, rounding up.
+    Quotient(StepId, Int),
+    /// At most one of m >= 3 literals is false. For each i < j, in the order of the constraint's
+    /// terms, entry `j * (j - 1) / 2 + i` is the clause of literals i and j.
+    Pairs(Vec<StepId>),
+    /// Implied by the conjunction of these.
+    Implied(Vec<StepId>),
+}
+
+/// Why a constraint belongs in the CNF.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The formula's constraint with this number, from 1. In DIMACS it is the clause's number.
+    Formula(u32),
+    /// The claim's bound on the objective.
+    Bound,
+    /// The claim's blocking clause for the solution with this number, from 1.
+    Blocking(u32),
+    /// An unchecked assumption of the proof.
+    Assumption,
+    /// These clauses of the user's own CNF imply it (an `i` line of a PBIP file).
+    Clauses(Vec<u32>),
+}
+
+/// A literal that an antecedent propagates under the units before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Unit {
+    pub reason: Antecedent,
+    pub lit: Lit,
+}
+
+/// Units that the negated target propagates are listed like any others, also for a clause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Antecedent {
+    NegatedTarget,
+    Step(StepId),
+}
