@@ -1,1 +1,9 @@
 //! Translates pseudo-Boolean proofs (VeriPB) into clausal proofs (LRAT).
+
+mod constraint;
+mod error;
+mod limits;
+mod pbip;
+
+pub use error::{Class, Error, Result};
+pub use limits::Limits;

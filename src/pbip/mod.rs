@@ -43,12 +43,19 @@ pub struct Place {
 pub enum Rule {
     Input(Source),
     /// `var -> body`, where `var` is fresh and means `body`. The next step is always the `Converse`.
-    Define { var: Var, body: Arc<Constraint> },
+    Define {
+        var: Var,
+        body: Arc<Constraint>,
+    },
     /// `body -> var`, for the definition in the step before.
     Converse,
     /// Reverse unit propagation, with only the propagations that the conflict needs.
     /// `written` marks the steps that were `rup` lines in the input.
-    Rup { units: Vec<Unit>, conflict: Antecedent, written: bool },
+    Rup {
+        units: Vec<Unit>,
+        conflict: Antecedent,
+        written: bool,
+    },
     /// Implied by the sum of these multiples, all positive. From the front end the implication is
     /// syntactic, as for the rule `ia`: it takes only literal axioms and saturation.
     Sum(Vec<(StepId, Int)>),

@@ -1,0 +1,146 @@
+//! The names of variables.
+//!
+//! No two variables share a name, even if a file uses a name after [`Names::fresh`] has made one up.
+
+use std::fmt;
+
+use fxhash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::{Lit, Var};
+
+/// Names `x<n>` below this are found by indexing, the others by hashing.
+const DENSE_NUMBERS: usize = 1 << 22;
+
+/// A made-up name is this, then more underscores than follow it in any other name, then an index.
+const FRESH_STEM: &str = "def";
+
+/// A table from variables to names and back.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(from = "Vec<Entry>", into = "Vec<Entry>")]
+pub struct Names {
+    entries: Vec<Entry>,
+    dense: Vec<Option<Var>>,
+    sparse: FxHashMap<u32, Var>,
+    texts: FxHashMap<Box<str>, Var>,
+    underscores: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+enum Entry {
+    Numbered(u32),
+    Text(Box<str>),
+    Fresh,
+}
+
+impl Names {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The variable with this name, which is added if it is new.
+    pub fn intern(&mut self, name: &str) -> Var {
+        if let Some(number) = number_in(name.as_bytes()) {
+            return self.numbered(number);
+        }
+        if let Some(&var) = self.texts.get(name) {
+            return var;
+        }
+        if let Some(rest) = name.strip_prefix(FRESH_STEM) {
+            self.underscores = self.underscores.max(rest.bytes().take_while(|&byte| byte == b'_').count());
+        }
+        let var = push(&mut self.entries, Entry::Text(name.into()));
+        self.texts.insert(name.into(), var);
+        var
+    }
+
+    /// The variable `x<number>`, which is added if it is new. The number is from 1 to `i32::MAX`.
+    #[inline]
+    pub fn numbered(&mut self, number: u32) -> Var {
+        let (index, entries) = (number as usize, &mut self.entries);
+        if index >= DENSE_NUMBERS {
+            return *self.sparse.entry(number).or_insert_with(|| push(entries, Entry::Numbered(number)));
+        }
+        if index >= self.dense.len() {
+            self.dense.resize(index + 1, None);
+        }
+        *self.dense[index].get_or_insert_with(|| push(entries, Entry::Numbered(number)))
+    }
+
+    /// A new variable, with a name of its own.
+    pub fn fresh(&mut self) -> Var {
+        push(&mut self.entries, Entry::Fresh)
+    }
+
+    /// The n of a variable named `x<n>`, with n from 1 to `i32::MAX` and no leading zero.
+    pub fn number(&self, var: Var) -> Option<u32> {
+        match self.entries[var.index()] {
+            Entry::Numbered(number) => Some(number),
+            Entry::Text(_) | Entry::Fresh => None,
+        }
+    }
+
+    pub fn name(&self, var: Var) -> impl fmt::Display {
+        self.literal(Lit::new(var, false))
+    }
+
+    /// The variable's name, after a `~` if the literal is negative.
+    pub fn literal(&self, lit: Lit) -> impl fmt::Display {
+        Named { names: self, lit }
+    }
+}
+
+fn push(entries: &mut Vec<Entry>, entry: Entry) -> Var {
+    entries.push(entry);
+    Var::new(entries.len() - 1)
+}
+
+/// The n of the name `x<n>`, under the conditions of [`Names::number`].
+#[inline]
+pub fn number_in(name: &[u8]) -> Option<u32> {
+    let [b'x', digits @ ..] = name else { return None };
+    if !matches!(digits, [b'1'..=b'9', ..]) {
+        return None;
+    }
+    let append = |n: i32, digit: &u8| n.checked_mul(10)?.checked_add(char::from(*digit).to_digit(10)? as i32);
+    digits.iter().try_fold(0, append).map(i32::unsigned_abs)
+}
+
+struct Named<'a> {
+    names: &'a Names,
+    lit: Lit,
+}
+
+impl fmt::Display for Named<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.lit.is_negative() {
+            f.write_str("~")?;
+        }
+        let index = self.lit.var().index();
+        match &self.names.entries[index] {
+            Entry::Numbered(number) => write!(f, "x{number}"),
+            Entry::Text(text) => f.write_str(text),
+            Entry::Fresh => write!(f, "{FRESH_STEM}{}{index}", "_".repeat(self.names.underscores + 1)),
+        }
+    }
+}
+
+impl From<Vec<Entry>> for Names {
+    fn from(entries: Vec<Entry>) -> Names {
+        let mut names = Names::default();
+        for entry in entries {
+            match entry {
+                Entry::Numbered(number) => names.numbered(number),
+                Entry::Text(text) => names.intern(&text),
+                Entry::Fresh => names.fresh(),
+            };
+        }
+        names
+    }
+}
+
+impl From<Names> for Vec<Entry> {
+    fn from(names: Names) -> Vec<Entry> {
+        names.entries
+    }
+}
