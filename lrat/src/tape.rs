@@ -19,6 +19,11 @@ pub enum Kind {
     Rup,
 }
 
+impl Kind {
+    /// Every kind, in the order of declaration.
+    pub const ALL: [Kind; 4] = [Kind::Definition, Kind::Lemma, Kind::Link, Kind::Rup];
+}
+
 /// An entry in a clause's list of hints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Hint(i32);
@@ -36,37 +41,109 @@ impl Hint {
 }
 
 const DELETE: i32 = -1;
-const EXPORT: i32 = -2;
 
 /// Consecutive proof steps of one segment.
 #[derive(Clone, Debug, Default)]
 pub struct Tape {
-    /// Records of the forms `kind, n, n literals, m, m hints`; `DELETE, n, n ids`; `EXPORT, slot, id`.
+    /// Records of the forms `kind, n, n literals, m, m hints` and `DELETE, n, n ids`.
     words: Vec<i32>,
+    /// Pairs of a slot and a clause. They are kept apart so that placing a tape need not read its records.
+    pub(crate) exports: Vec<(ClauseId, ClauseId)>,
+    pub(crate) added: u32,
+    /// Whether the last record adds the empty clause.
+    pub(crate) refutes: bool,
+}
+
+/// A step as a tape stores it. Ids are the segment's; a RAT candidate is negative.
+pub(crate) enum Record<'a> {
+    Add { kind: Kind, lits: &'a [i32], hints: &'a [i32] },
+    Delete(&'a [i32]),
 }
 
 impl Tape {
     /// Adds a clause, which takes the segment's next id. A RAT pivot comes first.
+    ///
+    /// The empty clause ends the proof: steps after it are dropped.
     pub fn add(&mut self, kind: Kind, lits: &[Lit], hints: &[Hint]) {
+        if self.refutes {
+            return;
+        }
         self.words.extend([kind as i32, lits.len() as i32]);
         self.words.extend(lits.iter().map(|lit| lit.number()));
         self.words.push(hints.len() as i32);
         self.words.extend(hints.iter().map(|hint| hint.0));
+        self.added += 1;
+        self.refutes = lits.is_empty();
     }
 
     /// Deletes clauses.
     pub fn delete(&mut self, ids: &[ClauseId]) {
-        self.words.extend([DELETE, ids.len() as i32]);
-        self.words.extend(ids.iter().map(|id| id.number() as i32));
+        if !ids.is_empty() && !self.refutes {
+            self.words.extend([DELETE, ids.len() as i32]);
+            self.words.extend(ids.iter().map(|id| id.number() as i32));
+        }
     }
 
     /// From here on, in this and every later segment, the id `slot` stands for the clause `id`.
+    ///
+    /// A slot is exported at most once.
     pub fn export(&mut self, slot: ClauseId, id: ClauseId) {
-        self.words.extend([EXPORT, slot.number() as i32, id.number() as i32]);
+        if !self.refutes {
+            self.exports.push((slot, id));
+        }
     }
 
     /// The memory that the steps take, in bytes.
     pub fn size(&self) -> usize {
-        self.words.len() * size_of::<i32>()
+        size_of_val(self.words.as_slice()) + size_of_val(self.exports.as_slice())
     }
+
+    /// The tape in a form that is the same on every machine.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(self.size() + size_of::<u32>());
+        bytes.extend((self.exports.len() as u32).to_le_bytes());
+        bytes.extend(self.exports.iter().flat_map(|&(slot, id)| [slot, id]).flat_map(|id| id.number().to_le_bytes()));
+        bytes.extend(self.words.iter().flat_map(|word| word.to_le_bytes()));
+        bytes
+    }
+
+    /// Reads what [`Tape::to_bytes`] wrote. Returns `None` if the bytes are not a tape.
+    pub fn from_bytes(bytes: &[u8]) -> Option<Tape> {
+        let ([count, rest @ ..], []) = bytes.as_chunks::<4>() else { return None };
+        let (exports, words) = rest.split_at_checked((u32::from_le_bytes(*count) as usize).checked_mul(2)?)?;
+        let id = |bytes| ClauseId::new(u32::from_le_bytes(bytes));
+        let exports = exports.chunks(2).map(|pair| id(pair[0]).zip(id(pair[1]))).collect::<Option<_>>()?;
+        let words: Vec<i32> = words.iter().copied().map(i32::from_le_bytes).collect();
+        let (mut added, mut refutes, mut rest) = (0, false, words.as_slice());
+        while !rest.is_empty() {
+            if let Record::Add { lits, .. } = next_record(&mut rest).filter(|_| !refutes)? {
+                added += 1;
+                refutes = lits.is_empty();
+            }
+        }
+        Some(Tape { words, exports, added, refutes })
+    }
+
+    pub(crate) fn records(&self) -> impl Iterator<Item = Record<'_>> {
+        let mut rest = self.words.as_slice();
+        std::iter::from_fn(move || next_record(&mut rest))
+    }
+
+    pub(crate) fn word_count(&self) -> usize {
+        self.words.len()
+    }
+}
+
+#[inline]
+fn next_record<'a>(words: &mut &'a [i32]) -> Option<Record<'a>> {
+    let tag = *words.split_off_first()?;
+    let mut list = || {
+        let length = usize::try_from(*words.split_off_first()?).ok()?;
+        words.split_off(..length)
+    };
+    if tag == DELETE {
+        return list().map(Record::Delete);
+    }
+    let kind = *Kind::ALL.get(usize::try_from(tag).ok()?)?;
+    Some(Record::Add { kind, lits: list()?, hints: list()? })
 }

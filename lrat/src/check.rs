@@ -1,0 +1,318 @@
+//! A streaming LRAT checker.
+//!
+//! Between steps nothing is assigned, no stored clause repeats a literal, and `occurrences` counts the
+//! live clauses of each literal. So a RAT step is complete when it lists that many distinct candidates,
+//! and no occurrence lists are kept.
+
+use std::io::Read;
+
+use fxhash::FxHashMap;
+
+use crate::scan::Scanner;
+use crate::store::{Clause, Code, Store};
+use crate::{Cnf, Error, Fault, Format, Linker, Lit, Tape, dimacs};
+
+/// Variables below this index the tables directly. Greater ones are numbered densely above it, so that
+/// one large number cannot exhaust the memory.
+const DIRECT_VARIABLES: u32 = 1 << 24;
+
+/// How much a reader forgives. Both modes are sound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// Only what every LRAT checker accepts: ids rise, each hint is unit or conflicting when reached,
+    /// the conflict is the last hint, a RAT step lists all its candidates in rising order, no clause is a
+    /// tautology, and only live clauses are deleted.
+    Strict,
+    /// Also satisfied and surplus hints, tautologies, ids and candidates in any order, blocked
+    /// candidates left out, and deletions of dead clauses.
+    Lenient,
+}
+
+/// Figures of an accepted refutation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Statistics {
+    /// Clauses added, the empty clause included.
+    pub added: u64,
+    /// The greatest number of clauses that were live at once.
+    pub peak_live: u64,
+}
+
+/// A formula, ready to have one refutation checked against it.
+#[derive(Debug)]
+pub struct Checker {
+    clauses: Store,
+    assignment: Assignment,
+    occurrences: Vec<u32>,
+    large_variables: FxHashMap<u32, u32>,
+    last_id: u64,
+    greatest_id: u64,
+    strict: bool,
+    statistics: Statistics,
+}
+
+#[derive(Debug, Default)]
+struct Assignment {
+    is_true: Vec<bool>,
+    trail: Vec<Code>,
+}
+
+impl Assignment {
+    /// Makes a literal true. Returns whether it was false, which is a conflict.
+    #[inline]
+    fn assume(&mut self, lit: Code) -> bool {
+        let conflict = self.is_true[lit as usize ^ 1];
+        if !conflict && !std::mem::replace(&mut self.is_true[lit as usize], true) {
+            self.trail.push(lit);
+        }
+        conflict
+    }
+
+    #[inline]
+    fn undo(&mut self, length: usize) {
+        self.trail.drain(length..).for_each(|lit| self.is_true[lit as usize] = false);
+    }
+}
+
+impl Checker {
+    /// Reads the formula. [`Cnf::read`] says what the mode means here.
+    pub fn from_dimacs(input: impl Read, mode: Mode) -> Result<Checker, Error> {
+        let mut checker = Checker {
+            clauses: Store::new(),
+            assignment: Assignment::default(),
+            occurrences: Vec::new(),
+            large_variables: FxHashMap::default(),
+            last_id: 0,
+            greatest_id: 0,
+            strict: true,
+            statistics: Statistics::default(),
+        };
+        dimacs::read_clauses(input, mode, |lits| {
+            let clause = checker.clause(lits);
+            checker.store(checker.last_id + 1, clause);
+        })?;
+        Ok(checker)
+    }
+
+    /// Checks a text or binary proof, up to its first empty clause.
+    pub fn check(mut self, proof: impl Read, mode: Mode) -> Result<Statistics, Error> {
+        self.strict = mode == Mode::Strict;
+        let mut scanner = Scanner::new(proof);
+        match scanner.peek()? {
+            Some(b'a' | b'd') => self.check_steps::<true>(scanner),
+            _ => self.check_steps::<false>(scanner),
+        }
+    }
+
+    fn check_steps<const BINARY: bool>(mut self, mut scanner: Scanner<impl Read>) -> Result<Statistics, Error> {
+        let (mut numbers, mut lits) = (Vec::new(), Vec::new());
+        while let Some(head) = read_head::<BINARY>(&mut scanner)? {
+            let line = scanner.line;
+            scanner.list::<BINARY>(&mut numbers)?;
+            match head {
+                Head::Delete => {
+                    self.delete(&numbers).map_err(|fault| Error::Invalid { line, id: self.last_id, fault })?
+                }
+                Head::Add(id) => {
+                    lits.clear();
+                    for &number in &numbers {
+                        lits.push(scanner.literal(number)?);
+                    }
+                    scanner.list::<BINARY>(&mut numbers)?;
+                    self.add(id, &lits, &numbers).map_err(|fault| Error::Invalid { line, id, fault })?;
+                    if lits.is_empty() {
+                        return Ok(self.statistics);
+                    }
+                }
+            }
+            scanner.line += u64::from(BINARY);
+        }
+        Err(Error::Incomplete)
+    }
+
+    /// An error in strict mode only.
+    #[inline]
+    fn frown(&self, fault: Fault) -> Result<(), Fault> {
+        if self.strict { Err(fault) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn code(&mut self, lit: Lit) -> Code {
+        let mut var = lit.var().number();
+        if var >= DIRECT_VARIABLES {
+            let next = DIRECT_VARIABLES + self.large_variables.len() as u32;
+            var = *self.large_variables.entry(var).or_insert(next);
+        }
+        let entries = 2 * var as usize + 2;
+        if entries > self.occurrences.len() {
+            self.occurrences.resize(entries, 0);
+            self.assignment.is_true.resize(entries, false);
+        }
+        2 * var + u32::from(lit.is_negative())
+    }
+
+    /// The literals in their order, each once.
+    #[inline]
+    fn clause(&mut self, lits: &[Lit]) -> Clause {
+        let mut clause = Clause::with_capacity(lits.len());
+        for &lit in lits {
+            let code = self.code(lit);
+            if !std::mem::replace(&mut self.assignment.is_true[code as usize], true) {
+                clause.push(code);
+            }
+        }
+        clause.iter().for_each(|&code| self.assignment.is_true[code as usize] = false);
+        clause
+    }
+
+    #[inline]
+    fn store(&mut self, id: u64, clause: Clause) {
+        clause.iter().for_each(|&lit| self.occurrences[lit as usize] += 1);
+        self.clauses.insert(id, clause);
+        self.last_id = id;
+        self.greatest_id = self.greatest_id.max(id);
+        self.statistics.peak_live = self.statistics.peak_live.max(self.clauses.len() as u64);
+    }
+
+    fn delete(&mut self, ids: &[i64]) -> Result<(), Fault> {
+        for &id in ids {
+            match self.clauses.remove(id as u64) {
+                Some(clause) => clause.iter().for_each(|&lit| self.occurrences[lit as usize] -= 1),
+                None => self.frown(Fault::Dead(id.unsigned_abs()))?,
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, id: u64, lits: &[Lit], mut hints: &[i64]) -> Result<(), Fault> {
+        if id <= self.greatest_id {
+            self.frown(Fault::IdOrder)?;
+            if self.clauses.get(id).is_some() {
+                return Err(Fault::IdInUse);
+            }
+        }
+        let clause = self.clause(lits);
+        if clause.iter().any(|&lit| self.assignment.assume(lit ^ 1)) {
+            self.frown(Fault::Tautology)?;
+        } else if !self.propagate(&mut hints, false)? {
+            self.check_rat(*clause.first().ok_or(Fault::NoConflict)?, hints)?;
+        } else if !hints.is_empty() {
+            self.frown(Fault::AfterConflict)?;
+        }
+        self.assignment.undo(0);
+        self.store(id, clause);
+        self.statistics.added += 1;
+        Ok(())
+    }
+
+    /// Follows the hints up to the next RAT candidate. Returns whether there is a conflict.
+    #[inline]
+    fn propagate(&mut self, hints: &mut &[i64], mut conflict: bool) -> Result<bool, Fault> {
+        while let [id @ (1..), rest @ ..] = *hints {
+            *hints = rest;
+            if conflict {
+                self.frown(Fault::AfterConflict)?;
+                continue;
+            }
+            let id = id.unsigned_abs();
+            let clause = self.clauses.get(id).ok_or(Fault::Dead(id))?;
+            let is_true = &self.assignment.is_true;
+            let (mut open, mut unit) = (0, 0);
+            for &lit in clause {
+                let is_open = u32::from(!is_true[lit as usize ^ 1]);
+                open += is_open;
+                unit |= lit * is_open;
+            }
+            match open {
+                0 => conflict = true,
+                1 if !is_true[unit as usize] => conflict = self.assignment.assume(unit),
+                _ if clause.iter().any(|&lit| is_true[lit as usize]) => self.frown(Fault::Satisfied(id))?,
+                _ => return Err(Fault::NotUnit(id)),
+            }
+        }
+        Ok(conflict)
+    }
+
+    /// Checks the resolvents on `pivot`, each under the units of the hints that all of them share.
+    fn check_rat(&mut self, pivot: Code, all_hints: &[i64]) -> Result<(), Fault> {
+        let shared = self.assignment.trail.len();
+        let (mut hints, mut listed, mut previous, mut rising) = (all_hints, 0, 0, true);
+        while let Some(id) = hints.split_off_first().map(|id| id.unsigned_abs()) {
+            if id <= std::mem::replace(&mut previous, id) {
+                self.frown(Fault::CandidateOrder(id))?;
+                rising = false;
+            }
+            let candidate = self.clauses.get(id).ok_or(Fault::Dead(id))?;
+            if !candidate.contains(&(pivot ^ 1)) {
+                return Err(Fault::CandidateLacksPivot(id));
+            }
+            let blocked = candidate.iter().any(|&lit| lit != pivot ^ 1 && self.assignment.assume(lit ^ 1));
+            if !self.propagate(&mut hints, blocked)? {
+                return Err(Fault::CandidateHolds(id));
+            }
+            self.assignment.undo(shared);
+            listed += 1;
+        }
+        let all_listed = rising && listed == self.occurrences[pivot as usize ^ 1];
+        if all_listed || (!self.strict && self.unlisted_are_blocked(pivot, all_hints)) {
+            Ok(())
+        } else {
+            Err(Fault::NoConflict)
+        }
+    }
+
+    /// The slow way, through all live clauses, for a step that does not list its candidates in order.
+    fn unlisted_are_blocked(&self, pivot: Code, hints: &[i64]) -> bool {
+        let mut listed: Vec<u64> = hints.iter().filter(|&&id| id < 0).map(|id| id.unsigned_abs()).collect();
+        listed.sort_unstable();
+        self.clauses.iter().filter(|(_, clause)| clause.contains(&(pivot ^ 1))).all(|(id, clause)| {
+            listed.binary_search(&id).is_ok()
+                || clause.iter().any(|&lit| lit != pivot ^ 1 && self.assignment.is_true[lit as usize])
+        })
+    }
+}
+
+/// What comes before a step's first list.
+enum Head {
+    Add(u64),
+    Delete,
+}
+
+#[inline]
+fn read_head<const BINARY: bool>(scanner: &mut Scanner<impl Read>) -> Result<Option<Head>, Error> {
+    let id = if BINARY {
+        let Some(tag) = scanner.peek()? else { return Ok(None) };
+        scanner.advance();
+        match tag {
+            b'a' => scanner.varint()?,
+            b'd' => return Ok(Some(Head::Delete)),
+            _ => return Err(scanner.syntax("expected `a` or `d` in a binary proof")),
+        }
+    } else {
+        if scanner.peek_token()?.is_none() {
+            return Ok(None);
+        }
+        let id = scanner.decimal()?;
+        if scanner.peek_token()? == Some(b'd') {
+            scanner.advance();
+            return Ok(Some(Head::Delete));
+        }
+        id
+    };
+    if id > 0 { Ok(Some(Head::Add(id.unsigned_abs()))) } else { Err(scanner.syntax("a clause id must be positive")) }
+}
+
+/// Links segments, each a list of tapes, and checks their text strictly. Meant for tests.
+///
+/// If every step holds and none adds the empty clause, the error is [`Error::Incomplete`].
+pub fn check_tapes(cnf: &Cnf, slots: u32, segments: &[Vec<Tape>]) -> Result<Statistics, Error> {
+    let (mut dimacs, mut proof) = (Vec::new(), Vec::new());
+    cnf.write(&mut dimacs)?;
+    let mut linker = Linker::new(cnf.clauses.len() as u32, slots);
+    for segment in segments {
+        for tape in segment {
+            proof.extend(linker.place(tape.clone())?.format(Format::Text)?.0);
+        }
+        linker.next_segment();
+    }
+    Checker::from_dimacs(&dimacs[..], Mode::Strict)?.check(&proof[..], Mode::Strict)
+}

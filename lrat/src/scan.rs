@@ -1,0 +1,170 @@
+//! Reads the numbers of DIMACS and LRAT from a stream, through a buffer of fixed size.
+
+use std::io::{ErrorKind, Read};
+
+use crate::{Error, Lit};
+
+const BUFFER_BYTES: usize = 1 << 16;
+/// Numbers stay below this, so that no arithmetic on them wraps.
+const NUMBER_BITS: u32 = 56;
+
+pub(crate) struct Scanner<R> {
+    input: R,
+    /// The bytes from `at` to `end` are unread.
+    buffer: Box<[u8]>,
+    at: usize,
+    end: usize,
+    pub(crate) line: u64,
+}
+
+impl<R: Read> Scanner<R> {
+    pub(crate) fn new(input: R) -> Self {
+        Scanner { input, buffer: vec![0; BUFFER_BYTES].into(), at: 0, end: 0, line: 1 }
+    }
+
+    pub(crate) fn syntax(&self, cause: &'static str) -> Error {
+        Error::Syntax { line: self.line, cause }
+    }
+
+    #[inline]
+    pub(crate) fn peek(&mut self) -> Result<Option<u8>, Error> {
+        if self.at == self.end {
+            self.refill()?;
+        }
+        Ok((self.at < self.end).then(|| self.buffer[self.at]))
+    }
+
+    /// Passes the byte that was just peeked at.
+    #[inline]
+    pub(crate) fn advance(&mut self) {
+        self.at += 1;
+    }
+
+    #[cold]
+    fn refill(&mut self) -> Result<(), Error> {
+        self.end = loop {
+            match self.input.read(&mut self.buffer) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                read => break read?,
+            }
+        };
+        self.at = 0;
+        Ok(())
+    }
+
+    /// Skips white space and comments, and peeks at the byte after them.
+    #[inline]
+    pub(crate) fn peek_token(&mut self) -> Result<Option<u8>, Error> {
+        let mut in_comment = false;
+        loop {
+            match self.peek()? {
+                Some(b'\n') => (self.line, in_comment) = (self.line + 1, false),
+                Some(b'c') => in_comment = true,
+                Some(byte) if in_comment || byte.is_ascii_whitespace() => {}
+                other => return Ok(other),
+            }
+            self.advance();
+        }
+    }
+
+    /// Reads a word that follows blanks on the same line.
+    pub(crate) fn keyword(&mut self, word: &str, cause: &'static str) -> Result<(), Error> {
+        while matches!(self.peek()?, Some(b' ' | b'\t')) {
+            self.advance();
+        }
+        for byte in word.bytes() {
+            if self.peek()? != Some(byte) {
+                return Err(self.syntax(cause));
+            }
+            self.advance();
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn decimal(&mut self) -> Result<i64, Error> {
+        match self.short_decimal() {
+            Some(number) => Ok(number),
+            None => self.any_decimal(),
+        }
+    }
+
+    /// The common case, all digits at once: a number of at most eight digits that starts here and
+    /// ends in a space or a newline. A newline is left unread, so that `line` is the number's own.
+    #[inline(always)]
+    fn short_decimal(&mut self) -> Option<i64> {
+        let window = self.buffer[self.at..self.end].first_chunk::<10>()?;
+        let negative = usize::from(window[0] == b'-');
+        let values = u64::from_le_bytes(*window[negative..].first_chunk()?) ^ 0x3030_3030_3030_3030;
+        let others = (values.wrapping_add(0x7676_7676_7676_7676) | values) & 0x8080_8080_8080_8080;
+        let length = others.trailing_zeros() as usize / 8;
+        let after = window[negative + length];
+        if length == 0 || (after != b' ' && after != b'\n') {
+            return None;
+        }
+        self.at += negative + length + usize::from(after == b' ');
+        let digits = values << (64 - 8 * length);
+        let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+        let quads = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+        let magnitude = (quads.wrapping_mul(10_000 << 32 | 1) >> 32) as i64;
+        Some(magnitude * (1 - 2 * negative as i64))
+    }
+
+    #[inline(never)]
+    fn any_decimal(&mut self) -> Result<i64, Error> {
+        let negative = self.peek_token()? == Some(b'-');
+        if negative {
+            self.advance();
+        }
+        match self.peek()? {
+            Some(b'0'..=b'9') => {}
+            Some(_) => return Err(self.syntax("expected a number")),
+            None => return Err(self.syntax("the file is cut short")),
+        }
+        let mut magnitude = 0;
+        while let Some(digit @ b'0'..=b'9') = self.peek()? {
+            magnitude = 10 * magnitude + i64::from(digit - b'0');
+            if magnitude >> NUMBER_BITS != 0 {
+                return Err(self.syntax("a number is too large"));
+            }
+            self.advance();
+        }
+        match self.peek()? {
+            Some(b' ') => self.advance(),
+            Some(byte) if !byte.is_ascii_whitespace() => return Err(self.syntax("expected a space after a number")),
+            _ => {}
+        }
+        Ok(if negative { -magnitude } else { magnitude })
+    }
+
+    #[inline(always)]
+    pub(crate) fn varint(&mut self) -> Result<i64, Error> {
+        let mut code = 0;
+        for shift in (0..NUMBER_BITS).step_by(7) {
+            let byte = self.peek()?.ok_or_else(|| self.syntax("the file is cut short"))?;
+            self.advance();
+            code |= i64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Ok((code >> 1) * (1 - 2 * (code & 1)));
+            }
+        }
+        Err(self.syntax("a number is too large"))
+    }
+
+    /// Reads numbers up to a zero.
+    #[inline]
+    pub(crate) fn list<const BINARY: bool>(&mut self, numbers: &mut Vec<i64>) -> Result<(), Error> {
+        numbers.clear();
+        loop {
+            match if BINARY { self.varint()? } else { self.decimal()? } {
+                0 => return Ok(()),
+                number => numbers.push(number),
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn literal(&self, number: i64) -> Result<Lit, Error> {
+        i32::try_from(number).ok().and_then(Lit::new).ok_or_else(|| self.syntax("a variable is past 2^31 - 1"))
+    }
+}
