@@ -2,6 +2,7 @@
 
 mod constraint;
 mod error;
+mod formats;
 mod limits;
 mod pbip;
 

@@ -6,6 +6,7 @@
 mod int;
 mod lit;
 mod names;
+mod objective;
 
 use std::fmt;
 
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 pub use int::Int;
 pub use lit::{Lit, Var};
 pub use names::{Names, number_in};
+pub use objective::Objective;
 
 static ONE: Int = Int::ONE;
 

@@ -1,0 +1,41 @@
+//! A formula in any of the input formats, as VeriPB sees it.
+
+use std::sync::Arc;
+
+use super::{Label, Labels};
+use crate::constraint::{Constraint, Objective, Var};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Format {
+    #[default]
+    Opb,
+    Dimacs,
+    Wcnf,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Formula {
+    pub format: Format,
+    /// Constraint number n is at index n - 1. An equality is two: `>=`, then `<=`.
+    pub constraints: Vec<Arc<Constraint>>,
+    /// To be minimised. That of a `max:` line has been negated.
+    pub objective: Option<Objective>,
+    pub maximize: bool,
+    /// The variables of the `preserved:` line, sorted.
+    pub preserved: Option<Vec<Var>>,
+    /// Every variable that the file mentions, sorted.
+    pub variables: Vec<Var>,
+    /// Each label with the number of its constraint. A later entry overrides an earlier one.
+    pub labels: Vec<(Label, u32)>,
+    pub label_names: Labels,
+    /// A DIMACS file as it was written.
+    pub dimacs: Option<Dimacs>,
+}
+
+/// Clauses with their repeated and opposite literals, which an LRAT checker will see too.
+#[derive(Clone, Debug, Default)]
+pub struct Dimacs {
+    /// The header's count, or the largest variable if that is more.
+    pub variables: u32,
+    pub clauses: Vec<Vec<lrat::Lit>>,
+}

@@ -1,0 +1,188 @@
+//! Opening input files.
+//!
+//! An [`Input`] can be read any number of times, even if it came through a pipe. What a reader gets is
+//! decompressed, free of a byte-order mark, and never UTF-16. Content decides all that, not the name.
+
+use std::fs::File;
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::error::{Error, Result};
+
+/// A formula or a proof, with the name that messages give it. Clones share the content.
+#[derive(Clone, Debug)]
+pub struct Input {
+    name: String,
+    storage: Storage,
+    size: u64,
+    position: Arc<AtomicU64>,
+}
+
+#[derive(Clone, Debug)]
+enum Storage {
+    Path(PathBuf),
+    /// What came through a pipe, in a temporary file with no name.
+    Spool(Arc<Mutex<File>>),
+    Memory(Arc<[u8]>),
+}
+
+type Reader = Box<dyn Read + Send>;
+
+/// How many bytes it takes to tell the compression or the encoding.
+const MAGIC: u64 = 6;
+
+impl Input {
+    /// The file at `path`, or standard input if that is `-`. A pipe is read to its end now.
+    pub fn open(path: impl AsRef<Path>) -> Result<Input> {
+        let path = path.as_ref();
+        if path == Path::new("-") {
+            return Input::spool("standard input", io::stdin());
+        }
+        let name = path.display().to_string();
+        let failed = |error: io::Error| Error::from(error).in_file(&name);
+        let file = File::open(path).map_err(failed)?;
+        let metadata = file.metadata().map_err(failed)?;
+        if !metadata.is_file() {
+            return Input::spool(&name, file);
+        }
+        // `/dev/stdin` may lead to a regular file, and means another file in a child process.
+        match path.canonicalize() {
+            Ok(path) => Ok(Input::new(&name, Storage::Path(path), metadata.len())),
+            Err(_) => Input::spool(&name, file),
+        }
+    }
+
+    /// Content that is in memory already.
+    pub fn from_bytes(name: &str, bytes: impl AsRef<[u8]>) -> Input {
+        let bytes = bytes.as_ref();
+        Input::new(name, Storage::Memory(bytes.into()), bytes.len() as u64)
+    }
+
+    fn new(name: &str, storage: Storage, size: u64) -> Input {
+        Input { name: name.to_owned(), storage, size, position: Arc::default() }
+    }
+
+    fn spool(name: &str, mut source: impl Read) -> Result<Input> {
+        let mut copy = || {
+            let mut file = tempfile::tempfile()?;
+            let size = io::copy(&mut source, &mut file)?;
+            Ok(Input::new(name, Storage::Spool(Arc::new(Mutex::new(file))), size))
+        };
+        copy().map_err(|error: io::Error| Error::from(error).in_file(name))
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its bytes as stored, which may be compressed.
+    pub(crate) fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// How far into those bytes the latest reader has come, for a progress bar.
+    pub(crate) fn position(&self) -> u64 {
+        self.position.load(Ordering::Relaxed)
+    }
+
+    /// Where another process can open it.
+    pub(crate) fn path(&self) -> Option<&Path> {
+        match &self.storage {
+            Storage::Path(path) => Some(path),
+            Storage::Spool(_) | Storage::Memory(_) => None,
+        }
+    }
+
+    /// The bytes as stored.
+    pub(crate) fn stored(&self) -> Result<Reader> {
+        let source: Reader = match &self.storage {
+            Storage::Path(path) => Box::new(File::open(path).map_err(|error| self.failed(error))?),
+            Storage::Spool(file) => Box::new(Shared { file: file.clone(), offset: 0 }),
+            Storage::Memory(bytes) => Box::new(Cursor::new(bytes.clone())),
+        };
+        Ok(Box::new(Counted { source, count: 0, position: self.position.clone() }))
+    }
+
+    /// The bytes after decompression.
+    pub(crate) fn bytes(&self) -> Result<Reader> {
+        decompress(self.stored()?).map_err(|error| self.failed(error))
+    }
+
+    /// The bytes after decompression, in an encoding that extends ASCII.
+    pub(crate) fn text(&self) -> Result<Reader> {
+        decode(self.bytes()?).map_err(|error| self.failed(error))
+    }
+
+    fn failed(&self, error: io::Error) -> Error {
+        Error::from(error).in_file(&self.name)
+    }
+}
+
+/// The first bytes, and a reader that still yields them.
+fn peek(mut source: Reader) -> io::Result<(Vec<u8>, Reader)> {
+    let mut head = Vec::new();
+    source.by_ref().take(MAGIC).read_to_end(&mut head)?;
+    Ok((head.clone(), Box::new(Cursor::new(head).chain(source))))
+}
+
+fn decompress(source: Reader) -> io::Result<Reader> {
+    let (head, source) = peek(source)?;
+    let buffered = |source| BufReader::with_capacity(1 << 16, source);
+    Ok(match head[..] {
+        [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(buffered(source))),
+        [0xfd, b'7', b'z', b'X', b'Z', 0] => Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(buffered(source))),
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Box::new(bzip2::bufread::MultiBzDecoder::new(buffered(source))),
+        // The second pattern is a skippable frame, which parallel compressors put first.
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Box::new(zstd::Decoder::new(source)?),
+        _ => source,
+    })
+}
+
+fn decode(source: Reader) -> io::Result<Reader> {
+    let (head, mut source) = peek(source)?;
+    let mark: &[u8] = match head[..] {
+        [0xef, 0xbb, 0xbf, ..] => return source.read_exact(&mut [0; 3]).map(|()| source),
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => &[],
+        // Every format starts in ASCII, so UTF-16 shows even without its mark.
+        [1..=127, 0, 1..=127, 0, ..] => &[0xff, 0xfe],
+        [0, 1..=127, 0, 1..=127, ..] => &[0xfe, 0xff],
+        _ => return Ok(source),
+    };
+    Ok(Box::new(DecodeReaderBytesBuilder::new().strip_bom(true).build(mark.chain(source))))
+}
+
+/// One of several readers of one open file.
+struct Shared {
+    file: Arc<Mutex<File>>,
+    offset: u64,
+}
+
+impl Read for Shared {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(self.offset))?;
+        let count = file.read(buffer)?;
+        self.offset += count as u64;
+        Ok(count)
+    }
+}
+
+struct Counted {
+    source: Reader,
+    count: u64,
+    position: Arc<AtomicU64>,
+}
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.read(buffer)?;
+        self.count += count as u64;
+        self.position.store(self.count, Ordering::Relaxed);
+        Ok(count)
+    }
+}
