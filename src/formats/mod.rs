@@ -1,20 +1,43 @@
 //! The input formats: OPB, DIMACS, WCNF and VeriPB.
 //!
-//! Follows in minutes:
-//!   read_formula(&Input, &mut Names, &Limits) -> Result<Formula>     (format by content)
-//!   is_pbip(&Input) -> Result<bool>
-//!   pbip::read(&Input, Option<&Dimacs>, &Limits) -> Result<pbip::Proof>
-//!   pbip::write(&Proof, number: &dyn Fn(Var) -> u32, clauses_of: &dyn Fn(StepId) -> Vec<u32>, &mut dyn Write) -> io::Result<()>
-//!   verify::check_pbip(&Proof, Option<&Dimacs>, &Limits) -> Result<()>
-//!   verify::Official::start(program: &Path, Request { formula, proof, output, elaborate }, &Limits, scratch: &Path) -> Result<Official>
-//!       runs `program verify::SUBCOMMAND FILE`, which must call verify::serve(FILE); drop kills it;
-//!       official.wait() -> Result<Opinion>, Opinion = Accepted{verdict, rewritten} | Rejected(Error) | Abstained(reason)
+//! A file's content decides its format. Every error names the file and the line, and no reader recurses.
 
+mod detect;
+pub mod dimacs;
 mod formula;
 mod input;
 mod labels;
+pub mod lexer;
+mod opb;
+pub mod terms;
 pub mod veripb;
 
+pub use detect::is_pbip;
 pub use formula::{Dimacs, Format, Formula};
 pub use input::Input;
 pub use labels::{Label, Labels};
+
+use crate::constraint::{Names, Var};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use detect::Kind;
+use lexer::{Dialect, Lexer};
+
+/// Reads a formula in any format, and adds its variables to `names`.
+pub fn read_formula(input: &Input, names: &mut Names, limits: &Limits) -> Result<Formula> {
+    let refuse = |message| Err(Error::syntax(message).at(input.name(), 1));
+    let lexer = || Lexer::new(input, Dialect::Formula, limits);
+    let mut formula = match detect::detect(input)? {
+        Kind::Opb | Kind::Empty | Kind::Unknown => opb::read(&mut lexer()?, names)?,
+        Kind::Dimacs => dimacs::read_cnf(&mut lexer()?, names, limits)?,
+        Kind::Wcnf | Kind::Numbers => dimacs::read_wcnf(&mut lexer()?, names, limits)?,
+        Kind::VeriPb | Kind::Pbip => {
+            return refuse("this is a proof, not a formula; are the formula and the proof swapped?");
+        }
+        Kind::Binary => return refuse("this is a binary file, not a formula in OPB, DIMACS or WCNF"),
+    };
+    let mut mentioned = vec![false; names.len()];
+    formula.variables.iter().for_each(|var| mentioned[var.index()] = true);
+    formula.variables = (0..names.len()).filter(|&index| mentioned[index]).map(Var::new).collect();
+    Ok(formula)
+}

@@ -33,19 +33,41 @@ pub enum Rule {
     /// `pol`, `p`.
     Pol(Pol),
     /// `rup`, `u`. An empty list of hints is still a list.
-    Rup { constraint: Constraint, hints: Option<Vec<Hint>> },
+    Rup {
+        constraint: Constraint,
+        hints: Option<Vec<Hint>>,
+    },
     /// `e`, and with `add` `ea`.
-    Equals { constraint: Constraint, hint: Option<Ref>, add: bool },
+    Equals {
+        constraint: Constraint,
+        hint: Option<Ref>,
+        add: bool,
+    },
     /// `i`, and with `add` `ia` and `j`.
-    Implies { constraint: Constraint, hint: Option<Ref>, add: bool },
+    Implies {
+        constraint: Constraint,
+        hint: Option<Ref>,
+        add: bool,
+    },
     /// `a`.
     Assume(Constraint),
     /// `c`, in 1.x. In a proof goal it comes before the `Qed`, in place of a hint.
     Contradiction(Ref),
-    Pbc { constraint: Constraint, subproof: bool },
+    Pbc {
+        constraint: Constraint,
+        subproof: bool,
+    },
     /// The witness may be empty.
-    Red { constraint: Constraint, witness: Witness, subproof: bool },
-    Dom { constraint: Constraint, witness: Witness, subproof: bool },
+    Red {
+        constraint: Constraint,
+        witness: Witness,
+        subproof: bool,
+    },
+    Dom {
+        constraint: Constraint,
+        witness: Witness,
+        subproof: bool,
+    },
     /// `proofgoal`.
     Goal(Goal),
     /// Closes a proof goal or a subproof, and may point to the contradiction.
@@ -53,7 +75,12 @@ pub enum Rule {
     Scope(Scope),
     EndScope,
     /// `del`, `d`, and with `from` `delc` and `deld`.
-    Delete { which: Selection, from: Option<Set>, witness: Witness, subproof: bool },
+    Delete {
+        which: Selection,
+        from: Option<Set>,
+        witness: Witness,
+        subproof: bool,
+    },
     /// `core`.
     Core(Selection),
     /// `setlvl`, `#`.
@@ -63,15 +90,28 @@ pub enum Rule {
     IsDeleted(Constraint),
     StrengtheningToCore(bool),
     /// `value` is the objective value that the line states, if it does.
-    Solution { kind: SolutionKind, lits: Vec<Lit>, value: Option<Int> },
+    Solution {
+        kind: SolutionKind,
+        lits: Vec<Lit>,
+        value: Option<Int>,
+    },
     /// `obji`.
     ObjectiveValue(Int),
     /// `obju new`, and with `difference` `obju diff`.
-    ObjectiveUpdate { objective: Objective, difference: bool, subproof: bool },
+    ObjectiveUpdate {
+        objective: Objective,
+        difference: bool,
+        subproof: bool,
+    },
     /// `eobj`.
     ObjectiveEquals(Objective),
     /// `preserved_add`, and without `add` `preserved_rm`.
-    Preserve { var: Var, constraint: Constraint, add: bool, subproof: bool },
+    Preserve {
+        var: Var,
+        constraint: Constraint,
+        add: bool,
+        subproof: bool,
+    },
     /// `epreserved`.
     PreservedEquals(Vec<Var>),
     /// `def_order`, `pre_order`.
@@ -271,7 +311,17 @@ pub enum Conclusion {
     Sat(Option<Vec<Lit>>),
     Unsat(Option<Ref>),
     /// The numbers as written. `None` is `INF`.
-    Bounds { lower: Option<Int>, hint: Option<Ref>, upper: Option<Int>, solution: Option<Vec<Lit>> },
-    EnumerationComplete { count: u64, hint: Option<Ref> },
-    EnumerationPartial { count: u64 },
+    Bounds {
+        lower: Option<Int>,
+        hint: Option<Ref>,
+        upper: Option<Int>,
+        solution: Option<Vec<Lit>>,
+    },
+    EnumerationComplete {
+        count: u64,
+        hint: Option<Ref>,
+    },
+    EnumerationPartial {
+        count: u64,
+    },
 }

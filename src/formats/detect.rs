@@ -1,0 +1,85 @@
+//! Tells from its first tokens what a file is.
+
+use std::io::Read;
+
+use super::lexer::{Dialect, Lexer, Token};
+use super::{Input, dimacs};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Nothing but comments.
+    Empty,
+    Opb,
+    Dimacs,
+    Wcnf,
+    /// Lines of numbers with no header: WCNF, DRAT or LRAT.
+    Numbers,
+    VeriPb,
+    Pbip,
+    Binary,
+    Unknown,
+}
+
+pub fn detect(input: &Input) -> Result<Kind> {
+    if is_binary(input)? {
+        return Ok(Kind::Binary);
+    }
+    let lexer = &mut Lexer::new(input, Dialect::Formula, &Limits::default())?;
+    while lexer.token() == Token::Symbol(b'%') {
+        lexer.skip_line()?;
+    }
+    // An OPB file may start with a variable such as `c1`, which looks like a DIMACS comment.
+    let commented = matches!(lexer.text(), [b'c' | b'C', ..]);
+    dimacs::skip_comments(lexer)?;
+    let first = lexer.token();
+    let word = if first == Token::Word { lexer.text().to_vec() } else { Vec::new() };
+    lexer.advance()?;
+    Ok(match (first, &word[..]) {
+        (Token::End, _) if !commented => Kind::Empty,
+        (_, b"pseudo-Boolean") => Kind::VeriPb,
+        (_, b"p") if lexer.is_word("cnf") => Kind::Dimacs,
+        (_, b"p") if lexer.is_word("wcnf") => Kind::Wcnf,
+        (_, b"h") => Kind::Wcnf,
+        (_, b"i" | b"a" | b"u" | b"s" | b"r") => Kind::Pbip,
+        (_, b"d") => Kind::Numbers,
+        (Token::Number, _) if matches!(lexer.token(), Token::Number | Token::End) || lexer.is_word("d") => {
+            Kind::Numbers
+        }
+        (_, [_] | b"pol" | b"rup" | b"red") => Kind::Unknown,
+        _ => Kind::Opb,
+    })
+}
+
+/// Whether the first line holds a control character, and is no comment.
+fn is_binary(input: &Input) -> Result<bool> {
+    let mut head = Vec::new();
+    // An error in reading will come again, where its line is known.
+    input.text()?.take(64).read_to_end(&mut head).ok();
+    let mut line = head.iter().take_while(|byte| !b"\n*%c".contains(byte));
+    Ok(head.len() > 1 && line.any(|byte| byte.is_ascii_control() && !b"\t\r\x0c".contains(byte)))
+}
+
+/// Whether the file is a PBIP proof.
+pub fn is_pbip(input: &Input) -> Result<bool> {
+    Ok(detect(input)? == Kind::Pbip)
+}
+
+/// Says what a file is, when it does not start as a VeriPB proof.
+pub fn not_a_proof(input: &Input) -> Error {
+    let message = match detect(input) {
+        Err(error) => return error,
+        Ok(Kind::Empty) => "the proof is empty; did the solver log one?",
+        Ok(Kind::Opb | Kind::Dimacs | Kind::Wcnf) => {
+            "this looks like a formula, not a proof; are the formula and the proof swapped?"
+        }
+        Ok(Kind::Numbers) => "this looks like a DRAT or LRAT proof, not a VeriPB proof; `check-lrat` checks LRAT",
+        Ok(Kind::Binary) => {
+            "this is binary, perhaps a DRAT or LRAT proof, and not a VeriPB proof; `check-lrat` checks LRAT"
+        }
+        Ok(Kind::Pbip) => "this looks like a PBIP proof, and a VeriPB proof is needed here",
+        Ok(Kind::VeriPb | Kind::Unknown) => "a VeriPB proof starts with `pseudo-Boolean proof version`",
+    };
+    Error::syntax(message).at(input.name(), 1)
+}

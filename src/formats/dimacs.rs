@@ -1,0 +1,133 @@
+//! DIMACS CNF, and WCNF with or without its `p` line.
+//!
+//! Variable n is `x<n>`. The counts in a header are not believed: nothing is allocated by them.
+
+use std::sync::Arc;
+
+use super::lexer::{Lexer, Token};
+use super::{Dimacs, Format, Formula};
+use crate::constraint::{Constraint, Int, Lit, Names, Objective};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+pub fn read_cnf(lexer: &mut Lexer, names: &mut Names, limits: &Limits) -> Result<Formula> {
+    let mut formula = Formula { format: Format::Dimacs, ..Formula::default() };
+    skip_comments(lexer)?;
+    lexer.expect_word("p")?;
+    let mut dimacs = Dimacs { variables: header(lexer, "cnf", limits)?, clauses: Vec::new() };
+    while has_clause(lexer)? {
+        let written = clause(lexer, limits)?;
+        dimacs.variables = written.iter().map(|lit| lit.var().number()).fold(dimacs.variables, u32::max);
+        let lits = intern(&written, names, &mut formula);
+        formula.constraints.push(Arc::new(Constraint::clause(lits)));
+        dimacs.clauses.push(written);
+    }
+    formula.dimacs = Some(dimacs);
+    Ok(formula)
+}
+
+/// A soft clause of several literals gets the literal `~_b<i>`, which also goes in the objective.
+/// Hard clauses count towards i.
+pub fn read_wcnf(lexer: &mut Lexer, names: &mut Names, limits: &Limits) -> Result<Formula> {
+    let mut formula = Formula { format: Format::Wcnf, ..Formula::default() };
+    let mut hard_weight = None;
+    skip_comments(lexer)?;
+    if lexer.accept_word("p")? {
+        header(lexer, "wcnf", limits)?;
+        if lexer.token() == Token::Number && !lexer.starts_line() {
+            hard_weight = Some(lexer.integer("the weight of hard clauses")?);
+        }
+    }
+    let (mut costs, mut constant, mut count) = (Vec::new(), Int::ZERO, 0u64);
+    while has_clause(lexer)? {
+        count += 1;
+        let weight = weight(lexer)?.filter(|weight| hard_weight.as_ref().is_none_or(|hard| weight < hard));
+        let mut lits = intern(&clause(lexer, limits)?, names, &mut formula);
+        match (weight, &lits[..]) {
+            (Some(weight), []) => constant += &weight,
+            (Some(weight), [unit]) => costs.push((!*unit, weight)),
+            (weight, _) => {
+                if let Some(weight) = weight {
+                    let violated = Lit::new(names.intern(&format!("_b{count}")), true);
+                    formula.variables.push(violated.var());
+                    lits.push(violated);
+                    costs.push((violated, weight));
+                }
+                formula.constraints.push(Arc::new(Constraint::clause(lits)));
+            }
+        }
+    }
+    formula.objective = Some(Objective::new(costs, constant));
+    Ok(formula)
+}
+
+/// Reads what follows `p`, and returns the number of variables.
+fn header(lexer: &mut Lexer, format: &str, limits: &Limits) -> Result<u32> {
+    lexer.expect_word(format)?;
+    let variables = lexer.integer("the number of variables")?;
+    if variables.is_negative() {
+        return Err(lexer.behind(Error::syntax("the number of variables is negative")));
+    }
+    let variables = variable_number(&variables, limits).map_err(|error| lexer.behind(error))?;
+    lexer.natural::<u64>("the number of clauses")?;
+    Ok(variables)
+}
+
+/// `None` is `h`.
+fn weight(lexer: &mut Lexer) -> Result<Option<Int>> {
+    if lexer.accept_word("h")? {
+        return Ok(None);
+    }
+    let weight = lexer.integer("a weight or `h`")?;
+    if weight.is_negative() {
+        let error = Error::syntax(format!("the weight {weight} is negative"));
+        return Err(lexer.behind(error.note("clauses with no `p cnf` line before them are read as WCNF")));
+    }
+    Ok(Some(weight))
+}
+
+/// The absolute value of a literal, if the limit allows it.
+pub fn variable_number(lit: &Int, limits: &Limits) -> Result<u32> {
+    let limit = limits.max_variable.min(i32::MAX as u32);
+    let number = lit.to_i64().and_then(|n| u32::try_from(n.unsigned_abs()).ok());
+    number.filter(|&number| number <= limit).ok_or_else(|| {
+        Error::limit(format!("variable {} is past the limit of {limit}; raise it with --max-variable", lit.abs()))
+    })
+}
+
+pub fn skip_comments(lexer: &mut Lexer) -> Result<()> {
+    while lexer.token() == Token::Word && matches!(lexer.text()[0], b'c' | b'C') {
+        lexer.skip_line()?;
+    }
+    Ok(())
+}
+
+fn has_clause(lexer: &mut Lexer) -> Result<bool> {
+    skip_comments(lexer)?;
+    if lexer.accept(Token::Symbol(b'%'))? {
+        // SATLIB's files end in `%` and a `0`, which is not an empty clause.
+        if lexer.text() == b"0" {
+            lexer.advance()?;
+        }
+        if lexer.token() != Token::End {
+            return Err(lexer.unexpected("the end of the file after `%`"));
+        }
+    }
+    Ok(lexer.token() != Token::End)
+}
+
+fn clause(lexer: &mut Lexer, limits: &Limits) -> Result<Vec<lrat::Lit>> {
+    let mut lits = Vec::new();
+    loop {
+        skip_comments(lexer)?;
+        let lit = lexer.integer("a literal or the `0` that ends the clause")?;
+        let number = variable_number(&lit, limits).map_err(|error| lexer.behind(error))?;
+        let Some(var) = lrat::Var::new(number) else { return Ok(lits) };
+        lits.push(if lit.is_negative() { !var.positive() } else { var.positive() });
+    }
+}
+
+fn intern(written: &[lrat::Lit], names: &mut Names, formula: &mut Formula) -> Vec<Lit> {
+    let lits = written.iter().map(|lit| Lit::new(names.numbered(lit.var().number()), lit.is_negative()));
+    lits.inspect(|lit| formula.variables.push(lit.var())).collect()
+}

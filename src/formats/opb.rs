@@ -1,0 +1,77 @@
+//! OPB, with VeriPB's extensions: free names, labels, `<=`, `max:`, `preserved:`, `==>` and `<==`.
+//!
+//! Only `;` ends a constraint. The `#variable=` header is a comment like any other.
+
+use std::sync::Arc;
+
+use super::Formula;
+use super::lexer::{Lexer, Token};
+use super::terms::{self, Relation, Sum};
+use crate::constraint::Names;
+use crate::error::{Error, Result};
+
+pub fn read(lexer: &mut Lexer, names: &mut Names) -> Result<Formula> {
+    let mut formula = Formula::default();
+    while lexer.token() != Token::End {
+        if lexer.is_word("min") || lexer.is_word("max") {
+            objective(lexer, names, &mut formula)?;
+        } else if lexer.is_word("preserved") {
+            preserved(lexer, names, &mut formula)?;
+        } else if lexer.is_word("soft") || lexer.token() == Token::Symbol(b'[') {
+            return Err(lexer.error("soft constraints (the WBO format) are not supported"));
+        } else {
+            constraint(lexer, names, &mut formula)?;
+        }
+        if lexer.token() != Token::End && lexer.starts_line() && lexer.token() != Token::Symbol(b';') {
+            return Err(lexer.behind(Error::syntax("`;` is missing at the end of the line")));
+        }
+        lexer.expect(b';')?;
+    }
+    Ok(formula)
+}
+
+fn objective(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Result<()> {
+    if formula.objective.is_some() {
+        return Err(lexer.error("the formula has a second objective"));
+    }
+    formula.maximize = lexer.is_word("max");
+    lexer.advance()?;
+    lexer.expect(b':')?;
+    let sum = Sum::read(lexer, names, None)?;
+    formula.variables.extend(sum.terms.iter().map(|term| term.0.var()));
+    let objective = sum.into_objective();
+    formula.objective = Some(if formula.maximize { objective.negated() } else { objective });
+    Ok(())
+}
+
+fn preserved(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Result<()> {
+    if formula.preserved.is_some() {
+        return Err(lexer.error("the formula has a second `preserved:` line"));
+    }
+    lexer.advance()?;
+    lexer.expect(b':')?;
+    let mut vars = terms::variables(lexer, names)?;
+    vars.sort_unstable();
+    vars.dedup();
+    formula.variables.extend(&vars);
+    formula.preserved = Some(vars);
+    Ok(())
+}
+
+fn constraint(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Result<()> {
+    let before = formula.constraints.len();
+    let mut labels = 0;
+    while lexer.token() == Token::Label {
+        labels += 1;
+        formula.labels.push((formula.label_names.intern(lexer.text()), (before + labels) as u32));
+        lexer.advance()?;
+    }
+    let relation = Relation::read(lexer, names, None)?;
+    formula.variables.extend(relation.variables());
+    let (first, second) = relation.into_constraints();
+    formula.constraints.extend([first].into_iter().chain(second).map(Arc::new));
+    if labels != 0 && labels != formula.constraints.len() - before {
+        return Err(lexer.behind(Error::syntax("an inequality takes one label, and an equality one for each half")));
+    }
+    Ok(())
+}
