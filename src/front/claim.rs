@@ -1,0 +1,49 @@
+//! What a proof claims about its formula.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::constraint::Int;
+
+/// Shown as verdict lines write it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Claim {
+    #[default]
+    None,
+    Sat,
+    Unsat,
+    /// The optimum lies between these, in the objective's own sign. `None` is infinite: `INF` when
+    /// minimising, and `-INF` when maximising.
+    Bounds { lower: Option<Int>, upper: Option<Int>, maximize: bool },
+    EnumerationComplete(u64),
+    EnumerationPartial(u64),
+}
+
+impl Claim {
+    /// From bounds on the function that is minimised, which for `max:` is the negated objective.
+    pub(super) fn bounds(lower: Option<Int>, upper: Option<Int>, maximize: bool) -> Claim {
+        if maximize {
+            Claim::Bounds { lower: upper.map(|bound| -bound), upper: lower.map(|bound| -bound), maximize }
+        } else {
+            Claim::Bounds { lower, upper, maximize }
+        }
+    }
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Claim::None => f.write_str("NONE"),
+            Claim::Sat => f.write_str("SAT"),
+            Claim::Unsat => f.write_str("UNSAT"),
+            Claim::Bounds { lower, upper, maximize } => {
+                let infinite = if *maximize { "-INF" } else { "INF" };
+                let show = |bound: &Option<Int>| bound.as_ref().map_or(infinite.to_owned(), Int::to_string);
+                write!(f, "BOUNDS {} {}", show(lower), show(upper))
+            }
+            Claim::EnumerationComplete(count) => write!(f, "ENUMERATION_COMPLETE {count}"),
+            Claim::EnumerationPartial(count) => write!(f, "ENUMERATION_PARTIAL {count}"),
+        }
+    }
+}

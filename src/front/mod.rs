@@ -1,0 +1,102 @@
+//! From VeriPB to trimmed, hinted PBIP, and the claim that it supports.
+//!
+//! There are three passes. [`record`] reads the steps into a [`ledger`] of facts and settles the claim.
+//! [`justify`] walks the ledger backwards and finds a reason for each fact that the contradiction needs.
+//! [`lower`] walks forwards and turns those reasons into PBIP steps, with subproofs and witnesses replaced
+//! by definitions. [`check`] is the first pass alone, proving every step as it is read.
+
+mod claim;
+mod cutting;
+mod database;
+mod justify;
+mod ledger;
+mod lower;
+mod propagate;
+mod reason;
+mod record;
+mod witness;
+
+use std::sync::Arc;
+
+pub use claim::Claim;
+use record::{Mode, Recorder};
+
+use crate::constraint::{Constraint, Lit, Names};
+use crate::error::Result;
+use crate::formats::veripb::Guarantee;
+use crate::formats::{Formula, Input};
+use crate::limits::Limits;
+use crate::pbip::{self, Place, Rule, Source};
+
+/// A formula and its proof. In a chain, each formula is the output of the proof before it.
+#[derive(Clone, Debug)]
+pub struct Stage {
+    pub formula: Input,
+    pub proof: Input,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Whether the rule `a` may be relied on. Otherwise it is an invalid step.
+    pub allow_assumptions: bool,
+    pub limits: Limits,
+}
+
+/// What the last proof claims about the first formula, and the evidence.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub claim: Claim,
+    /// The refutation, unless the claim rests on solutions alone.
+    pub proof: Option<pbip::Proof>,
+    /// The first formula.
+    pub formula: Formula,
+    /// The variables of the input files. Those of `proof` start with these.
+    pub names: Names,
+    /// What the claim adds to the formula: the bound, or every blocking clause in order.
+    pub claimed: Vec<Arc<Constraint>>,
+    /// The best solution, over the first formula's variables.
+    pub solution: Option<Vec<Lit>>,
+    /// The assumptions that the refutation needs.
+    pub assumptions: Vec<(Place, Arc<Constraint>)>,
+    /// The `rup` lines in all the proofs.
+    pub rup_total: u64,
+    /// Whether a rule occurs that the official checker does not know: `solx`, `v` or `preserved_*`.
+    pub enumerates: bool,
+}
+
+/// What a proof establishes when every step has been checked.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    pub claim: Claim,
+    pub output: Option<Guarantee>,
+    /// How many assumptions were taken on trust.
+    pub assumptions: u64,
+    /// The first line that is left to the official checker: an order, or a step that relies on one.
+    pub deferred: Option<u64>,
+}
+
+/// Reads a chain of at least one stage, and checks the steps that its claim needs.
+pub fn translate(stages: &[Stage], options: &Options) -> Result<Outcome> {
+    let mut recorder = Recorder::new(Mode::Translate, options);
+    for (index, stage) in stages.iter().enumerate() {
+        recorder.read(stage, None, index + 1 == stages.len())?;
+    }
+    let (mut ledger, contradiction, mut outcome) = recorder.into_outcome();
+    if let Some(contradiction) = contradiction {
+        let files: Vec<_> = stages.iter().map(|stage| stage.proof.name()).collect();
+        let proof = justify::justify(&mut ledger, contradiction, options)
+            .and_then(|reasons| lower::lower(ledger, reasons, contradiction))
+            .map_err(|error| error.resolve(&files))?;
+        let assumed = proof.steps.iter().filter(|step| matches!(step.rule, Rule::Input(Source::Assumption)));
+        outcome.assumptions = assumed.map(|step| (step.place, step.constraint.clone())).collect();
+        outcome.proof = Some(proof);
+    }
+    Ok(outcome)
+}
+
+/// Checks every step as the proof stands. `output` is the formula that `output ... FILE` speaks of.
+pub fn check(stage: &Stage, output: Option<&Input>, options: &Options) -> Result<Checked> {
+    let mut recorder = Recorder::new(Mode::Check, options);
+    recorder.read(stage, output, true)?;
+    Ok(recorder.into_checked())
+}
