@@ -5,6 +5,7 @@ mod error;
 mod formats;
 mod limits;
 mod pbip;
+mod verify;
 
 pub use error::{Class, Error, Result};
 pub use limits::Limits;

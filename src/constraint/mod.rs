@@ -67,6 +67,16 @@ impl Constraint {
         Constraint { lits: lits.into(), coefficients: Box::default(), degree: Int::ONE }
     }
 
+    /// The sum of these multiples, whose factors are not negative.
+    pub fn sum<'a>(summands: impl IntoIterator<Item = (&'a Constraint, &'a Int)>) -> Constraint {
+        let (mut terms, mut degree) = (Vec::new(), Int::ZERO);
+        for (summand, factor) in summands {
+            terms.extend(summand.terms().map(|(lit, coefficient)| (lit, coefficient * factor)));
+            degree += &(summand.degree() * factor);
+        }
+        Constraint::from_terms(terms, degree)
+    }
+
     #[inline]
     pub fn lits(&self) -> &[Lit] {
         &self.lits

@@ -66,6 +66,12 @@ impl Input {
         Input { name: name.to_owned(), storage, size, position: Arc::default() }
     }
 
+    /// Under another name in messages.
+    #[cfg(feature = "official")]
+    pub(crate) fn named(self, name: &str) -> Input {
+        Input { name: name.to_owned(), ..self }
+    }
+
     fn spool(name: &str, mut source: impl Read) -> Result<Input> {
         let mut copy = || {
             let mut file = tempfile::tempfile()?;

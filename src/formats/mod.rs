@@ -12,7 +12,7 @@ mod opb;
 pub mod terms;
 pub mod veripb;
 
-pub use detect::is_pbip;
+pub use detect::{Kind, detect, is_pbip};
 pub use formula::{Dimacs, Format, Formula};
 pub use input::Input;
 pub use labels::{Label, Labels};
@@ -20,14 +20,13 @@ pub use labels::{Label, Labels};
 use crate::constraint::{Names, Var};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-use detect::Kind;
 use lexer::{Dialect, Lexer};
 
 /// Reads a formula in any format, and adds its variables to `names`.
 pub fn read_formula(input: &Input, names: &mut Names, limits: &Limits) -> Result<Formula> {
     let refuse = |message| Err(Error::syntax(message).at(input.name(), 1));
     let lexer = || Lexer::new(input, Dialect::Formula, limits);
-    let mut formula = match detect::detect(input)? {
+    let mut formula = match detect(input)? {
         Kind::Opb | Kind::Empty | Kind::Unknown => opb::read(&mut lexer()?, names)?,
         Kind::Dimacs => dimacs::read_cnf(&mut lexer()?, names, limits)?,
         Kind::Wcnf | Kind::Numbers => dimacs::read_wcnf(&mut lexer()?, names, limits)?,

@@ -3,7 +3,15 @@
 //! Every step is implied by earlier steps or defines a fresh variable. Inputs come first, and the
 //! last step is a contradiction. Deletions are implicit: a step dies after its last use.
 
+mod links;
+mod read;
+mod replay;
+mod write;
+
 use std::sync::Arc;
+
+pub use read::read;
+pub use write::write;
 
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
 

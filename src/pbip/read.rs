@@ -1,0 +1,265 @@
+//! Reads PBIP as the paper's tools write it, and as [`write`](super::write()) does.
+//!
+//! The result keeps the invariants of [`Proof`] whatever the file does: inputs are moved to the front,
+//! defined variables are fresh, and the hints of `u` lines have been replayed. Implications are not checked.
+
+use std::sync::Arc;
+
+use fxhash::FxHashSet;
+
+use super::replay::{Group, replay};
+use super::{Antecedent, Place, Proof, Rule, Source, Step, StepId};
+use crate::constraint::{Constraint, Int, Lit, Var};
+use crate::error::{Error, Result};
+use crate::formats::dimacs::variable_number;
+use crate::formats::lexer::{Dialect, Lexer, SEMICOLON, Token};
+use crate::formats::terms::{self, Relation};
+use crate::formats::{Dimacs, Input};
+use crate::limits::Limits;
+
+/// With `cnf`, each `i` line lists clauses of it. Without, the `i` lines are the formula.
+pub fn read(input: &Input, cnf: Option<&Dimacs>, limits: &Limits) -> Result<Proof> {
+    let mut reader = Reader {
+        lexer: Lexer::new(input, Dialect::Pbip, limits)?,
+        cnf,
+        limits,
+        proof: Proof::default(),
+        numbered: Vec::new(),
+        inputs: 0,
+        defined: FxHashSet::default(),
+        in_cnf: None,
+    };
+    reader.lexer.skip_blank_lines()?;
+    while reader.lexer.token() != Token::End {
+        let line = reader.lexer.line();
+        reader.line().map_err(|error| error.at(input.name(), line))?;
+        reader.lexer.skip_blank_lines()?;
+    }
+    arrange(reader.proof).map_err(|error| error.in_file(input.name()))
+}
+
+struct Reader<'a> {
+    lexer: Lexer,
+    cnf: Option<&'a Dimacs>,
+    limits: &'a Limits,
+    proof: Proof,
+    /// The steps of each of the file's constraints: the same one twice, or the halves of an equality.
+    /// `None` once it is deleted.
+    numbered: Vec<Option<[StepId; 2]>>,
+    inputs: u32,
+    defined: FxHashSet<Var>,
+    /// The CNF's variables, once a definition has needed them.
+    in_cnf: Option<FxHashSet<u32>>,
+}
+
+impl Reader<'_> {
+    fn line(&mut self) -> Result<()> {
+        let read = match self.lexer.text() {
+            b"i" => Self::input,
+            b"a" => Self::implication,
+            b"s" => Self::sum,
+            b"u" => Self::rup,
+            b"r" => Self::definition,
+            b"d" => Self::deletion,
+            _ => return Err(self.lexer.unexpected("a line that starts with `i`, `a`, `u`, `s`, `d` or `r`")),
+        };
+        let known = self.proof.names.len();
+        self.lexer.advance()?;
+        read(self)?;
+        if !self.lexer.at_line_end() {
+            return Err(self.lexer.unexpected("the end of the line"));
+        }
+        (known..self.proof.names.len()).try_for_each(|index| self.check_name(Var::new(index)))
+    }
+
+    fn check_name(&self, var: Var) -> Result<()> {
+        match self.proof.names.number(var) {
+            Some(number) => variable_number(&Int::from(i64::from(number)), self.limits).map(drop),
+            None if self.cnf.is_none() => Ok(()),
+            None => Err(Error::syntax(format!("`{}` is no variable of a CNF: write x<n>", self.proof.names.name(var)))),
+        }
+    }
+
+    /// The constraint up to its `;`, or the two halves of an equality.
+    fn constraints(&mut self) -> Result<Vec<Constraint>> {
+        let (first, second) = Relation::read(&mut self.lexer, &mut self.proof.names, None)?.into_constraints();
+        self.lexer.expect(b';')?;
+        Ok([first].into_iter().chain(second).collect())
+    }
+
+    /// Gives the halves the next number. `rule` justifies one, given its index.
+    fn add(
+        &mut self,
+        halves: Vec<Constraint>,
+        mut rule: impl FnMut(&Proof, usize, &Constraint) -> Result<Rule>,
+    ) -> Result<()> {
+        let first = StepId(self.proof.steps.len() as u32);
+        for (half, constraint) in halves.into_iter().enumerate() {
+            let rule = rule(&self.proof, half, &constraint)?;
+            let place = Place { file: 0, line: self.lexer.line() };
+            self.proof.steps.push(Step { constraint: Arc::new(constraint), rule, place });
+        }
+        self.numbered.push(Some([first, StepId(self.proof.steps.len() as u32 - 1)]));
+        Ok(())
+    }
+
+    fn index_of(&self, number: &Int) -> Result<usize> {
+        let index = number.to_i64().and_then(|n| usize::try_from(n).ok()?.checked_sub(1));
+        let index = index.filter(|&index| index < self.numbered.len());
+        index.ok_or_else(|| Error::invalid(format!("there is no constraint {number} before this line")))
+    }
+
+    fn steps_of(&self, number: &Int) -> Result<[StepId; 2]> {
+        self.numbered[self.index_of(number)?]
+            .ok_or_else(|| Error::invalid(format!("constraint {number} has been deleted")))
+    }
+
+    /// The numbers up to the end of the line, without a closing 0.
+    fn numbers(&mut self) -> Result<Vec<Int>> {
+        let mut numbers = Vec::new();
+        while self.lexer.token() == Token::Number {
+            numbers.push(self.lexer.integer("a number")?);
+        }
+        numbers.pop_if(|last| last.is_zero());
+        Ok(numbers)
+    }
+
+    fn antecedents(&mut self) -> Result<Vec<[StepId; 2]>> {
+        self.numbers()?.iter().map(|number| self.steps_of(number)).collect()
+    }
+
+    fn input(&mut self) -> Result<()> {
+        let halves = self.constraints()?;
+        if let Some(lit) = halves[0].lits().iter().find(|lit| self.defined.contains(&lit.var())) {
+            let name = self.proof.names.name(lit.var());
+            return Err(Error::invalid(format!("an input mentions {name}, which the proof has defined")));
+        }
+        let listed = self.numbers()?;
+        let Some(cnf) = self.cnf else {
+            if !listed.is_empty() {
+                return Err(Error::usage("this input lists clauses; give their CNF file before the proof"));
+            }
+            let before = self.inputs;
+            self.inputs += halves.len() as u32;
+            return self.add(halves, |_, half, _| Ok(Rule::Input(Source::Formula(before + half as u32 + 1))));
+        };
+        if listed.is_empty() && !halves.iter().all(Constraint::is_trivial) {
+            return Err(
+                Error::invalid("this input lists no clauses").note("a file with no clause numbers goes without a CNF")
+            );
+        }
+        let clause = |number: &Int| {
+            let valid = number.to_i64().filter(|n| (1..=cnf.clauses.len() as i64).contains(n));
+            valid.map(|n| n as u32).ok_or_else(|| {
+                Error::invalid(format!("the CNF has no clause {number}; is the proof for another formula?"))
+            })
+        };
+        let clauses: Vec<u32> = listed.iter().map(clause).collect::<Result<_>>()?;
+        self.add(halves, |_, _, _| Ok(Rule::Input(Source::Clauses(clauses.clone()))))
+    }
+
+    fn implication(&mut self) -> Result<()> {
+        let halves = self.constraints()?;
+        let mut antecedents = self.antecedents()?.into_flattened();
+        antecedents.dedup();
+        self.add(halves, |_, _, _| Ok(Rule::Implied(antecedents.clone())))
+    }
+
+    fn sum(&mut self) -> Result<()> {
+        let halves = self.constraints()?;
+        let mut summands = self.antecedents()?;
+        summands.sort_unstable();
+        self.add(halves, |_, half, _| {
+            let repeats = summands.chunk_by(PartialEq::eq);
+            Ok(Rule::Sum(repeats.map(|same| (same[0][half], Int::from(same.len() as i64))).collect()))
+        })
+    }
+
+    fn rup(&mut self) -> Result<()> {
+        let halves = self.constraints()?;
+        let own = Int::from(self.numbered.len() as i64 + 1);
+        let mut groups = Vec::new();
+        while self.lexer.accept(Token::Symbol(b'['))? {
+            let number = self.lexer.integer("a constraint's number")?;
+            let reasons = match number.abs() == own {
+                true => [Antecedent::NegatedTarget; 2],
+                false => self.steps_of(&number)?.map(Antecedent::Step),
+            };
+            let mut lits = Vec::new();
+            while !self.lexer.accept(Token::Symbol(b']'))? {
+                lits.push(self.unit()?);
+            }
+            groups.push(Group { number, reasons, lits });
+        }
+        self.add(halves, |proof, _, target| replay(proof, target, &groups))
+    }
+
+    /// A literal, by name or as in DIMACS.
+    fn unit(&mut self) -> Result<Lit> {
+        if self.lexer.token() != Token::Number {
+            return terms::literal(&mut self.lexer, &mut self.proof.names);
+        }
+        let lit = self.lexer.integer("a literal")?;
+        match variable_number(&lit, self.limits)? {
+            0 => Err(Error::syntax("0 is not a literal")),
+            number => Ok(Lit::new(self.proof.names.numbered(number), lit.is_negative())),
+        }
+    }
+
+    fn definition(&mut self) -> Result<()> {
+        let known = self.proof.names.len();
+        let var = terms::variable(&mut self.lexer, &mut self.proof.names)?;
+        let body = Arc::new(terms::inequality(&mut self.lexer, &mut self.proof.names, None)?);
+        self.lexer.expect(b';')?;
+        if var.index() < known || body.position(var).is_some() || self.is_in_cnf(var) {
+            return Err(Error::invalid(format!("{} cannot be defined: it is not fresh", self.proof.names.name(var))));
+        }
+        self.defined.insert(var);
+        let [implies, converse] = definition(var, &body);
+        self.add(vec![implies], |_, _, _| Ok(Rule::Define { var, body: body.clone() }))?;
+        self.add(vec![converse], |_, _, _| Ok(Rule::Converse))
+    }
+
+    fn is_in_cnf(&mut self, var: Var) -> bool {
+        let (Some(cnf), Some(number)) = (self.cnf, self.proof.names.number(var)) else { return false };
+        let occurring = || cnf.clauses.iter().flatten().map(|lit| lit.var().number()).collect();
+        self.in_cnf.get_or_insert_with(occurring).contains(&number)
+    }
+
+    fn deletion(&mut self) -> Result<()> {
+        self.lexer.accept(SEMICOLON)?;
+        for number in self.numbers()? {
+            let index = self.index_of(&number)?;
+            self.numbered[index] = None;
+        }
+        self.lexer.accept(SEMICOLON).map(drop)
+    }
+}
+
+/// The two constraints of an `r` line: `var -> body` and `body -> var`.
+pub fn definition(var: Var, body: &Constraint) -> [Constraint; 2] {
+    [body.guarded(Lit::new(var, true)), body.negated().guarded(Lit::new(var, false))]
+}
+
+/// Moves the inputs to the front, and makes the last step a contradiction.
+fn arrange(mut proof: Proof) -> Result<Proof> {
+    let mut steps: Vec<_> = proof.steps.into_iter().enumerate().collect();
+    steps.sort_by_key(|(_, step)| !matches!(step.rule, Rule::Input(_)));
+    let mut moved = vec![StepId(0); steps.len()];
+    for (new, (old, _)) in steps.iter().enumerate() {
+        moved[*old] = StepId(new as u32);
+    }
+    proof.steps = steps.into_iter().map(|(_, step)| step).collect();
+    for step in &mut proof.steps {
+        step.rule.renumber(|id| moved[id.index()]);
+    }
+    let Some(index) = proof.steps.iter().rposition(|step| step.constraint.is_contradiction()) else {
+        let last = proof.steps.iter().map(|step| step.place.line).max().unwrap_or(0);
+        return Err(Error::invalid("the proof ends without a contradiction").at_line(last));
+    };
+    if index + 1 < proof.steps.len() {
+        let rule = Rule::Implied(vec![StepId(index as u32)]);
+        proof.steps.push(Step { rule, ..proof.steps[index].clone() });
+    }
+    Ok(proof)
+}

@@ -1,0 +1,182 @@
+//! Writes PBIP in the paper's lines `i`, `a`, `u`, `s` and `d`, and one more, `r`, for definitions.
+//!
+//! A step may take several lines, so the file numbers its constraints apart from [`StepId`]s.
+
+use std::io::{self, Write};
+
+use super::read::definition;
+use super::{Antecedent, Proof, Rule, StepId, Unit};
+use crate::constraint::{Constraint, Int, Lit, Var};
+
+/// `number` gives each variable its number in the CNF, and `clauses_of` each input its clauses there.
+pub fn write(
+    proof: &Proof,
+    number: &dyn Fn(Var) -> u32,
+    clauses_of: &dyn Fn(StepId) -> Vec<u32>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut last_use = vec![0; proof.steps.len()];
+    for (index, step) in proof.steps.iter().enumerate() {
+        step.rule.antecedents().for_each(|id| last_use[id.index()] = index);
+    }
+    let mut writer = Writer { proof, number, out, lines: 0, numbers: Vec::new(), dead: Vec::new() };
+    writeln!(writer.out, "* PBIP, pb2lrat format 1")?;
+    for (index, step) in proof.steps.iter().enumerate() {
+        let line = writer.step(StepId(index as u32), clauses_of)?;
+        writer.numbers.push(line);
+        if index + 1 < proof.steps.len() {
+            let dying = step.rule.antecedents().filter(|id| last_use[id.index()] == index);
+            writer.dead.extend(dying.map(|id| writer.numbers[id.index()]));
+            writer.delete()?;
+        }
+    }
+    Ok(())
+}
+
+/// A constraint's number in the file.
+type Line = u64;
+
+struct Writer<'a> {
+    proof: &'a Proof,
+    number: &'a dyn Fn(Var) -> u32,
+    out: &'a mut dyn Write,
+    lines: Line,
+    /// The line of each step so far.
+    numbers: Vec<Line>,
+    /// Lines to delete after this step.
+    dead: Vec<Line>,
+}
+
+impl Writer<'_> {
+    fn step(&mut self, id: StepId, clauses_of: &dyn Fn(StepId) -> Vec<u32>) -> io::Result<Line> {
+        let step = &self.proof.steps[id.index()];
+        let target = &*step.constraint;
+        match &step.rule {
+            Rule::Input(_) => self.line('i', target, clauses_of(id).into_iter().map(Line::from)),
+            Rule::Define { var, body } => {
+                write!(self.out, "r x{} ", (self.number)(*var))?;
+                self.constraint(body)?;
+                writeln!(self.out)?;
+                self.lines += 2;
+                debug_assert_eq!(definition(*var, body)[0].saturated(), target.saturated());
+                Ok(self.lines - 1)
+            }
+            Rule::Converse => Ok(self.lines),
+            Rule::Rup { units, conflict, .. } => self.rup(target, units, *conflict),
+            Rule::Sum(summands) if summands.len() > 1 => {
+                let lines: io::Result<Vec<_>> =
+                    summands.iter().map(|(id, factor)| self.multiple(*id, factor)).collect();
+                self.line('s', target, lines?)
+            }
+            Rule::Pairs(pairs) => self.pairs(target, pairs),
+            Rule::Sum(_) | Rule::Quotient(..) | Rule::Implied(_) => {
+                let lines: Vec<_> = step.rule.antecedents().map(|id| self.numbers[id.index()]).collect();
+                self.line('a', target, lines)
+            }
+        }
+    }
+
+    fn constraint(&mut self, constraint: &Constraint) -> io::Result<()> {
+        for (lit, coefficient) in constraint.terms() {
+            write!(
+                self.out,
+                "{coefficient} {}x{} ",
+                if lit.is_negative() { "~" } else { "" },
+                (self.number)(lit.var())
+            )?;
+        }
+        write!(self.out, ">= {} ;", constraint.degree())
+    }
+
+    fn start(&mut self, kind: char, constraint: &Constraint) -> io::Result<()> {
+        self.lines += 1;
+        write!(self.out, "{kind} ")?;
+        self.constraint(constraint)
+    }
+
+    fn line(&mut self, kind: char, constraint: &Constraint, list: impl IntoIterator<Item = Line>) -> io::Result<Line> {
+        self.start(kind, constraint)?;
+        list.into_iter().try_for_each(|number| write!(self.out, " {number}"))?;
+        writeln!(self.out)?;
+        Ok(self.lines)
+    }
+
+    /// A line that only this step needs.
+    fn helper(
+        &mut self,
+        kind: char,
+        constraint: &Constraint,
+        list: impl IntoIterator<Item = Line>,
+    ) -> io::Result<Line> {
+        let line = self.line(kind, constraint, list)?;
+        self.dead.push(line);
+        Ok(line)
+    }
+
+    /// A line that states `constraint`, which the step implies.
+    fn restated(&mut self, id: StepId, constraint: &Constraint) -> io::Result<Line> {
+        let line = self.numbers[id.index()];
+        if *self.proof.steps[id.index()].constraint == *constraint {
+            Ok(line)
+        } else {
+            self.helper('a', constraint, [line])
+        }
+    }
+
+    fn multiple(&mut self, id: StepId, factor: &Int) -> io::Result<Line> {
+        if factor.is_one() {
+            return Ok(self.numbers[id.index()]);
+        }
+        self.restated(id, &Constraint::sum([(&*self.proof.steps[id.index()].constraint, factor)]))
+    }
+
+    fn rup(&mut self, target: &Constraint, units: &[Unit], conflict: Antecedent) -> io::Result<Line> {
+        self.start('u', target)?;
+        let line_of = |reason| match reason {
+            Antecedent::NegatedTarget => self.lines,
+            Antecedent::Step(id) => self.numbers[id.index()],
+        };
+        for group in units.chunk_by(|a, b| a.reason == b.reason) {
+            write!(self.out, " [{}", line_of(group[0].reason))?;
+            for Unit { lit, .. } in group {
+                write!(self.out, " {}{}", if lit.is_negative() { "-" } else { "" }, (self.number)(lit.var()))?;
+            }
+            write!(self.out, "]")?;
+        }
+        writeln!(self.out, " [{}]", line_of(conflict))?;
+        Ok(self.lines)
+    }
+
+    /// Adds one literal at a time. If at most one of j literals is false, then j - 1 times that, plus the
+    /// pairs of the next literal, implies the same of j + 1.
+    fn pairs(&mut self, target: &Constraint, pairs: &[StepId]) -> io::Result<Line> {
+        let lits = target.lits();
+        let all_but_one = |lits: &[Lit], factor: usize| {
+            let degree = Int::from((factor * (lits.len() - 1)) as i64);
+            Constraint::from_terms(lits.iter().map(|&lit| (lit, Int::from(factor as i64))), degree)
+        };
+        let mut line = self.restated(pairs[0], &all_but_one(&lits[..2], 1))?;
+        for j in 2..lits.len() {
+            let mut summands = vec![line];
+            for (i, &pair) in pairs[j * (j - 1) / 2..][..j].iter().enumerate() {
+                summands.push(self.restated(pair, &Constraint::clause([lits[i], lits[j]]))?);
+            }
+            line = match j + 1 == lits.len() {
+                true => self.line('s', target, summands)?,
+                false => self.helper('s', &all_but_one(&lits[..=j], j), summands)?,
+            };
+        }
+        Ok(line)
+    }
+
+    fn delete(&mut self) -> io::Result<()> {
+        if self.dead.is_empty() {
+            return Ok(());
+        }
+        self.dead.sort_unstable();
+        self.dead.dedup();
+        write!(self.out, "d")?;
+        self.dead.drain(..).try_for_each(|line| write!(self.out, " {line}"))?;
+        writeln!(self.out)
+    }
+}

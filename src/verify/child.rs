@@ -1,0 +1,150 @@
+//! Inside the child process: gives the official checker the user's own files where it can read them,
+//! and otherwise a rewrite.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use memchr::memmem;
+use veripb::args::Args;
+use veripb::error::{CheckingError, VeriPBError};
+
+use super::official::{OPINION, Opinion, PRINTED, Source, TASK, Task};
+use super::rewrite::{self, Stop};
+use crate::error::{Error, Result};
+use crate::formats::veripb::{ProofReader, Version};
+use crate::formats::{self, Formula, Input, Kind};
+
+pub fn serve(folder: &Path) -> Result<()> {
+    // The parent holds the other end of standard input for as long as it lives.
+    std::thread::spawn(|| {
+        io::copy(&mut io::stdin(), &mut io::sink()).ok();
+        std::process::exit(2)
+    });
+    let task: Task = serde_json::from_slice(&fs::read(folder.join(TASK))?).map_err(io::Error::from)?;
+    let opinion = judge(&task, folder);
+    Ok(fs::write(folder.join(OPINION), serde_json::to_vec(&opinion).map_err(io::Error::from)?)?)
+}
+
+fn judge(task: &Task, folder: &Path) -> Result<Opinion> {
+    let open = |source: &Source| Ok::<_, Error>(Input::open(&source.path)?.named(&source.name));
+    let (formula, proof) = (open(&task.formula)?, open(&task.proof)?);
+    let output = task.output.as_ref().map(open).transpose()?;
+    let elaborate = || task.elaborate.as_ref().map(PathBuf::from);
+    let opinion = |result: Result<(), Failure>, rewritten| match result {
+        Ok(()) => Ok(Opinion::Accepted { verdict: verdict(folder)?, rewritten }),
+        Err(failure) => Ok(Opinion::Rejected(Error::invalid(failure.message).at(proof.name(), failure.line))),
+    };
+
+    if ProofReader::new(&proof, &Formula::default(), &task.limits)?.version() > Version::V1
+        && let Some(args) = originals(&formula, &proof, output.as_ref(), folder)?
+    {
+        match run(Args { elaborate: elaborate(), ..args }) {
+            Err(failure) if failure.dialect => {}
+            result => return opinion(result, false),
+        }
+    }
+    let args = Args {
+        formula: folder.join("rewritten.opb"),
+        derivation: folder.join("rewritten.pbp"),
+        output_formula: output.as_ref().map(|_| folder.join("rewritten-output.opb")),
+        elaborate: elaborate(),
+        ..Args::default()
+    };
+    let output = output.as_ref().zip(args.output_formula.as_deref());
+    match rewrite::files((&formula, &args.formula), (&proof, &args.derivation), output, &task.limits) {
+        Ok(()) => opinion(run(args), true),
+        Err(Stop::Unknown(what)) => Ok(Opinion::Abstained(format!("it does not know {what}"))),
+        Err(Stop::Failed(error)) => Err(error),
+    }
+}
+
+/// The arguments for the files as they are, unless the checker would misread them.
+fn originals(formula: &Input, proof: &Input, output: Option<&Input>, folder: &Path) -> Result<Option<Args>> {
+    let format = formats::detect(formula)?;
+    let Some(formula) = plain(formula, &folder.join("formula"), &["preserved"])? else { return Ok(None) };
+    // It reads `solx` and `v` without an error, but blocks another clause than the format says.
+    let Some(derivation) = plain(proof, &folder.join("proof"), &["solx", "\nv "])? else { return Ok(None) };
+    let output_formula = match output {
+        Some(output) => match plain(output, &folder.join("output"), &[])? {
+            None => return Ok(None),
+            path => path,
+        },
+        None => None,
+    };
+    let (opb, cnf, wcnf) = (
+        matches!(format, Kind::Opb | Kind::Empty),
+        format == Kind::Dimacs,
+        matches!(format, Kind::Wcnf | Kind::Numbers),
+    );
+    Ok(Some(Args { formula, derivation, output_formula, opb, cnf, wcnf, ..Args::default() }))
+}
+
+/// A file with the input's text, which is `copy` if the input is compressed. `None` if the text holds one
+/// of the words, or anything but ASCII: the checker takes a line that is not UTF-8 for the end of the file.
+fn plain(input: &Input, copy: &Path, words: &[&str]) -> Result<Option<PathBuf>> {
+    const CHUNK: u64 = 1 << 20;
+    const OVERLAP: usize = 16;
+    let failed = |error| Error::from(error).in_file(input.name());
+    let (mut text, mut chunk) = (input.text()?, Vec::new());
+    while text.by_ref().take(CHUNK).read_to_end(&mut chunk).map_err(failed)? > 0 {
+        if !chunk.is_ascii() || words.iter().any(|word| memmem::find(&chunk, word.as_bytes()).is_some()) {
+            return Ok(None);
+        }
+        chunk.drain(..chunk.len().saturating_sub(OVERLAP));
+    }
+    if let Some(path) = input.path()
+        && head(input.stored()?).map_err(failed)? == head(input.text()?).map_err(failed)?
+    {
+        return Ok(Some(path.to_owned()));
+    }
+    let mut text = input.text()?;
+    let copied = File::create(copy).and_then(|mut file| io::copy(&mut text, &mut file));
+    copied.map(|_| Some(copy.to_owned())).map_err(|error| Error::from(error).in_file(copy.display()))
+}
+
+/// Enough of a stream to show compression or a byte-order mark.
+fn head(stream: impl Read) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    stream.take(16).read_to_end(&mut head).map(|_| head)
+}
+
+struct Failure {
+    message: String,
+    line: u64,
+    /// Whether it may be about how the files are written, and not about what they say.
+    dialect: bool,
+}
+
+fn run(args: Args) -> Result<(), Failure> {
+    let args = Args { ignore_file_path_check: true, show_warnings: false, ..args };
+    let error = match catch_unwind(AssertUnwindSafe(|| veripb::run_checker(args))) {
+        Ok(Ok(())) => return Ok(()),
+        Ok(Err(error)) => error,
+        Err(_) => return Err(Failure { message: "the official checker panicked".to_owned(), line: 0, dialect: true }),
+    };
+    let (cause, line, dialect) = match error.downcast_ref() {
+        Some(VeriPBError::Checking { error, line, .. }) => {
+            use CheckingError::{
+                ConclusionSatWithObjective, ConclusionUnsatObjective, FomrulaParser, FormulaSizeMismatch,
+            };
+            let dialect = matches!(
+                error,
+                ConclusionUnsatObjective | ConclusionSatWithObjective | FomrulaParser(_) | FormulaSizeMismatch { .. }
+            );
+            (error.to_string(), *line, dialect)
+        }
+        Some(VeriPBError::Parse(error)) => (error.message.clone(), error.pos.line, true),
+        _ => (error.root_cause().to_string(), 0, true),
+    };
+    Err(Failure { message: format!("the official checker says: {}", cause.trim()), line: line as u64, dialect })
+}
+
+/// The checker's `s` lines, which went to standard output.
+fn verdict(folder: &Path) -> Result<String> {
+    let printed = fs::read_to_string(folder.join(PRINTED))?;
+    let mut lines: Vec<_> = printed.lines().filter_map(|line| line.strip_prefix("s ")).collect();
+    lines.dedup();
+    Ok(lines.join("; "))
+}

@@ -1,0 +1,11 @@
+//! Second opinions, from code that is not ours: the official VeriPB checker, and biodivine-lib-bdd.
+
+#[cfg(feature = "official")]
+mod child;
+mod implications;
+mod official;
+#[cfg(feature = "official")]
+mod rewrite;
+
+pub use implications::check_pbip;
+pub use official::{Official, Opinion, Request, SUBCOMMAND, serve};

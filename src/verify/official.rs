@@ -1,0 +1,154 @@
+//! Runs the official checker in a child process, because it prints, panics and can run out of memory.
+//!
+//! The two sides talk through files in a folder that the parent owns. The child ends when the parent
+//! drops it or dies.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+
+use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
+
+use crate::error::{Error, Result};
+use crate::formats::Input;
+use crate::limits::Limits;
+
+/// The hidden subcommand. Its one argument goes to [`serve`].
+pub const SUBCOMMAND: &str = "official-checker";
+
+pub(super) const TASK: &str = "task.json";
+pub(super) const OPINION: &str = "opinion.json";
+pub(super) const PRINTED: &str = "stdout.txt";
+
+pub struct Request<'a> {
+    pub formula: &'a Input,
+    pub proof: &'a Input,
+    /// The formula of `output ... FILE`.
+    pub output: Option<&'a Input>,
+    /// Where to write the elaborated proof.
+    pub elaborate: Option<&'a Path>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Opinion {
+    /// `verdict` is what it printed after `s `. With `rewritten`, it read our 3.0 rewrite of the files.
+    Accepted { verdict: String, rewritten: bool },
+    /// It refused the proof, or crashed. It does both to some valid proofs.
+    Rejected(Error),
+    /// It cannot judge this proof, for this reason.
+    Abstained(String),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Task {
+    pub formula: Source,
+    pub proof: Source,
+    pub output: Option<Source>,
+    pub elaborate: Option<std::ffi::OsString>,
+    pub limits: Limits,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Source {
+    pub name: String,
+    pub path: std::ffi::OsString,
+}
+
+/// A check under way. Dropping it kills the child.
+pub struct Official {
+    /// `None` in a build without the checker.
+    child: Option<Child>,
+    folder: TempDir,
+    proof: String,
+}
+
+impl Official {
+    /// Starts `program`, which is pb2lrat, with its files in a new folder under `scratch`.
+    pub fn start(program: &Path, request: Request, limits: &Limits, scratch: &Path) -> Result<Official> {
+        let folder = tempfile::Builder::new().prefix("pb2lrat-").tempdir_in(scratch);
+        let folder = folder.map_err(|error| Error::from(error).in_file(scratch.display()))?;
+        let mut official = Official { child: None, folder, proof: request.proof.name().to_owned() };
+        if cfg!(feature = "official") {
+            let task = Task {
+                formula: official.share(request.formula, "given-formula")?,
+                proof: official.share(request.proof, "given-proof")?,
+                output: request.output.map(|output| official.share(output, "given-output")).transpose()?,
+                elaborate: request.elaborate.map(Into::into),
+                limits: limits.clone(),
+            };
+            official.child =
+                Some(official.spawn(program, &task).map_err(|error| Error::from(error).in_file(program.display()))?);
+        }
+        Ok(official)
+    }
+
+    fn file(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Makes the input a file that the child can open.
+    fn share(&self, input: &Input, name: &str) -> Result<Source> {
+        let path = input.path().map_or_else(|| self.file(name), Path::to_owned);
+        if input.path().is_none() {
+            let mut stored = input.stored()?;
+            let copied = File::create(&path).and_then(|mut file| io::copy(&mut stored, &mut file));
+            copied.map_err(|error| Error::from(error).in_file(path.display()))?;
+        }
+        Ok(Source { name: input.name().to_owned(), path: path.into() })
+    }
+
+    fn spawn(&self, program: &Path, task: &Task) -> io::Result<Child> {
+        fs::write(self.file(TASK), serde_json::to_vec(task)?)?;
+        Command::new(program)
+            .arg(SUBCOMMAND)
+            .arg(self.folder.path())
+            .env("NO_COLOR", "1")
+            .env_remove("CLICOLOR_FORCE")
+            .stdin(Stdio::piped())
+            .stdout(File::create(self.file(PRINTED))?)
+            .stderr(Stdio::null())
+            .spawn()
+    }
+
+    /// Whether [`wait`](Self::wait) would return at once.
+    pub fn is_done(&mut self) -> bool {
+        self.child.as_mut().is_none_or(|child| !matches!(child.try_wait(), Ok(None)))
+    }
+
+    /// An error is one of ours, in reading the files. What the checker makes of them is an [`Opinion`].
+    pub fn wait(mut self) -> Result<Opinion> {
+        let Some(child) = &mut self.child else {
+            return Ok(Opinion::Abstained("it is not in this build".to_owned()));
+        };
+        // `wait` would close the pipe, which tells the child to stop.
+        let lifeline = child.stdin.take();
+        let status = child.wait()?;
+        drop(lifeline);
+        let answer = fs::read(self.file(OPINION)).ok().and_then(|json| serde_json::from_slice(&json).ok());
+        answer.unwrap_or_else(|| {
+            Ok(Opinion::Rejected(
+                Error::invalid(format!("the official checker crashed ({status})")).in_file(&self.proof),
+            ))
+        })
+    }
+}
+
+impl Drop for Official {
+    fn drop(&mut self) {
+        if let Some(child) = &mut self.child {
+            // Both fail only if the child has ended already.
+            child.kill().ok();
+            child.wait().ok();
+        }
+    }
+}
+
+/// The child's side: checks the proof that `folder` describes, and leaves the opinion there.
+pub fn serve(folder: &Path) -> Result<()> {
+    #[cfg(feature = "official")]
+    return super::child::serve(folder);
+    #[cfg(not(feature = "official"))]
+    Err(Error::usage("this build has no official checker").in_file(folder.display()))
+}
