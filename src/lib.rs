@@ -9,3 +9,7 @@ mod verify;
 
 pub use error::{Class, Error, Result};
 pub use limits::Limits;
+
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;

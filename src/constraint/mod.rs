@@ -206,3 +206,6 @@ impl fmt::Display for Displayed<'_> {
         write!(f, ">= {}", self.constraint.degree)
     }
 }
+
+#[cfg(test)]
+mod tests;

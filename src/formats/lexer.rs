@@ -137,6 +137,11 @@ impl Lexer {
         self.line != self.previous_line
     }
 
+    /// Whether not even a line break follows this token.
+    pub fn is_exhausted(&self) -> bool {
+        self.source.is_none() && self.end == self.whole
+    }
+
     pub fn at_line_end(&self) -> bool {
         matches!(self.token, Token::Newline | Token::End)
     }

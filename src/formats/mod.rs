@@ -40,3 +40,6 @@ pub fn read_formula(input: &Input, names: &mut Names, limits: &Limits) -> Result
     formula.variables = (0..names.len()).filter(|&index| mentioned[index]).map(Var::new).collect();
     Ok(formula)
 }
+
+#[cfg(test)]
+mod tests;

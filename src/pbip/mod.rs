@@ -6,6 +6,8 @@
 mod links;
 mod read;
 mod replay;
+#[cfg(test)]
+mod text_tests;
 mod write;
 
 use std::sync::Arc;

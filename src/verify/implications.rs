@@ -94,14 +94,18 @@ impl<'a> Checker<'a> {
         vars.extend(self.sorted(mentioned.filter(|&var| target.position(var).is_none())));
         let space = Space::new(vars, self.max_nodes)?;
 
-        let last_level = |bdd: &Bdd| bdd.support_set().into_iter().max().filter(|var| var.to_index() >= target.len());
+        let last_level = |bdd: &Bdd| {
+            let levels = bdd.pointers().skip(2).map(|node| bdd.var_of(node));
+            levels.max().filter(|level| level.to_index() >= target.len())
+        };
         let mut buckets: BTreeMap<Option<BddVariable>, Vec<Bdd>> = BTreeMap::new();
         for clause in &clauses {
             let bdd = space.build(clause)?;
             buckets.entry(last_level(&bdd)).or_default().push(bdd);
         }
-        buckets.entry(None).or_default().insert(0, space.build(&target.negated())?);
-        while let Some((level, bucket)) = buckets.pop_last() {
+        buckets.entry(None).or_default().push(space.build(&target.negated())?);
+        while let Some((level, mut bucket)) = buckets.pop_last() {
+            bucket.sort_by_key(Bdd::size);
             let joined =
                 bucket.iter().try_fold(space.build(&Constraint::default())?, |all, bdd| space.and(&all, bdd))?;
             let Some(level) = level else {

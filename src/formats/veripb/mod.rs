@@ -15,7 +15,7 @@ pub use step::*;
 use super::lexer::{COLON, Dialect, Lexer, SEMICOLON, Token};
 use super::{Formula, Input, Label, Labels, detect};
 use crate::constraint::{Int, Names};
-use crate::error::{Error, Result};
+use crate::error::{Class, Error, Result};
 use crate::limits::Limits;
 
 pub struct ProofReader {
@@ -124,8 +124,8 @@ impl ProofReader {
     }
 
     fn explain(&self, error: Error) -> Error {
-        if self.lexer.token() == Token::End && error.message().contains("cut short") {
-            return error.note("was the solver stopped before it had written the whole proof?");
+        if self.lexer.is_exhausted() && matches!(error.class(), Class::Syntax | Class::Invalid) {
+            return error.note("the file ends here; was the proof cut short when the solver was stopped?");
         }
         error
     }
@@ -289,3 +289,6 @@ fn takes_label(rule: &Rule) -> bool {
             | Rule::Solution { kind: SolutionKind::Improving | SolutionKind::Excluding, .. }
     )
 }
+
+#[cfg(test)]
+mod tests;

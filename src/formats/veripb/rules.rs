@@ -96,7 +96,7 @@ impl ProofReader {
         read(self, names)
     }
 
-    fn unknown_rule(&mut self) -> Error {
+    fn unknown_rule(&self) -> Error {
         let error = self.lexer.unexpected("a rule");
         match self.lexer.text() {
             b"conclusion" if self.version > Version::V1 => error.note("the `output` line comes before the conclusion"),
@@ -105,9 +105,7 @@ impl ProofReader {
             keyword if dropped(keyword).is_some() => error.note("this version of the format no longer has that rule"),
             keyword => match renamed(keyword) {
                 Some(new) => error.note(format_args!("version 3.0 calls that rule `{new}`")),
-                None if self.lexer.advance().is_ok() && self.lexer.token() == Token::End => {
-                    self.lexer.unexpected("the rest of the last rule")
-                }
+
                 None => error,
             },
         }
