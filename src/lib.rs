@@ -3,6 +3,7 @@
 mod constraint;
 mod error;
 mod formats;
+mod front;
 mod limits;
 mod pbip;
 mod verify;

@@ -15,7 +15,11 @@ pub enum Claim {
     Unsat,
     /// The optimum lies between these, in the objective's own sign. `None` is infinite: `INF` when
     /// minimising, and `-INF` when maximising.
-    Bounds { lower: Option<Int>, upper: Option<Int>, maximize: bool },
+    Bounds {
+        lower: Option<Int>,
+        upper: Option<Int>,
+        maximize: bool,
+    },
     EnumerationComplete(u64),
     EnumerationPartial(u64),
 }

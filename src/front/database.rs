@@ -1,0 +1,198 @@
+//! The facts that are alive at one time, and the searches that rules make among them.
+//!
+//! Adding a fact costs nothing. The propagation engine and the two indexes each catch up when they are next
+//! asked, so a fact that comes and goes in between is never evaluated. A fact is added at most once.
+
+use std::sync::Arc;
+
+use fxhash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::ledger::{FactId, Ledger};
+use super::propagate::{Cause, Engine, Tier, Trail};
+use super::witness::substitute;
+use crate::constraint::{Constraint, Var};
+use crate::error::{Error, Result};
+use crate::formats::veripb::Image;
+
+#[derive(Default)]
+pub struct Database {
+    /// By fact, its tier while it lives.
+    tiers: Vec<Option<Tier>>,
+    /// Every fact ever added. Each structure below has a count of those that it has seen.
+    added: Vec<FactId>,
+    members: (usize, Vec<FactId>),
+    engine: (usize, Engine),
+    by_hash: (usize, FxHashMap<u64, SmallVec<[FactId; 2]>>),
+    by_variable: (usize, Vec<Vec<FactId>>),
+}
+
+/// How a proof goal follows with no subproof.
+pub enum Automatic {
+    Trivial,
+    Implied(FactId),
+    /// By reverse unit propagation, which the trail still holds.
+    Propagation(Cause<FactId>),
+    /// Syntactically from this fact, once the literals on the trail are put into both.
+    Restricted(FactId),
+}
+
+impl Database {
+    pub fn add(&mut self, fact: FactId, tier: Tier) {
+        if fact.index() >= self.tiers.len() {
+            self.tiers.resize(fact.index() + 1, None);
+        }
+        self.tiers[fact.index()] = Some(tier);
+        self.added.push(fact);
+    }
+
+    pub fn remove(&mut self, fact: FactId) {
+        if self.contains(fact) {
+            self.tiers[fact.index()] = None;
+            self.engine.1.remove(fact);
+        }
+    }
+
+    /// Prefers this fact as a reason from now on, if it is alive.
+    pub fn promote(&mut self, fact: FactId) {
+        if let Some(Some(tier)) = self.tiers.get_mut(fact.index())
+            && *tier != Tier::Needed
+        {
+            *tier = Tier::Needed;
+            self.engine.1.promote(fact);
+        }
+    }
+
+    pub fn contains(&self, fact: FactId) -> bool {
+        is_live(&self.tiers, fact)
+    }
+
+    /// The live facts, in the order that they were added.
+    pub fn facts(&mut self) -> &[FactId] {
+        let (seen, members) = &mut self.members;
+        members.extend(unseen(&self.added, &self.tiers, seen));
+        members.retain(|&fact| is_live(&self.tiers, fact));
+        members
+    }
+
+    /// The live facts with exactly this body.
+    pub fn copies(&mut self, ledger: &mut Ledger, body: &Constraint) -> Result<Vec<FactId>> {
+        let (seen, index) = &mut self.by_hash;
+        for fact in unseen(&self.added, &self.tiers, seen) {
+            index.entry(fxhash::hash64(ledger.evaluate(fact)?)).or_default().push(fact);
+        }
+        let Some(alike) = index.get_mut(&fxhash::hash64(body)) else { return Ok(Vec::new()) };
+        alike.retain(|fact| is_live(&self.tiers, *fact));
+        Ok(alike.iter().copied().filter(|&fact| **ledger.body(fact) == *body).collect())
+    }
+
+    /// The live facts that mention any of these variables, oldest first.
+    pub fn mentioning(&mut self, ledger: &mut Ledger, vars: impl Iterator<Item = Var>) -> Result<Vec<FactId>> {
+        let (seen, index) = &mut self.by_variable;
+        index.resize(ledger.names.len(), Vec::new());
+        for fact in unseen(&self.added, &self.tiers, seen) {
+            ledger.evaluate(fact)?.lits().iter().for_each(|lit| index[lit.var().index()].push(fact));
+        }
+        let mut facts = Vec::new();
+        for var in vars {
+            index[var.index()].retain(|&fact| is_live(&self.tiers, fact));
+            facts.extend(&index[var.index()]);
+        }
+        facts.sort_unstable();
+        facts.dedup();
+        Ok(facts)
+    }
+
+    /// The latest fact whose body passes the test.
+    pub fn search(&mut self, ledger: &mut Ledger, test: impl Fn(&Constraint) -> bool) -> Result<Option<FactId>> {
+        let latest = self.added.last().copied().filter(|&fact| self.contains(fact));
+        if let Some(fact) = latest
+            && test(ledger.evaluate(fact)?)
+        {
+            return Ok(latest);
+        }
+        for &fact in self.facts().iter().rev() {
+            if test(ledger.evaluate(fact)?) {
+                return Ok(Some(fact));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The fact that implies `target` syntactically: the hint if there is one, and otherwise any.
+    pub fn implying(&mut self, ledger: &mut Ledger, target: &Constraint, hint: Option<FactId>) -> Result<FactId> {
+        let Some(hint) = hint else {
+            let found = self.search(ledger, |body| body.implies(target))?;
+            return found.ok_or_else(|| Error::invalid(format!("no constraint implies {}", ledger.quote(target))));
+        };
+        if ledger.evaluate(hint)?.implies(target) {
+            return Ok(hint);
+        }
+        let (premise, target) = (ledger.quote(ledger.body(hint)), ledger.quote(target));
+        Err(Error::invalid(format!("{premise} does not imply {target} syntactically")))
+    }
+
+    /// Propagates the negation of `target`, and returns the conflict if there is one.
+    pub fn refute(&mut self, ledger: &mut Ledger, target: &Constraint) -> Result<Option<Cause<FactId>>> {
+        let (seen, engine) = &mut self.engine;
+        let mut facts: Vec<_> = unseen(&self.added, &self.tiers, seen).collect();
+        facts.sort_unstable();
+        engine.rewind(ledger.names.len());
+        for fact in facts {
+            let tier = self.tiers[fact.index()].expect("only live facts are unseen");
+            engine.add(fact, ledger.evaluate(fact)?, tier);
+        }
+        Ok(engine.refute(target))
+    }
+
+    /// As `refute`, where no conflict is an error.
+    pub fn rup(&mut self, ledger: &mut Ledger, target: &Constraint) -> Result<Cause<FactId>> {
+        self.refute(ledger, target)?.ok_or_else(|| self.trail().stuck(ledger, target))
+    }
+
+    /// The assignment that the latest `refute` ended with.
+    pub fn trail(&self) -> &Trail<FactId> {
+        self.engine.1.trail()
+    }
+
+    /// Proves a goal in the ways that the official checker tries. `likely` facts are tried first.
+    pub fn prove(&mut self, ledger: &mut Ledger, goal: &Constraint, likely: &[FactId]) -> Result<Option<Automatic>> {
+        if goal.is_trivial() {
+            return Ok(Some(Automatic::Trivial));
+        }
+        for &fact in likely {
+            if ledger.evaluate(fact)?.implies(goal) {
+                return Ok(Some(Automatic::Implied(fact)));
+            }
+        }
+        if let Some(&fact) = self.copies(ledger, goal)?.first() {
+            return Ok(Some(Automatic::Implied(fact)));
+        }
+        if let Some(conflict) = self.refute(ledger, goal)? {
+            return Ok(Some(Automatic::Propagation(conflict)));
+        }
+        let candidates = self.mentioning(ledger, goal.lits().iter().map(|lit| lit.var()))?;
+        self.engine.1.rewind(ledger.names.len());
+        let goal = self.restricted(goal);
+        let found = candidates.into_iter().find(|&fact| self.restricted(ledger.body(fact)).implies(&goal));
+        Ok(found.map(Automatic::Restricted))
+    }
+
+    /// What is left of a constraint under the trail.
+    pub fn restricted(&self, constraint: &Constraint) -> Arc<Constraint> {
+        Arc::new(substitute(constraint, |lit| self.trail().value(lit).map(Image::Constant)))
+    }
+}
+
+fn is_live(tiers: &[Option<Tier>], fact: FactId) -> bool {
+    matches!(tiers.get(fact.index()), Some(Some(_)))
+}
+
+fn unseen<'a>(added: &'a [FactId], tiers: &'a [Option<Tier>], seen: &mut usize) -> impl Iterator<Item = FactId> + 'a {
+    added[std::mem::replace(seen, added.len())..].iter().copied().filter(|&fact| is_live(tiers, fact))
+}
+
+/// The error for a goal that [`Database::prove`] cannot prove.
+pub fn unproved(ledger: &Ledger, goal: &Constraint) -> Error {
+    Error::invalid(format!("the proof goal {} has no subproof, and does not follow by itself", ledger.quote(goal)))
+}

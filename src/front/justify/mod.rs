@@ -1,0 +1,225 @@
+//! The backward pass: a reason for every fact that the contradiction needs, and for no other.
+//!
+//! Time runs backwards. When a fact's turn comes, the database holds what was alive at its birth, and also the
+//! claim's bound and blocking clauses, which hold from the start. Every later fact has its reason by then, so
+//! it is known whether this one is needed.
+
+mod pol;
+mod redundance;
+mod rup;
+
+use std::sync::Arc;
+
+use rup::RootUnits;
+
+use super::Options;
+use super::cutting::Calculator;
+use super::database::{Database, unproved};
+use super::ledger::{FactId, Ledger, Origin};
+use super::propagate::{Analysis, Hinted, Tier};
+use super::reason::Reason;
+use crate::constraint::{Constraint, Int};
+use crate::error::{Class, Error, Result};
+use crate::pbip::{Place, Source};
+
+/// Returns the reasons by fact. The ledger gains the lemmas that they mention.
+///
+/// The first try puts the claim's bound in place of every `soli` constraint, also inside `pol`, which makes
+/// most of the early search needless. Division and saturation can turn a stronger operand into a result that a
+/// later step cannot use, and then the proof is taken as written.
+pub fn justify(ledger: &mut Ledger, contradiction: FactId, options: &Options) -> Result<Vec<Option<Reason>>> {
+    let recorded = ledger.facts.len();
+    if ledger.facts.iter().any(|fact| matches!(fact.origin, Origin::Improving { .. })) {
+        restate(ledger, true);
+        match Justifier::new(ledger, options).run(contradiction) {
+            Err(error) if error.class() != Class::Limit => ledger.facts.truncate(recorded),
+            result => return result,
+        }
+        restate(ledger, false);
+    }
+    Justifier::new(ledger, options).run(contradiction)
+}
+
+/// Gives the `soli` constraints the claim's bound or their own, and forgets what was computed from them.
+fn restate(ledger: &mut Ledger, tightened: bool) {
+    let last_bound = ledger.facts.iter().rposition(|fact| matches!(fact.origin, Origin::Bound { .. }));
+    for fact in (0..ledger.facts.len()).map(FactId::new) {
+        match ledger[fact].origin.clone() {
+            Origin::Pol(_) => ledger[fact].body = None,
+            Origin::Improving { bound, written } => {
+                ledger[fact].body = Some(if tightened { ledger.body(bound).clone() } else { written });
+                // The bound propagates all that it would, and stays to the end.
+                ledger[fact].visible &= Some(bound.index()) != last_bound;
+            }
+            _ => {}
+        }
+    }
+}
+
+struct Justifier<'a> {
+    ledger: &'a mut Ledger,
+    options: &'a Options,
+    database: Database,
+    /// By fact.
+    needed: Vec<bool>,
+    reasons: Vec<Option<Reason>>,
+    /// The line of the fact whose turn it is.
+    place: Place,
+    /// The needed facts that refute a hypothesis which the pass has yet to reach, innermost last.
+    refutations: Vec<FactId>,
+    units: RootUnits,
+    analysis: Analysis,
+    hinted: Hinted,
+    calculator: Calculator,
+}
+
+impl<'a> Justifier<'a> {
+    fn new(ledger: &'a mut Ledger, options: &'a Options) -> Justifier<'a> {
+        Justifier {
+            needed: vec![false; ledger.facts.len()],
+            reasons: vec![None; ledger.facts.len()],
+            ledger,
+            options,
+            database: Database::default(),
+            place: Place::default(),
+            refutations: Vec::new(),
+            units: RootUnits::default(),
+            analysis: Analysis::default(),
+            hinted: Hinted::default(),
+            calculator: Calculator::new(&options.limits),
+        }
+    }
+
+    fn run(mut self, contradiction: FactId) -> Result<Vec<Option<Reason>>> {
+        let mut deaths = self.ledger.deaths.partition_point(|&(time, _)| time <= contradiction);
+        let mut alive = vec![true; contradiction.index()];
+        self.ledger.deaths[..deaths].iter().for_each(|&(_, fact)| alive[fact.index()] = false);
+        (0..alive.len()).filter(|&index| alive[index]).for_each(|index| self.revive(FactId::new(index)));
+        self.need(vec![contradiction]);
+        for fact in (0..=contradiction.index()).rev().map(FactId::new) {
+            while let Some(&(_, dead)) = self.ledger.deaths[..deaths].last().filter(|death| death.0 > fact) {
+                self.revive(dead);
+                deaths -= 1;
+            }
+            if matches!(self.ledger[fact].origin, Origin::Input(Source::Blocking(_))) {
+                continue;
+            }
+            self.database.remove(fact);
+            if self.needed[fact.index()] {
+                self.place = self.ledger[fact].place;
+                let reason = self.reason(fact).map_err(|error| self.ledger.blame(fact, error))?;
+                self.settle(fact, reason);
+            } else if matches!(self.ledger[fact].origin, Origin::Pol(_)) {
+                self.ledger[fact].body = None;
+            }
+        }
+        Ok(self.reasons)
+    }
+
+    fn revive(&mut self, fact: FactId) {
+        let tier = match self.ledger[fact].origin {
+            _ if !self.ledger[fact].visible => return,
+            _ if self.needed[fact.index()] => Tier::Needed,
+            Origin::Input(_) | Origin::Bound { .. } | Origin::Hypothesis => Tier::Needed,
+            Origin::Assumption { .. } | Origin::Dominance => Tier::LastResort,
+            _ => Tier::Spare,
+        };
+        self.database.add(fact, tier);
+    }
+
+    fn reason(&mut self, fact: FactId) -> Result<Reason> {
+        let body = self.ledger.evaluate(fact)?.clone();
+        Ok(match self.ledger[fact].origin.clone() {
+            Origin::Hypothesis => self.hypothesis(fact),
+            Origin::Definition { lit, body } => Reason::Definition { lit, body },
+            _ if body.is_trivial() => Reason::Sum(Vec::new()),
+            Origin::Input(source) => Reason::Input(source),
+            Origin::Assumption { displaced } => self.assumption(&body, displaced)?,
+            Origin::Pol(ops) => self.pol(&body, &ops)?,
+            Origin::Rup { hints } => Reason::Rup { trace: self.rup(&body, hints.as_deref())?, written: true },
+            Origin::Implied(hint) => Reason::implied_by(self.database.implying(self.ledger, &body, hint)?),
+            Origin::Refuted { hypothesis, contradiction } => self.refuted(fact, hypothesis, contradiction)?,
+            Origin::Obligation => self.automatic(&body, &[])?.ok_or_else(|| unproved(self.ledger, &body))?,
+            Origin::Redundant(step) => self.redundance(fact, &body, step)?,
+            Origin::Converse(definition) => Reason::Converse(definition),
+            Origin::Dominance => {
+                let cause = "the refutation needs this `dom` step, and no translation of dominance is known";
+                return Err(Error::unsupported(cause));
+            }
+            Origin::Bound { update: None, .. } => Reason::Input(Source::Bound),
+            Origin::Bound { update: Some(parts), .. } => Reason::Sum(parts.map(|part| (part, Int::ONE)).into()),
+            Origin::Improving { bound, .. } => Reason::implied_by(bound),
+            Origin::Excluding { projection_changed } => self.excluding(&body, projection_changed)?,
+            Origin::Conclusion { from, bound } => self.conclusion(from, bound)?,
+            Origin::Lemma => unreachable!("lemmas come after the contradiction"),
+        })
+    }
+
+    fn assumption(&self, body: &Constraint, displaced: bool) -> Result<Reason> {
+        let body = self.ledger.quote(body);
+        if !self.options.allow_assumptions {
+            let error = Error::invalid(format!("the refutation needs the unchecked assumption {body}"));
+            return Err(error.note("pass --allow-assumptions to certify it under its assumptions"));
+        } else if displaced {
+            let cause = format!("the assumption {body} is not about the formula: a witness has moved its variables");
+            return Err(Error::unsupported(cause));
+        }
+        Ok(Reason::Input(Source::Assumption))
+    }
+
+    fn excluding(&mut self, body: &Constraint, projection_changed: bool) -> Result<Reason> {
+        match self.rup(body, None) {
+            Err(error) if projection_changed && error.class() == Class::Invalid => Err(Error::unsupported(
+                "the preserved set has changed, and this blocking clause does not follow from the original one",
+            )),
+            trace => Ok(Reason::Rup { trace: trace?, written: false }),
+        }
+    }
+
+    fn conclusion(&mut self, from: FactId, bound: Option<FactId>) -> Result<Reason> {
+        let mut body = self.ledger.evaluate(from)?.clone();
+        if let Some(bound) = bound.filter(|_| !body.is_contradiction()) {
+            let goal = Arc::new(self.ledger.body(bound).negated());
+            if body != goal || from < bound || !matches!(self.ledger[from].origin, Origin::Rup { .. }) {
+                self.database.implying(self.ledger, &goal, Some(from))?;
+                let goal = self.lemma(goal, Reason::implied_by(from));
+                return Ok(Reason::Sum(vec![(goal, Int::ONE), (bound, Int::ONE)]));
+            }
+            // The negation of this `rup` step is the bound, so the same propagation is a contradiction.
+            body = Arc::new(Constraint::clause([]));
+            self.ledger[from].body = Some(body.clone());
+        }
+        self.ledger.check_contradiction(from)?;
+        Ok(if body.lits().is_empty() { Reason::implied_by(from) } else { rup::conflict_in(from) })
+    }
+
+    /// Adds a fact with its reason. Its premises become needed when it does.
+    fn lemma(&mut self, body: Arc<Constraint>, reason: Reason) -> FactId {
+        self.needed.push(false);
+        self.reasons.push(Some(reason));
+        self.ledger.push(Some(body), Origin::Lemma, self.place)
+    }
+
+    fn settle(&mut self, fact: FactId, reason: Reason) {
+        let mut premises = Vec::new();
+        reason.list_premises(&mut premises);
+        self.reasons[fact.index()] = Some(reason);
+        self.need(premises);
+    }
+
+    fn need(&mut self, mut facts: Vec<FactId>) {
+        while let Some(fact) = facts.pop() {
+            if std::mem::replace(&mut self.needed[fact.index()], true) {
+                continue;
+            }
+            self.database.promote(fact);
+            match &self.ledger[fact].origin {
+                // A blocking clause may be used before its turn.
+                Origin::Input(source) => self.reasons[fact.index()] = Some(Reason::Input(source.clone())),
+                // The bound is carried across `red` steps in its stead.
+                Origin::Improving { bound, .. } => facts.push(*bound),
+                _ => self.reasons[fact.index()].iter().for_each(|reason| reason.list_premises(&mut facts)),
+            }
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Reasons by reverse unit propagation.
+//!
+//! The derivation of a root literal is written out in the first step that uses it. At the second use it becomes
+//! a lemma of its own, which lasts as long as the literal stays on the trail.
+
+use std::sync::Arc;
+
+use fxhash::FxHashMap;
+
+use super::Justifier;
+use crate::constraint::{Constraint, Lit};
+use crate::error::Result;
+use crate::front::ledger::{FactId, Ledger, Origin};
+use crate::front::propagate::{Cause, Graph, Trace, Trail};
+use crate::front::reason::Reason;
+
+/// The root literals that have been used, by the serial number of their assignment, and their lemmas.
+pub type RootUnits = FxHashMap<u64, Option<FactId>>;
+
+/// The reason of anything, given a contradiction.
+pub fn conflict_in(contradiction: FactId) -> Reason {
+    Reason::Rup { trace: Trace { units: Vec::new(), conflict: Cause::Premise(contradiction) }, written: false }
+}
+
+struct Implications<'a> {
+    ledger: &'a Ledger,
+    trail: &'a Trail<FactId>,
+    needed: &'a [bool],
+    units: &'a mut RootUnits,
+    /// The literals of the lemmas that will be added to the ledger next, in order.
+    promised: Vec<Lit>,
+}
+
+impl Implications<'_> {
+    fn cause(&self, lit: Lit) -> FactId {
+        match self.trail.entry(lit).cause {
+            Cause::Premise(fact) => fact,
+            Cause::NegatedTarget => unreachable!("the root owes nothing to the target"),
+        }
+    }
+
+    /// The unit clause of a root literal.
+    fn unit(&mut self, lit: Lit) -> FactId {
+        let cause = self.cause(lit);
+        if self.body(cause).len() == 1 && self.body(cause).degree().is_one() && self.body(cause).is_cardinality() {
+            return cause;
+        }
+        *self.units.entry(self.trail.entry(lit).serial).or_default().get_or_insert_with(|| {
+            self.promised.push(lit);
+            FactId::new(self.ledger.facts.len() + self.promised.len() - 1)
+        })
+    }
+}
+
+impl Graph<FactId> for Implications<'_> {
+    fn body(&self, premise: FactId) -> &Constraint {
+        self.ledger.body(premise)
+    }
+
+    fn is_costly(&self, premise: FactId) -> bool {
+        !self.needed[premise.index()] && !matches!(self.ledger[premise].origin, Origin::Input(_))
+    }
+
+    fn shortcut(&mut self, lit: Lit) -> Option<FactId> {
+        if !self.trail.is_root(lit) {
+            return None;
+        }
+        let serial = self.trail.entry(lit).serial;
+        if self.units.contains_key(&serial) {
+            return Some(self.unit(lit));
+        }
+        self.units.insert(serial, None);
+        None
+    }
+}
+
+impl Justifier<'_> {
+    /// Follows the hints if they lead to a conflict soon, and searches otherwise.
+    pub(super) fn rup(&mut self, target: &Constraint, hints: Option<&[FactId]>) -> Result<Trace<FactId>> {
+        if let Some(hints) = hints
+            && let Some(trace) = self.rup_from(target, hints)?
+        {
+            return Ok(trace);
+        }
+        let conflict = self.database.rup(self.ledger, target)?;
+        Ok(self.analyse(target, conflict))
+    }
+
+    /// Propagates only these facts.
+    pub(super) fn rup_from(&mut self, target: &Constraint, facts: &[FactId]) -> Result<Option<Trace<FactId>>> {
+        for &fact in facts {
+            self.ledger.evaluate(fact)?;
+        }
+        let bodies: Vec<&Constraint> = facts.iter().map(|&fact| &**self.ledger.body(fact)).collect();
+        Ok(self.hinted.trace(target, &bodies).map(|trace| trace.map(|index| Cause::Premise(facts[index]))))
+    }
+
+    /// The trace of the conflict that the database has just found.
+    pub(super) fn analyse(&mut self, target: &Constraint, conflict: Cause<FactId>) -> Trace<FactId> {
+        self.with_implications(|analysis, graph| analysis.trace(graph.trail, target, conflict, graph))
+    }
+
+    /// The unit clause of a root literal.
+    pub(super) fn unit(&mut self, lit: Lit) -> FactId {
+        self.with_implications(|_, graph| graph.unit(lit))
+    }
+
+    /// Does some work on the trail, and then adds the unit lemmas that it was promised.
+    fn with_implications<T>(&mut self, work: impl FnOnce(&mut super::Analysis, &mut Implications) -> T) -> T {
+        let (ledger, trail) = (&*self.ledger, self.database.trail());
+        let mut graph =
+            Implications { ledger, trail, needed: &self.needed, units: &mut self.units, promised: Vec::new() };
+        let result = work(&mut self.analysis, &mut graph);
+        let mut lemmas = Vec::new();
+        while let Some(&lit) = graph.promised.get(lemmas.len()) {
+            let cause = graph.cause(lit);
+            let antecedents = self.analysis.antecedents(trail, ledger.body(cause), lit, &graph);
+            let mut units = vec![(Cause::NegatedTarget, !lit)];
+            units.extend(antecedents.into_iter().map(|lit| (Cause::Premise(graph.unit(lit)), lit)));
+            lemmas.push((lit, Trace { units, conflict: Cause::Premise(cause) }));
+        }
+        for (lit, trace) in lemmas {
+            self.lemma(Arc::new(Constraint::clause([lit])), Reason::Rup { trace, written: false });
+        }
+        result
+    }
+}

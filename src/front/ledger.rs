@@ -1,0 +1,215 @@
+//! The facts of a proof: every constraint that it ever holds, in order of birth, and when each dies.
+//!
+//! A fact's origin names only older facts. The body of a `pol` line is computed when it is first asked for,
+//! so the lines that trimming passes over cost only their operations.
+
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+use super::cutting::{Calculator, Numbers, Op};
+use super::witness::Witness;
+use crate::constraint::{Constraint, Lit, Names, Objective};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use crate::pbip::{Place, Source};
+
+/// A fact's place in the ledger, which is also the time of its birth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FactId(u32);
+
+impl FactId {
+    pub fn new(index: usize) -> FactId {
+        FactId(u32::try_from(index).expect("memory runs out long before 2^32 facts"))
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug)]
+pub struct Fact {
+    pub body: Option<Arc<Constraint>>,
+    pub origin: Origin,
+    pub place: Place,
+    /// Whether it is in the database while it lives. Proof goals and other bookkeeping are not.
+    pub visible: bool,
+    /// Whether it is inside a subproof.
+    pub scoped: bool,
+    /// When it joined the core set.
+    pub core_since: Option<FactId>,
+}
+
+/// How the proof says that a fact arises.
+#[derive(Clone, Debug)]
+pub enum Origin {
+    /// A constraint of the formula, or a blocking clause of the claim.
+    Input(Source),
+    /// `a`. It is `displaced` if a witness has moved one of its variables before.
+    Assumption {
+        displaced: bool,
+    },
+    Pol(Arc<[Op]>),
+    Rup {
+        hints: Option<Arc<[FactId]>>,
+    },
+    /// Syntactically implied by this fact, or else by some fact in the database.
+    Implied(Option<FactId>),
+    /// The negation that a subproof starts from.
+    Hypothesis,
+    /// The negation of a hypothesis that led to a contradiction.
+    Refuted {
+        hypothesis: FactId,
+        contradiction: FactId,
+    },
+    /// A proof goal that is left to be proved automatically.
+    Obligation,
+    Redundant(Arc<Redundance>),
+    /// `lit` or `body`, where the variable of `lit` is fresh. The next fact is the `Converse`.
+    Definition {
+        lit: Lit,
+        body: Arc<Constraint>,
+    },
+    /// Not both the literal and the body of this definition.
+    Converse(FactId),
+    Dominance,
+    /// The claim's bound on an objective, which has a body once the claim is known. After `obju` it follows
+    /// from the bound before and the goal that the new objective is no larger.
+    Bound {
+        objective: Arc<Objective>,
+        update: Option<[FactId; 2]>,
+    },
+    /// `soli` or `obji`, which the claim's bound implies.
+    Improving {
+        bound: FactId,
+        written: Arc<Constraint>,
+    },
+    /// `solx` or `v`, which follows from the claim's blocking clause unless the preserved set has changed.
+    Excluding {
+        projection_changed: bool,
+    },
+    /// The contradiction that ends the proof: `from`, or `from` together with the claim's bound.
+    Conclusion {
+        from: FactId,
+        bound: Option<FactId>,
+    },
+    /// Made by the backward pass, outside the order of time.
+    Lemma,
+}
+
+/// A `red` or `pbc` step whose subproof, if it has one, does not end in a contradiction.
+#[derive(Debug)]
+pub struct Redundance {
+    pub hypothesis: FactId,
+    pub witness: Witness,
+    /// The goals that the subproof proves.
+    pub proved: Vec<FactId>,
+    /// Whether only the core set has goals.
+    pub to_core: bool,
+    /// Whether part of the subproof rests on an order's specification, and was skipped.
+    pub skipped: bool,
+}
+
+pub struct Ledger {
+    pub names: Names,
+    pub facts: Vec<Fact>,
+    /// Each dead fact after the first fact born once it had died, in order of time.
+    pub deaths: Vec<(FactId, FactId)>,
+    pub numbers: Numbers,
+    calculator: Calculator,
+}
+
+impl Ledger {
+    pub fn new(limits: &Limits) -> Ledger {
+        let (names, numbers) = Default::default();
+        Ledger { names, facts: Vec::new(), deaths: Vec::new(), numbers, calculator: Calculator::new(limits) }
+    }
+
+    /// The present time: the id that the next fact will get.
+    pub fn now(&self) -> FactId {
+        FactId::new(self.facts.len())
+    }
+
+    /// Adds a fact that is not in the database.
+    pub fn push(&mut self, body: Option<Arc<Constraint>>, origin: Origin, place: Place) -> FactId {
+        let id = self.now();
+        self.facts.push(Fact { body, origin, place, visible: false, scoped: false, core_since: None });
+        id
+    }
+
+    /// The body of a fact that was stated, or has been evaluated.
+    pub fn body(&self, fact: FactId) -> &Arc<Constraint> {
+        self[fact].body.as_ref().expect("a fact is evaluated before it is used")
+    }
+
+    /// The body of any fact, computed now if need be, along with those of its operands.
+    pub fn evaluate(&mut self, fact: FactId) -> Result<&Arc<Constraint>> {
+        if self[fact].body.is_none() {
+            self.evaluate_lines(fact)?;
+        }
+        Ok(self.body(fact))
+    }
+
+    fn evaluate_lines(&mut self, fact: FactId) -> Result<()> {
+        let mut waiting = vec![fact];
+        while let Some(&fact) = waiting.last() {
+            let (None, Origin::Pol(ops)) = (&self[fact].body, &self[fact].origin) else {
+                waiting.pop();
+                continue;
+            };
+            let (ops, depth) = (ops.clone(), waiting.len());
+            waiting.extend(ops.iter().filter_map(Op::operand).filter(|&operand| self[operand].body.is_none()));
+            if waiting.len() == depth {
+                self[fact].body = Some(self.calculate(&ops).map_err(|error| self.blame(fact, error))?);
+            }
+        }
+        Ok(())
+    }
+
+    fn calculate(&mut self, ops: &[Op]) -> Result<Arc<Constraint>> {
+        if let [Op::Push(operand)] = *ops {
+            return Ok(self.body(operand).clone());
+        }
+        let Ledger { facts, numbers, calculator, .. } = self;
+        calculator.clear();
+        for &op in ops {
+            calculator.apply(op, numbers, facts)?;
+        }
+        calculator.top().map(Arc::new)
+    }
+
+    pub fn check_contradiction(&mut self, fact: FactId) -> Result<()> {
+        if self.evaluate(fact)?.is_contradiction() {
+            return Ok(());
+        }
+        Err(Error::invalid(format!("{} is not a contradiction", self.quote(self.body(fact)))))
+    }
+
+    /// Places an error at the line that a fact comes from.
+    pub fn blame(&self, fact: FactId, error: Error) -> Error {
+        error.at_place(self[fact].place.file, self[fact].place.line)
+    }
+
+    /// A constraint for a message, in quotes and cut short if it is long.
+    pub fn quote(&self, constraint: &Constraint) -> String {
+        const SHOWN: usize = 12;
+        let term = |(lit, coefficient)| format!("{coefficient} {} ", self.names.literal(lit));
+        let terms: String = constraint.terms().take(SHOWN).map(term).collect();
+        let rest = if constraint.len() > SHOWN { "... " } else { "" };
+        format!("`{terms}{rest}>= {}`", constraint.degree())
+    }
+}
+
+impl Index<FactId> for Ledger {
+    type Output = Fact;
+
+    fn index(&self, fact: FactId) -> &Fact {
+        &self.facts[fact.index()]
+    }
+}
+
+impl IndexMut<FactId> for Ledger {
+    fn index_mut(&mut self, fact: FactId) -> &mut Fact {
+        &mut self.facts[fact.index()]
+    }
+}

@@ -1,0 +1,214 @@
+//! The last pass: from reasons to PBIP steps.
+//!
+//! A fact's step states its body over the variables' present names, guarded by the hypotheses that it rests
+//! on. A hypothesis H is a definition `h <-> H`, and a fact under it gains the term `degree * ~h`. A step goes
+//! stale when one of its variables is renamed. If the fact is asked for after that, it is derived again.
+
+mod rename;
+mod steps;
+
+use std::sync::Arc;
+
+use fxhash::FxHashMap;
+use smallvec::SmallVec;
+use steps::Steps;
+
+use super::ledger::{FactId, Ledger};
+use super::propagate::{Cause, Trace};
+use super::reason::Reason;
+use crate::constraint::{Constraint, Int, Lit, Var};
+use crate::error::{Error, Result};
+use crate::pbip::{Proof, Rule, StepId};
+
+/// The negated variables of the hypotheses that a step rests on, sorted.
+type Guards = SmallVec<[Lit; 2]>;
+
+#[derive(Clone)]
+struct Lowered {
+    /// `None` for a trivial fact, which no step needs.
+    step: Option<StepId>,
+    guards: Guards,
+    /// How many renamings there had been when it was last known to be fresh.
+    epoch: u32,
+}
+
+struct Lowerer {
+    ledger: Ledger,
+    steps: Steps,
+    /// By fact.
+    lowered: Vec<Option<Lowered>>,
+    /// The present name of each variable that has been renamed, and the epoch that began then.
+    renamed: FxHashMap<Var, (Var, u32)>,
+    epoch: u32,
+    /// For each hypothesis its guard, and the step that says it is the guard or the hypothesis is false.
+    hypotheses: FxHashMap<FactId, (Lit, StepId)>,
+    /// The at-most-one constraints so far. Solvers derive the same ones again and again.
+    classes: FxHashMap<Arc<Constraint>, StepId>,
+}
+
+pub fn lower(mut ledger: Ledger, reasons: Vec<Option<Reason>>, contradiction: FactId) -> Result<Proof> {
+    let steps = Steps::new(std::mem::take(&mut ledger.names));
+    let lowered = vec![None; ledger.facts.len()];
+    let (renamed, hypotheses, classes) = Default::default();
+    let mut lowerer = Lowerer { ledger, steps, lowered, renamed, epoch: 0, hypotheses, classes };
+    // Facts inside subproofs, and lemmas, wait until something asks for them.
+    for fact in (0..=contradiction.index()).map(FactId::new) {
+        if reasons[fact.index()].is_some() && !lowerer.ledger[fact].scoped && lowerer.lowered[fact.index()].is_none() {
+            lowerer.demand(fact, &reasons).map_err(|error| lowerer.ledger.blame(fact, error))?;
+        }
+    }
+    let last = lowerer.step(contradiction).expect("a contradiction is not trivial");
+    Ok(lowerer.steps.finish(last))
+}
+
+impl Lowerer {
+    /// Lowers a fact, after those of its premises that have no fresh step.
+    fn demand(&mut self, goal: FactId, reasons: &[Option<Reason>]) -> Result<()> {
+        let mut waiting = vec![(goal, false)];
+        let mut premises = Vec::new();
+        while let Some((fact, ready)) = waiting.pop() {
+            let reason = reasons[fact.index()].as_ref().expect("every premise has a reason");
+            if ready {
+                self.steps.place = self.ledger[fact].place;
+                self.lowered[fact.index()] = Some(self.lower(fact, reason));
+            } else if !self.is_fresh(fact) {
+                let underived = matches!(
+                    reason,
+                    Reason::Input(_) | Reason::Definition { .. } | Reason::Converse(_) | Reason::Renaming(_)
+                );
+                if underived && self.lowered[fact.index()].is_some() {
+                    return Err(Error::unsupported(
+                        "under `strengthening_to_core`, this step needs a derived constraint from before a `red` \
+                         step, and a core constraint that it came from has been deleted",
+                    ));
+                }
+                waiting.push((fact, true));
+                reason.list_premises(&mut premises);
+                waiting.extend(premises.drain(..).rev().map(|premise| (premise, false)));
+            }
+        }
+        Ok(())
+    }
+
+    fn is_fresh(&mut self, fact: FactId) -> bool {
+        let Some(lowered) = &mut self.lowered[fact.index()] else { return false };
+        let moved = |lit: &Lit| self.renamed.get(&lit.var()).is_some_and(|&(_, epoch)| epoch > lowered.epoch);
+        let fresh = lowered.epoch == self.epoch
+            || lowered.guards.is_empty() && !self.ledger.body(fact).lits().iter().any(moved);
+        if fresh {
+            lowered.epoch = self.epoch;
+        }
+        fresh
+    }
+
+    fn lower(&mut self, fact: FactId, reason: &Reason) -> Lowered {
+        let body = self.rename(self.ledger.body(fact));
+        let mut premises = Vec::new();
+        reason.list_premises(&mut premises);
+        let guards = self.guards(&premises);
+        let target = guarded(&body, &guards);
+        let step = match reason {
+            Reason::Hypothesis => return self.hypothesis(fact, body),
+            Reason::Definition { lit, body } => self.definition(fact, *lit, body),
+            _ if body.is_trivial() => return Lowered { step: None, guards: Guards::new(), epoch: self.epoch },
+            Reason::Refuted { hypothesis, contradiction } => return self.discharge(&body, *hypothesis, *contradiction),
+            Reason::Renaming(renaming) => return self.strengthen(fact, renaming),
+            Reason::Converse(_) => unreachable!("it is lowered with its definition"),
+            Reason::Input(source) => {
+                let step = self.steps.input(self.ledger.body(fact), source);
+                return Lowered { step: Some(step), guards, epoch: 0 };
+            }
+            Reason::Rup { trace, written } => self.rup(target, trace, &guards, *written),
+            Reason::Sum(parts) => {
+                let parts = parts.iter().filter_map(|(part, factor)| Some((self.step(*part)?, factor.clone())));
+                self.steps.sum(target, parts.collect())
+            }
+            Reason::Quotient(dividend, divisor) => {
+                self.steps.push(target, Rule::Quotient(self.nontrivial(*dividend), divisor.clone()))
+            }
+            Reason::Rounded(premise) => self.steps.push(target, Rule::Implied(vec![self.nontrivial(*premise)])),
+            Reason::Pairs(clauses) => self.pairs(target, clauses),
+        };
+        Lowered { step: Some(step).filter(|_| !body.is_trivial()), guards, epoch: self.epoch }
+    }
+
+    fn rup(&mut self, target: Arc<Constraint>, trace: &Trace<FactId>, guards: &[Lit], written: bool) -> StepId {
+        let mut trace = trace.map(|premise| Cause::Premise(self.nontrivial(premise)));
+        trace.units.iter_mut().for_each(|unit| unit.1 = self.rename_lit(unit.1));
+        trace.units.splice(..0, guards.iter().map(|&guard| (Cause::NegatedTarget, !guard)));
+        self.steps.rup(target, &trace, written)
+    }
+
+    fn pairs(&mut self, target: Arc<Constraint>, clauses: &[FactId]) -> StepId {
+        if let Some(&step) = self.classes.get(&target) {
+            return step;
+        }
+        let mut clauses: Vec<_> = clauses.iter().map(|&clause| self.nontrivial(clause)).collect();
+        clauses.sort_unstable_by_key(|&clause| {
+            let lits = self.steps.constraint(clause).lits();
+            (lits[1], lits[0])
+        });
+        let step = self.steps.push(target.clone(), Rule::Pairs(clauses));
+        self.classes.insert(target, step);
+        step
+    }
+
+    /// Defines the variable of `lit` so that `lit` is true exactly when `body` is false.
+    fn definition(&mut self, fact: FactId, lit: Lit, body: &Arc<Constraint>) -> StepId {
+        let body = self.rename(body);
+        let (own, converse) = if lit.is_negative() {
+            self.steps.define(lit.var(), body)
+        } else {
+            let (forward, backward) = self.steps.define(lit.var(), Arc::new(body.negated()));
+            (backward, forward)
+        };
+        let step = Some(converse).filter(|&step| !self.steps.constraint(step).is_trivial());
+        self.lowered[fact.index() + 1] = Some(Lowered { step, guards: Guards::new(), epoch: self.epoch });
+        own
+    }
+
+    fn hypothesis(&mut self, fact: FactId, body: Arc<Constraint>) -> Lowered {
+        let var = self.steps.fresh();
+        let (trivial, guard) = (body.is_trivial(), Lit::new(var, true));
+        let (step, converse) = self.steps.define(var, body);
+        self.hypotheses.insert(fact, (guard, converse));
+        Lowered { step: Some(step).filter(|_| !trivial), guards: Guards::from_slice(&[guard]), epoch: self.epoch }
+    }
+
+    /// Derives `body`, the negation of a hypothesis, from a contradiction under that hypothesis.
+    fn discharge(&mut self, body: &Arc<Constraint>, hypothesis: FactId, contradiction: FactId) -> Lowered {
+        let (guard, converse) = self.hypotheses[&hypothesis];
+        let all_guards = self.guards(&[contradiction]);
+        let guards: Guards = all_guards.iter().copied().filter(|&other| other != guard).collect();
+        let (target, conflict) = (guarded(body, &guards), self.nontrivial(contradiction));
+        let step = self.steps.propagate(&target, &[conflict, converse]).unwrap_or_else(|| {
+            let refuted = self.steps.derive(Arc::new(Constraint::clause(all_guards)), &[conflict]);
+            self.steps.sum(target, vec![(converse, Int::ONE), (refuted, body.degree().clone())])
+        });
+        Lowered { step: Some(step), guards, epoch: self.epoch }
+    }
+
+    fn step(&self, fact: FactId) -> Option<StepId> {
+        self.lowered[fact.index()].as_ref().expect("premises are lowered first").step
+    }
+
+    fn nontrivial(&self, fact: FactId) -> StepId {
+        self.step(fact).expect("a trivial fact forces nothing, and only trivial facts come from it")
+    }
+
+    fn guards(&self, facts: &[FactId]) -> Guards {
+        let lowered = facts.iter().filter_map(|fact| self.lowered[fact.index()].as_ref());
+        let mut guards: Guards = lowered.flat_map(|lowered| lowered.guards.iter().copied()).collect();
+        guards.sort_unstable();
+        guards.dedup();
+        guards
+    }
+}
+
+fn guarded(body: &Arc<Constraint>, guards: &[Lit]) -> Arc<Constraint> {
+    if guards.is_empty() || body.is_trivial() {
+        return body.clone();
+    }
+    let terms = body.terms().chain(guards.iter().map(|&guard| (guard, body.degree())));
+    Arc::new(Constraint::from_terms(terms.map(|(lit, coefficient)| (lit, coefficient.clone())), body.degree().clone()))
+}

@@ -1,0 +1,146 @@
+//! Unit propagation over a changing set of constraints.
+//!
+//! What the constraints force by themselves, the root of the trail, is kept from one query to the next. It is
+//! cut back only when one of its causes is removed. Constraints propagate in an order that keeps the
+//! refutation small: first those that it needs anyway, and clauses before sums.
+
+mod analysis;
+mod clauses;
+mod counters;
+mod hinted;
+mod trail;
+
+use std::sync::Arc;
+
+pub use analysis::{Analysis, Graph, Trace};
+use clauses::Clauses;
+use counters::{Counters, Slot};
+pub use hinted::Hinted;
+pub use trail::{Cause, Trail};
+
+use super::ledger::FactId;
+use crate::constraint::{Constraint, Lit};
+
+/// How welcome a constraint is as a cause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tier {
+    /// Using it costs nothing more.
+    Needed,
+    /// Using it means justifying it.
+    Spare,
+    /// Using it weakens the verdict or ends the translation. It never propagates at the root.
+    LastResort,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Fixpoint,
+    Forced,
+    Conflict(Cause<FactId>),
+}
+
+#[derive(Default)]
+pub struct Engine {
+    trail: Trail<FactId>,
+    clauses: Clauses,
+    counters: Counters,
+    /// The counter of the negated target, if that was not a clause.
+    target: Option<Slot>,
+    /// The first position of the trail whose cause has been removed.
+    cut: Option<usize>,
+}
+
+impl Engine {
+    pub fn trail(&self) -> &Trail<FactId> {
+        &self.trail
+    }
+
+    /// Takes the trail back to what is left of its root. This must come before `add` and `refute`.
+    pub fn rewind(&mut self, variables: usize) {
+        self.trail.reserve(variables);
+        self.clauses.reserve(variables);
+        self.counters.reserve(variables);
+        if let Some(slot) = self.target.take() {
+            self.counters.remove_slot(slot);
+        }
+        let root = self.trail.assumed_from().unwrap_or(self.trail.lits().len());
+        let len = self.cut.take().map_or(root, |cut| cut.min(root));
+        let released = self.trail.lits()[len..root].to_vec();
+        self.counters.rewind(len, &self.trail);
+        self.clauses.rewind(len);
+        self.trail.truncate(len);
+        for lit in released {
+            self.clauses.release(lit, &self.trail);
+            self.counters.release(lit);
+        }
+    }
+
+    pub fn add(&mut self, fact: FactId, body: &Arc<Constraint>, tier: Tier) {
+        if body.is_clause() && !body.lits().is_empty() && tier != Tier::LastResort {
+            self.clauses.add(fact, body.lits(), tier);
+        } else if !body.is_trivial() {
+            self.counters.add(Cause::Premise(fact), body.clone(), tier, &self.trail);
+        }
+    }
+
+    pub fn remove(&mut self, fact: FactId) {
+        let (clause, counter) = (self.clauses.remove(fact), self.counters.remove(fact));
+        let lits = counter.as_ref().map_or(&clause[..], |body| body.lits());
+        let caused = |&&lit: &&Lit| self.trail.is_true(lit) && self.trail.entry(lit).cause == Cause::Premise(fact);
+        let positions = lits.iter().filter(caused).map(|&lit| self.trail.entry(lit).position as usize);
+        self.cut = positions.chain(self.cut).min();
+    }
+
+    /// Moves a constraint to the needed tier.
+    pub fn promote(&mut self, fact: FactId) {
+        self.clauses.promote(fact);
+        self.counters.promote(fact);
+    }
+
+    /// Assumes that `target` is false, and propagates up to a conflict or a fixpoint.
+    pub fn refute(&mut self, target: &Constraint) -> Option<Cause<FactId>> {
+        if let Some(conflict) = self.propagate() {
+            return Some(conflict);
+        }
+        self.trail.begin_assuming();
+        if target.is_trivial() {
+            return Some(Cause::NegatedTarget);
+        } else if !target.is_clause() {
+            let negation = Arc::new(target.negated());
+            self.target = Some(self.counters.add(Cause::NegatedTarget, negation, Tier::Needed, &self.trail));
+        } else if target.lits().iter().any(|&lit| self.trail.is_true(lit)) {
+            return Some(Cause::NegatedTarget);
+        } else {
+            for &lit in target.lits() {
+                if !self.trail.is_false(lit) {
+                    self.trail.assign(!lit, Cause::NegatedTarget);
+                }
+            }
+        }
+        self.propagate()
+    }
+
+    fn propagate(&mut self) -> Option<Cause<FactId>> {
+        let Engine { trail, clauses, counters, .. } = self;
+        loop {
+            let progress = clauses
+                .propagate(true, trail)
+                .or_else(|| counters.conflict(trail).map_or(Progress::Fixpoint, Progress::Conflict))
+                .or_else(|| counters.propagate(true, trail))
+                .or_else(|| clauses.propagate(false, trail))
+                .or_else(|| counters.propagate(false, trail))
+                .or_else(|| if trail.assumed_from().is_some() { counters.resort(trail) } else { Progress::Fixpoint });
+            match progress {
+                Progress::Fixpoint => return None,
+                Progress::Forced => {}
+                Progress::Conflict(cause) => return Some(cause),
+            }
+        }
+    }
+}
+
+impl Progress {
+    fn or_else(self, next: impl FnOnce() -> Progress) -> Progress {
+        if self == Progress::Fixpoint { next() } else { self }
+    }
+}

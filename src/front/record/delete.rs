@@ -1,0 +1,191 @@
+//! Deletion, levels and the core set.
+//!
+//! Deleting never helps a refutation, so only `check` proves that a core constraint could be derived again.
+//! The first that could not ends checked deletion, and with it every guarantee about the output formula.
+
+use std::sync::Arc;
+
+use fxhash::{FxHashMap, FxHashSet};
+
+use super::Recorder;
+use super::derive::absent;
+use super::subproof::Purpose;
+use crate::constraint::Constraint;
+use crate::error::{Class, Error, Result};
+use crate::formats::veripb::{self, Selection, Set, Version};
+use crate::front::ledger::FactId;
+use crate::front::witness::Witness;
+
+#[derive(Default)]
+pub struct Deletions {
+    /// How often each constraint has been deleted by its text. Its copies all go once that is as often as it occurs.
+    by_text: FxHashMap<Arc<Constraint>, usize>,
+    /// The line of the first deletion from the core that could not be checked.
+    pub unchecked: Option<u64>,
+    /// The core constraints deleted with a witness, in order. These repair a solution that violates them.
+    pub witnessed: Vec<(Arc<Constraint>, Witness)>,
+}
+
+impl Deletions {
+    pub fn forget_texts(&mut self) {
+        self.by_text.clear();
+    }
+}
+
+impl Recorder<'_> {
+    pub(super) fn del(
+        &mut self,
+        which: &Selection,
+        from: Option<Set>,
+        witness: veripb::Witness,
+        subproof: bool,
+    ) -> Result<()> {
+        let facts = match which {
+            Selection::Spec(constraint) => {
+                let copies = self.select(which)?;
+                let count = self.deletions.by_text.entry(Arc::new(constraint.clone())).or_default();
+                *count += 1;
+                if *count < copies.len() { Vec::new() } else { copies }
+            }
+            _ => self.select(which)?,
+        };
+        let is_core = |fact: &FactId| self.ledger[*fact].core_since.is_some();
+        match from {
+            Some(Set::Core) if !facts.iter().all(is_core) => Err(Error::invalid("`delc` names a derived constraint")),
+            Some(Set::Derived) if facts.iter().any(is_core) => Err(Error::invalid("`deld` names a core constraint")),
+            _ => self.delete(facts, Witness::new(witness), subproof),
+        }
+    }
+
+    pub(super) fn set_level(&mut self, level: u32) -> Result<()> {
+        self.numbering.set_level(level);
+        Ok(())
+    }
+
+    pub(super) fn wipe_level(&mut self, level: u32) -> Result<()> {
+        let mut facts = self.numbering.wipe(level);
+        facts.retain(|&fact| self.database.contains(fact));
+        self.delete(facts, Witness::default(), false)
+    }
+
+    pub(super) fn core(&mut self, which: &Selection) -> Result<()> {
+        self.select(which)?.into_iter().for_each(|fact| self.move_to_core(fact));
+        Ok(())
+    }
+
+    pub(super) fn strengthening_to_core(&mut self, on: bool) -> Result<()> {
+        if on {
+            self.move_all_to_core();
+        }
+        self.to_core = on;
+        Ok(())
+    }
+
+    pub(super) fn move_all_to_core(&mut self) {
+        self.database.facts().to_vec().into_iter().for_each(|fact| self.move_to_core(fact));
+    }
+
+    pub(super) fn is_deleted(&mut self, constraint: &Constraint) -> Result<()> {
+        if self.checking() && !self.database.copies(&mut self.ledger, constraint)?.is_empty() {
+            return Err(Error::invalid(format!("{} is still in the database", self.ledger.quote(constraint))));
+        }
+        Ok(())
+    }
+
+    /// The live facts that a selection means.
+    fn select(&mut self, which: &Selection) -> Result<Vec<FactId>> {
+        let mut facts = Vec::new();
+        match which {
+            Selection::Ids(ids) if self.checking() && self.version > Version::V1 => {
+                facts = ids.iter().map(|&id| self.premise(id)).collect::<Result<_>>()?;
+            }
+            Selection::Ids(ids) => {
+                for &id in ids {
+                    let id = self.numbering.id(id)?;
+                    facts.extend(self.numbering.fact(id));
+                }
+            }
+            Selection::Range(start, end) => facts = self.numbering.range(*start..*end)?,
+            Selection::Spec(constraint) => {
+                facts = self.database.copies(&mut self.ledger, constraint)?;
+                if facts.is_empty() {
+                    return Err(absent(&self.ledger, constraint));
+                }
+            }
+        }
+        facts.retain(|&fact| self.database.contains(fact));
+        Ok(facts)
+    }
+
+    fn delete(&mut self, facts: Vec<FactId>, witness: Witness, subproof: bool) -> Result<()> {
+        let facts = self.with_spent_copies(facts)?;
+        let (mut core, derived): (Vec<_>, Vec<_>) =
+            facts.iter().partition(|&&fact| self.ledger[fact].core_since.is_some());
+        derived.into_iter().for_each(|fact| self.kill(fact));
+        core.dedup();
+        if subproof && core.len() != 1 || !witness.is_empty() && core.len() > 1 {
+            return Err(Error::invalid("a deletion with a witness or a subproof must remove one core constraint"));
+        }
+        for fact in core {
+            self.delete_core(fact, witness.clone(), subproof)?;
+        }
+        Ok(())
+    }
+
+    /// Adds the copies that only deletions by text have been keeping alive.
+    fn with_spent_copies(&mut self, mut facts: Vec<FactId>) -> Result<Vec<FactId>> {
+        if self.deletions.by_text.is_empty() {
+            return Ok(facts);
+        }
+        let mut doomed: FxHashSet<_> = facts.iter().copied().collect();
+        for fact in facts.clone() {
+            let body = self.ledger.evaluate(fact)?.clone();
+            let Some(&count) = self.deletions.by_text.get(&body) else { continue };
+            let mut left = self.database.copies(&mut self.ledger, &body)?;
+            left.retain(|copy| !doomed.contains(copy));
+            if left.len() <= count {
+                self.deletions.by_text.remove(&body);
+                doomed.extend(&left);
+                facts.extend(left);
+            }
+        }
+        Ok(facts)
+    }
+
+    fn delete_core(&mut self, fact: FactId, witness: Witness, subproof: bool) -> Result<()> {
+        let proving = subproof || self.checking() && self.deletions.unchecked.is_none();
+        if !self.database.contains(fact) {
+            return Ok(());
+        }
+        let body = if proving || !witness.is_empty() { Some(self.ledger.evaluate(fact)?.clone()) } else { None };
+        self.kill(fact);
+        if let Some(body) = body.as_ref().filter(|_| !witness.is_empty()) {
+            if self.to_core {
+                return Err(Error::invalid("under `strengthening_to_core`, a deletion may not have a witness"));
+            }
+            self.admit(&witness)?;
+            self.deletions.witnessed.push((body.clone(), witness.clone()));
+        }
+        match body.filter(|_| proving) {
+            Some(body) if subproof => return self.open(Purpose::Delete(body), witness, true),
+            Some(body) if !self.is_redundant(&body, witness)? => self.deletions.unchecked = Some(self.place.line),
+            _ => {}
+        }
+        // These two modes rely on the core to account for the derived set, which it may no longer do.
+        if self.deletions.unchecked.is_some() && (self.to_core || self.orders.is_loaded()) {
+            self.move_all_to_core();
+        }
+        Ok(())
+    }
+
+    /// Whether the core gives back a constraint that has just been deleted from it.
+    fn is_redundant(&mut self, body: &Arc<Constraint>, witness: Witness) -> Result<bool> {
+        if witness.is_empty() && self.core.refute(&mut self.ledger, body)?.is_some() {
+            return Ok(true);
+        }
+        match self.open(Purpose::Delete(body.clone()), witness, false) {
+            Err(error) if error.class() == Class::Invalid => Ok(false),
+            result => result.map(|()| true),
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! The rules that load the formula or derive what it implies: `f`, `l`, `pol`, `rup`, `e`, `i` and `a`.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::{Context, Recorder};
+use crate::constraint::Constraint;
+use crate::error::{Error, Result};
+use crate::formats::Label;
+use crate::formats::veripb::{self, Hint, Pol, Ref, Version};
+use crate::front::cutting::{Op, Scalar};
+use crate::front::ledger::{FactId, Ledger, Origin};
+use crate::pbip::Source;
+
+/// The latest `pol` lines, newest first. Some solvers write each partial sum as a line of its own.
+#[derive(Default)]
+pub struct RecentLines(VecDeque<(Vec<Op>, FactId)>);
+
+impl RecentLines {
+    const KEPT: usize = 4;
+
+    /// Must be called wherever an older fact may change its meaning or go out of scope.
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// Remembers a line. Returns it with its longest prefix that is a usable recent line replaced by that fact.
+    fn shorten(&mut self, ops: Vec<Op>, fact: FactId, usable: impl Fn(FactId) -> bool) -> Arc<[Op]> {
+        let prefixes = self.0.iter().enumerate().filter(|(_, line)| ops.starts_with(&line.0) && usable(line.1));
+        let longest = prefixes.max_by_key(|(_, line)| line.0.len()).map(|(index, _)| index);
+        let shortened = match longest.and_then(|index| self.0.remove(index)) {
+            Some((prefix, older)) => [Op::Push(older)].iter().chain(&ops[prefix.len()..]).copied().collect(),
+            None => ops[..].into(),
+        };
+        if ops.len() > 1 {
+            self.0.truncate(RecentLines::KEPT - 1);
+            self.0.push_front((ops, fact));
+        }
+        shortened
+    }
+}
+
+impl Recorder<'_> {
+    pub(super) fn formula(&mut self, count: Option<u32>, context: &Context) -> Result<()> {
+        let size = self.formula_size(context);
+        if let Some(count) = count.filter(|&count| count != size) {
+            let error = Error::invalid(format!("the proof expects {count} constraints, but the formula has {size}"));
+            return Err(error.note("an equality counts twice; is this the formula that the proof was written for?"));
+        }
+        if self.version == Version::V1 { self.load_formula(context) } else { Ok(()) }
+    }
+
+    pub(super) fn load_formula(&mut self, context: &Context) -> Result<()> {
+        (1..=self.formula_size(context)).try_for_each(|number| self.load(number, None, context))
+    }
+
+    fn formula_size(&self, context: &Context) -> u32 {
+        context.inherited.as_ref().map_or(self.formula.constraints.len(), Vec::len) as u32
+    }
+
+    pub(super) fn load(&mut self, number: u32, label: Option<Label>, context: &Context) -> Result<()> {
+        let size = self.formula_size(context);
+        if !(1..=size).contains(&number) {
+            return Err(Error::invalid(format!("there is no constraint {number} to load: the formula has {size}")));
+        }
+        let index = number as usize - 1;
+        let (body, origin, since) = match &context.inherited {
+            Some(facts) => (self.ledger.body(facts[index]), Origin::Implied(Some(facts[index])), facts[index]),
+            None => (&self.formula.constraints[index], Origin::Input(Source::Formula(number)), FactId::new(0)),
+        };
+        if self.variables.is_displaced(body, since) {
+            let cause = format!("constraint {number} is loaded after a witness has moved one of its variables");
+            return Err(Error::invalid(cause));
+        }
+        let fact = self.add(body.clone(), origin, label);
+        self.move_to_core(fact);
+        Ok(())
+    }
+
+    pub(super) fn pol(&mut self, pol: &Pol, label: Option<Label>) -> Result<()> {
+        let mut ops = Vec::with_capacity(pol.ops.len());
+        for &op in &pol.ops {
+            let numbers = &mut self.ledger.numbers;
+            let mut scalar = |scalar, number| Op::Scalar(scalar, numbers.intern(pol.number(number)));
+            let op = match op {
+                veripb::Op::Push(which) => Op::Push(self.premise(which)?),
+                veripb::Op::Axiom(lit) => {
+                    self.variables.mention([lit.var()]);
+                    Op::Axiom(lit)
+                }
+                veripb::Op::Add => Op::Add,
+                veripb::Op::Saturate => Op::Saturate,
+                veripb::Op::Weaken(var) => Op::Weaken(var),
+                veripb::Op::Multiply(number) => scalar(Scalar::Multiply, number),
+                veripb::Op::Lower(number) => scalar(Scalar::Lower, number),
+                veripb::Op::Divide(number) => scalar(Scalar::Divide, number),
+                veripb::Op::DivideVariables(number) => {
+                    ops.push(scalar(Scalar::RoundNegative, number));
+                    scalar(Scalar::Divide, number)
+                }
+                veripb::Op::Mir(number) => scalar(Scalar::Mir, number),
+                veripb::Op::MirVariables(number) => scalar(Scalar::MirVariables, number),
+            };
+            ops.push(op);
+        }
+        let (checking, database) = (self.checking(), &self.database);
+        let ops = self.recent.shorten(ops, self.ledger.now(), |older| !checking || database.contains(older));
+        let fact = self.note(None, Origin::Pol(ops));
+        self.reveal(fact);
+        self.numbering.push(Some(fact), label);
+        if checking {
+            self.ledger.evaluate(fact)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn rup(&mut self, target: Constraint, hints: Option<Vec<Hint>>, label: Option<Label>) -> Result<()> {
+        let premise = |hint| match hint {
+            Hint::NegatedTarget => None,
+            Hint::Constraint(which) => Some(self.premise(which)),
+        };
+        let hints: Option<Arc<[FactId]>> =
+            hints.map(|hints| hints.into_iter().filter_map(premise).collect()).transpose()?;
+        match &hints {
+            _ if !self.checking() => {}
+            Some(hints) => {
+                let bodies: Vec<&Constraint> = hints.iter().map(|&hint| &**self.ledger.body(hint)).collect();
+                if self.hinted.refute(&target, &bodies, usize::MAX).is_none() {
+                    return Err(self.hinted.trail().stuck(&self.ledger, &target).note("only the hints are used"));
+                }
+            }
+            None => {
+                let (premises, ledger) = self.premises();
+                premises.rup(ledger, &target)?;
+            }
+        }
+        self.add(target, Origin::Rup { hints }, label);
+        Ok(())
+    }
+
+    pub(super) fn equals(
+        &mut self,
+        target: Constraint,
+        hint: Option<Ref>,
+        add: bool,
+        label: Option<Label>,
+    ) -> Result<()> {
+        let mut found = hint.map(|hint| self.premise(hint)).transpose()?;
+        let must_find = self.checking() || label.is_some();
+        let (premises, ledger) = self.premises();
+        match found {
+            _ if !must_find => {}
+            Some(fact) if **ledger.evaluate(fact)? == target => {}
+            Some(fact) => {
+                let (body, target) = (ledger.quote(ledger.body(fact)), ledger.quote(&target));
+                return Err(Error::invalid(format!("the constraint is {body}, not {target}")));
+            }
+            None => found = Some(*premises.copies(ledger, &target)?.first().ok_or_else(|| absent(ledger, &target))?),
+        }
+        self.add_or_label(target, found, add, label);
+        Ok(())
+    }
+
+    pub(super) fn implies(
+        &mut self,
+        target: Constraint,
+        hint: Option<Ref>,
+        add: bool,
+        label: Option<Label>,
+    ) -> Result<()> {
+        let mut found = hint.map(|hint| self.premise(hint)).transpose()?;
+        if self.checking() || label.is_some() && !add {
+            let (premises, ledger) = self.premises();
+            found = Some(premises.implying(ledger, &target, found)?);
+        }
+        self.add_or_label(target, found, add, label);
+        Ok(())
+    }
+
+    fn add_or_label(&mut self, target: Constraint, found: Option<FactId>, add: bool, label: Option<Label>) {
+        if add {
+            self.add(target, Origin::Implied(found), label);
+        } else if let (Some(label), Some(fact)) = (label, found) {
+            self.numbering.label_fact(label, fact);
+        }
+    }
+
+    pub(super) fn assume(&mut self, constraint: Constraint, label: Option<Label>) -> Result<()> {
+        if self.checking() && !self.options.allow_assumptions {
+            let error = Error::invalid(format!("{} is an unchecked assumption", self.ledger.quote(&constraint)));
+            return Err(error.note("pass --allow-assumptions to take it on trust"));
+        }
+        self.findings.assumptions += 1;
+        let displaced = self.variables.is_displaced(&constraint, FactId::new(0));
+        self.add(constraint, Origin::Assumption { displaced }, label);
+        Ok(())
+    }
+}
+
+/// The error for a constraint that a rule looks for in vain.
+pub fn absent(ledger: &Ledger, constraint: &Constraint) -> Error {
+    Error::invalid(format!("{} is not in the database", ledger.quote(constraint)))
+}

@@ -1,0 +1,293 @@
+//! The forward pass: reads the steps into the ledger, and settles the claim.
+//!
+//! When translating, it checks only what the backward pass cannot: references, solutions and the conclusion.
+//! When checking, it also proves each step at once, from what is alive then. Each family of rules has a file.
+
+mod conclude;
+mod delete;
+mod derive;
+mod numbering;
+mod order;
+mod solution;
+mod strengthen;
+mod subproof;
+
+use std::sync::Arc;
+
+use delete::Deletions;
+use derive::RecentLines;
+use numbering::Numbering;
+use order::Orders;
+use solution::Solutions;
+use strengthen::Variables;
+use subproof::Block;
+
+use super::database::Database;
+use super::ledger::{FactId, Ledger, Origin};
+use super::propagate::{Hinted, Tier};
+use super::{Checked, Claim, Options, Outcome, Stage};
+use crate::constraint::{Constraint, Objective};
+use crate::error::{Error, Result};
+use crate::formats::veripb::{Guarantee, ProofReader, Ref, Rule, Step, Version};
+use crate::formats::{Formula, Input, Label, read_formula};
+use crate::pbip::Place;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Translate,
+    Check,
+}
+
+pub struct Recorder<'a> {
+    mode: Mode,
+    options: &'a Options,
+    ledger: Ledger,
+    database: Database,
+    /// The core set alone. It is kept only when checking.
+    core: Database,
+    /// Whether the open subproof may use only the core set. Never so when translating.
+    core_only: bool,
+    /// `strengthening_to_core`.
+    to_core: bool,
+    /// The first formula, which the claim is about.
+    formula: Formula,
+    version: Version,
+    place: Place,
+    stages: u32,
+    /// The present objective, and the fact that will hold the claim's bound on it.
+    objective: Option<(Arc<Objective>, FactId)>,
+    numbering: Numbering,
+    blocks: Vec<Block>,
+    recent: RecentLines,
+    deletions: Deletions,
+    variables: Variables,
+    orders: Orders,
+    solutions: Solutions,
+    hinted: Hinted,
+    findings: Findings,
+}
+
+#[derive(Default)]
+struct Findings {
+    claim: Claim,
+    contradiction: Option<FactId>,
+    claimed: Vec<Arc<Constraint>>,
+    output: Option<Guarantee>,
+    deferred: Option<u64>,
+    assumptions: u64,
+    rup_total: u64,
+    enumerates: bool,
+}
+
+/// What the rules need to know of the stage that is being read.
+struct Context<'a> {
+    /// The facts that `l` and `f` load from, if this is not the first stage.
+    inherited: Option<Vec<FactId>>,
+    output: Option<&'a Input>,
+    /// Whether its conclusion is the claim.
+    last: bool,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(mode: Mode, options: &'a Options) -> Recorder<'a> {
+        Recorder {
+            mode,
+            options,
+            ledger: Ledger::new(&options.limits),
+            database: Database::default(),
+            core: Database::default(),
+            core_only: false,
+            to_core: false,
+            formula: Formula::default(),
+            version: Version::V3,
+            place: Place::default(),
+            stages: 0,
+            objective: None,
+            numbering: Numbering::default(),
+            blocks: Vec::new(),
+            recent: RecentLines::default(),
+            deletions: Deletions::default(),
+            variables: Variables::default(),
+            orders: Orders::default(),
+            solutions: Solutions::default(),
+            hinted: Hinted::default(),
+            findings: Findings::default(),
+        }
+    }
+
+    /// Reads the next formula and its proof.
+    pub fn read(&mut self, stage: &Stage, output: Option<&Input>, last: bool) -> Result<()> {
+        let formula = read_formula(&stage.formula, &mut self.ledger.names, &self.options.limits)?;
+        let mut reader = ProofReader::new(&stage.proof, &formula, &self.options.limits)?;
+        (self.version, self.place) = (reader.version(), Place { file: self.stages, line: 0 });
+        self.numbering = Numbering::new(&formula);
+        self.variables.adopt(&formula);
+        let inherited = if self.stages == 0 {
+            self.formula = formula;
+            if let Some(objective) = self.formula.objective.clone() {
+                self.set_objective(Arc::new(objective), None);
+            }
+            None
+        } else {
+            Some(self.inherit(&formula).map_err(|error| error.in_file(stage.formula.name()))?)
+        };
+        self.stages += 1;
+        let context = Context { inherited, output, last };
+        if self.version > Version::V1 {
+            self.load_formula(&context)?;
+        }
+        let files = vec![stage.proof.name(); self.stages as usize];
+        while let Some(step) = reader.next(&mut self.ledger.names)? {
+            let line = step.line;
+            self.place.line = line;
+            self.step(step, &context).map_err(|error| {
+                let error = self.numbering.name_label(error, reader.labels());
+                error.resolve(&files).at(stage.proof.name(), line)
+            })?;
+        }
+        match output {
+            Some(output) if self.version == Version::V1 => Err(conclude::no_output(output).in_file(stage.proof.name())),
+            _ => Ok(()),
+        }
+    }
+
+    /// The ledger, the contradiction that is to be justified, and all that is known without doing so.
+    pub fn into_outcome(self) -> (Ledger, Option<FactId>, Outcome) {
+        let Findings { claim, contradiction, claimed, rup_total, enumerates, .. } = self.findings;
+        let outcome = Outcome {
+            claim,
+            proof: None,
+            formula: self.formula,
+            names: self.ledger.names.clone(),
+            claimed,
+            solution: self.solutions.into_best(),
+            assumptions: Vec::new(),
+            rup_total,
+            enumerates,
+        };
+        (self.ledger, contradiction, outcome)
+    }
+
+    pub fn into_checked(self) -> Checked {
+        let Findings { claim, output, assumptions, deferred, .. } = self.findings;
+        Checked { claim, output, assumptions, deferred }
+    }
+
+    fn step(&mut self, step: Step, context: &Context) -> Result<()> {
+        self.findings.rup_total += u64::from(matches!(step.rule, Rule::Rup { .. }));
+        if self.orders.is_skipping() {
+            return self.skip(step);
+        }
+        let label = step.label;
+        match step.rule {
+            Rule::Formula(count) => self.formula(count, context),
+            Rule::Load(number) => self.load(number, label, context),
+            Rule::Pol(pol) => self.pol(&pol, label),
+            Rule::Rup { constraint, hints } => self.rup(constraint, hints, label),
+            Rule::Equals { constraint, hint, add } => self.equals(constraint, hint, add, label),
+            Rule::Implies { constraint, hint, add } => self.implies(constraint, hint, add, label),
+            Rule::Assume(constraint) => self.assume(constraint, label),
+            Rule::Contradiction(which) => self.contradiction(which, context),
+            Rule::Pbc { constraint, subproof } => self.pbc(constraint, subproof, label),
+            Rule::Red { constraint, witness, subproof } => self.red(constraint, witness, subproof, label),
+            Rule::Dom { constraint, witness, subproof } => self.dom(constraint, witness, subproof, label),
+            Rule::Goal(goal) => self.goal(goal),
+            Rule::Scope(_) => self.scope(),
+            Rule::Qed(hint) => self.qed(hint),
+            Rule::EndScope => self.qed(None),
+            Rule::Delete { which, from, witness, subproof } => self.del(&which, from, witness, subproof),
+            Rule::Core(which) => self.core(&which),
+            Rule::SetLevel(level) => self.set_level(level),
+            Rule::WipeLevel(level) => self.wipe_level(level),
+            Rule::IsDeleted(constraint) => self.is_deleted(&constraint),
+            Rule::StrengtheningToCore(on) => self.strengthening_to_core(on),
+            Rule::Solution { kind, lits, value } => self.solution(kind, &lits, value, label),
+            Rule::ObjectiveValue(value) => self.improve(value, label),
+            Rule::ObjectiveUpdate { objective, difference, subproof } => self.obju(objective, difference, subproof),
+            Rule::ObjectiveEquals(objective) => self.eobj(&objective),
+            Rule::Preserve { var, constraint, add, subproof } => self.preserve(var, constraint, add, subproof),
+            Rule::PreservedEquals(vars) => self.epreserved(vars),
+            Rule::DefineOrder(order) => self.define_order(*order),
+            Rule::OrderEquals(order) => self.orders.check_definition(&order),
+            Rule::LoadOrder(order) => self.load_order(order),
+            Rule::LoadedOrderEquals(order) => self.orders.check_loaded(order.as_ref()),
+            Rule::Fail => Err(Error::invalid("the proof gives up with `fail`")),
+            Rule::Output(output) => self.output(output, context),
+            Rule::Conclusion(conclusion) if context.last => self.conclude(conclusion),
+            Rule::Conclusion(_) => Ok(()),
+        }
+    }
+
+    fn checking(&self) -> bool {
+        self.mode == Mode::Check
+    }
+
+    /// The constraints that a step may use here, and the ledger that holds them.
+    fn premises(&mut self) -> (&mut Database, &mut Ledger) {
+        (if self.core_only { &mut self.core } else { &mut self.database }, &mut self.ledger)
+    }
+
+    /// The live fact that a step refers to.
+    fn premise(&mut self, which: Ref) -> Result<FactId> {
+        let id = self.numbering.id(which)?;
+        match self.numbering.fact(id) {
+            Some(fact) if self.premises().0.contains(fact) => Ok(fact),
+            Some(fact) if self.database.contains(fact) => {
+                Err(Error::invalid(format!("constraint {id} is not in the core set, which alone counts here")))
+            }
+            _ => Err(Error::invalid(format!("constraint {id} has been deleted"))),
+        }
+    }
+
+    /// Adds a fact to the ledger alone.
+    fn note(&mut self, body: Option<Arc<Constraint>>, origin: Origin) -> FactId {
+        if let Some(body) = &body {
+            self.variables.mention(body.lits().iter().map(|lit| lit.var()));
+        }
+        let fact = self.ledger.push(body, origin, self.place);
+        self.ledger[fact].scoped = !self.blocks.is_empty();
+        fact
+    }
+
+    /// Puts a fact into the database, with no number.
+    fn reveal(&mut self, fact: FactId) {
+        self.ledger[fact].visible = true;
+        self.database.add(fact, Tier::Needed);
+        if self.core_only {
+            self.move_to_core(fact);
+        }
+    }
+
+    /// Adds a stated constraint to the database, with the next number.
+    fn add(&mut self, body: impl Into<Arc<Constraint>>, origin: Origin, label: Option<Label>) -> FactId {
+        let fact = self.note(Some(body.into()), origin);
+        self.reveal(fact);
+        self.numbering.push(Some(fact), label);
+        fact
+    }
+
+    fn move_to_core(&mut self, fact: FactId) {
+        if self.ledger[fact].core_since.is_none() {
+            self.ledger[fact].core_since = Some(self.ledger.now());
+            if self.checking() {
+                self.core.add(fact, Tier::Needed);
+            }
+        }
+    }
+
+    fn kill(&mut self, fact: FactId) {
+        if self.database.contains(fact) {
+            self.database.remove(fact);
+            self.core.remove(fact);
+            self.ledger.deaths.push((self.ledger.now(), fact));
+            if self.checking() {
+                self.ledger[fact].body = None;
+            }
+        }
+    }
+
+    /// Leaves the present line to the official checker.
+    fn defer(&mut self) {
+        self.findings.deferred.get_or_insert(self.place.line);
+    }
+}

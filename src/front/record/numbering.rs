@@ -1,0 +1,120 @@
+//! The ways in which a proof points to its constraints: numbers, labels and levels.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::ops::Range;
+
+use crate::error::{Error, Result};
+use crate::formats::veripb::Ref;
+use crate::formats::{Formula, Label, Labels};
+use crate::front::ledger::FactId;
+
+/// A constraint's number in the proof, from 1.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct ConstraintId(u32);
+
+impl fmt::Display for ConstraintId {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[derive(Default)]
+pub struct Numbering {
+    /// By number less one. `None` is a constraint of a subproof that was skipped.
+    facts: Vec<Option<FactId>>,
+    labels: Vec<Option<ConstraintId>>,
+    /// The label that the latest error is about.
+    unknown: Option<Label>,
+    level: Option<u32>,
+    levels: BTreeMap<u32, Vec<FactId>>,
+}
+
+impl Numbering {
+    pub fn new(formula: &Formula) -> Numbering {
+        let mut numbering = Numbering::default();
+        formula.labels.iter().for_each(|&(label, number)| numbering.label(Some(label), ConstraintId(number)));
+        numbering
+    }
+
+    /// Gives out the next number.
+    pub fn push(&mut self, fact: Option<FactId>, label: Option<Label>) {
+        self.facts.push(fact);
+        self.label(label, ConstraintId(self.facts.len() as u32));
+        if let (Some(level), Some(fact)) = (self.level, fact) {
+            self.levels.entry(level).or_default().push(fact);
+        }
+    }
+
+    /// Points a label at a fact that has a number.
+    pub fn label_fact(&mut self, label: Label, fact: FactId) {
+        // Facts are numbered in order, but for a repeated hypothesis and the gaps that skipping leaves.
+        let guess = self.facts.partition_point(|&other| other < Some(fact));
+        let found = Some(guess).filter(|&index| self.facts.get(index) == Some(&Some(fact)));
+        if let Some(index) = found.or_else(|| self.facts.iter().rposition(|&other| other == Some(fact))) {
+            self.label(Some(label), ConstraintId(index as u32 + 1));
+        }
+    }
+
+    fn label(&mut self, label: Option<Label>, id: ConstraintId) {
+        if let Some(label) = label {
+            if label.index() >= self.labels.len() {
+                self.labels.resize(label.index() + 1, None);
+            }
+            self.labels[label.index()] = Some(id);
+        }
+    }
+
+    /// The number that a reference means, which has been given out.
+    pub fn id(&mut self, which: Ref) -> Result<ConstraintId> {
+        self.number(which, self.facts.len())
+    }
+
+    pub fn fact(&self, id: ConstraintId) -> Option<FactId> {
+        self.facts[id.0 as usize - 1]
+    }
+
+    /// The facts from one number up to another, which is left out and may be the next to be given out.
+    pub fn range(&mut self, range: Range<Ref>) -> Result<Vec<FactId>> {
+        let next = self.facts.len() + 1;
+        let (start, end) = (self.number(range.start, next)?.0 as usize, self.number(range.end, next)?.0 as usize);
+        let facts = self.facts.get(start - 1..end - 1).ok_or_else(|| Error::invalid("the range ends before it starts"));
+        Ok(facts?.iter().flatten().copied().collect())
+    }
+
+    fn number(&mut self, which: Ref, largest: usize) -> Result<ConstraintId> {
+        let count = self.facts.len() as i64;
+        let (number, written) = match which {
+            Ref::Id(number) => (i64::from(number), i64::from(number)),
+            Ref::Back(back) => (count + 1 - i64::from(back), -i64::from(back)),
+            Ref::Label(label) => {
+                let Some(&Some(id)) = self.labels.get(label.index()) else {
+                    self.unknown = Some(label);
+                    return Err(Error::invalid("no constraint has this label"));
+                };
+                (i64::from(id.0), i64::from(id.0))
+            }
+        };
+        if !(1..=largest as i64).contains(&number) {
+            return Err(Error::invalid(format!("there is no constraint {written}: the latest is {count}")));
+        }
+        Ok(ConstraintId(number as u32))
+    }
+
+    /// Adds the label's text, which only the reader has, to an error about one.
+    pub fn name_label(&mut self, error: Error, labels: &Labels) -> Error {
+        self.unknown.take().map_or(error, |label| {
+            Error::invalid(format!("no constraint has the label {}", labels.name(label)))
+                .note("is this the formula that the proof was written for?")
+        })
+    }
+
+    pub fn set_level(&mut self, level: u32) {
+        self.level = Some(level);
+    }
+
+    /// Forgets the facts of this level and above, and returns them.
+    pub fn wipe(&mut self, level: u32) -> Vec<FactId> {
+        self.levels.split_off(&level).into_values().flatten().collect()
+    }
+}

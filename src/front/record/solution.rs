@@ -1,0 +1,283 @@
+//! Logged solutions.
+//!
+//! A solution counts towards the claim only once it has been evaluated against the first formula. To get there
+//! it is completed by propagation, and then repaired by the witnesses of deleted constraints, last to first.
+
+use std::sync::Arc;
+
+use fxhash::FxHashSet;
+
+use super::Recorder;
+use super::strengthen::preserved;
+use crate::constraint::{Constraint, Int, Lit, Objective, Var};
+use crate::error::{Error, Result};
+use crate::formats::Label;
+use crate::formats::veripb::{Image, SolutionKind, Version};
+use crate::front::ledger::{FactId, Origin};
+use crate::front::propagate::{Cause, Engine, Tier};
+use crate::pbip::Source;
+
+#[derive(Default)]
+pub struct Solutions {
+    /// Propagates the first formula, whose constraints it knows by their indices.
+    engine: Option<Engine>,
+    /// The best solution that counts, with its value.
+    best: Option<(Int, Vec<Lit>)>,
+    /// Why the latest solution that does not count fails.
+    pub spurious: Option<String>,
+    /// The least value that the proof has demanded an improvement on.
+    pub improved: Option<Int>,
+    /// One clause for each excluded solution, in order.
+    pub blocking: Vec<Arc<Constraint>>,
+    distinct: FxHashSet<Arc<Constraint>>,
+}
+
+impl Solutions {
+    pub fn best_value(&self) -> Option<&Int> {
+        self.best.as_ref().map(|best| &best.0)
+    }
+
+    pub fn into_best(self) -> Option<Vec<Lit>> {
+        self.best.map(|best| best.1)
+    }
+}
+
+/// Values by variable.
+#[derive(Clone)]
+struct Assignment(Vec<Option<bool>>);
+
+impl Assignment {
+    fn new(variables: usize, lits: &[Lit]) -> Assignment {
+        let mut values = vec![None; variables];
+        lits.iter().for_each(|lit| values[lit.var().index()] = Some(!lit.is_negative()));
+        Assignment(values)
+    }
+
+    fn is_true(&self, lit: Lit) -> bool {
+        self.0[lit.var().index()] == Some(!lit.is_negative())
+    }
+
+    fn unassigned(&self, vars: impl IntoIterator<Item = Var>) -> Option<Var> {
+        vars.into_iter().find(|var| self.0[var.index()].is_none())
+    }
+
+    /// The true literals of assigned variables.
+    fn lits(&self, vars: impl IntoIterator<Item = Var>) -> impl Iterator<Item = Lit> {
+        vars.into_iter().map(|var| Lit::new(var, self.0[var.index()] != Some(true)))
+    }
+
+    fn satisfies(&self, constraint: &Constraint) -> bool {
+        if constraint.degree().is_one() {
+            return constraint.lits().iter().any(|&lit| self.is_true(lit));
+        }
+        self.sum(constraint.terms()) >= *constraint.degree()
+    }
+
+    fn value(&self, objective: &Objective) -> Int {
+        self.sum(objective.terms()) + objective.constant()
+    }
+
+    fn sum<'a>(&self, terms: impl Iterator<Item = (Lit, &'a Int)>) -> Int {
+        terms.filter(|term| self.is_true(term.0)).map(|term| term.1).sum()
+    }
+}
+
+impl Recorder<'_> {
+    pub(super) fn solution(
+        &mut self,
+        kind: SolutionKind,
+        lits: &[Lit],
+        stated: Option<Int>,
+        label: Option<Label>,
+    ) -> Result<()> {
+        if kind == SolutionKind::Original {
+            return self.evaluate(&self.assign(lits)?).map_err(Error::invalid);
+        }
+        let (logged, restored) = self.complete(lits)?;
+        let value = self.objective.as_ref().map(|(objective, _)| {
+            let missing = logged.unassigned(objective.terms().map(|term| term.0.var()));
+            self.require_value(missing, "objective's").map(|()| logged.value(objective))
+        });
+        let value = value.transpose()?;
+        if let Some(stated) = stated.filter(|stated| Some(stated) != value.as_ref()) {
+            self.current_objective()?;
+            let value = value.unwrap_or_default();
+            return Err(Error::invalid(format!("the solution's value is {value}, not {stated}")));
+        }
+        match &restored {
+            Ok(restored) => self.count(restored),
+            Err(cause) => self.solutions.spurious = Some(format!("line {}: {cause}", self.place.line)),
+        }
+        match kind {
+            SolutionKind::Improving => self.improve(value.unwrap_or_default(), label),
+            SolutionKind::Excluding => self.exclude(lits, &logged, &restored.map_err(Error::invalid)?, label),
+            SolutionKind::Plain | SolutionKind::Original => Ok(()),
+        }
+    }
+
+    /// The solution that a conclusion gives.
+    pub(super) fn concluding_solution(&mut self, lits: &[Lit]) -> Result<()> {
+        let given = self.assign(lits)?;
+        let given = self.propagate_formula(lits).unwrap_or(given);
+        let restored = match self.evaluate(&given) {
+            Ok(()) => self.restore(given),
+            Err(cause) => self.complete(lits).map_or(Err(cause), |(_, restored)| restored),
+        };
+        self.count(&restored.map_err(Error::invalid)?);
+        Ok(())
+    }
+
+    /// Adds the constraint that the objective is below this value.
+    pub(super) fn improve(&mut self, value: Int, label: Option<Label>) -> Result<()> {
+        let (objective, bound) = self.current_objective()?.clone();
+        let written = Arc::new(objective.at_most(&(&value - &Int::ONE)));
+        let fact = self.add(written.clone(), Origin::Improving { bound, written }, label);
+        self.move_to_core(fact);
+        self.solutions.improved = self.solutions.improved.take().into_iter().chain([value]).min();
+        Ok(())
+    }
+
+    fn exclude(
+        &mut self,
+        lits: &[Lit],
+        logged: &Assignment,
+        restored: &Assignment,
+        label: Option<Label>,
+    ) -> Result<()> {
+        self.findings.enumerates = true;
+        let (original, present) = (preserved(&self.formula).iter().copied(), self.variables.preserved.iter().copied());
+        self.require_value(logged.unassigned(present.clone()), "preserved")?;
+        let projection_changed = !original.clone().eq(present.clone());
+        let blocking = Arc::new(Constraint::clause(restored.lits(original).map(|lit| !lit)));
+        let clause = match self.version {
+            Version::V1 => Constraint::clause(lits.iter().map(|&lit| !lit)),
+            Version::V2 | Version::V3 => Constraint::clause(logged.lits(present).map(|lit| !lit)),
+        };
+        if !self.solutions.distinct.insert(blocking.clone()) {
+            return Err(Error::invalid("an earlier solution has the same values for the preserved variables"));
+        }
+        self.solutions.blocking.push(blocking.clone());
+        let source = Source::Blocking(self.solutions.blocking.len() as u32);
+        let input = self.note(Some(blocking.clone()), Origin::Input(source));
+        // Only the backward pass sees it, and from the start.
+        (self.ledger[input].visible, self.ledger[input].core_since) = (true, Some(FactId::new(0)));
+        let fact = if clause == *blocking {
+            self.add(blocking, Origin::Implied(Some(input)), label)
+        } else {
+            self.add(clause, Origin::Excluding { projection_changed }, label)
+        };
+        self.move_to_core(fact);
+        Ok(())
+    }
+
+    fn require_value(&self, missing: Option<Var>, role: &str) -> Result<()> {
+        let Some(var) = missing else { return Ok(()) };
+        Err(Error::invalid(format!(
+            "the solution gives no value to the {role} variable {}",
+            self.ledger.names.name(var)
+        )))
+    }
+
+    fn assign(&self, lits: &[Lit]) -> Result<Assignment> {
+        let assignment = Assignment::new(self.ledger.names.len(), lits);
+        match lits.iter().find(|&&lit| !assignment.is_true(lit)) {
+            Some(lit) => {
+                Err(Error::invalid(format!("the solution gives {} both values", self.ledger.names.name(lit.var()))))
+            }
+            None => Ok(assignment),
+        }
+    }
+
+    /// A solution as the proof sees it, and as a solution of the first formula or the reason that it is none.
+    fn complete(&mut self, lits: &[Lit]) -> Result<(Assignment, Result<Assignment, String>)> {
+        let listed = self.assign(lits)?;
+        if !self.checking()
+            && let Some(assignment) = self.complete_by_formula(lits, listed)
+        {
+            return Ok((assignment.clone(), Ok(assignment)));
+        }
+        let logged = self.complete_by_database(lits)?;
+        Ok((logged.clone(), self.restore(logged)))
+    }
+
+    /// The quick way, which leaves the database unevaluated. It serves while the problem is still the first formula.
+    fn complete_by_formula(&mut self, lits: &[Lit], listed: Assignment) -> Option<Assignment> {
+        let unchanged = self.stages == 1
+            && self.deletions.witnessed.is_empty()
+            && self.objective.as_ref().map(|(objective, _)| &**objective) == self.formula.objective.as_ref();
+        let is_total = |this: &Self, assignment: &Assignment| {
+            assignment.unassigned(this.formula.variables.iter().chain(&this.variables.preserved).copied()).is_none()
+        };
+        let assignment = if is_total(self, &listed) { listed } else { self.propagate_formula(lits)? };
+        (unchanged && is_total(self, &assignment) && self.evaluate(&assignment).is_ok()).then_some(assignment)
+    }
+
+    fn propagate_formula(&mut self, lits: &[Lit]) -> Option<Assignment> {
+        let variables = self.ledger.names.len();
+        let engine = self.solutions.engine.get_or_insert_with(|| {
+            let mut engine = Engine::default();
+            engine.rewind(variables);
+            for (index, constraint) in self.formula.constraints.iter().enumerate() {
+                engine.add(FactId::new(index), constraint, Tier::Needed);
+            }
+            engine
+        });
+        engine.rewind(variables);
+        let conflict = engine.refute(&Constraint::clause(lits.iter().map(|&lit| !lit)));
+        conflict.is_none().then(|| Assignment::new(variables, engine.trail().lits()))
+    }
+
+    fn complete_by_database(&mut self, lits: &[Lit]) -> Result<Assignment> {
+        let negation = Constraint::clause(lits.iter().map(|&lit| !lit));
+        if let Some(conflict) = self.database.refute(&mut self.ledger, &negation)? {
+            let trail = self.database.trail();
+            let denied = lits.iter().find(|&&lit| trail.is_false(lit)).map(|&lit| trail.entry(lit).cause);
+            let culprit = [conflict].into_iter().chain(denied).find_map(Cause::premise);
+            let cause = culprit.map(|fact| self.ledger.quote(self.ledger.body(fact)));
+            return Err(Error::invalid(format!(
+                "the solution violates {}",
+                cause.as_deref().unwrap_or("a constraint")
+            )));
+        }
+        let assignment = Assignment::new(self.ledger.names.len(), self.database.trail().lits());
+        if self.checking()
+            && let Some(fact) = self.database.search(&mut self.ledger, |body| !assignment.satisfies(body))?
+        {
+            let body = self.ledger.quote(self.ledger.body(fact));
+            return Err(Error::invalid(format!("the solution leaves too many variables of {body} open to satisfy it")));
+        }
+        Ok(assignment)
+    }
+
+    /// Turns a solution of the core into one of the first formula.
+    fn restore(&self, mut assignment: Assignment) -> Result<Assignment, String> {
+        assignment.0.iter_mut().for_each(|value| *value = value.or(Some(false)));
+        let unrepaired = self.evaluate(&assignment).is_ok().then(|| assignment.clone());
+        for (constraint, witness) in self.deletions.witnessed.iter().rev() {
+            if !assignment.satisfies(constraint) {
+                let value = |image| match image {
+                    Image::Constant(value) => value,
+                    Image::Lit(lit) => assignment.is_true(lit),
+                };
+                let values: Vec<_> = witness.pairs().iter().map(|&(var, image)| (var, value(image))).collect();
+                values.into_iter().for_each(|(var, value)| assignment.0[var.index()] = Some(value));
+            }
+        }
+        self.evaluate(&assignment).map(|()| assignment).or_else(|cause| unrepaired.ok_or(cause))
+    }
+
+    fn evaluate(&self, assignment: &Assignment) -> Result<(), String> {
+        let Some(index) = self.formula.constraints.iter().position(|body| !assignment.satisfies(body)) else {
+            return Ok(());
+        };
+        let body = self.ledger.quote(&self.formula.constraints[index]);
+        Err(format!("the solution does not satisfy constraint {} of the formula, {body}", index + 1))
+    }
+
+    fn count(&mut self, solution: &Assignment) {
+        let value = self.formula.objective.as_ref().map_or(Int::ZERO, |objective| solution.value(objective));
+        if self.solutions.best_value().is_none_or(|best| value < *best) {
+            self.solutions.best = Some((value, solution.lits(self.formula.variables.iter().copied()).collect()));
+        }
+    }
+}

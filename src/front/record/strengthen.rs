@@ -1,0 +1,200 @@
+//! The rules that change more than what is known: `red`, `pbc`, `obju` and those of the preserved set.
+//!
+//! Most `red` steps only name a constraint with a fresh variable. When translating, the first step of such a
+//! group becomes a definition and the others follow from its converse, so no goal needs a proof.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use fxhash::FxHashMap;
+
+use super::Recorder;
+use super::subproof::Purpose;
+use crate::constraint::{Constraint, Lit, Objective, Var};
+use crate::error::{Error, Result};
+use crate::formats::veripb::{self, Image, Version};
+use crate::formats::{Formula, Label};
+use crate::front::ledger::{FactId, Origin};
+use crate::front::witness::{Witness, substitute};
+
+/// What has happened to each variable.
+#[derive(Default)]
+pub struct Variables {
+    /// By variable.
+    mentioned: Vec<bool>,
+    /// When a witness last moved a variable.
+    moved: FxHashMap<Var, FactId>,
+    /// The converse of a variable's definition.
+    converses: FxHashMap<Var, FactId>,
+    pub preserved: BTreeSet<Var>,
+    /// Whether the formula lists its preserved variables. Otherwise they are all of its own, and a witness
+    /// may move them unless the proof goes on to count solutions.
+    listed: bool,
+    /// The first line whose witness moves a preserved variable.
+    pub unpreserved: Option<u64>,
+}
+
+impl Variables {
+    pub fn adopt(&mut self, formula: &Formula) {
+        self.mention(formula.variables.iter().copied());
+        self.preserved = preserved(formula).iter().copied().collect();
+        self.listed = formula.preserved.is_some();
+    }
+
+    pub fn mention(&mut self, vars: impl IntoIterator<Item = Var>) {
+        for var in vars {
+            if var.index() >= self.mentioned.len() {
+                self.mentioned.resize(var.index() + 1, false);
+            }
+            self.mentioned[var.index()] = true;
+        }
+    }
+
+    fn is_fresh(&self, var: Var) -> bool {
+        self.mentioned.get(var.index()) != Some(&true)
+    }
+
+    /// Whether a witness has moved any variable of a constraint at or after this time.
+    pub fn is_displaced(&self, body: &Constraint, since: FactId) -> bool {
+        !self.moved.is_empty() && body.lits().iter().any(|lit| self.moved.get(&lit.var()) >= Some(&since))
+    }
+
+    pub fn set_preserved(&mut self, var: Var, preserved: bool) {
+        if preserved {
+            self.preserved.insert(var);
+        } else {
+            self.preserved.remove(&var);
+        }
+    }
+}
+
+/// The variables that tell a formula's solutions apart.
+pub fn preserved(formula: &Formula) -> &[Var] {
+    formula.preserved.as_ref().unwrap_or(&formula.variables)
+}
+
+impl Recorder<'_> {
+    pub(super) fn pbc(&mut self, constraint: Constraint, subproof: bool, label: Option<Label>) -> Result<()> {
+        self.open(Purpose::Derive { body: Arc::new(constraint), label, to_core: false }, Witness::default(), subproof)
+    }
+
+    pub(super) fn red(
+        &mut self,
+        body: Constraint,
+        witness: veripb::Witness,
+        subproof: bool,
+        label: Option<Label>,
+    ) -> Result<()> {
+        let witness = Witness::new(witness);
+        let to_core = self.to_core && (self.version == Version::V3 || !witness.is_empty());
+        if let Some(lit) = witness.only_literal().filter(|_| !subproof && !self.checking())
+            && let Some(premise) =
+                self.converse_implying(&body, lit).map_or_else(|| self.define(&body, lit), |fact| Ok(Some(fact)))?
+        {
+            let fact = self.add(body, Origin::Implied(Some(premise)), label);
+            if to_core {
+                self.move_to_core(fact);
+            }
+            return Ok(());
+        }
+        self.admit(&witness)?;
+        self.open(Purpose::Derive { body: Arc::new(body), label, to_core }, witness, subproof)
+    }
+
+    /// Defines the variable of `lit`, if it is fresh and `lit` alone satisfies the constraint.
+    fn define(&mut self, constraint: &Constraint, lit: Lit) -> Result<Option<FactId>> {
+        let satisfies = constraint.terms().any(|term| term.0 == lit && term.1 >= constraint.degree());
+        if !satisfies || !self.variables.is_fresh(lit.var()) {
+            return Ok(None);
+        }
+        self.admit(&Witness::new(vec![(lit.var(), Image::Constant(!lit.is_negative()))]))?;
+        let body = Arc::new(substitute(constraint, |other| (other == lit).then_some(Image::Constant(false))));
+        let (forward, backward) = (body.guarded(lit), body.negated().guarded(!lit));
+        let definition = self.note(Some(Arc::new(forward)), Origin::Definition { lit, body });
+        let converse = self.note(Some(Arc::new(backward)), Origin::Converse(definition));
+        self.variables.converses.insert(lit.var(), converse);
+        Ok(Some(definition))
+    }
+
+    /// The converse of the definition of `lit`, if it still holds and implies the constraint.
+    fn converse_implying(&self, constraint: &Constraint, lit: Lit) -> Option<FactId> {
+        let converse = *self.variables.converses.get(&lit.var())?;
+        let body = self.ledger.body(converse);
+        (body.implies(constraint) && !self.variables.is_displaced(body, converse)).then_some(converse)
+    }
+
+    /// Checks that a witness leaves the preserved variables alone, and takes note of what it moves.
+    pub(super) fn admit(&mut self, witness: &Witness) -> Result<()> {
+        for &(var, image) in witness.pairs() {
+            if self.variables.preserved.contains(&var) {
+                if self.variables.listed {
+                    let name = self.ledger.names.name(var);
+                    return Err(Error::invalid(format!("the witness moves the preserved variable {name}")));
+                }
+                self.variables.unpreserved.get_or_insert(self.place.line);
+            }
+            self.variables.moved.insert(var, self.ledger.now());
+            self.variables.mention([var]);
+            if let Image::Lit(lit) = image {
+                self.variables.mention([lit.var()]);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn current_objective(&self) -> Result<&(Arc<Objective>, FactId)> {
+        self.objective.as_ref().ok_or_else(|| Error::invalid("this step needs an objective, and the formula has none"))
+    }
+
+    pub(super) fn obju(&mut self, written: Objective, is_difference: bool, subproof: bool) -> Result<()> {
+        let old = &self.current_objective()?.0;
+        let (objective, difference) = if is_difference {
+            (old.plus(&written), written)
+        } else {
+            let difference = written.plus(&old.negated());
+            (written, difference)
+        };
+        self.variables.mention(difference.terms().map(|term| term.0.var()));
+        self.open(Purpose::Update { objective: Arc::new(objective), difference }, Witness::default(), subproof)
+    }
+
+    /// Makes room for the claim's bound on a new objective, which is `no_larger` than the old one.
+    /// Only the backward pass sees that fact.
+    pub(super) fn set_objective(&mut self, objective: Arc<Objective>, no_larger: Option<FactId>) {
+        let update = self.objective.as_ref().zip(no_larger).map(|((_, old), no_larger)| [*old, no_larger]);
+        let bound = self.note(Some(Arc::default()), Origin::Bound { objective: objective.clone(), update });
+        (self.ledger[bound].visible, self.ledger[bound].core_since) = (true, Some(bound));
+        self.ledger.deaths.extend(update.map(|[old, _]| (self.ledger.now(), old)));
+        self.objective = Some((objective, bound));
+    }
+
+    pub(super) fn eobj(&self, expected: &Objective) -> Result<()> {
+        if *self.current_objective()?.0 != *expected {
+            return Err(Error::invalid("the objective is not the one that this step states"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn preserve(&mut self, var: Var, meaning: Constraint, add: bool, subproof: bool) -> Result<()> {
+        self.findings.enumerates = true;
+        let (preserved, names) = (&self.variables.preserved, &self.ledger.names);
+        if preserved.contains(&var) == add {
+            let state = if add { "preserved already" } else { "not preserved" };
+            return Err(Error::invalid(format!("{} is {state}", names.name(var))));
+        }
+        if let Some(other) = meaning.lits().iter().map(|lit| lit.var()).find(|&v| v == var || !preserved.contains(&v)) {
+            let name = names.name(other);
+            return Err(Error::invalid(format!("the constraint may use only other preserved variables, not {name}")));
+        }
+        self.variables.mention([var]);
+        self.open(Purpose::Preserve { var, meaning, add }, Witness::default(), subproof)
+    }
+
+    pub(super) fn epreserved(&mut self, vars: Vec<Var>) -> Result<()> {
+        self.findings.enumerates = true;
+        if BTreeSet::from_iter(vars) != self.variables.preserved {
+            return Err(Error::invalid("the preserved variables are not the ones that this step states"));
+        }
+        Ok(())
+    }
+}

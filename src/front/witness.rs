@@ -1,0 +1,73 @@
+//! Substitutions of constants and literals for variables.
+
+use crate::constraint::{Constraint, Int, Lit, Objective, Var};
+use crate::formats::veripb::Image;
+
+/// Sorted by variable. No variable is mapped to itself.
+#[derive(Clone, Debug, Default)]
+pub struct Witness(Vec<(Var, Image)>);
+
+impl Witness {
+    pub fn new(mut pairs: Vec<(Var, Image)>) -> Witness {
+        pairs.retain(|&(var, image)| image != Image::Lit(Lit::new(var, false)));
+        pairs.sort_unstable_by_key(|pair| pair.0);
+        Witness(pairs)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn pairs(&self) -> &[(Var, Image)] {
+        &self.0
+    }
+
+    /// The variables that it moves.
+    pub fn domain(&self) -> impl Iterator<Item = Var> {
+        self.0.iter().map(|pair| pair.0)
+    }
+
+    /// What it makes of a literal that it moves.
+    pub fn image(&self, lit: Lit) -> Option<Image> {
+        let index = self.0.binary_search_by_key(&lit.var(), |pair| pair.0).ok()?;
+        Some(match self.0[index].1 {
+            Image::Constant(value) => Image::Constant(value != lit.is_negative()),
+            Image::Lit(image) => Image::Lit(if lit.is_negative() { !image } else { image }),
+        })
+    }
+
+    /// The literal that it makes true, if it does nothing else.
+    pub fn only_literal(&self) -> Option<Lit> {
+        match self.0[..] {
+            [(var, Image::Constant(value))] => Some(Lit::new(var, !value)),
+            _ => None,
+        }
+    }
+
+    pub fn apply(&self, constraint: &Constraint) -> Constraint {
+        substitute(constraint, |lit| self.image(lit))
+    }
+
+    /// The proof goal that it does not make the objective larger.
+    pub fn objective_goal(&self, objective: &Objective) -> Constraint {
+        let moved = objective.terms().filter(|term| self.image(term.0).is_some());
+        let before = Constraint::from_terms(moved.map(|(lit, coefficient)| (lit, coefficient.clone())), Int::ZERO);
+        let after = self.apply(&before);
+        let terms = before.terms().map(|(lit, c)| (lit, c.clone())).chain(after.terms().map(|(lit, c)| (lit, -c)));
+        Constraint::from_terms(terms, -after.degree())
+    }
+}
+
+/// Replaces each literal that has an image.
+pub fn substitute(constraint: &Constraint, image: impl Fn(Lit) -> Option<Image>) -> Constraint {
+    let mut degree = constraint.degree().clone();
+    let mut terms = Vec::with_capacity(constraint.len());
+    for (lit, coefficient) in constraint.terms() {
+        match image(lit).unwrap_or(Image::Lit(lit)) {
+            Image::Lit(lit) => terms.push((lit, coefficient.clone())),
+            Image::Constant(true) => degree -= coefficient,
+            Image::Constant(false) => {}
+        }
+    }
+    Constraint::from_terms(terms, degree)
+}
