@@ -6,6 +6,7 @@ mod formats;
 mod front;
 mod limits;
 mod pbip;
+mod trim;
 mod verify;
 
 pub use error::{Class, Error, Result};
