@@ -7,6 +7,7 @@ use crate::{Error, Lit, Mode};
 
 /// A formula in memory.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Cnf {
     /// No clause has a variable with a greater number.
     pub variables: u32,

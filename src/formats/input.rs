@@ -67,7 +67,6 @@ impl Input {
     }
 
     /// Under another name in messages.
-    #[cfg(feature = "official")]
     pub(crate) fn named(self, name: &str) -> Input {
         Input { name: name.to_owned(), ..self }
     }
@@ -127,6 +126,16 @@ impl Input {
     fn failed(&self, error: io::Error) -> Error {
         Error::from(error).in_file(&self.name)
     }
+}
+
+/// The name and the decompressed bytes of a file that is read only once, so that a pipe needs no copy.
+pub fn open_once(path: &Path) -> Result<(String, Reader)> {
+    let (name, source): (_, io::Result<Reader>) = match path == Path::new("-") {
+        true => ("standard input".to_owned(), Ok(Box::new(io::stdin()))),
+        false => (path.display().to_string(), File::open(path).map(|file| Box::new(file) as _)),
+    };
+    let bytes = source.and_then(decompress).map_err(|error| Error::from(error).in_file(&name))?;
+    Ok((name, bytes))
 }
 
 /// The first bytes, and a reader that still yields them.

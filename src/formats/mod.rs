@@ -14,7 +14,7 @@ pub mod veripb;
 
 pub use detect::{Kind, detect, is_pbip};
 pub use formula::{Dimacs, Format, Formula};
-pub use input::Input;
+pub use input::{Input, open_once};
 pub use labels::{Label, Labels};
 
 use crate::constraint::{Names, Var};

@@ -1,0 +1,240 @@
+//! The grammar of the command line. Its doc comments are the help text and the man page.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use super::limits::LimitFlags;
+
+const EXAMPLES: &str = "\
+Examples:
+  pb2lrat translate clique.opb clique.pbp -o out    write and check out.cnf and out.lrat
+  pb2lrat check clique.opb clique.pbp               check every step, write nothing
+  pb2lrat compare proofs/ --plot sizes.svg          sizes in each formalism
+
+Exit status:
+  0  the verdict holds
+  1  the proof is invalid
+  2  usage, syntax or I/O error
+  3  the proof may be valid, but needs a rule or a size that is not handled";
+
+const TRANSLATE_EXAMPLES: &str = "\
+Examples:
+  pb2lrat translate f.opb f.pbp.xz                  write f.cnf and f.lrat
+  pb2lrat translate f.cnf f.pbp --binary            write f.lrat, against f.cnf itself
+  pb2lrat translate f.opb pre.pbp g.opb g.pbp       a chain: pre.pbp turns f.opb into g.opb
+  pb2lrat translate f.cnf f.pbip                    start from PBIP
+  pb2lrat translate f.cnf f.pbp --lrat - | cake_lpr f.cnf /dev/stdin";
+
+const SPLIT_EXAMPLES: &str = "\
+Examples:
+  pb2lrat split f.opb f.pbp -o work --shards 100 && work/submit.sh -o out
+  pb2lrat split f.opb f.pbp -o work --shards 8
+  seq 0 7 | parallel pb2lrat shard work && pb2lrat join work -o out";
+
+/// Translates pseudo-Boolean proofs (VeriPB) into clausal proofs (LRAT)
+#[derive(Debug, Parser)]
+#[command(version, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print one JSON object in place of the summary and the verdict line
+    #[arg(long, global = true, display_order = 100)]
+    pub json: bool,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Translate a proof to PREFIX.cnf and PREFIX.lrat, and check them
+    #[command(after_help = TRANSLATE_EXAMPLES)]
+    Translate {
+        #[command(flatten)]
+        source: Source,
+        /// Where to write [default: the last proof's path without its extensions]
+        #[arg(short, long, value_name = "PREFIX")]
+        output: Option<PathBuf>,
+        /// Also write PREFIX.pbip, the trimmed intermediate proof
+        #[arg(long)]
+        pbip: bool,
+        #[command(flatten)]
+        encoding: Encoding,
+        #[command(flatten)]
+        lrat: LratFlags,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Check every step of a proof, and write nothing
+    Check {
+        /// FORMULA PROOF [OUTPUT_FORMULA], or X.cnf X.pbip, or X.ipbip
+        #[arg(required = true, num_args = 1..=3, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Accept the proof's unchecked `a` constraints
+        #[arg(long)]
+        allow_assumptions: bool,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Check a text or binary LRAT refutation, whichever program wrote it
+    CheckLrat {
+        /// The formula, in DIMACS
+        cnf: PathBuf,
+        /// The refutation; `-` is standard input
+        lrat: PathBuf,
+    },
+    /// Write the needed constraints to PREFIX.opb and the needed steps to PREFIX.pbp (VeriPB 3.0, hinted)
+    Trim {
+        /// OPB, DIMACS or WCNF
+        formula: PathBuf,
+        /// VeriPB 1.x, 2.0 or 3.0
+        proof: PathBuf,
+        /// Where to write
+        #[arg(short, long, value_name = "PREFIX")]
+        output: PathBuf,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Encode a whole formula as PREFIX.cnf
+    Encode {
+        /// OPB, DIMACS or WCNF
+        formula: PathBuf,
+        /// Where to write
+        #[arg(short, long, value_name = "PREFIX")]
+        output: PathBuf,
+        #[command(flatten)]
+        encoding: Encoding,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Report the size of proofs in each formalism, from VeriPB to LRAT
+    Compare(Compare),
+    /// Write a hard formula to PREFIX.opb and its refutation to PREFIX.pbp
+    Generate {
+        /// Which formula
+        family: Family,
+        /// The number of holes, or of rows
+        n: u32,
+        /// Where to write
+        #[arg(short, long, value_name = "PREFIX")]
+        output: PathBuf,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+    /// Trim a proof and divide its translation into shards, for a cluster
+    #[command(after_help = SPLIT_EXAMPLES)]
+    Split {
+        #[command(flatten)]
+        source: Source,
+        /// The folder for the plan, the shards and the Slurm script
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
+        /// How many shards to make
+        #[arg(long, value_name = "N")]
+        shards: NonZeroUsize,
+        #[command(flatten)]
+        encoding: Encoding,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Translate one shard of a split proof
+    Shard {
+        /// The folder that `split` wrote
+        dir: PathBuf,
+        /// Which shard, from 0
+        #[arg(value_name = "I")]
+        index: usize,
+    },
+    /// Join the shards into PREFIX.cnf and PREFIX.lrat, and check them
+    Join {
+        /// The folder that `split` wrote
+        dir: PathBuf,
+        /// Where to write
+        #[arg(short, long, value_name = "PREFIX")]
+        output: PathBuf,
+        #[command(flatten)]
+        lrat: LratFlags,
+    },
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man,
+    #[command(name = pb2lrat::OFFICIAL_SUBCOMMAND, hide = true)]
+    Official { request: PathBuf },
+}
+
+#[derive(Debug, Args)]
+pub struct Source {
+    /// FORMULA PROOF [FORMULA PROOF]..., or X.cnf X.pbip, or X.ipbip. Any may be compressed; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Accept the proof's unchecked `a` constraints, and list those that it needs
+    #[arg(long)]
+    pub allow_assumptions: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Encoding {
+    /// Also write a VeriPB proof that the CNF follows from the formula
+    #[arg(long)]
+    pub certify_encoding: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct LratFlags {
+    /// Write binary LRAT
+    #[arg(long)]
+    pub binary: bool,
+    /// Write the LRAT to this file or pipe, or `-` for standard output; .gz, .xz, .bz2 and .zst compress
+    #[arg(long, value_name = "FILE")]
+    pub lrat: Option<PathBuf>,
+    /// Do not check the LRAT; the verdict is then TRANSLATED
+    #[arg(long)]
+    pub no_check: bool,
+    /// Threads that translate; the output does not depend on it [default: all cores]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+}
+
+#[derive(Debug, Args)]
+pub struct Common {
+    /// Do not run the official VeriPB checker
+    #[arg(long)]
+    pub no_verify: bool,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Debug, Args)]
+pub struct Compare {
+    /// FORMULA PROOF pairs, and folders in which files are paired by name
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Print CSV in place of the table
+    #[arg(long, conflicts_with = "json")]
+    pub csv: bool,
+    /// Also plot the sizes against the VeriPB proof's, on log axes
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// Add the DRAT proof that this solver (cadical or kissat, or a path to one) finds for the CNF
+    #[arg(long, value_name = "PROGRAM")]
+    pub solver: Option<PathBuf>,
+    /// The solver's time limit for each case
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, requires = "solver")]
+    pub solver_timeout: u32,
+    /// Threads that translate [default: all cores]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Family {
+    /// N + 1 pigeons in N holes
+    Pigeons,
+    /// Dominoes on an N by N board without two opposite corners
+    Chessboard,
+}

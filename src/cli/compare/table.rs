@@ -1,0 +1,51 @@
+//! The comparison as text: one row for each case and formalism.
+
+use indicatif::HumanCount;
+
+use super::{Case, Row};
+
+const HEADINGS: [&str; 7] = ["case", "formalism", "steps", "bytes", "ratio", "seconds", "note"];
+const NUMBER_COLUMNS: std::ops::Range<usize> = 2..6;
+
+type Cells = [String; HEADINGS.len()];
+
+/// The case's rows, or one that gives its error.
+fn rows(case: &Case, count: fn(u64) -> String) -> Vec<Cells> {
+    let decimal = |value: Option<f64>| value.map(|value| format!("{value:.3}")).unwrap_or_default();
+    let measured = case.sizes.iter().map(|Row { size, ratio }| {
+        let [steps, bytes] = [size.steps, size.bytes].map(|value| value.map(count).unwrap_or_default());
+        let note = size.note.clone().unwrap_or_default();
+        [case.case.clone(), size.formalism.to_string(), steps, bytes, decimal(*ratio), decimal(size.seconds), note]
+    });
+    let failed = case.error.iter().map(|error| [&case.case, "", "", "", "", "", error].map(String::from));
+    measured.chain(failed).collect()
+}
+
+pub fn csv(cases: &[Case]) -> anyhow::Result<Vec<u8>> {
+    // A spreadsheet would run a cell that starts like a formula.
+    let inert = |cell: String| if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{cell}") } else { cell };
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(HEADINGS)?;
+    for cells in cases.iter().flat_map(|case| rows(case, |count| count.to_string())) {
+        writer.write_record(cells.map(inert))?;
+    }
+    Ok(writer.into_inner()?)
+}
+
+pub fn aligned(cases: &[Case]) -> String {
+    let mut table = vec![HEADINGS.map(String::from)];
+    for case in cases {
+        let mut rows = rows(case, |count| HumanCount(count).to_string());
+        rows.iter_mut().skip(1).for_each(|cells| cells[0].clear());
+        table.extend(rows);
+    }
+    let width = |column: usize| table.iter().map(|cells| cells[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..HEADINGS.len()).map(width).collect();
+    let line = |cells: &Cells| {
+        let padded = cells.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
+            if NUMBER_COLUMNS.contains(&column) { format!("{cell:>width$}  ") } else { format!("{cell:<width$}  ") }
+        });
+        padded.collect::<String>().replace(char::is_control, " ").trim_end().to_owned() + "\n"
+    };
+    table.iter().map(line).collect()
+}

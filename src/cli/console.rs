@@ -1,0 +1,90 @@
+//! Everything that the program prints. Colour follows the terminal and `NO_COLOR`.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use anstyle::{AnsiColor, Style};
+use indicatif::{DecimalBytes, HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+use pb2lrat::{Observer, Report};
+
+const VERDICT: Style = AnsiColor::Green.on_default().bold();
+const WARNING: Style = AnsiColor::Yellow.on_default().bold();
+const ERROR: Style = AnsiColor::Red.on_default().bold();
+const BAR_STEPS: u64 = 1000;
+
+/// A progress bar on standard error, if that is a terminal. It is cleared when the observer is dropped.
+pub fn progress_bar() -> Observer {
+    if !io::stderr().is_terminal() {
+        return Observer::default();
+    }
+    let style = |template| ProgressStyle::with_template(template).expect("a valid template").progress_chars("=> ");
+    let (bar_style, spinner_style) = (style("{elapsed:>4} [{bar:30}] {msg}"), style("{elapsed:>4} {spinner} {msg}"));
+    let bar = ProgressBar::new(BAR_STEPS).with_style(spinner_style.clone()).with_finish(ProgressFinish::AndClear);
+    bar.enable_steady_tick(Duration::from_millis(100));
+    Observer::new(move |progress| {
+        bar.set_style(if progress.share.is_some() { &bar_style } else { &spinner_style }.clone());
+        bar.set_position((progress.share.unwrap_or(0.0) * BAR_STEPS as f64) as u64);
+        bar.set_message(match progress.lrat_bytes {
+            0 => progress.phase.to_owned(),
+            bytes => format!("{}: {} of LRAT", progress.phase, DecimalBytes(bytes)),
+        });
+    })
+}
+
+pub fn warn(message: impl Display) {
+    // There is nowhere to report a failure to write to standard error.
+    let _ = writeln!(anstream::stderr(), "{WARNING}warning:{WARNING:#} {message}");
+}
+
+pub fn error(message: impl Display) {
+    let _ = writeln!(anstream::stderr(), "{ERROR}error:{ERROR:#} {message}");
+}
+
+/// A reader that has gone away has all that it wanted.
+pub fn ignore_closed_pipe(result: io::Result<()>) -> io::Result<()> {
+    result.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
+}
+
+pub fn print(text: impl AsRef<[u8]>) -> io::Result<()> {
+    ignore_closed_pipe(io::stdout().write_all(text.as_ref()).and_then(|()| io::stdout().flush()))
+}
+
+/// Prints the summary and the verdict line, or the JSON object.
+pub fn report(report: &Report, json: bool, out: &mut dyn Write) -> io::Result<()> {
+    report.warnings.iter().for_each(warn);
+    if json {
+        return writeln!(out, "{}", serde_json::to_string(report)?);
+    }
+    for (label, text) in summary(report) {
+        // A line break in a file's name must not start a line that could pass for a verdict.
+        writeln!(out, "c {label:<8} {}", text.replace(char::is_control, " "))?;
+    }
+    report.verdict.iter().try_for_each(|verdict| writeln!(out, "{VERDICT}s {verdict}{VERDICT:#}"))
+}
+
+fn summary(report: &Report) -> Vec<(&'static str, String)> {
+    let mut lines = Vec::new();
+    let size = |clauses, bytes| format!("{} clauses, {}", HumanCount(clauses), DecimalBytes(bytes));
+    if report.steps_kept > 0 {
+        let [steps, kept, total] = [report.steps_kept, report.rup_kept, report.rup_total].map(HumanCount);
+        lines.push(("kept", format!("{steps} steps, with {kept} of the {total} RUP steps")));
+    }
+    if report.cnf_bytes > 0 {
+        lines.push(("CNF", size(report.cnf_clauses, report.cnf_bytes)));
+    }
+    if report.lrat_bytes > 0 {
+        lines.push(("LRAT", size(report.lrat_clauses, report.lrat_bytes)));
+    } else if report.segments > 0 {
+        lines.push(("segments", HumanCount(report.segments).to_string()));
+    }
+    lines.extend(report.assumptions.iter().map(|assumption| ("assumed", assumption.clone())));
+    lines.extend(report.checks.iter().map(|check| ("checked", check.clone())));
+    if !report.files.is_empty() {
+        lines.push(("wrote", report.files.join(" ")));
+    }
+    if report.seconds.total > 0.0 {
+        lines.push(("time", format!("{:.2} s", report.seconds.total)));
+    }
+    lines
+}

@@ -1,0 +1,162 @@
+//! The command line. It turns arguments into calls of the library, and results into text and an exit status.
+
+mod arguments;
+mod compare;
+mod console;
+mod limits;
+mod manual;
+mod paths;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::Parser;
+use pb2lrat::{Input, Options, Report};
+
+use arguments::{Cli, Command, Common, Family, LratFlags};
+
+const EXIT_USAGE: u8 = 2;
+/// What a shell reports for a program that Ctrl-C has ended.
+const EXIT_INTERRUPTED: i32 = 130;
+
+pub fn main() -> ExitCode {
+    ExitCode::from(run(Cli::parse()).unwrap_or_else(|error| {
+        if !error.downcast_ref().is_some_and(pb2lrat::Error::is_broken_pipe) {
+            console::error(format_args!("{error:#}"));
+        }
+        exit_code(&error)
+    }))
+}
+
+fn exit_code(error: &anyhow::Error) -> u8 {
+    error.downcast_ref::<pb2lrat::Error>().map_or(EXIT_USAGE, |error| error.class().exit_code())
+}
+
+fn run(Cli { command, json }: Cli) -> Result<u8> {
+    ctrlc::set_handler(|| pb2lrat::abandon(EXIT_INTERRUPTED))?;
+    match &command {
+        Command::Completions { shell } => console::print(manual::completions(*shell))?,
+        Command::Man => console::print(manual::man_page()?)?,
+        Command::Official { request } => pb2lrat::serve_official(request)?,
+        Command::Compare(arguments) => return compare::run(arguments, options(&command)?, json),
+        _ => {
+            let mut options = options(&command)?;
+            let lrat_takes_stdout = options.lrat.as_deref() == Some(Path::new("-"));
+            options.observer = console::progress_bar();
+            let report = perform(&command, options)?;
+            let out: &mut dyn Write = if lrat_takes_stdout { &mut anstream::stderr() } else { &mut anstream::stdout() };
+            console::ignore_closed_pipe(console::report(&report, json, out)).context("standard output")?;
+        }
+    }
+    Ok(0)
+}
+
+/// Runs a command that ends in a report. The options are taken, so that the progress bar ends with it.
+fn perform(command: &Command, options: Options) -> Result<Report> {
+    Ok(match command {
+        Command::Translate { source, output, .. } => {
+            let inputs = open(&source.files)?;
+            let prefix = output.clone().map_or_else(|| default_prefix(&source.files), Ok)?;
+            pb2lrat::translate(&inputs, &prefix, &options)?
+        }
+        Command::Check { files, .. } => pb2lrat::check(&open(files)?, &options)?,
+        Command::CheckLrat { cnf, lrat } => pb2lrat::check_lrat(&Input::open(cnf)?, lrat, &options)?,
+        Command::Trim { formula, proof, output, .. } => {
+            let inputs = open(&[formula.clone(), proof.clone()])?;
+            pb2lrat::trim(&inputs[0], &inputs[1], output, &options)?
+        }
+        Command::Encode { formula, output, .. } => pb2lrat::encode(&Input::open(formula)?, output, &options)?,
+        Command::Generate { family, n, output, .. } => {
+            let family = match family {
+                Family::Pigeons => pb2lrat::Family::Pigeons,
+                Family::Chessboard => pb2lrat::Family::Chessboard,
+            };
+            pb2lrat::generate(family, *n, output, &options)?
+        }
+        Command::Split { source, output, shards, .. } => {
+            pb2lrat::split(&open(&source.files)?, output, *shards, &std::env::current_exe()?, &options)?
+        }
+        Command::Shard { dir, index } => pb2lrat::shard(dir, *index, &options)?,
+        Command::Join { dir, output, .. } => pb2lrat::join(dir, output, &options)?,
+        Command::Compare(_) | Command::Completions { .. } | Command::Man | Command::Official { .. } => {
+            unreachable!("these print their own output")
+        }
+    })
+}
+
+fn options(command: &Command) -> Result<Options> {
+    let mut options = Options::default();
+    match command {
+        Command::Translate { source, pbip, encoding, lrat, common, .. } => {
+            options.allow_assumptions = source.allow_assumptions;
+            options.pbip = *pbip;
+            options.certify_encoding = encoding.certify_encoding;
+            lrat.apply(&mut options);
+            common.apply(&mut options)?;
+        }
+        Command::Check { allow_assumptions, common, .. } => {
+            options.allow_assumptions = *allow_assumptions;
+            common.apply(&mut options)?;
+        }
+        Command::Trim { common, .. } => common.apply(&mut options)?,
+        Command::Encode { encoding, common, .. } => {
+            options.certify_encoding = encoding.certify_encoding;
+            common.apply(&mut options)?;
+        }
+        Command::Compare(arguments) => {
+            options.jobs = arguments.jobs.unwrap_or(options.jobs);
+            arguments.common.apply(&mut options)?;
+        }
+        Command::Generate { limits, .. } => limits.apply(&mut options.limits),
+        Command::Split { source, encoding, common, .. } => {
+            options.allow_assumptions = source.allow_assumptions;
+            options.certify_encoding = encoding.certify_encoding;
+            common.apply(&mut options)?;
+        }
+        Command::Join { lrat, .. } => {
+            lrat.apply(&mut options);
+            options.official = std::env::current_exe().ok();
+        }
+        _ => {}
+    }
+    Ok(options)
+}
+
+impl LratFlags {
+    fn apply(&self, options: &mut Options) {
+        options.binary = self.binary;
+        options.lrat = self.lrat.clone();
+        options.check_lrat = !self.no_check;
+        options.jobs = self.jobs.unwrap_or(options.jobs);
+    }
+}
+
+impl Common {
+    fn apply(&self, options: &mut Options) -> Result<()> {
+        self.limits.apply(&mut options.limits);
+        if self.no_verify {
+            return Ok(());
+        }
+        if cfg!(feature = "official") {
+            let program = std::env::current_exe().context("cannot start the official checker; try --no-verify")?;
+            options.official = Some(program);
+        } else {
+            console::warn("this build has no official VeriPB checker; --no-verify silences this warning");
+        }
+        Ok(())
+    }
+}
+
+fn open(paths: &[PathBuf]) -> Result<Vec<Input>> {
+    ensure!(paths.iter().filter(|path| *path == Path::new("-")).count() < 2, "standard input can be only one file");
+    Ok(paths.iter().map(Input::open).collect::<Result<_, _>>()?)
+}
+
+fn default_prefix(files: &[PathBuf]) -> Result<PathBuf> {
+    match files.last() {
+        Some(proof) if proof.is_file() && !proof.starts_with("/dev") => Ok(paths::without_extensions(proof)),
+        _ => bail!("the proof is not a file to name the outputs after; give their prefix with -o"),
+    }
+}

@@ -1,0 +1,148 @@
+//! The size of one proof in each formalism. Proofs are counted as they are written, and not kept.
+
+mod solver;
+mod tally;
+
+use std::fmt;
+use std::io::{self, Cursor};
+use std::time::Instant;
+
+use serde::Serialize;
+
+use crate::back::Job;
+use crate::front::{Outcome, Stage};
+use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, write_lrat};
+use crate::verify::{Official, Opinion, Request};
+use crate::{Input, Result, pbip};
+pub use solver::Solver;
+use tally::Tally;
+
+/// A form that a proof takes on its way, or the CNF that it ends up refuting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Formalism {
+    /// The proof as given, without compression.
+    Veripb,
+    /// The proof as the official checker elaborates it.
+    Elaborated,
+    /// The proof as [`trim`](crate::trim) writes it.
+    Trimmed,
+    /// The intermediate proof.
+    Pbip,
+    /// The formula that the LRAT refutes.
+    Cnf,
+    /// Text LRAT.
+    Lrat,
+    /// Binary LRAT.
+    BinaryLrat,
+    /// A SAT solver's own proof of the CNF, in text DRAT.
+    Drat,
+}
+
+impl fmt::Display for Formalism {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Formalism::Veripb => "VeriPB",
+            Formalism::Elaborated => "elaborated VeriPB",
+            Formalism::Trimmed => "trimmed VeriPB",
+            Formalism::Pbip => "PBIP",
+            Formalism::Cnf => "CNF",
+            Formalism::Lrat => "LRAT",
+            Formalism::BinaryLrat => "binary LRAT",
+            Formalism::Drat => "solver's DRAT",
+        })
+    }
+}
+
+/// A proof's size in one formalism.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Size {
+    /// Which formalism.
+    pub formalism: Formalism,
+    /// Clauses for CNF, LRAT and DRAT. Otherwise lines. Comments and deletions do not count.
+    pub steps: Option<u64>,
+    /// Bytes, with comments and deletions.
+    pub bytes: Option<u64>,
+    /// The time to make it from the form before it.
+    pub seconds: Option<f64>,
+    /// Why there is no size.
+    pub note: Option<String>,
+}
+
+impl Size {
+    fn new(formalism: Formalism, steps: u64, bytes: u64, seconds: Option<f64>) -> Size {
+        Size { formalism, steps: Some(steps), bytes: Some(bytes), seconds, note: None }
+    }
+
+    fn unknown(formalism: Formalism, reason: impl fmt::Display) -> Size {
+        Size { formalism, steps: None, bytes: None, seconds: None, note: Some(reason.to_string()) }
+    }
+}
+
+/// Measures a VeriPB proof in each formalism, one after another so that the times are comparable.
+///
+/// The text LRAT is checked unless the options say otherwise. A proof with nothing to refute has only its
+/// VeriPB sizes.
+pub fn compare(formula: &Input, proof: &Input, solver: Option<&Solver>, options: &Options) -> Result<Vec<Size>> {
+    let (stages, mut report) = ([Stage { formula: formula.clone(), proof: proof.clone() }], Report::default());
+    let outcome = front_end(&stages, &mut Review::default(), options, &mut report)?;
+    let mut sizes = vec![Tally::of(proof)?.size(Formalism::Veripb, None), elaborated(&stages[0], options)?];
+    sizes.push(trimmed(&outcome, report.seconds.front));
+    let mut prepared = Prepared::from_outcome(outcome, &stages, options, report)?;
+    let simplifying = prepared.report.seconds.plan;
+    let Some(job) = prepared.take_job(&options.limits)? else { return Ok(sizes) };
+
+    let mut tally = Tally::default();
+    pbip::write(job.proof(), &|var| job.number(var), &|input| job.clauses_of(input), &mut tally)?;
+    sizes.push(tally.size(Formalism::Pbip, Some(simplifying)));
+
+    let mut cnf = Vec::new();
+    match &prepared.given {
+        Some(given) => given.write(&mut cnf)?,
+        None => job.write_cnf(&mut cnf)?,
+    }
+    let encoding = prepared.report.seconds.plan - simplifying;
+    sizes.push(Size::new(Formalism::Cnf, job.input_clauses().into(), cnf.len() as u64, Some(encoding)));
+
+    for formalism in [Formalism::Lrat, Formalism::BinaryLrat] {
+        sizes.push(lrat(&job, &cnf, formalism, options).map_err(|error| error.resolve(&prepared.files))?);
+    }
+    options.observer.phase("solving");
+    sizes.extend(solver.map(|solver| solver.refute(&cnf)).transpose()?);
+    Ok(sizes)
+}
+
+fn elaborated(stage: &Stage, options: &Options) -> Result<Size> {
+    let unknown = |reason: &dyn fmt::Display| Ok(Size::unknown(Formalism::Elaborated, reason));
+    let Some(program) = &options.official else { return unknown(&"the official checker was not run") };
+    options.observer.phase("elaborating");
+    let (start, scratch) = (Instant::now(), Scratch::folder()?);
+    let path = scratch.path().join("elaborated.pbp");
+    let request = Request { formula: &stage.formula, proof: &stage.proof, output: None, elaborate: Some(&path) };
+    match Official::start(program, request, &options.limits, scratch.path())?.wait()? {
+        Opinion::Accepted { .. } => {
+            let seconds = start.elapsed().as_secs_f64();
+            Ok(Tally::of(&Input::open(&path)?)?.size(Formalism::Elaborated, Some(seconds)))
+        }
+        Opinion::Rejected(rejection) => unknown(&rejection),
+        Opinion::Abstained(reason) => unknown(&format_args!("the official checker has no opinion: {reason}")),
+    }
+}
+
+fn trimmed(outcome: &Outcome, seconds: f64) -> Size {
+    let mut tally = Tally::default();
+    match crate::trim::write(outcome, &mut io::sink(), &mut tally) {
+        Ok(()) => tally.size(Formalism::Trimmed, Some(seconds)),
+        Err(error) => Size::unknown(Formalism::Trimmed, error.message()),
+    }
+}
+
+fn lrat(job: &Job, cnf: &[u8], formalism: Formalism, options: &Options) -> Result<Size> {
+    let binary = formalism == Formalism::BinaryLrat;
+    let cnf = (options.check_lrat && !binary).then(|| Box::new(Cursor::new(cnf)) as _);
+    let (options, mut report) = (Options { binary, ..options.clone() }, Report::default());
+    write_lrat(job, &|segment, emit| job.translate(segment, emit), cnf, &mut io::sink(), &options, &mut report)?;
+    Ok(Size::new(formalism, report.lrat_clauses, report.lrat_bytes, Some(report.seconds.back)))
+}

@@ -1,0 +1,51 @@
+//! Has a SAT solver refute a CNF, for the size of its own proof.
+
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use super::{Formalism, Size, Tally};
+use crate::pipeline::{Scratch, failure_of};
+use crate::{Input, Result};
+
+/// The SAT competition's exit status for an unsatisfiable formula.
+const EXIT_UNSATISFIABLE: i32 = 20;
+const POLL: Duration = Duration::from_millis(2);
+
+/// A solver that is run as `PROGRAM --no-binary CNF DRAT`, as CaDiCaL and Kissat are.
+#[derive(Clone, Debug)]
+pub struct Solver {
+    program: PathBuf,
+    time_limit: Duration,
+}
+
+impl Solver {
+    /// The solver is killed at the time limit.
+    pub fn new(program: impl Into<PathBuf>, time_limit: Duration) -> Solver {
+        Solver { program: program.into(), time_limit }
+    }
+
+    pub(super) fn refute(&self, cnf: &[u8]) -> Result<Size> {
+        let scratch = Scratch::folder()?;
+        let (formula, proof) = (scratch.path().join("formula.cnf"), scratch.path().join("proof.drat"));
+        fs::write(&formula, cnf).map_err(failure_of(&formula))?;
+        let mut command = Command::new(&self.program);
+        command.arg("--no-binary").args([&formula, &proof]);
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+        let (start, mut child) = (Instant::now(), command.spawn().map_err(failure_of(&self.program))?);
+        while child.try_wait()?.is_none() {
+            if start.elapsed() >= self.time_limit {
+                child.kill()?;
+                child.wait()?;
+                return Ok(Size::unknown(Formalism::Drat, format!("no proof within {:?}", self.time_limit)));
+            }
+            thread::sleep(POLL);
+        }
+        let (status, seconds) = (child.wait()?, start.elapsed().as_secs_f64());
+        if status.code() != Some(EXIT_UNSATISFIABLE) {
+            return Ok(Size::unknown(Formalism::Drat, format!("the solver found no refutation ({status})")));
+        }
+        Ok(Tally::of(&Input::open(&proof)?)?.size(Formalism::Drat, Some(seconds)))
+    }
+}

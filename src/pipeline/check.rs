@@ -1,0 +1,77 @@
+//! The commands that write nothing.
+
+use std::path::Path;
+use std::time::Instant;
+
+use lrat::{Checker, Mode};
+
+use super::prepare::{claim_words, read_pbip};
+use super::review::forward_pass;
+use super::{Evidence, Options, Report, Review, timed};
+use crate::front::{Claim, Stage};
+use crate::{Class, Error, Input, Result, formats, verify};
+
+/// Checks every step of a proof, as the proof stands.
+///
+/// The inputs are a formula, its VeriPB proof and perhaps the proof's output formula; or a CNF and its PBIP
+/// proof; or a PBIP proof alone.
+pub fn check(inputs: &[Input], options: &Options) -> Result<Report> {
+    let (start, mut report) = (Instant::now(), Report::default());
+    let (pair, output) = match inputs {
+        [pair @ .., output] if pair.len() == 2 => (pair, Some(output)),
+        _ => (inputs, None),
+    };
+    let claim = match (Evidence::new(pair)?, output) {
+        (Evidence::Veripb(stages), _) if stages.len() == 1 => check_veripb(&stages[0], output, options, &mut report)?,
+        (Evidence::Pbip { cnf, proof }, None) => {
+            options.observer.phase("checking every step");
+            let (dimacs, steps) = read_pbip(cnf.as_ref(), &proof, options)?;
+            verify::check_pbip(&steps, dimacs.as_ref(), &options.limits).map_err(|e| e.resolve(&[proof.name()]))?;
+            report.checks.push(format!("biodivine-lib-bdd confirms the implications of {}", proof.name()));
+            Claim::Unsat.to_string()
+        }
+        _ => return Err(Error::usage("expected one formula and its proof, and an output formula only for VeriPB")),
+    };
+    Ok(report.concluded(Some(format!("VERIFIED {claim}")), start))
+}
+
+fn check_veripb(stage: &Stage, output: Option<&Input>, options: &Options, report: &mut Report) -> Result<String> {
+    let mut review = Review::start(std::slice::from_ref(stage), output, options)?;
+    let checked = timed(&mut report.seconds.front, || forward_pass(stage, output, &options.front(), options));
+    let checked = checked.map_err(|e| if e.class() == Class::Limit { e } else { review.outrank(e, options) })?;
+    review.confirm(&checked, stage.proof.name(), options, report)?;
+    let assumed = checked.assumptions > 0;
+    if assumed {
+        report.warnings.push(format!("{} assumptions of the proof are unchecked", checked.assumptions));
+    }
+    Ok(match checked.output {
+        Some(guarantee) if output.is_some() || checked.claim == Claim::None => {
+            claim_words(format_args!("OUTPUT {}", guarantee.keyword()), assumed)
+        }
+        _ => claim_words(checked.claim, assumed),
+    })
+}
+
+/// Checks a text or binary LRAT refutation, whichever program wrote it.
+///
+/// The refutation is read once, so `lrat` may be a pipe of any length; `-` is standard input.
+pub fn check_lrat(cnf: &Input, lrat: &Path, options: &Options) -> Result<Report> {
+    let start = Instant::now();
+    options.observer.phase("checking");
+    let checker = Checker::from_dimacs(cnf.text()?, Mode::Lenient).map_err(|error| blame(error, cnf.name()))?;
+    let (name, proof) = formats::open_once(lrat)?;
+    let statistics = checker.check(proof, Mode::Lenient).map_err(|error| blame(error, &name))?;
+    let checks = vec![format!("{} added clauses, at most {} live", statistics.added, statistics.peak_live)];
+    let report =
+        Report { checks, lrat_clauses: statistics.added, peak_live_clauses: statistics.peak_live, ..Report::default() };
+    Ok(report.concluded(Some(format!("VERIFIED {}", Claim::Unsat)), start))
+}
+
+fn blame(error: lrat::Error, file: &str) -> Error {
+    match error {
+        lrat::Error::Io(error) => Error::from(error).in_file(file),
+        lrat::Error::Syntax { line, .. } => Error::syntax(error).at(file, line),
+        lrat::Error::Invalid { line, .. } => Error::invalid(error).at(file, line),
+        lrat::Error::Incomplete | lrat::Error::Slot(_) => Error::invalid(error).in_file(file),
+    }
+}

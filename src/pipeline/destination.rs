@@ -1,0 +1,133 @@
+//! Where outputs go. No destination is an input of the run, or another of its outputs.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use same_file::Handle;
+
+use super::staged::{Staged, failure_of};
+use crate::{Error, Input, Result};
+
+/// The names of a run's outputs.
+pub struct Destinations {
+    prefix: PathBuf,
+    /// Inputs, and the outputs named so far.
+    taken: Vec<PathBuf>,
+}
+
+impl Destinations {
+    pub fn new(prefix: &Path, inputs: &[Input]) -> Destinations {
+        Destinations::avoiding(prefix, inputs.iter().filter_map(Input::path).map(PathBuf::from).collect())
+    }
+
+    pub fn avoiding(prefix: &Path, taken: Vec<PathBuf>) -> Destinations {
+        Destinations { prefix: prefix.into(), taken }
+    }
+
+    /// Claims `PREFIX.ending`.
+    pub fn claim(&mut self, ending: &str) -> Result<PathBuf> {
+        let mut name = self.prefix.clone().into_os_string();
+        name.push(format!(".{ending}"));
+        self.claim_path(name.into())
+    }
+
+    pub fn claim_path(&mut self, path: PathBuf) -> Result<PathBuf> {
+        // Only regular files are compared by identity: opening a pipe would block.
+        let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
+        let this = handle(&path);
+        let is_this = |other: Option<Handle>| this.is_some() && this == other;
+        let absolute = |path: &Path| std::path::absolute(path).ok();
+        let is_taken = |other: &PathBuf| absolute(other) == absolute(&path) || is_this(handle(other));
+        if self.taken.iter().any(is_taken) || is_this(Handle::stdin().ok()) {
+            let message = "this output would overwrite another file of the run; choose another prefix with -o";
+            return Err(Error::usage(message).in_file(path.display()));
+        }
+        if path.is_dir() {
+            return Err(Error::usage("this output is a folder; choose another prefix with -o").in_file(path.display()));
+        }
+        self.taken.push(path.clone());
+        Ok(path)
+    }
+}
+
+/// Where the LRAT goes.
+pub enum Target {
+    File(PathBuf),
+    /// A pipe or a device.
+    Stream(PathBuf),
+    StandardOutput,
+}
+
+impl Target {
+    /// The `chosen` place, or else `PREFIX.lrat`.
+    pub fn new(chosen: Option<&Path>, destinations: &mut Destinations) -> Result<Target> {
+        let path = match chosen {
+            Some(path) if path == Path::new("-") => return Ok(Target::StandardOutput),
+            Some(path) => destinations.claim_path(path.into())?,
+            None => destinations.claim("lrat")?,
+        };
+        Ok(match fs::metadata(&path) {
+            Ok(metadata) if !metadata.is_file() => Target::Stream(path),
+            // Renaming onto a link, such as `/dev/stdout`, would replace the link.
+            Ok(_) if path.is_symlink() => Target::File(path.canonicalize().map_err(failure_of(&path))?),
+            _ => Target::File(path),
+        })
+    }
+
+    /// Whether another program reads the LRAT while it is written.
+    pub fn is_stream(&self) -> bool {
+        matches!(self, Target::Stream(_) | Target::StandardOutput)
+    }
+
+    /// Lets `content` write. A regular file comes back uncommitted.
+    pub fn write(&self, content: impl FnOnce(Sink) -> Result<()>) -> Result<Option<Staged>> {
+        match self {
+            Target::StandardOutput => {
+                let written = content(&mut io::stdout()).and_then(|()| Ok(io::stdout().flush()?));
+                written.map(|()| None).map_err(|error| error.in_file_if_io("standard output"))
+            }
+            Target::Stream(path) => {
+                let stream = File::options().write(true).open(path).map_err(failure_of(path))?;
+                compress(path, &stream, content).map(|()| None)
+            }
+            Target::File(path) => {
+                let staged = Staged::create(path)?;
+                compress(path, staged.file(), content).map(|()| Some(staged))
+            }
+        }
+    }
+}
+
+/// A reader that waits for a named pipe to be opened is released, also if nothing was written.
+impl Drop for Target {
+    fn drop(&mut self) {
+        if let Target::Stream(path) = self {
+            // Opening for both reading and writing does not block.
+            let _ = File::options().read(true).write(true).open(path);
+        }
+    }
+}
+
+type Sink<'a> = &'a mut (dyn Write + Send);
+
+/// Compresses as the path's ending asks, at levels that can keep up with the translation.
+fn compress(path: &Path, mut file: &File, content: impl FnOnce(Sink) -> Result<()>) -> Result<()> {
+    fn through<'f, E: Write + Send>(
+        mut encoder: E,
+        content: impl FnOnce(Sink) -> Result<()>,
+        finish: fn(E) -> io::Result<&'f File>,
+    ) -> Result<()> {
+        content(&mut encoder)?;
+        Ok(finish(encoder).map(drop)?)
+    }
+    use {bzip2::write::BzEncoder, flate2::write::GzEncoder, liblzma::write::XzEncoder};
+    match path.extension().and_then(|ending| ending.to_str()) {
+        Some("gz") => through(GzEncoder::new(file, flate2::Compression::fast()), content, GzEncoder::finish),
+        Some("xz") => through(XzEncoder::new(file, 1), content, XzEncoder::finish),
+        Some("bz2") => through(BzEncoder::new(file, bzip2::Compression::fast()), content, BzEncoder::finish),
+        Some("zst") => through(zstd::Encoder::new(file, 3)?, content, zstd::Encoder::finish),
+        _ => content(&mut file),
+    }
+    .map_err(|error| error.in_file_if_io(path.display()))
+}

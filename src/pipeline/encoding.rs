@@ -1,0 +1,70 @@
+//! Writes the CNF, and the proof that it follows from the formula.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{Destinations, Options, Report, Scratch, Staged, commit, timed};
+use crate::back::Job;
+use crate::constraint::{Constraint, Names};
+use crate::pbip::{Place, Proof, Rule, Source, Step};
+use crate::verify::{Official, Opinion, Request};
+use crate::{Error, Input, Result, formats};
+
+/// Encodes all the constraints of a formula as `PREFIX.cnf`. An objective is left out.
+pub fn encode(formula: &Input, prefix: &Path, options: &Options) -> Result<Report> {
+    let (start, mut report) = (Instant::now(), Report::default());
+    let mut destinations = Destinations::new(prefix, std::slice::from_ref(formula));
+    options.observer.phase("encoding");
+    let mut names = Names::default();
+    let constraints = formats::read_formula(formula, &mut names, &options.limits)?.constraints;
+    let input = |(constraint, number): (&Arc<Constraint>, u32)| Step {
+        constraint: constraint.clone(),
+        rule: Rule::Input(Source::Formula(number)),
+        place: Place::default(),
+    };
+    let steps = constraints.iter().zip(1..).map(input).collect();
+    let job = Job::new(Proof { names, steps }, None, &options.limits).map_err(|e| e.resolve(&[formula.name()]))?;
+    let mut files = vec![write_cnf(&job, &mut destinations, &mut report)?];
+    if options.certify_encoding {
+        files.extend(certify(&job, &constraints, &mut destinations, options, &mut report)?);
+    }
+    report.files = commit(files)?;
+    Ok(report.concluded(None, start))
+}
+
+pub fn write_cnf(job: &Job, destinations: &mut Destinations, report: &mut Report) -> Result<Staged> {
+    let cnf = Staged::write(&destinations.claim("cnf")?, |out| job.write_cnf(out))?;
+    report.cnf_clauses = job.input_clauses().into();
+    report.cnf_bytes = cnf.size()?;
+    Ok(cnf)
+}
+
+/// Writes the formula with the claim, the CNF as OPB, and the proof that leads from one to the other.
+pub fn certify(
+    job: &Job,
+    formula: &[Arc<Constraint>],
+    destinations: &mut Destinations,
+    options: &Options,
+    report: &mut Report,
+) -> Result<[Staged; 3]> {
+    options.observer.phase("certifying the encoding");
+    let mut create = |ending| Staged::create(&destinations.claim(ending)?);
+    let mut files = [create("claim.opb")?, create("encoding.pbp")?, create("cnf.opb")?];
+    let [claim, proof, cnf] = &files;
+    claim.fill(|claim| cnf.fill(|cnf| proof.fill(|proof| job.write_encoding_proof(formula, claim, cnf, proof))))?;
+    let Some(program) = &options.official else { return Ok(files) };
+
+    let [claim, proof, cnf] = files.each_mut().map(Staged::as_input);
+    let (claim, proof, cnf, scratch) = (claim?, proof?, cnf?, Scratch::folder()?);
+    let request = Request { formula: &claim, proof: &proof, output: Some(&cnf), elaborate: None };
+    let ask = || Official::start(program, request, &options.limits, scratch.path())?.wait();
+    match timed(&mut report.seconds.verify, ask)? {
+        Opinion::Accepted { .. } => report.checks.push("the official checker accepts the proof of the encoding".into()),
+        Opinion::Abstained(reason) => report.warnings.push(format!("the encoding's proof is unchecked: {reason}")),
+        Opinion::Rejected(rejection) => {
+            return Err(Error::unsupported("the official checker refuses the proof of the encoding").note(rejection));
+        }
+    }
+    Ok(files)
+}

@@ -1,0 +1,28 @@
+//! Joins the parts into the commands of the library.
+//!
+//! A run names its outputs, stages them, and commits them together once every check has passed. So an
+//! error leaves no file, and a verdict is never given for a file that was not checked.
+
+mod check;
+mod destination;
+mod encoding;
+mod options;
+mod prepare;
+mod report;
+mod review;
+mod schedule;
+mod staged;
+mod stream;
+mod translate;
+
+pub use check::{check, check_lrat};
+pub use destination::Destinations;
+pub use encoding::encode;
+pub use options::{Observer, Options, Progress};
+pub use prepare::{Evidence, Prepared, front_end};
+pub use report::{BytesByKind, Report, Seconds, timed};
+pub use review::Review;
+pub use schedule::{Emit, Produce};
+pub use staged::{Scratch, Staged, abandon, commit, failure_of};
+pub use stream::write_lrat;
+pub use translate::{Outputs, translate, trim};

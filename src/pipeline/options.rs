@@ -1,0 +1,118 @@
+//! What a caller can choose about a run, and how it learns of the run's progress.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::mpsc::{RecvTimeoutError::Timeout, channel};
+
+use crate::{Input, Limits, front};
+
+/// The choices for a run. Start from `Options::default()`; each function ignores what does not concern it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Bounds on what the input may cost.
+    pub limits: Limits,
+    /// Threads that translate. The default is one for each core. The bytes do not depend on it.
+    pub jobs: NonZeroUsize,
+    /// Write binary LRAT.
+    pub binary: bool,
+    /// Write the LRAT here and not to `PREFIX.lrat`. It may be a pipe, or `-` for standard output.
+    /// The endings `.gz`, `.xz`, `.bz2` and `.zst` compress it.
+    pub lrat: Option<PathBuf>,
+    /// Also write `PREFIX.pbip`.
+    pub pbip: bool,
+    /// Also write a VeriPB proof that the CNF follows from the formula.
+    pub certify_encoding: bool,
+    /// Accept the proof's unchecked assumptions, and list those that it needs.
+    pub allow_assumptions: bool,
+    /// Check the LRAT as it is written. The default is to do so.
+    pub check_lrat: bool,
+    /// The `pb2lrat` program, to be started as the host of the official VeriPB checker.
+    /// Without it, which is the default, the official checker does not run.
+    pub official: Option<PathBuf>,
+    /// Is told how far the run has come.
+    pub observer: Observer,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            limits: Limits::default(),
+            jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            binary: false,
+            lrat: None,
+            pbip: false,
+            certify_encoding: false,
+            allow_assumptions: false,
+            check_lrat: true,
+            official: None,
+            observer: Observer::default(),
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn front(&self) -> front::Options {
+        front::Options { allow_assumptions: self.allow_assumptions, limits: self.limits.clone() }
+    }
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done, in a few words.
+    pub phase: &'static str,
+    /// The share of the phase that is done, from 0 to 1, where that is known.
+    pub share: Option<f64>,
+    /// Bytes of LRAT so far.
+    pub lrat_bytes: u64,
+}
+
+/// Receives [`Progress`], on any thread. The default does nothing.
+#[derive(Clone, Default)]
+pub struct Observer(Option<Arc<dyn Fn(Progress) + Send + Sync>>);
+
+impl Observer {
+    /// An observer that calls `callback`.
+    pub fn new(callback: impl Fn(Progress) + Send + Sync + 'static) -> Observer {
+        Observer(Some(Arc::new(callback)))
+    }
+
+    pub(crate) fn tell(&self, phase: &'static str, share: Option<f64>, lrat_bytes: u64) {
+        if let Some(callback) = &self.0 {
+            callback(Progress { phase, share, lrat_bytes });
+        }
+    }
+
+    pub(crate) fn phase(&self, phase: &'static str) {
+        self.tell(phase, None, 0);
+    }
+
+    /// Runs `work`, and meanwhile reports how much of the inputs has been read.
+    pub(crate) fn reading<T>(&self, phase: &'static str, inputs: &[Input], work: impl FnOnce() -> T) -> T {
+        if self.0.is_none() {
+            return work();
+        }
+        let total: u64 = inputs.iter().map(|input| input.size()).sum();
+        let (working, done) = channel::<()>();
+        std::thread::scope(|scope| {
+            let _until_work_ends = working;
+            scope.spawn(move || {
+                while done.recv_timeout(std::time::Duration::from_millis(100)) == Err(Timeout) {
+                    let read: u64 = inputs.iter().map(|input| input.position()).sum();
+                    self.tell(phase, (read < total).then(|| read as f64 / total as f64), 0);
+                }
+            });
+            work()
+        })
+    }
+}
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Observer").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,171 @@
+//! From input files to a claim and the simplified PBIP proof of it: all that the back end needs.
+
+use std::sync::Arc;
+
+use lrat::{Cnf, Mode};
+use serde::{Deserialize, Serialize};
+
+use super::{Options, Report, Review, timed};
+use crate::back::{Given, Job};
+use crate::constraint::{Constraint, Names};
+use crate::formats::{self, Dimacs};
+use crate::front::{self, Claim, Outcome, Stage};
+use crate::pbip::{self, Proof, Rule};
+use crate::{Class, Error, Input, Limits, Result};
+
+/// How a list of files is to be read.
+pub enum Evidence {
+    Veripb(Vec<Stage>),
+    Pbip { cnf: Option<Input>, proof: Input },
+}
+
+impl Evidence {
+    pub fn new(inputs: &[Input]) -> Result<Evidence> {
+        match inputs {
+            [proof] if formats::is_pbip(proof)? => Ok(Evidence::Pbip { cnf: None, proof: proof.clone() }),
+            [cnf, proof] if formats::is_pbip(proof)? => Ok(Evidence::Pbip { cnf: Some(cnf.clone()), proof: proof.clone() }),
+            _ if inputs.is_empty() || inputs.len() % 2 == 1 => {
+                let error = Error::usage("expected a formula and its proof, or several such pairs, or a PBIP proof");
+                Err(inputs.last().into_iter().fold(error, |error, last| error.in_file(last.name())))
+            }
+            _ => {
+                let stage = |pair: &[Input]| Stage { formula: pair[0].clone(), proof: pair[1].clone() };
+                Ok(Evidence::Veripb(inputs.chunks(2).map(stage).collect()))
+            }
+        }
+    }
+
+    /// Starts the official checker, if there is anything for it to check.
+    pub fn review(&self, options: &Options) -> Result<Review> {
+        match self {
+            Evidence::Veripb(stages) => Review::start(stages, None, options),
+            Evidence::Pbip { .. } => Ok(Review::default()),
+        }
+    }
+}
+
+/// A claim, and what is to be translated for it. `split` stores this as it is.
+#[derive(Serialize, Deserialize)]
+pub struct Prepared {
+    /// The verdict without its first word.
+    pub claim: String,
+    /// None if the claim rests on solutions alone.
+    pub proof: Option<Proof>,
+    /// The user's own CNF, if the LRAT is to refute that.
+    pub given: Option<Cnf>,
+    /// The formula's constraints, if the encoding is to be certified.
+    pub formula: Option<Vec<Arc<Constraint>>>,
+    /// The names of the proof files, for messages.
+    pub files: Vec<String>,
+    pub report: Report,
+}
+
+/// Reads and trims. An invalid step that only the `review` finds outranks an unsupported one.
+pub fn front_end(stages: &[Stage], review: &mut Review, options: &Options, report: &mut Report) -> Result<Outcome> {
+    let inputs: Vec<Input> = stages.iter().flat_map(|stage| [stage.formula.clone(), stage.proof.clone()]).collect();
+    let translate = || front::translate(stages, &options.front());
+    let outcome = timed(&mut report.seconds.front, || options.observer.reading("trimming", &inputs, translate));
+    // A file that is past a limit of the readers would stall the official checker too.
+    let outcome = outcome.map_err(|e| if e.class() == Class::Limit { e } else { review.outrank(e, options) })?;
+    if outcome.claim == Claim::None {
+        let error = Error::usage("the proof claims nothing, so nothing can be certified; `pb2lrat check` checks its steps");
+        return Err(stages.last().into_iter().fold(error, |error, last| error.in_file(last.proof.name())));
+    }
+    report.rup_total = outcome.rup_total;
+    report.checks.push("pb2lrat checks the steps and solutions that the claim needs".into());
+    if outcome.enumerates {
+        review.add_forward_pass();
+    }
+    Ok(outcome)
+}
+
+impl Prepared {
+    pub fn new(evidence: &Evidence, review: &mut Review, options: &Options) -> Result<Prepared> {
+        let mut report = Report::default();
+        match evidence {
+            Evidence::Veripb(stages) => {
+                let outcome = front_end(stages, review, options, &mut report)?;
+                Prepared::from_outcome(outcome, stages, options, report)
+            }
+            Evidence::Pbip { cnf, proof } => {
+                options.observer.phase("reading");
+                let (dimacs, steps) = timed(&mut report.seconds.front, || read_pbip(cnf.as_ref(), proof, options))?;
+                report.rup_total = written_rups(&steps);
+                let given = cnf.as_ref().zip(dimacs).map(|(file, dimacs)| own_cnf(file, dimacs, &mut report)).transpose()?;
+                let inputs = steps.steps.iter().filter(|step| matches!(step.rule, Rule::Input(_)));
+                let formula = options.certify_encoding.then(|| inputs.map(|step| step.constraint.clone()).collect());
+                let (claim, files) = (Claim::Unsat.to_string(), vec![proof.name().to_owned()]);
+                Ok(Prepared { claim, proof: Some(steps), given, formula, files, report }.simplified(options))
+            }
+        }
+    }
+
+    pub fn from_outcome(outcome: Outcome, stages: &[Stage], options: &Options, mut report: Report) -> Result<Prepared> {
+        let Outcome { claim, proof, formula, assumptions, .. } = outcome;
+        let files: Vec<String> = stages.iter().map(|stage| stage.proof.name().to_owned()).collect();
+        if let Some(proof) = &proof {
+            for (place, constraint) in &assumptions {
+                let (file, constraint) = (&files[place.file as usize], constraint.display(&proof.names));
+                report.assumptions.push(format!("{file}:{}: {constraint}", place.line));
+            }
+        }
+        let own = formula.dimacs.filter(|_| claim == Claim::Unsat && assumptions.is_empty());
+        let given = own.map(|dimacs| own_cnf(&stages[0].formula, dimacs, &mut report)).transpose()?;
+        let claim = claim_words(claim, !assumptions.is_empty());
+        let formula = options.certify_encoding.then_some(formula.constraints);
+        Ok(Prepared { claim, proof, given, formula, files, report }.simplified(options))
+    }
+
+    fn simplified(mut self, options: &Options) -> Prepared {
+        options.observer.phase("simplifying");
+        self.proof = timed(&mut self.report.seconds.plan, || self.proof.take().map(pbip::simplify));
+        if let Some(proof) = &self.proof {
+            self.report.steps_kept = proof.steps.len() as u64;
+            self.report.rup_kept = written_rups(proof);
+        }
+        self
+    }
+
+    /// Hands the proof, if there is one, to the back end.
+    pub fn take_job(&mut self, limits: &Limits) -> Result<Option<Job>> {
+        let Some(proof) = self.proof.take() else { return Ok(None) };
+        let given = self.given.clone().map(|Cnf { variables, clauses }| Given { variables, clauses });
+        let job = timed(&mut self.report.seconds.plan, || Job::new(proof, given, limits));
+        let job = job.map_err(|error| error.resolve(&self.files))?;
+        self.report.segments = job.segments() as u64;
+        self.report.cnf_clauses = job.input_clauses().into();
+        Ok(Some(job))
+    }
+}
+
+pub fn claim_words(claim: impl std::fmt::Display, under_assumptions: bool) -> String {
+    format!("{claim}{}", if under_assumptions { " UNDER ASSUMPTIONS" } else { "" })
+}
+
+pub fn written_rups(proof: &Proof) -> u64 {
+    proof.steps.iter().filter(|step| matches!(step.rule, Rule::Rup { written: true, .. })).count() as u64
+}
+
+pub fn read_pbip(cnf: Option<&Input>, proof: &Input, options: &Options) -> Result<(Option<Dimacs>, Proof)> {
+    let read_cnf = |cnf: &Input| {
+        let formula = formats::read_formula(cnf, &mut Names::default(), &options.limits)?;
+        formula.dimacs.ok_or_else(|| Error::usage("the formula of a PBIP proof must be in DIMACS").in_file(cnf.name()))
+    };
+    let dimacs = cnf.map(read_cnf).transpose()?;
+    let steps = pbip::read(proof, dimacs.as_ref(), &options.limits).map_err(|error| error.resolve(&[proof.name()]))?;
+    Ok((dimacs, steps))
+}
+
+/// The LRAT is checked against these clauses, so the checker's own reader must find them in the file too.
+fn own_cnf(file: &Input, Dimacs { variables, clauses }: Dimacs, report: &mut Report) -> Result<Cnf> {
+    report.cnf_bytes = file.size();
+    match Cnf::read(file.bytes()?, Mode::Strict) {
+        Ok(read) if read.clauses == clauses => {}
+        Ok(_) => return Err(Error::syntax("the file can be read as two different lists of clauses").in_file(file.name())),
+        Err(cause) => {
+            let advice = "other LRAT checkers may need a tidy copy with the same clauses in the same order";
+            report.warnings.push(format!("{} is not strict DIMACS ({cause}); {advice}", file.name()));
+        }
+    }
+    Ok(Cnf { variables, clauses })
+}

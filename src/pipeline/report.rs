@@ -1,0 +1,103 @@
+//! What a successful run has established, and what that cost. Its fields are those of `--json`.
+
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+/// The result of a run. A count that does not apply to it is 0.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The verdict line without its `s `, such as `CERTIFIED BOUNDS 3 3`; none if nothing is claimed.
+    pub verdict: Option<String>,
+    /// Who checked what, in words.
+    pub checks: Vec<String>,
+    /// What the user should know, though the verdict holds.
+    pub warnings: Vec<String>,
+    /// The unchecked assumptions that the verdict rests on.
+    pub assumptions: Vec<String>,
+    /// The files written.
+    pub files: Vec<String>,
+    /// RUP steps in the proof.
+    pub rup_total: u64,
+    /// RUP steps that are left after trimming.
+    pub rup_kept: u64,
+    /// PBIP steps of all kinds after trimming, the needed input constraints among them.
+    pub steps_kept: u64,
+    /// Parts of the proof that are translated independently.
+    pub segments: u64,
+    /// Clauses of the CNF that the LRAT refutes.
+    pub cnf_clauses: u64,
+    /// Bytes of that CNF.
+    pub cnf_bytes: u64,
+    /// Clauses that the LRAT adds.
+    pub lrat_clauses: u64,
+    /// Bytes of the LRAT, before any compression.
+    pub lrat_bytes: u64,
+    /// What those bytes are spent on.
+    pub lrat_bytes_by_kind: BytesByKind,
+    /// The most clauses that were live at once in the LRAT checker.
+    pub peak_live_clauses: u64,
+    /// Wall-clock time of each phase.
+    pub seconds: Seconds,
+}
+
+/// Bytes of LRAT.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BytesByKind {
+    /// Definitions of extension variables.
+    pub definitions: u64,
+    /// Implications between BDD nodes.
+    pub lemmas: u64,
+    /// Ties between a constraint and its restriction.
+    pub links: u64,
+    /// Steps of the input proof, by unit propagation.
+    pub rup: u64,
+    /// Deletions.
+    pub deletions: u64,
+}
+
+/// Wall-clock seconds. The phases follow one another.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Reading the proof, checking it and trimming it.
+    pub front: f64,
+    /// Simplifying, encoding and cutting into segments.
+    pub plan: f64,
+    /// Producing the LRAT, with its check running alongside.
+    pub back: f64,
+    /// Waiting for the official checker, which starts with the first phase.
+    pub verify: f64,
+    /// The whole run.
+    pub total: f64,
+}
+
+impl Report {
+    pub(crate) fn concluded(mut self, verdict: Option<String>, start: Instant) -> Report {
+        self.verdict = verdict;
+        self.seconds.total = start.elapsed().as_secs_f64();
+        self
+    }
+
+    pub(crate) fn count_lrat(&mut self, counts: &lrat::Counts) {
+        self.lrat_clauses = counts.clauses;
+        self.lrat_bytes = counts.bytes();
+        self.lrat_bytes_by_kind = BytesByKind {
+            definitions: counts.bytes_of(lrat::Kind::Definition),
+            lemmas: counts.bytes_of(lrat::Kind::Lemma),
+            links: counts.bytes_of(lrat::Kind::Link),
+            rup: counts.bytes_of(lrat::Kind::Rup),
+            deletions: counts.deletion_bytes,
+        };
+    }
+}
+
+/// Runs `work`, and adds its wall-clock time to `seconds`.
+pub fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *seconds += start.elapsed().as_secs_f64();
+    result
+}

@@ -1,0 +1,207 @@
+//! Output files that appear whole or not at all.
+//!
+//! A file is written in its destination's folder and gets its name last. On Linux it has no name at all
+//! until then, so not even a kill leaves anything behind. Every temporary name is on a list, from which
+//! a signal handler can remove it.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::{Error, Input, Result};
+
+static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn temporary() -> MutexGuard<'static, Vec<PathBuf>> {
+    TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes the temporary files of all runs in this process, and exits. Meant for a signal handler.
+pub fn abandon(exit_code: i32) -> ! {
+    // The list stays locked, so no other thread can create or commit a file.
+    let paths = temporary();
+    paths.iter().for_each(|path| remove(path));
+    std::process::exit(exit_code)
+}
+
+fn remove(path: &Path) {
+    // Nothing more can be done about a file that cannot be removed.
+    let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
+}
+
+/// A temporary file or folder, removed when this is dropped.
+#[derive(Debug)]
+pub struct Scratch(PathBuf);
+
+impl Scratch {
+    /// A new folder among the system's temporary files.
+    pub fn folder() -> Result<Scratch> {
+        let parent = std::env::temp_dir();
+        let create = |path: &Path| {
+            let mut builder = fs::DirBuilder::new();
+            #[cfg(unix)]
+            std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+            builder.create(path)
+        };
+        Ok(Scratch::create(&parent, create).map_err(failure_of(&parent))?.1)
+    }
+
+    fn create<T>(folder: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Scratch)> {
+        let mut paths = temporary();
+        let (made, path) = tempfile::Builder::new().prefix(".pb2lrat-").make_in(folder, create)?.keep()?;
+        paths.push(path.clone());
+        Ok((made, Scratch(path)))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        let mut paths = temporary();
+        if let Some(place) = paths.iter().position(|path| *path == self.0) {
+            remove(&paths.swap_remove(place));
+        }
+    }
+}
+
+/// Turns an error of reading or writing into one that names the file.
+pub fn failure_of<E: Into<Error>>(path: &Path) -> impl Fn(E) -> Error {
+    move |error| error.into().in_file(path.display())
+}
+
+/// A file that is not at its destination yet.
+#[derive(Debug)]
+pub struct Staged {
+    file: File,
+    name: Option<Scratch>,
+    destination: PathBuf,
+}
+
+impl Staged {
+    /// Starts an empty file, and creates its folder if need be.
+    pub fn create(destination: &Path) -> Result<Staged> {
+        let create = || {
+            let folder = folder_of(destination);
+            fs::create_dir_all(folder)?;
+            if let Some(file) = nameless::create(folder) {
+                return Ok((file, None));
+            }
+            Scratch::create(folder, |path| File::create_new(path)).map(|(file, name)| (file, Some(name)))
+        };
+        let (file, name) = create().map_err(failure_of::<io::Error>(destination))?;
+        Ok(Staged { file, name, destination: destination.into() })
+    }
+
+    /// A file with the given content.
+    pub fn write(destination: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Staged> {
+        let staged = Staged::create(destination)?;
+        staged.fill(content)?;
+        Ok(staged)
+    }
+
+    /// Appends to the file, through a buffer.
+    pub fn fill(&self, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+        let mut out = BufWriter::with_capacity(1 << 16, &self.file);
+        content(&mut out).and_then(|()| Ok(out.flush()?)).map_err(|e| e.in_file_if_io(self.destination.display()))
+    }
+
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
+    pub fn size(&self) -> Result<u64> {
+        Ok(self.file.metadata().map_err(failure_of(&self.destination))?.len())
+    }
+
+    /// A reader of all that has been written. Nothing more may be written.
+    pub fn read_back(&self) -> Result<File> {
+        self.file.try_clone().and_then(|mut file| file.rewind().map(|()| file)).map_err(failure_of(&self.destination))
+    }
+
+    /// The file as an input that another process can open.
+    pub fn as_input(&mut self) -> Result<Input> {
+        let name = self.take_name()?;
+        Ok(Input::open(self.name.insert(name).path())?.named(&self.destination.to_string_lossy()))
+    }
+
+    /// Puts the file at its destination ahead of the others. It is still removed unless it is committed.
+    pub fn publish(&mut self) -> Result<()> {
+        let name = self.take_name()?;
+        let mut paths = temporary();
+        fs::rename(name.path(), &self.destination).map_err(failure_of(&self.destination))?;
+        paths.push(self.destination.clone());
+        self.name = Some(Scratch(self.destination.clone()));
+        Ok(())
+    }
+
+    fn take_name(&mut self) -> Result<Scratch> {
+        if let Some(name) = self.name.take() {
+            return Ok(name);
+        }
+        let linked = Scratch::create(folder_of(&self.destination), |path| nameless::link(&self.file, path));
+        Ok(linked.map_err(failure_of(&self.destination))?.1)
+    }
+}
+
+/// Moves the files to their destinations, all or none, and returns the destinations.
+pub fn commit(mut files: Vec<Staged>) -> Result<Vec<String>> {
+    let names = files.iter_mut().map(Staged::take_name).collect::<Result<Vec<_>>>()?;
+    let mut paths = temporary();
+    for (done, (file, name)) in files.iter().zip(&names).enumerate() {
+        if let Err(error) = fs::rename(name.path(), &file.destination) {
+            files[..done].iter().for_each(|file| remove(&file.destination));
+            return Err(failure_of(&file.destination)(error));
+        }
+    }
+    paths.retain(|path| names.iter().all(|name| name.path() != path));
+    drop(paths);
+    Ok(files.into_iter().map(|file| file.destination.display().to_string()).collect())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+#[cfg(target_os = "linux")]
+mod nameless {
+    use std::fs::File;
+    use std::io;
+    use std::os::fd::AsRawFd;
+    use std::path::{Path, PathBuf};
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+
+    fn alias(file: &File) -> PathBuf {
+        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
+    }
+
+    /// `None` where the file system has no nameless files, as on NFS.
+    pub fn create(folder: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
+        let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
+        alias(&file).exists().then_some(file)
+    }
+
+    pub fn link(file: &File, path: &Path) -> io::Result<()> {
+        Ok(rustix::fs::linkat(CWD, alias(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod nameless {
+    use std::fs::File;
+    use std::io;
+    use std::path::Path;
+
+    pub fn create(_folder: &Path) -> Option<File> {
+        None
+    }
+
+    pub fn link(_file: &File, _path: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}

@@ -1,0 +1,101 @@
+//! Writes the LRAT and checks it. The checker reads the very bytes that are written, on its own thread,
+//! against the CNF as read back from its file.
+
+use std::io::{self, Cursor, Read, Write};
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::thread;
+use std::time::Instant;
+
+use lrat::{Checker, Counts, Format, Linker, Mode, Statistics};
+
+use super::schedule::{self, Chunk, Plan, Produce};
+use super::{Options, Report};
+use crate::back::Job;
+use crate::{Class, Error, Result};
+
+/// Chunks by which the checker may lag.
+const CHECKER_LAG: usize = 16;
+
+/// Writes the job's refutation, whose tapes come from `produce`, to `out`, and checks it if it is given the `cnf`.
+pub fn write_lrat(
+    job: &Job,
+    produce: Produce,
+    cnf: Option<Box<dyn Read + Send + '_>>,
+    out: &mut (dyn Write + Send),
+    options: &Options,
+    report: &mut Report,
+) -> Result<()> {
+    let (start, segments) = (Instant::now(), job.segments());
+    let plan = Plan {
+        segments,
+        produce,
+        linker: Linker::new(job.input_clauses(), job.slots()),
+        format: if options.binary { Format::Binary } else { Format::Text },
+        threads: options.jobs.get().min(segments + 1),
+    };
+    let mut counts = Counts::default();
+    let (sender, receiver) = sync_channel(CHECKER_LAG);
+    let (written, checked) = thread::scope(|scope| {
+        let checker = cnf.map(|cnf| scope.spawn(move || check(cnf, receiver)));
+        let mut checker_quit = false;
+        let written = schedule::run(plan, &mut |Chunk { segment, bytes, counts: more }| {
+            counts += more;
+            if counts.bytes() > options.limits.max_output {
+                let most = options.limits.max_output;
+                return Err(Error::limit(format!("the LRAT passes {most} bytes; raise --max-output to go on")));
+            }
+            let share = (segments > 1).then(|| segment as f64 / segments as f64);
+            options.observer.tell("translating", share, counts.bytes());
+            out.write_all(&bytes)?;
+            checker_quit = checker.is_some() && !bytes.is_empty() && sender.send(bytes).is_err();
+            if checker_quit { Err(Error::from_lrat(lrat::Error::Incomplete)) } else { Ok(()) }
+        });
+        drop(sender);
+        let checked = checker.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        // If the checker gave up first, its reason is the one to report.
+        (if checker_quit && matches!(checked, Some(Err(_))) { Ok(()) } else { written }, checked)
+    });
+    written?;
+    report.seconds.back += start.elapsed().as_secs_f64();
+    report.count_lrat(&counts);
+    if let Some(statistics) = checked.transpose().map_err(Error::from_lrat)? {
+        report.peak_live_clauses = statistics.peak_live;
+        report.checks.push("pb2lrat's LRAT checker accepts the refutation".into());
+    }
+    Ok(())
+}
+
+fn check(cnf: impl Read, chunks: Receiver<Vec<u8>>) -> Result<Statistics, lrat::Error> {
+    Checker::from_dimacs(cnf, Mode::Lenient)?.check(Chunks { chunks, current: Cursor::default() }, Mode::Strict)
+}
+
+/// Reads chunks, none of them empty, one after another.
+struct Chunks {
+    chunks: Receiver<Vec<u8>>,
+    current: Cursor<Vec<u8>>,
+}
+
+impl Read for Chunks {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.current.position() == self.current.get_ref().len() as u64 {
+            self.current = Cursor::new(self.chunks.recv().unwrap_or_default());
+        }
+        self.current.read(buffer)
+    }
+}
+
+impl Error {
+    /// A fault in the LRAT that this program made. It says nothing against the user's proof.
+    pub(super) fn from_lrat(error: lrat::Error) -> Error {
+        match error {
+            lrat::Error::Io(error) => error.into(),
+            fault => Error::unsupported(format!("the translation does not check: {fault}"))
+                .note("this is a defect of pb2lrat; `pb2lrat check` can still decide whether the proof is valid"),
+        }
+    }
+
+    /// Blames a failure to write on the file, and leaves other failures as they are.
+    pub(super) fn in_file_if_io(self, file: impl std::fmt::Display) -> Error {
+        if self.class() == Class::Io { self.in_file(file) } else { self }
+    }
+}

@@ -1,0 +1,116 @@
+//! The main job: from a prepared proof to committed files and a verdict.
+
+use std::io::{Cursor, Read};
+use std::path::Path;
+use std::time::Instant;
+
+use super::destination::Target;
+use super::prepare::written_rups;
+use super::{Destinations, Evidence, Options, Prepared, Produce, Report, Review, Staged};
+use super::{commit, encoding, front_end, write_lrat};
+use crate::back::Job;
+use crate::front::Stage;
+use crate::{Error, Input, Result, pbip};
+
+/// Translates a proof to `PREFIX.cnf` and `PREFIX.lrat`, and checks them.
+///
+/// The inputs are a formula and its VeriPB proof, or a chain of such pairs; or a CNF and its PBIP proof; or
+/// a PBIP proof alone. If the LRAT refutes the user's own DIMACS file, no CNF is written. An error leaves
+/// no file.
+pub fn translate(inputs: &[Input], prefix: &Path, options: &Options) -> Result<Report> {
+    let start = Instant::now();
+    let mut outputs = Outputs::new(Destinations::new(prefix, inputs), options)?;
+    let evidence = Evidence::new(inputs)?;
+    let mut review = evidence.review(options)?;
+    let mut prepared = Prepared::new(&evidence, &mut review, options)?;
+    if review.is_done() {
+        review.finish(options, &mut prepared.report)?;
+    }
+    options.observer.phase("planning");
+    let written = prepared.take_job(&options.limits).and_then(|job| match job {
+        Some(job) => outputs.write(&job, &|segment, emit| job.translate(segment, emit), &mut prepared, options),
+        None => Ok(()),
+    });
+    written.map_err(|error| review.outrank(error, options))?;
+    review.finish(options, &mut prepared.report)?;
+    outputs.commit(prepared, options, start)
+}
+
+/// The files of a translation.
+pub struct Outputs {
+    destinations: Destinations,
+    lrat: Target,
+    files: Vec<Staged>,
+}
+
+impl Outputs {
+    pub fn new(mut destinations: Destinations, options: &Options) -> Result<Outputs> {
+        let lrat = Target::new(options.lrat.as_deref(), &mut destinations)?;
+        Ok(Outputs { destinations, lrat, files: Vec::new() })
+    }
+
+    /// Writes and checks the job's files. Its tapes come from `produce`.
+    pub fn write(&mut self, job: &Job, produce: Produce, prepared: &mut Prepared, options: &Options) -> Result<()> {
+        let cnf = self.write_formula(job, prepared, options)?;
+        if options.pbip {
+            self.files.push(Staged::write(&self.destinations.claim("pbip")?, |out| {
+                Ok(pbip::write(job.proof(), &|var| job.number(var), &|input| job.clauses_of(input), out)?)
+            })?);
+        }
+        let cnf = options.check_lrat.then_some(cnf);
+        let lrat = self.lrat.write(|out| write_lrat(job, produce, cnf, out, options, &mut prepared.report));
+        self.files.extend(lrat.map_err(|error| error.resolve(&prepared.files))?);
+        Ok(())
+    }
+
+    /// Returns the DIMACS text that the LRAT has to refute.
+    fn write_formula(&mut self, job: &Job, prepared: &mut Prepared, options: &Options) -> Result<Box<dyn Read + Send>> {
+        let Prepared { given, formula, report, .. } = prepared;
+        if let Some(given) = given.take() {
+            if formula.is_some() {
+                report.warnings.push("the LRAT refutes the input CNF itself, so there is no encoding to certify".into());
+            }
+            let mut text = Vec::new();
+            given.write(&mut text)?;
+            return Ok(Box::new(Cursor::new(text)));
+        }
+        let mut cnf = encoding::write_cnf(job, &mut self.destinations, report)?;
+        if self.lrat.is_stream() {
+            // Whoever reads the stream needs the CNF first.
+            cnf.publish()?;
+        }
+        let text = cnf.read_back()?;
+        self.files.push(cnf);
+        if let Some(formula) = formula.take() {
+            self.files.extend(encoding::certify(job, &formula, &mut self.destinations, options, report)?);
+        }
+        Ok(Box::new(text))
+    }
+
+    pub fn commit(self, prepared: Prepared, options: &Options, start: Instant) -> Result<Report> {
+        let Prepared { claim, mut report, .. } = prepared;
+        report.files = commit(self.files)?;
+        let word = if options.check_lrat { "CERTIFIED" } else { "TRANSLATED" };
+        Ok(report.concluded(Some(format!("{word} {claim}")), start))
+    }
+}
+
+/// Writes the constraints that a refutation needs to `PREFIX.opb`, and the steps that it needs to
+/// `PREFIX.pbp`, in VeriPB 3.0 with a hint on every `rup`.
+pub fn trim(formula: &Input, proof: &Input, prefix: &Path, options: &Options) -> Result<Report> {
+    let (start, mut report) = (Instant::now(), Report::default());
+    let mut destinations = Destinations::new(prefix, &[formula.clone(), proof.clone()]);
+    let (core, steps) = (Staged::create(&destinations.claim("opb")?)?, Staged::create(&destinations.claim("pbp")?)?);
+    let stages = [Stage { formula: formula.clone(), proof: proof.clone() }];
+    let mut review = Review::start(&stages, None, options)?;
+    let outcome = front_end(&stages, &mut review, options, &mut report)?;
+    if let Some(refutation) = &outcome.proof {
+        (report.steps_kept, report.rup_kept) = (refutation.steps.len() as u64, written_rups(refutation));
+    }
+    options.observer.phase("writing");
+    let written = core.fill(|core| steps.fill(|steps| crate::trim::write(&outcome, core, steps)));
+    written.map_err(|error| review.outrank(error.resolve(&[proof.name()]).in_file(proof.name()), options))?;
+    review.finish(options, &mut report)?;
+    report.files = commit(vec![core, steps])?;
+    Ok(report.concluded(None, start))
+}

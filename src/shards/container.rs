@@ -1,0 +1,98 @@
+//! The envelope of a plan or a shard: a line that gives its kind and versions, the payload, and a
+//! checksum of both. A payload is read only after the whole file has passed that checksum.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Take, Write};
+use std::path::Path;
+
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::Result;
+use crate::pipeline::Staged;
+
+/// Raise it with any change to what a plan or a shard holds.
+const FORMAT_VERSION: u32 = 1;
+const CHECKSUM_BYTES: u64 = size_of::<Checksum>() as u64;
+
+/// It tells damage, and names a plan. It is no defence against forgery: `join` checks the LRAT.
+pub type Checksum = [u8; 16];
+
+/// Why a file cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub enum Flaw {
+    #[error("is missing")]
+    Missing,
+    #[error("is damaged")]
+    Damaged,
+    #[error("was written by another version of pb2lrat")]
+    OtherVersion,
+    #[error("is from another proof")]
+    OtherProof,
+    #[error("has another shard's content")]
+    OtherShard,
+    #[error("cannot be read: {0}")]
+    Unreadable(io::Error),
+}
+
+impl From<io::Error> for Flaw {
+    fn from(error: io::Error) -> Flaw {
+        match error.kind() {
+            io::ErrorKind::NotFound => Flaw::Missing,
+            io::ErrorKind::UnexpectedEof => Flaw::Damaged,
+            _ => Flaw::Unreadable(error),
+        }
+    }
+}
+
+/// The program's version is part of it because another version may cut other segments.
+fn first_line(kind: &str) -> String {
+    format!("pb2lrat {kind} format {FORMAT_VERSION} program {}\n", env!("CARGO_PKG_VERSION"))
+}
+
+struct Hashing<W> {
+    out: W,
+    hasher: Xxh3,
+}
+
+impl<W: Write> Write for Hashing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.out.write(bytes)?;
+        self.hasher.update(&bytes[..count]);
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+pub fn write(path: &Path, kind: &str, payload: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Staged> {
+    Staged::write(path, |out| {
+        let mut hashing = Hashing { out, hasher: Xxh3::new() };
+        hashing.write_all(first_line(kind).as_bytes())?;
+        payload(&mut hashing)?;
+        Ok(hashing.out.write_all(&hashing.hasher.digest128().to_le_bytes())?)
+    })
+}
+
+/// Checks the file, and returns a reader of its payload.
+pub fn open(path: &Path, kind: &str) -> Result<(Take<BufReader<File>>, Checksum), Flaw> {
+    let file = File::open(path)?;
+    let length = file.metadata()?.len().checked_sub(CHECKSUM_BYTES).ok_or(Flaw::Damaged)?;
+    let mut reader = BufReader::with_capacity(1 << 16, file);
+    let mut hashing = Hashing { out: io::sink(), hasher: Xxh3::new() };
+    io::copy(&mut reader.by_ref().take(length), &mut hashing)?;
+    let mut checksum = Checksum::default();
+    reader.read_exact(&mut checksum)?;
+    if checksum != hashing.hasher.digest128().to_le_bytes() {
+        return Err(Flaw::Damaged);
+    }
+    reader.seek(SeekFrom::Start(0))?;
+    let (mut payload, mut line) = (reader.take(length), Vec::new());
+    payload.read_until(b'\n', &mut line)?;
+    match line {
+        _ if line == first_line(kind).as_bytes() => Ok((payload, checksum)),
+        _ if line.starts_with(format!("pb2lrat {kind} ").as_bytes()) => Err(Flaw::OtherVersion),
+        _ => Err(Flaw::Damaged),
+    }
+}
