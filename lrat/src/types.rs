@@ -29,6 +29,9 @@ impl Var {
 pub struct Lit(NonZeroI32);
 
 impl Lit {
+    /// The literal with the greatest number.
+    pub const MAX: Lit = Lit(NonZeroI32::MAX);
+
     /// The literal that DIMACS writes as `number`, if there is one.
     pub fn new(number: i32) -> Option<Lit> {
         NonZeroI32::new(number).filter(|_| number != i32::MIN).map(Lit)

@@ -1,0 +1,209 @@
+//! The reduced BDD of a constraint, with no proof attached.
+//!
+//! Construction follows "A New Look at BDDs for Pseudo-Boolean Constraints": each node stands for
+//! an interval of degrees that are left to reach, so no unique table is needed.
+
+use lrat::Lit;
+
+use crate::{Error, Linear, Weight};
+
+/// A node's place in a [`Shape`] or in a diagram. Children come before their parents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub(crate) u32);
+
+impl NodeId {
+    /// The false leaf.
+    pub const FALSE: NodeId = NodeId(u32::MAX - 1);
+    /// The true leaf.
+    pub const TRUE: NodeId = NodeId(u32::MAX);
+
+    pub(crate) fn is_leaf(self) -> bool {
+        self >= NodeId::FALSE
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Branch {
+    pub lit: Lit,
+    /// The child where `lit` is true.
+    pub hi: NodeId,
+    pub lo: NodeId,
+}
+
+impl Branch {
+    /// Such a node needs no variable of its own.
+    pub fn is_literal(&self) -> bool {
+        self.hi == NodeId::TRUE && self.lo == NodeId::FALSE
+    }
+}
+
+/// A BDD as a bare graph.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub(crate) nodes: Vec<Branch>,
+    pub(crate) root: NodeId,
+    /// For each node of a constraint's BDD, the place of its variable among the terms.
+    pub(crate) depths: Vec<u32>,
+}
+
+/// What matters of a partial sum at one level, given the summands that are still to come.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Window<W> {
+    /// A degree this low cannot occur while they hold, so it counts as reached.
+    pub floor: W,
+    /// This degree already contradicts them, so a higher one is lowered to it.
+    pub ceiling: W,
+}
+
+/// A level to branch on, or only to pass through for its window.
+pub(crate) struct Rung<W> {
+    pub term: Option<(Lit, W)>,
+    pub window: Option<Window<W>>,
+}
+
+#[derive(Clone)]
+struct Interval<W> {
+    least: W,
+    most: W,
+    node: NodeId,
+}
+
+impl Shape {
+    /// The BDD of a constraint, if it has at most `max_nodes` nodes.
+    pub fn of<W: Weight>(linear: &Linear<W>, max_nodes: usize) -> Result<Shape, Error> {
+        let rung = |term: &crate::Term<W>| Rung { term: Some((term.lit, term.weight.clone())), window: None };
+        Shape::threshold(&linear.terms.iter().map(rung).collect::<Vec<_>>(), &linear.degree, max_nodes)
+    }
+
+    /// A constant, to be extended by [`Shape::push`].
+    pub fn constant(value: bool) -> Shape {
+        Shape { nodes: Vec::new(), depths: Vec::new(), root: if value { NodeId::TRUE } else { NodeId::FALSE } }
+    }
+
+    /// Makes "if `lit` then `hi` else `lo`" the root. The children must differ, and lie below `lit`.
+    pub fn push(&mut self, lit: Lit, hi: NodeId, lo: NodeId) -> NodeId {
+        self.root = NodeId(self.nodes.len() as u32);
+        self.nodes.push(if lo == NodeId::TRUE { Branch { lit: !lit, hi: lo, lo: hi } } else { Branch { lit, hi, lo } });
+        self.root
+    }
+
+    /// The number of nodes, without the leaves.
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn threshold<W: Weight>(rungs: &[Rung<W>], degree: &W, max_nodes: usize) -> Result<Shape, Error> {
+        let mut builder = Builder::new(rungs, degree);
+        let mut shape = Shape::constant(true);
+        // Each frame is a level, the degree left there, and the `hi` child once it is known.
+        let mut stack: Vec<(usize, W, Option<Interval<W>>)> = Vec::new();
+        let (mut level, mut left) = (0, degree.clone());
+        loop {
+            let mut done = loop {
+                match builder.find(level, &mut left) {
+                    Some(known) => break known,
+                    None => stack.push((level, left.clone(), None)),
+                }
+                if let Some((_, weight)) = &rungs[level].term {
+                    left = left - weight.clone();
+                }
+                level += 1;
+            };
+            loop {
+                let Some((at, rest, hi)) = stack.pop() else {
+                    shape.root = done.node;
+                    return Ok(shape);
+                };
+                match (&rungs[at].term, hi) {
+                    (None, _) => {}
+                    (Some(_), None) => {
+                        (level, left) = (at + 1, rest.clone());
+                        stack.push((at, rest, Some(done)));
+                        break;
+                    }
+                    (Some((lit, weight)), Some(hi)) => {
+                        done.least = done.least.max(hi.least + weight.clone());
+                        done.most = done.most.min(hi.most + weight.clone());
+                        if hi.node != done.node {
+                            done.node = shape.push(*lit, hi.node, done.node);
+                            shape.depths.push(at as u32);
+                        }
+                    }
+                }
+                builder.record(at, &mut done);
+                if shape.size() > max_nodes {
+                    return Err(Error::TooManyNodes);
+                }
+            }
+        }
+    }
+}
+
+struct Builder<'r, W> {
+    rungs: &'r [Rung<W>],
+    /// For each level, the intervals met so far, in rising order.
+    known: Vec<Vec<Interval<W>>>,
+    /// For each level, the least degree that ends at the false leaf whatever the assignment.
+    hopeless: Vec<W>,
+    /// Beyond any degree that can occur, even after every weight has been added or taken away.
+    far: W,
+}
+
+impl<'r, W: Weight> Builder<'r, W> {
+    fn new(rungs: &'r [Rung<W>], degree: &W) -> Self {
+        let weight = |rung: &Rung<W>| rung.term.as_ref().map_or(W::zero(), |term| term.1.clone());
+        let span = rungs.iter().fold(degree.abs() + W::one(), |sum, rung| sum + weight(rung));
+        let far = span.clone() + span;
+        let mut hopeless = vec![W::one(); rungs.len() + 1];
+        for (level, rung) in rungs.iter().enumerate().rev() {
+            let least = (hopeless[level + 1].clone() + weight(rung)).min(far.clone());
+            hopeless[level] = match &rung.window {
+                Some(window) if window.ceiling < least => far.clone(),
+                Some(window) => least.max(window.floor.clone() + W::one()),
+                None => least,
+            };
+        }
+        Builder { rungs, known: vec![Vec::new(); rungs.len()], hopeless, far }
+    }
+
+    fn window(&self, level: usize) -> Option<&'r Window<W>> {
+        self.rungs.get(level).and_then(|rung| rung.window.as_ref())
+    }
+
+    fn floor(&self, level: usize) -> W {
+        self.window(level).map_or(W::zero(), |window| window.floor.clone().max(W::zero()))
+    }
+
+    /// The node for a degree, if it is a leaf or has been built. Lowers the degree to the ceiling.
+    fn find(&self, level: usize, left: &mut W) -> Option<Interval<W>> {
+        let floor = self.floor(level);
+        let mut reached = floor.clone();
+        if let Some(window) = self.window(level) {
+            *left = left.clone().min(window.ceiling.clone());
+            reached = if window.ceiling <= floor { self.far.clone() } else { reached };
+        }
+        if *left <= floor {
+            return Some(Interval { least: -self.far.clone(), most: reached, node: NodeId::TRUE });
+        }
+        if *left >= self.hopeless[level] {
+            return Some(Interval { least: self.hopeless[level].clone(), most: self.far.clone(), node: NodeId::FALSE });
+        }
+        let known = &self.known[level];
+        known.get(known.partition_point(|interval| interval.most < *left)).filter(|i| i.least <= *left).cloned()
+    }
+
+    fn record(&mut self, level: usize, interval: &mut Interval<W>) {
+        if interval.node != NodeId::TRUE {
+            interval.least = interval.least.clone().max(self.floor(level) + W::one());
+        }
+        if self.window(level).is_some_and(|window| window.ceiling <= interval.most) {
+            interval.most = self.far.clone();
+        }
+        let known = &mut self.known[level];
+        known.insert(known.partition_point(|other| other.most < interval.least), interval.clone());
+    }
+}
