@@ -16,6 +16,7 @@ mod joint;
 mod linear;
 mod log;
 mod propagate;
+mod recognise;
 mod shape;
 mod sum;
 mod two_sided;
@@ -27,6 +28,7 @@ pub use error::Error;
 pub use linear::{Linear, Term, Weight};
 pub use log::Sink;
 pub use propagate::Propagation;
+pub use recognise::Recognised;
 pub use shape::{NodeId, Shape};
 pub use sum::{Goal, Method, Scope, Summand};
 

@@ -96,6 +96,10 @@ impl Shape {
         self.nodes.len()
     }
 
+    pub(crate) fn literals(&self) -> impl Iterator<Item = Lit> + Clone {
+        self.nodes.iter().map(|branch| branch.lit)
+    }
+
     pub(crate) fn threshold<W: Weight>(rungs: &[Rung<W>], degree: &W, max_nodes: usize) -> Result<Shape, Error> {
         let mut builder = Builder::new(rungs, degree);
         let mut shape = Shape::constant(true);

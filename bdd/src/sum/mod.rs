@@ -89,7 +89,7 @@ impl<'s> Prover<'s> {
     /// Proves any BDD, monotone or not, from the conjunction of clauses and of other such BDDs. It
     /// can serve only here and in [`Prover::conclude`]. `level` gives the order of the variables.
     pub fn conjoin(&mut self, from: &[&Trusted], target: &Shape, level: impl Fn(Lit) -> u32) -> Result<Trusted, Error> {
-        self.on_all_variables(from, target, level, |operands, roots| {
+        self.on_all_variables(from, target.literals(), level, |operands, roots| {
             operands.imply(&roots, (target, &[]), true)?.map(Trusted::Diagram).ok_or(Error::NotImplied)
         })
     }
@@ -101,18 +101,26 @@ impl<'s> Prover<'s> {
         (target, vars): (&Shape, &[Var]),
         level: impl Fn(Lit) -> u32,
     ) -> Result<Trusted, Error> {
-        self.on_all_variables(from, target, level, |operands, roots| operands.monotone(roots, target, vars))
+        self.on_all_variables(from, target.literals(), level, |operands, roots| operands.monotone(roots, target, vars))
+    }
+
+    /// Proves a clause from what [`Prover::conjoin`] takes.
+    pub fn conclude_clause(&mut self, from: &[&Trusted], clause: &[Lit], level: impl Fn(Lit) -> u32) -> Result<Trusted, Error> {
+        self.on_all_variables(from, clause.iter().copied(), level, |operands, mut roots| {
+            roots.extend(clause.iter().map(|lit| operands.parts.literal(!*lit, operands.scope.level(*lit))));
+            Ok(Trusted::Clause(operands.refute(&roots, clause)?, clause.into()))
+        })
     }
 
     fn on_all_variables(
         &mut self,
         from: &[&Trusted],
-        target: &Shape,
+        target: impl Iterator<Item = Lit> + Clone,
         level: impl Fn(Lit) -> u32,
         prove: impl FnOnce(&mut Operands, Vec<PartId>) -> Result<Trusted, Error>,
     ) -> Result<Trusted, Error> {
         let lits: Vec<Vec<Lit>> = from.iter().map(|trusted| trusted.literals(&level)).collect();
-        let all = || lits.iter().flatten().copied().chain(target.nodes.iter().map(|branch| branch.lit));
+        let all = || lits.iter().flatten().copied().chain(target.clone());
         self.scope.reset(all());
         self.scope.keep(all().map(|lit| (level(lit), lit)));
         let context = Context::default();
@@ -165,7 +173,7 @@ impl Operands<'_, '_> {
         for &end in stages {
             let group = &plan.order[start..end];
             group.iter().for_each(|place| remaining.remove(linear(place)));
-            total = Linear::sum([&total].into_iter().chain(group.iter().map(linear)));
+            total = Linear::sum([&total].into_iter().chain(group.iter().map(|place| linear(place))));
             remaining.trim(&mut total);
             let below = group.iter().filter_map(|place| linear(place).terms.last()).map(|term| term.level + 1).max();
             operands.extend(group.iter().map(|place| roots[*place]));
