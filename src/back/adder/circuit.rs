@@ -1,0 +1,99 @@
+//! The adder circuit for the left side of a constraint, as a plain description.
+//!
+//! The terms are added one at a time, each by a ripple-carry adder. Word i is the binary value of
+//! the first i terms. Each adder is summed up by one linear inequality between two words and a
+//! literal, whose BDD is narrow when bits of equal weight are neighbours in the order.
+
+use crate::constraint::{Constraint, Int, Lit, Var};
+
+/// The bits of a number, lowest first. `None` is always zero.
+pub type Word = Vec<Option<Var>>;
+
+/// One column of an adder.
+pub struct Gate {
+    pub bit: usize,
+    pub inputs: Vec<Lit>,
+    pub sum: Var,
+    /// `None` where there is one input, or where the sum is too small for two to be true.
+    pub carry: Option<Var>,
+}
+
+pub struct Adder {
+    pub term: (Lit, Int),
+    pub gates: Vec<Gate>,
+    pub word: Word,
+    /// The greatest value that `word` can take.
+    pub most: Int,
+}
+
+pub struct Circuit {
+    pub adders: Vec<Adder>,
+}
+
+pub fn positive(var: Var) -> Lit {
+    Lit::new(var, false)
+}
+
+pub fn power_of_two(bit: usize) -> Int {
+    Int::from(num_bigint::BigInt::from(1) << bit)
+}
+
+/// A word's value, times a sign, as terms.
+pub fn value(word: &[Option<Var>], sign: i64) -> impl Iterator<Item = (Lit, Int)> {
+    let term = move |(bit, var): (usize, &Option<Var>)| Some((positive((*var)?), &power_of_two(bit) * &Int::from(sign)));
+    word.iter().enumerate().filter_map(term)
+}
+
+/// At least `count` of the literals are true.
+pub fn at_least(lits: &[Lit], count: i64) -> Constraint {
+    Constraint::from_terms(lits.iter().map(|lit| (*lit, Int::from(1))), Int::from(count))
+}
+
+/// What a sum bit means, given its carry.
+pub fn is_odd(inputs: &[Lit], carry: Var) -> Constraint {
+    let terms = inputs.iter().map(|lit| (*lit, Int::from(1))).chain([(!positive(carry), Int::from(2))]);
+    Constraint::from_terms(terms, Int::from(3))
+}
+
+impl Circuit {
+    /// `fresh` makes a variable for a column.
+    pub fn new(constraint: &Constraint, mut fresh: impl FnMut(usize) -> Var) -> Circuit {
+        let mut adders: Vec<Adder> = Vec::with_capacity(constraint.len());
+        for (lit, coefficient) in constraint.terms() {
+            let (before, most) = adders.last().map_or((&[][..], coefficient.clone()), |a| (&a.word, &a.most + coefficient));
+            let (width, bits) = (most.bits() as usize, coefficient.to_big());
+            let (mut gates, mut word, mut carry) = (Vec::new(), Word::with_capacity(width), None);
+            for bit in 0..width {
+                let kept: Vec<Var> = before.get(bit).copied().flatten().into_iter().chain(carry.take()).collect();
+                if kept.len() <= 1 && !bits.bit(bit as u64) {
+                    word.push(kept.first().copied());
+                    continue;
+                }
+                let inputs: Vec<Lit> = kept.into_iter().map(positive).chain(bits.bit(bit as u64).then_some(lit)).collect();
+                carry = (inputs.len() > 1 && bit + 1 < width).then(|| fresh(bit));
+                let sum = fresh(bit);
+                word.push(Some(sum));
+                gates.push(Gate { bit, inputs, sum, carry });
+            }
+            adders.push(Adder { term: (lit, coefficient.clone()), gates, word, most });
+        }
+        Circuit { adders }
+    }
+
+    /// The word before an adder, or after the last.
+    pub fn word(&self, terms: usize) -> &[Option<Var>] {
+        terms.checked_sub(1).map_or(&[], |last| &self.adders[last].word)
+    }
+
+    /// An adder's output is at most (`sign` 1) or at least (`sign` -1) the sum of its inputs.
+    pub fn inequality(&self, adder: usize, sign: i64) -> Constraint {
+        let (lit, coefficient) = &self.adders[adder].term;
+        let terms = value(self.word(adder), sign).chain(value(self.word(adder + 1), -sign));
+        Constraint::from_terms(terms.chain([(*lit, coefficient * &Int::from(sign))]), Int::default())
+    }
+
+    /// The last word reaches the degree.
+    pub fn reaches(&self, degree: &Int) -> Constraint {
+        Constraint::from_terms(value(self.word(self.adders.len()), 1), degree.clone())
+    }
+}

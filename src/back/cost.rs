@@ -1,0 +1,90 @@
+//! Estimates the bytes of text LRAT for each step, before anything is built.
+
+use bdd::Scope;
+
+use super::derivation::Derivation;
+use super::layout::Layout;
+use crate::constraint::Constraint;
+use crate::pbip::{Rule, Step, StepId, is_clausal};
+use crate::{Error, Limits, Result};
+
+const HINT: f64 = 9.0;
+/// A node that is defined in both directions.
+const NODE: f64 = 300.0;
+/// Estimates are made from coefficients alone, and can be far too high where those have structure.
+/// One above this is checked against the size of the real BDDs.
+const DOUBTFUL: f64 = 2e5;
+
+/// Fails if the estimate for a proof passes `--max-output`, and names its costliest step.
+pub fn check_total<'s>(total: f64, costs: impl Iterator<Item = (&'s Step, f64)>, limits: &Limits) -> Result<()> {
+    let Some((worst, bytes)) = costs.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| total > limits.max_output as f64) else {
+        return Ok(());
+    };
+    let error = if bytes.is_finite() {
+        Error::limit(format!(
+            "this step alone would take about {bytes:.1e} bytes of LRAT and the proof about {total:.1e}, \
+             more than the {} that --max-output allows",
+            limits.max_output
+        ))
+    } else {
+        Error::limit(format!("this step needs more than the {} BDD nodes that --max-nodes allows", limits.max_nodes))
+    };
+    Err(error.at_place(worst.place.file, worst.place.line))
+}
+
+pub struct Estimator<'l> {
+    layout: &'l Layout,
+    scope: Scope,
+    max_nodes: usize,
+}
+
+impl<'l> Estimator<'l> {
+    pub fn new(layout: &'l Layout, max_nodes: usize) -> Self {
+        Estimator { layout, scope: Scope::default(), max_nodes }
+    }
+
+    fn nodes(&self, constraint: &Constraint) -> f64 {
+        match self.layout.shape(constraint, self.max_nodes) {
+            Ok(shape) => shape.size() as f64,
+            Err(_) => f64::INFINITY,
+        }
+    }
+
+    /// Each step's bytes. Refuses at once a proof that is far beyond the limits.
+    pub fn all(&mut self, steps: &[Step], owners: &[StepId], limits: &Limits) -> Result<Vec<f64>> {
+        let (mut costs, mut total) = (Vec::with_capacity(steps.len()), 0.0);
+        for (index, step) in steps.iter().enumerate() {
+            costs.push(if owners[index].index() == index { self.step(step, steps) } else { 0.0 });
+            total += costs[index];
+        }
+        check_total(total, steps.iter().zip(costs.iter().copied()), limits)?;
+        Ok(costs)
+    }
+
+    pub fn step(&mut self, step: &Step, steps: &[Step]) -> f64 {
+        let own = || if is_clausal(&step.constraint) { 0.0 } else { NODE * self.nodes(&step.constraint) };
+        match (&step.rule, Derivation::of(step, steps)) {
+            (Rule::Rup { units, .. }, _) => own() + HINT * (2 * units.len() + 4) as f64,
+            (Rule::Define { body, .. }, _) => NODE * self.nodes(body),
+            (Rule::Pairs(pairs), _) => HINT * pairs.len() as f64,
+            (_, Some(derivation)) => self.derivation(&derivation),
+            _ => 0.0,
+        }
+    }
+
+    pub fn derivation(&mut self, derivation: &Derivation) -> f64 {
+        let links: usize = derivation.antecedents.iter().map(|antecedent| antecedent.1.len()).sum();
+        let bytes = derivation.estimate(self.layout, &mut self.scope);
+        let is_one_traversal = derivation.antecedents.len() <= 2 || derivation.method == bdd::Method::Conjunction;
+        if bytes <= DOUBTFUL || !is_one_traversal {
+            return bytes + HINT * links as f64;
+        }
+        let all = || derivation.antecedents.iter().map(|antecedent| antecedent.1).chain([derivation.target]);
+        let sizes: Vec<_> = all().map(|constraint| (self.nodes(constraint), constraint.len().max(1) as f64)).collect();
+        let mut widths: Vec<f64> = sizes.iter().map(|(nodes, terms)| (nodes / terms).max(1.0)).collect();
+        widths.sort_by(|a, b| b.total_cmp(a));
+        let longest = sizes.iter().map(|size| size.1).fold(0.0, f64::max);
+        // Any two operands nearly determine the third, and the widest pair rarely meets in every combination.
+        bytes.min(NODE * longest * widths[0] * widths.get(1).map_or(1.0, |width| width.sqrt().max(2.0)))
+    }
+}

@@ -1,0 +1,317 @@
+//! The back end: from PBIP to CNF and LRAT.
+//!
+//! A [`Job`] fixes everything that segments share: the variables and their order, the encoding of
+//! the inputs, and the interface of each constraint that crosses a cut. After that, segments can be
+//! translated in any order and on any machine, with the same result.
+
+mod adder;
+mod bucket;
+mod certify;
+mod cnf;
+mod cost;
+mod derivation;
+mod given;
+mod layout;
+mod order;
+mod schedule;
+mod segment;
+
+use std::io::Write;
+
+use bdd::{Prover, Trusted};
+use fxhash::FxHashMap;
+
+pub use self::adder::Form;
+use self::cnf::{Counter, Encoding};
+use self::cost::Estimator;
+pub use self::given::Given;
+use self::given::{Listed, Tie};
+use self::layout::Layout;
+use self::segment::Segment;
+use crate::constraint::Var;
+use crate::pbip::{Place, Proof, Rule, Source, Step, StepId};
+use crate::{Error, Limits, Result};
+
+/// What every segment knows of a step without translating it.
+#[derive(Clone)]
+enum Standing {
+    /// Nothing: it lives and dies within its segment.
+    Local,
+    /// It is in the CNF.
+    Cnf(Trusted),
+    /// It is in the user's CNF as a diagram that need not be monotone, and is used only once.
+    Unordered(Trusted),
+    /// It crosses a cut. The ids are slots.
+    Exported(Trusted),
+}
+
+impl Standing {
+    fn trusted(&self) -> Option<&Trusted> {
+        match self {
+            Standing::Local => None,
+            Standing::Cnf(trusted) | Standing::Unordered(trusted) | Standing::Exported(trusted) => Some(trusted),
+        }
+    }
+}
+
+pub struct Job {
+    proof: Proof,
+    layout: Layout,
+    max_nodes: usize,
+    /// The variables before this one have names that the user knows.
+    named: usize,
+    /// `None` if the CNF is the user's own.
+    encoding: Option<Encoding>,
+    circuits: Vec<adder::Encoded>,
+    /// The inputs that have to be derived from the user's clauses.
+    ties: FxHashMap<usize, Tie>,
+    standing: Vec<Standing>,
+    /// The variables set aside for the nodes of each exported step.
+    reserved: FxHashMap<usize, std::ops::Range<u32>>,
+    owners: Vec<StepId>,
+    /// Pairs of a step and an owner that it is the last to use, in order.
+    deaths: Vec<(StepId, StepId)>,
+    segment_ends: Vec<usize>,
+    input_clauses: u32,
+    /// Where each segment's own variables and clauses begin.
+    shared: Counter,
+    estimated_bytes: f64,
+}
+
+fn explain(error: bdd::Error, place: Place) -> Error {
+    match error {
+        bdd::Error::NotImplied => Error::invalid("the constraint does not follow from the antecedents given"),
+        bdd::Error::TooManyNodes => Error::limit("this step needs more BDD nodes than --max-nodes allows"),
+        bdd::Error::OutOfNumbers | bdd::Error::Stopped => Error::unsupported(error),
+    }
+    .at_place(place.file, place.line)
+}
+
+/// Numbers the variables. Those of the user's CNF keep their numbers, and so do the formula's `x<n>`.
+fn number_variables(proof: &Proof, given: Option<&Given>, limits: &Limits) -> Result<Layout> {
+    let (mut occurs, mut defined) = (vec![false; proof.names.len()], vec![false; proof.names.len()]);
+    for step in &proof.steps {
+        step.constraint.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
+        if let Rule::Define { var, body } = &step.rule {
+            (occurs[var.index()], defined[var.index()]) = (true, true);
+            body.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
+        }
+    }
+    let greatest = given.map_or(limits.max_variable, |given| given.variables);
+    let keeps = |var: Var, number| !defined[var.index()] && number <= greatest;
+    Layout::new(&proof.names, keeps, &occurs, given.map_or(0, |given| given.variables))
+}
+
+impl Job {
+    pub fn new(proof: Proof, given: Option<Given>, limits: &Limits) -> Result<Job> {
+        let max_nodes = usize::try_from(limits.max_nodes).unwrap_or(usize::MAX).min(1 << 30);
+        let named = proof.names.len();
+        let mut layout = number_variables(&proof, given.as_ref(), limits)?;
+        let precedences = match &given {
+            Some(given) => listed(&proof, given, &layout)?.iter().flat_map(|input| input.precedences(&layout)).collect(),
+            None => Vec::new(),
+        };
+        order::choose(&proof, &mut layout, &precedences);
+        let adder::Lowered { mut proof, levels, circuits } = adder::lower(proof, &layout, given.is_none(), limits)?;
+        fuse_quotients(&mut proof.steps);
+        if proof.steps.last().is_some_and(|last| last.rule.source().is_none()) {
+            proof.drop_unused(true);
+        }
+        let layout = Layout { levels, ..number_variables(&proof, given.as_ref(), limits)? };
+        let owners = schedule::owners(&proof.steps);
+        let mut job = Job {
+            standing: vec![Standing::Local; proof.steps.len()],
+            shared: Counter { variables: layout.last, clauses: 0 },
+            proof,
+            layout,
+            max_nodes,
+            named,
+            encoding: None,
+            circuits,
+            ties: FxHashMap::default(),
+            reserved: FxHashMap::default(),
+            owners,
+            deaths: Vec::new(),
+            segment_ends: Vec::new(),
+            input_clauses: 0,
+            estimated_bytes: 0.0,
+        };
+        match &given {
+            Some(given) => job.tie(given)?,
+            None => job.encode()?,
+        }
+        job.input_clauses = job.shared.clauses;
+        job.schedule(limits)?;
+        Ok(job)
+    }
+
+    fn inputs(&self) -> &[Step] {
+        inputs(&self.proof)
+    }
+
+    fn encode(&mut self) -> Result<()> {
+        let mut encoding = Encoding::new(&self.layout);
+        for (input, standing) in inputs(&self.proof).iter().zip(&mut self.standing) {
+            let trusted = encoding.add(&input.constraint, &self.layout, self.max_nodes);
+            *standing = Standing::Cnf(trusted.map_err(|error| explain(error, input.place))?);
+        }
+        self.shared = encoding.counter;
+        self.encoding = Some(encoding);
+        Ok(())
+    }
+
+    fn tie(&mut self, given: &Given) -> Result<()> {
+        self.shared.clauses = u32::try_from(given.clauses.len()).map_err(Error::unsupported)?;
+        // A step that takes a constraint in a single traversal counts once, and any other twice.
+        let mut uses = vec![0u32; self.proof.steps.len()];
+        for (index, step) in self.proof.steps.iter().enumerate() {
+            let cited = step.rule.antecedents();
+            let direct = cited.len() <= 2 && matches!(step.rule, Rule::Sum(_) | Rule::Implied(_));
+            let count = if direct && self.owners[index].index() == index { 1 } else { 2 };
+            cited.iter().for_each(|id| uses[id.index()] = uses[id.index()].saturating_add(count));
+        }
+        for (index, input) in listed(&self.proof, given, &self.layout)?.into_iter().enumerate() {
+            let tie = input.tie(&self.layout, self.max_nodes);
+            match tie.map_err(|error| explain(error, self.proof.steps[index].place))? {
+                Tie::Exact(trusted) => self.standing[index] = Standing::Cnf(trusted),
+                Tie::Diagram(trusted) if uses[index] == 1 => self.standing[index] = Standing::Unordered(trusted),
+                tie => drop(self.ties.insert(index, tie)),
+            }
+        }
+        Ok(())
+    }
+
+    fn schedule(&mut self, limits: &Limits) -> Result<()> {
+        let steps = &self.proof.steps;
+        let costs = Estimator::new(&self.layout, self.max_nodes).all(steps, &self.owners, limits)?;
+        self.estimated_bytes = costs.iter().sum();
+        self.segment_ends = schedule::cut(steps, &costs);
+        let last_uses = schedule::last_uses(steps, &self.owners);
+        let segment_of = |index: usize| self.segment_ends.partition_point(|end| *end <= index);
+        let crosses = |index: usize| segment_of(last_uses[index].index()) > segment_of(index);
+        for (index, step) in steps.iter().enumerate() {
+            if self.owners[index].index() != index || self.standing[index].trusted().is_some() {
+                continue;
+            }
+            let exported = match step.rule {
+                Rule::Pairs(_) | Rule::Converse => false,
+                Rule::Define { .. } => crosses(index) || crosses(index + 1),
+                _ => crosses(index),
+            };
+            if exported {
+                let first = self.shared.variables + 1;
+                let interface = schedule::interface(&steps[index..], &self.layout, self.max_nodes, &mut self.shared);
+                for (at, trusted) in (index..).zip(interface.map_err(|error| explain(error, step.place))?) {
+                    self.standing[at] = Standing::Exported(trusted);
+                }
+                self.reserved.insert(index, first..self.shared.variables + 1);
+            }
+        }
+        let dies = |index: &usize| self.owners[*index].index() == *index && !matches!(self.standing[*index], Standing::Cnf(_));
+        self.deaths = (0..steps.len()).filter(dies).map(|index| (last_uses[index], StepId(index as u32))).collect();
+        self.deaths.sort_unstable();
+        Ok(())
+    }
+
+    fn reserved(&self, index: usize) -> Vec<lrat::Var> {
+        self.reserved.get(&index).cloned().into_iter().flatten().filter_map(lrat::Var::new).collect()
+    }
+
+    fn deaths(&self, index: usize) -> impl Iterator<Item = StepId> {
+        let later = &self.deaths[self.deaths.partition_point(|death| death.0.index() < index)..];
+        later.iter().take_while(move |death| death.0.index() == index).map(|death| death.1)
+    }
+
+    /// The proof that is translated. It is the one given, unless adder circuits have been put in.
+    pub fn proof(&self) -> &Proof {
+        &self.proof
+    }
+
+    /// A variable's DIMACS number.
+    pub fn number(&self, var: Var) -> u32 {
+        self.layout.var(var).number()
+    }
+
+    /// The numbers of the clauses that encode an input of [`Job::proof`].
+    pub fn clauses_of(&self, input: StepId) -> Vec<u32> {
+        match (&self.encoding, self.proof.steps[input.index()].rule.source()) {
+            (Some(encoding), Some(_)) => encoding.block(input.index()).collect(),
+            (None, Some(Source::Formula(number))) => vec![*number],
+            (None, Some(Source::Clauses(numbers))) => numbers.clone(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Writes nothing if the CNF is the user's own.
+    pub fn write_cnf(&self, out: &mut dyn Write) -> Result<()> {
+        let Some(encoding) = &self.encoding else { return Ok(()) };
+        let mut named = vec![false; self.named];
+        let encoded = self.inputs().iter().map(|input| &input.constraint).chain(self.circuits.iter().map(|c| &c.constraint));
+        for lit in encoded.flat_map(|constraint| constraint.lits()).filter(|lit| lit.var().index() < self.named) {
+            named[lit.var().index()] = true;
+        }
+        let mut named: Vec<Var> = (0..self.named).filter(|index| named[*index]).map(Var::new).collect();
+        named.sort_by_key(|var| self.number(*var));
+        Ok(encoding.write(self.inputs(), (&self.proof.names, named.into_iter()), &self.layout, out)?)
+    }
+
+    pub fn input_clauses(&self) -> u32 {
+        self.input_clauses
+    }
+
+    pub fn slots(&self) -> u32 {
+        self.shared.clauses - self.input_clauses
+    }
+
+    pub fn segments(&self) -> usize {
+        self.segment_ends.len()
+    }
+
+    pub fn estimated_bytes(&self) -> f64 {
+        self.estimated_bytes
+    }
+
+    /// Translates one segment. The last one ends in the empty clause.
+    pub fn translate(&self, segment: usize, sink: &mut dyn FnMut(lrat::Tape) -> Result<()>) -> Result<()> {
+        let range = segment.checked_sub(1).map_or(0, |before| self.segment_ends[before])..self.segment_ends[segment];
+        let more = segment + 1 < self.segments();
+        let mut refusal = None;
+        let mut sink = |tape| sink(tape).map_err(|error| refusal = Some(error)).is_ok();
+        let mut prover = Prover::new(self.shared.variables, self.shared.clauses, self.max_nodes, &mut sink);
+        let mut translator = Segment::new(self, range.clone());
+        let place = |index: usize| self.proof.steps.get(index).map_or(Place::default(), |step| step.place);
+        let outcome = range
+            .clone()
+            .try_for_each(|index| translator.step(index, &mut prover).map_err(|error| explain(error, place(index))))
+            .and_then(|()| {
+                let end = if more { Ok(()) } else { translator.refute(&mut prover) };
+                end.and_then(|()| prover.finish(more)).map_err(|error| explain(error, place(range.end.wrapping_sub(1))))
+            });
+        refusal.map_or(outcome, Err)
+    }
+}
+
+fn inputs(proof: &Proof) -> &[Step] {
+    &proof.steps[..proof.steps.partition_point(|step| step.rule.source().is_some())]
+}
+
+fn listed<'p>(proof: &'p Proof, given: &Given, layout: &Layout) -> Result<Vec<Listed<'p>>> {
+    let list = |input: &'p Step| Listed::new(input, given, layout).map_err(|e| e.at_place(input.place.file, input.place.line));
+    inputs(proof).iter().map(list).collect()
+}
+
+/// Proves a quotient straight from the summands of its dividend, if nothing else needs that.
+fn fuse_quotients(steps: &mut [Step]) {
+    let mut uses = vec![0u32; steps.len()];
+    steps.iter().flat_map(|step| step.rule.antecedents()).for_each(|id| uses[id.index()] += 1);
+    for index in 0..steps.len() {
+        let only = match &steps[index].rule {
+            Rule::Quotient(id, _) => *id,
+            Rule::Sum(summands) if summands.len() == 1 => summands[0].0,
+            _ => continue,
+        };
+        if uses[only.index()] == 1 && matches!(steps[only.index()].rule, Rule::Sum(_) | Rule::Quotient(..)) {
+            steps[index].rule = std::mem::replace(&mut steps[only.index()].rule, Rule::Implied(Vec::new()));
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Translates the steps of one segment.
+//!
+//! At its end, every clause that the segment added has been exported or deleted, so the next
+//! segment may use the same extension variables.
+
+use std::ops::Range;
+
+use bdd::{Propagation, Prover, Trusted};
+
+use super::derivation::Derivation;
+use super::{Job, Standing, given};
+use crate::constraint::Constraint;
+use crate::pbip::{Antecedent, Rule, Step, StepId, Unit, is_clausal};
+
+pub struct Segment<'j> {
+    job: &'j Job,
+    range: Range<usize>,
+    /// What this segment has proved and not yet released, by step less the start.
+    own: Vec<Option<Trusted>>,
+    /// The at-most-one constraints of earlier segments that this one uses.
+    classes: fxhash::FxHashMap<StepId, Trusted>,
+}
+
+type Outcome<T> = Result<T, bdd::Error>;
+
+impl<'j> Segment<'j> {
+    pub fn new(job: &'j Job, range: Range<usize>) -> Self {
+        Segment { job, own: vec![None; range.len()], range, classes: Default::default() }
+    }
+
+    fn trusted(&self, id: StepId) -> &Trusted {
+        static NOTHING: Trusted = Trusted::TRUE;
+        let owner = self.job.owners[id.index()];
+        let own = owner.index().checked_sub(self.range.start).and_then(|at| self.own[at].as_ref());
+        own.or(self.job.standing[owner.index()].trusted()).or(self.classes.get(&owner)).unwrap_or(&NOTHING)
+    }
+
+    /// Proves a step and releases what dies with it.
+    pub fn step(&mut self, index: usize, prover: &mut Prover) -> Outcome<()> {
+        let (job, step) = (self.job, &self.job.proof.steps[index]);
+        let cited: Vec<StepId> = step.rule.antecedents().iter().map(|id| job.owners[id.index()]).collect();
+        for &id in cited.iter().filter(|id| id.index() < self.range.start) {
+            let step = &job.proof.steps[id.index()];
+            if let (Rule::Pairs(pairs), false) = (&step.rule, self.classes.contains_key(&id)) {
+                self.classes.insert(id, self.class(&step.constraint, pairs)?);
+            }
+        }
+        let is_in_cnf = matches!(job.standing[index], Standing::Cnf(_) | Standing::Unordered(_));
+        if job.owners[index].index() == index && !is_in_cnf {
+            let vars = job.reserved(index);
+            for (at, trusted) in (index..).zip(self.prove(index, step, &vars, prover)?) {
+                if let Standing::Exported(interface) = &job.standing[at] {
+                    interface.clauses().into_iter().zip(trusted.clauses()).for_each(|(slot, id)| prover.export(slot, id));
+                }
+                self.own[at - self.range.start] = Some(trusted);
+            }
+        }
+        if index + 1 < job.proof.steps.len() {
+            job.deaths(index).for_each(|id| self.release(id, prover));
+        }
+        Ok(())
+    }
+
+    /// Adds the empty clause if the last step has not: an input can be a contradiction by itself.
+    pub fn refute(&self, prover: &mut Prover) -> Outcome<()> {
+        let last = self.range.end.checked_sub(1).ok_or(bdd::Error::NotImplied)?;
+        if self.own.last().is_some_and(Option::is_some) {
+            return Ok(());
+        }
+        prover.rup_clause(&[], [Propagation { reason: Some(self.trusted(StepId(last as u32))), lits: &[] }]).map(drop)
+    }
+
+    fn release(&mut self, id: StepId, prover: &mut Prover) {
+        let standing = &self.job.standing[id.index()];
+        let own = id.index().checked_sub(self.range.start).and_then(|at| self.own[at].take());
+        // The halves of a definition share their variables.
+        let is_half = matches!(self.job.proof.steps[id.index()].rule, Rule::Define { .. } | Rule::Converse);
+        match (own, standing) {
+            (Some(trusted), _) => prover.release(&trusted, !is_half && !matches!(standing, Standing::Exported(_))),
+            (None, Standing::Exported(interface)) => prover.release(interface, false),
+            _ => drop(self.classes.remove(&id)),
+        }
+    }
+
+    fn prove(&self, index: usize, step: &Step, vars: &[lrat::Var], prover: &mut Prover) -> Outcome<Vec<Trusted>> {
+        let Job { layout, max_nodes, proof, standing, .. } = self.job;
+        let target = &*step.constraint;
+        let trusted = match (&step.rule, Derivation::of(step, &proof.steps), &standing[index]) {
+            (Rule::Converse, ..) => return Ok(Vec::new()),
+            (Rule::Define { var, body }, ..) => {
+                let halves = prover.define(layout.var(*var), &layout.shape(body, *max_nodes)?, vars)?;
+                let halves = halves.into_iter().zip(&proof.steps[index..]);
+                return halves.map(|(half, step)| self.as_stated(half, &step.constraint, prover)).collect();
+            }
+            _ if target.is_trivial() => Trusted::TRUE,
+            (Rule::Pairs(pairs), ..) => self.class(target, pairs)?,
+            (Rule::Rup { units, conflict, .. }, ..) => self.rup(target, (units, *conflict), vars, prover)?,
+            (_, Some(derivation), _) => {
+                let ids = || derivation.antecedents.iter().map(|antecedent| antecedent.0);
+                if ids().any(|id| matches!(standing[id.index()], Standing::Unordered(_))) {
+                    let from: Vec<_> = ids().map(|id| self.trusted(id)).collect();
+                    let over: Vec<_> = derivation.antecedents.iter().map(|antecedent| antecedent.1).collect();
+                    given::conclude(&from, &over, (target, vars), (layout, *max_nodes), prover)?
+                } else {
+                    derivation.prove(layout, |id| self.trusted(id), vars, prover)?
+                }
+            }
+            _ => self.job.ties.get(&index).ok_or(bdd::Error::NotImplied)?.derive((target, vars), (layout, *max_nodes), prover)?,
+        };
+        Ok(vec![trusted])
+    }
+
+    /// Turns the diagram of a clause into the clause.
+    fn as_stated(&self, diagram: Trusted, statement: &Constraint, prover: &mut Prover) -> Outcome<Trusted> {
+        if !is_clausal(statement) {
+            return Ok(diagram);
+        }
+        let clause = prover.rup_clause(&self.job.layout.clause(statement), [Propagation { reason: Some(&diagram), lits: &[] }])?;
+        prover.release(&diagram, false);
+        Ok(clause)
+    }
+
+    fn class(&self, class: &Constraint, pairs: &[StepId]) -> Outcome<Trusted> {
+        let id = |pair: &StepId| match self.trusted(*pair) {
+            Trusted::Clause(id, _) => Ok(*id),
+            _ => Err(bdd::Error::NotImplied),
+        };
+        Ok(Trusted::Pairs(self.job.layout.clause(class).into(), pairs.iter().map(id).collect::<Outcome<_>>()?))
+    }
+
+    fn rup(
+        &self,
+        target: &Constraint,
+        (units, conflict): (&[Unit], Antecedent),
+        vars: &[lrat::Var],
+        prover: &mut Prover,
+    ) -> Outcome<Trusted> {
+        let Job { layout, max_nodes, .. } = self.job;
+        let lits: Vec<_> = units.iter().map(|unit| layout.lit(unit.lit)).collect();
+        let reason = |reason: Antecedent| reason.step().map(|id| self.trusted(id));
+        let mut rest = &lits[..];
+        let turns = units.chunk_by(|a, b| a.reason == b.reason).map(|turn| {
+            let lits;
+            (lits, rest) = rest.split_at(turn.len());
+            Propagation { reason: reason(turn[0].reason), lits }
+        });
+        let turns = turns.chain([Propagation { reason: reason(conflict), lits: &[] }]);
+        if is_clausal(target) {
+            prover.rup_clause(&layout.clause(target), turns)
+        } else {
+            prover.rup_constraint(&layout.shape(target, *max_nodes)?, vars, turns)
+        }
+    }
+}

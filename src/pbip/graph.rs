@@ -1,0 +1,85 @@
+//! A proof as a graph: which steps a step cites, and dropping those that the last one does not need.
+
+use smallvec::SmallVec;
+
+use super::{Antecedent, Proof, Rule, Source, StepId};
+
+impl Rule {
+    pub fn source(&self) -> Option<&Source> {
+        if let Rule::Input(source) = self { Some(source) } else { None }
+    }
+
+    /// The steps that it cites, some perhaps more than once.
+    pub fn antecedents(&self) -> SmallVec<[StepId; 8]> {
+        match self {
+            Rule::Input(_) | Rule::Define { .. } | Rule::Converse => SmallVec::new(),
+            Rule::Rup { units, conflict, .. } => {
+                units.iter().map(|unit| unit.reason).chain([*conflict]).filter_map(Antecedent::step).collect()
+            }
+            Rule::Sum(summands) => summands.iter().map(|(id, _)| *id).collect(),
+            Rule::Quotient(id, _) => SmallVec::from_slice(&[*id]),
+            Rule::Pairs(ids) | Rule::Implied(ids) => SmallVec::from_slice(ids),
+        }
+    }
+
+    pub fn renumber(&mut self, new: impl Fn(StepId) -> StepId) {
+        match self {
+            Rule::Input(_) | Rule::Define { .. } | Rule::Converse => {}
+            Rule::Rup { units, conflict, .. } => {
+                for reason in units.iter_mut().map(|unit| &mut unit.reason).chain([conflict]) {
+                    *reason = reason.step().map_or(Antecedent::NegatedTarget, |id| Antecedent::Step(new(id)));
+                }
+            }
+            Rule::Sum(summands) => summands.iter_mut().for_each(|(id, _)| *id = new(*id)),
+            Rule::Quotient(id, _) => *id = new(*id),
+            Rule::Pairs(ids) | Rule::Implied(ids) => ids.iter_mut().for_each(|id| *id = new(*id)),
+        }
+    }
+}
+
+impl Antecedent {
+    pub fn step(self) -> Option<StepId> {
+        match self {
+            Antecedent::Step(id) => Some(id),
+            Antecedent::NegatedTarget => None,
+        }
+    }
+}
+
+impl Proof {
+    /// Appends a step.
+    pub fn push(&mut self, step: super::Step) -> StepId {
+        self.steps.push(step);
+        StepId(self.steps.len() as u32 - 1)
+    }
+
+    /// Keeps what the last step needs, and all inputs if `keep_inputs`. A definition stays whole.
+    pub fn drop_unused(&mut self, keep_inputs: bool) {
+        let mut needed = vec![false; self.steps.len()];
+        if let Some(last) = needed.last_mut() {
+            *last = true;
+        }
+        for (index, step) in self.steps.iter().enumerate().rev() {
+            match step.rule {
+                Rule::Converse => {
+                    let either = needed[index - 1] || needed[index];
+                    needed[index - 1..=index].fill(either);
+                }
+                Rule::Input(_) => needed[index] |= keep_inputs,
+                _ if needed[index] => step.rule.antecedents().iter().for_each(|id| needed[id.index()] = true),
+                _ => {}
+            }
+        }
+        let mut new_ids = Vec::with_capacity(needed.len());
+        let mut kept = 0;
+        self.steps.retain_mut(|step| {
+            let keep = needed[new_ids.len()];
+            new_ids.push(StepId(kept));
+            if keep {
+                step.rule.renumber(|id| new_ids[id.index()]);
+                kept += 1;
+            }
+            keep
+        });
+    }
+}

@@ -1,0 +1,121 @@
+//! Replays and finds unit propagation within one step.
+
+use std::ops::Range;
+
+use crate::constraint::{Constraint, Int, Lit};
+use crate::pbip::{Antecedent, Rule, Step, StepId, Unit};
+
+/// Propagation over a sum's summands is given up after this many passes.
+const PASSES: usize = 6;
+
+/// Consecutive turns of one antecedent in a RUP step.
+pub struct Use {
+    pub step: StepId,
+    /// Places among the units. The place after the last unit is the conflict.
+    pub turns: Range<usize>,
+    /// The antecedent's literals that are false by then.
+    pub falsified: Vec<Lit>,
+}
+
+/// Empty between calls.
+pub struct Assignment {
+    is_true: Vec<bool>,
+    trail: Vec<Lit>,
+}
+
+impl Assignment {
+    pub fn new(variables: usize) -> Self {
+        Assignment { is_true: vec![false; 2 * variables], trail: Vec::new() }
+    }
+
+    fn set(&mut self, lit: Lit) {
+        self.is_true[lit.index()] = true;
+        self.trail.push(lit);
+    }
+
+    fn is_false(&self, lit: Lit) -> bool {
+        self.is_true[(!lit).index()]
+    }
+
+    fn clear(&mut self) {
+        self.trail.drain(..).for_each(|lit| self.is_true[lit.index()] = false);
+    }
+
+    /// Reports how a RUP step uses the antecedents that are `wanted`.
+    pub fn clauses_used(
+        &mut self,
+        step: &Step,
+        steps: &[Step],
+        wanted: impl Fn(StepId) -> bool,
+        mut report: impl FnMut(Use),
+    ) {
+        let Rule::Rup { units, conflict, .. } = &step.rule else { return };
+        let reason = |at: usize| units.get(at).map_or(*conflict, |unit| unit.reason);
+        if !(0..=units.len()).filter_map(|at| reason(at).step()).any(&wanted) {
+            return;
+        }
+        let mut start = 0;
+        while start <= units.len() {
+            let end = (start + 1..units.len()).find(|at| reason(*at) != reason(start)).unwrap_or(units.len().max(start + 1));
+            if let Some(id) = reason(start).step().filter(|id| wanted(*id)) {
+                let lits = steps[id.index()].constraint.lits().iter().copied();
+                report(Use { step: id, turns: start..end, falsified: lits.filter(|lit| self.is_false(*lit)).collect() });
+            }
+            units.get(start..end).into_iter().flatten().for_each(|unit| self.set(unit.lit));
+            start = end;
+        }
+        self.clear();
+    }
+
+    /// A RUP step for a clause from these antecedents, if propagation finds one.
+    pub fn by_propagation(&mut self, clause: &Constraint, from: &[StepId], steps: &[Step]) -> Option<Rule> {
+        let negated = clause.lits().iter().filter(|_| !clause.is_contradiction());
+        let mut units: Vec<Unit> = negated.map(|lit| Unit { reason: Antecedent::NegatedTarget, lit: !*lit }).collect();
+        units.iter().for_each(|unit| self.set(unit.lit));
+        let conflict = self.propagate(from, steps, &mut units);
+        self.clear();
+        let conflict = Antecedent::Step(conflict?);
+        // From here on the assignment marks the literals that the conflict rests on.
+        let (mut needed, mut last) = (Vec::new(), None);
+        let mut need = |this: &mut Self, reason: Antecedent| {
+            if let Some(id) = reason.step().filter(|id| last.replace(*id) != Some(*id)) {
+                steps[id.index()].constraint.lits().iter().for_each(|lit| this.set(!*lit));
+            }
+        };
+        need(self, conflict);
+        for unit in units.into_iter().rev() {
+            if self.is_true[unit.lit.index()] {
+                need(self, unit.reason);
+                needed.push(unit);
+            }
+        }
+        self.clear();
+        needed.reverse();
+        Some(Rule::Rup { units: needed, conflict, written: false })
+    }
+
+    fn propagate(&mut self, from: &[StepId], steps: &[Step], units: &mut Vec<Unit>) -> Option<StepId> {
+        for pass in 0..PASSES {
+            let before = units.len();
+            for at in 0..from.len() {
+                let id = from[if pass % 2 == 0 { from.len() - 1 - at } else { at }];
+                let constraint = &steps[id.index()].constraint;
+                let open: Int = constraint.terms().filter(|(lit, _)| !self.is_false(*lit)).map(|term| term.1).sum();
+                let slack = &open - constraint.degree();
+                if slack.is_negative() {
+                    return Some(id);
+                }
+                for (lit, coefficient) in constraint.terms() {
+                    if *coefficient > slack && !self.is_false(lit) && !self.is_true[lit.index()] {
+                        self.set(lit);
+                        units.push(Unit { reason: Antecedent::Step(id), lit });
+                    }
+                }
+            }
+            if units.len() == before {
+                break;
+            }
+        }
+        None
+    }
+}
