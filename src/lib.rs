@@ -1,5 +1,6 @@
 //! Translates pseudo-Boolean proofs (VeriPB) into clausal proofs (LRAT).
 
+mod back;
 mod constraint;
 mod error;
 mod formats;
@@ -9,6 +10,7 @@ mod pbip;
 mod trim;
 mod verify;
 
+pub use back::Form;
 pub use error::{Class, Error, Result};
 pub use limits::Limits;
 

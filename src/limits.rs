@@ -16,6 +16,8 @@ pub struct Limits {
     pub max_depth: usize,
     /// The largest variable number in a DIMACS, WCNF or PBIP file.
     pub max_variable: u32,
+    /// The forms that a constraint may take.
+    pub form: crate::Form,
 }
 
 impl Default for Limits {
@@ -26,6 +28,7 @@ impl Default for Limits {
             max_digits: 10_000,
             max_depth: 1_000,
             max_variable: 50_000_000,
+            form: crate::Form::Auto,
         }
     }
 }

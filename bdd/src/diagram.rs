@@ -130,7 +130,8 @@ impl Diagram {
 
     fn edge_lits(&self, node: &Node, hi: bool) -> Option<SmallVec<[Lit; 4]>> {
         let Branch { lit, .. } = node.branch;
-        let (child, unless) = if hi { (node.branch.hi, node.strict.then_some(!lit)) } else { (node.branch.lo, Some(lit)) };
+        let (child, unless) =
+            if hi { (node.branch.hi, node.strict.then_some(!lit)) } else { (node.branch.lo, Some(lit)) };
         edge_clause(node.guard, unless, child, self.guard(child))
     }
 

@@ -123,7 +123,9 @@ impl<L: Fn(Lit) -> u32> Reader<'_, L> {
         match child {
             Child::False => Some(NodeId::FALSE),
             Child::Node(var) => *self.known.get(&var)?,
-            Child::Literal(lit) => self.push(Node::bare(Branch { lit, hi: NodeId::TRUE, lo: NodeId::FALSE }, Some(lit))),
+            Child::Literal(lit) => {
+                self.push(Node::bare(Branch { lit, hi: NodeId::TRUE, lo: NodeId::FALSE }, Some(lit)))
+            }
         }
     }
 
@@ -133,7 +135,8 @@ impl<L: Fn(Lit) -> u32> Reader<'_, L> {
             let edges = self.recognised.edges.get(&Some(var))?;
             if !self.known.contains_key(&var) {
                 self.known.insert(var, None);
-                stack.extend(edges.iter().filter_map(|edge| edge.child).filter(|child| !self.known.contains_key(child)));
+                stack
+                    .extend(edges.iter().filter_map(|edge| edge.child).filter(|child| !self.known.contains_key(child)));
                 continue;
             }
             if self.known[&var].is_none() {
@@ -156,7 +159,8 @@ impl<L: Fn(Lit) -> u32> Reader<'_, L> {
             [((Some(only), Child::False), id)] => (Some((Child::Literal(only), id)), false),
             _ => return None,
         };
-        let branch = Branch { lit, hi: hi.map_or(Some(NodeId::TRUE), |hi| self.resolved(hi.0))?, lo: self.resolved(lo)? };
+        let branch =
+            Branch { lit, hi: hi.map_or(Some(NodeId::TRUE), |hi| self.resolved(hi.0))?, lo: self.resolved(lo)? };
         let (hi_clause, lo_clause) = (hi.map(|hi| hi.1), Some(lo_clause));
         self.push(Node { branch, guard: Some(var.positive()), strict, hi_clause, lo_clause })
     }

@@ -63,7 +63,9 @@ impl Definer<'_, '_> {
         let down = [true, false].map(|hi| self.sides.holds.edge(id, hi));
         let monotone = self.implications.get(&(branch.lo, branch.hi)).and_then(Option::as_ref);
         for hi in [true, false] {
-            self.sides.fails.add_edge(id, hi, |lits| self.rup.define(self.log, lits, down.iter().flatten(), monotone))?;
+            self.sides
+                .fails
+                .add_edge(id, hi, |lits| self.rup.define(self.log, lits, down.iter().flatten(), monotone))?;
         }
         Ok(())
     }
@@ -105,27 +107,33 @@ impl Definer<'_, '_> {
     }
 }
 
-    pub(crate) fn define_both_sides(shape: &Shape, vars: &[Var], max_nodes: usize, log: &mut Log, rup: &mut Deriver) -> Result<TwoSided, Error> {
-        let side = |root| Diagram { nodes: Vec::with_capacity(shape.size()), root, unit: None };
-        let mut definer = Definer {
-            sides: TwoSided { holds: side(shape.root), fails: side(dual(shape.root)) },
-            depths: &shape.depths,
-            implications: FxHashMap::default(),
-            log,
-            rup,
-        };
-        let mut supply = Supply(vars.iter());
-        for (index, &branch) in shape.nodes.iter().enumerate() {
-            definer.node(NodeId(index as u32), branch, &mut supply)?;
-            if definer.implications.len() > max_nodes {
-                return Err(Error::TooManyNodes);
-            }
+pub(crate) fn define_both_sides(
+    shape: &Shape,
+    vars: &[Var],
+    max_nodes: usize,
+    log: &mut Log,
+    rup: &mut Deriver,
+) -> Result<TwoSided, Error> {
+    let side = |root| Diagram { nodes: Vec::with_capacity(shape.size()), root, unit: None };
+    let mut definer = Definer {
+        sides: TwoSided { holds: side(shape.root), fails: side(dual(shape.root)) },
+        depths: &shape.depths,
+        implications: FxHashMap::default(),
+        log,
+        rup,
+    };
+    let mut supply = Supply(vars.iter());
+    for (index, &branch) in shape.nodes.iter().enumerate() {
+        definer.node(NodeId(index as u32), branch, &mut supply)?;
+        if definer.implications.len() > max_nodes {
+            return Err(Error::TooManyNodes);
         }
-        let mut lemmas: Vec<_> = definer.implications.values().flatten().map(|lemma| lemma.id).collect();
-        lemmas.sort_unstable();
-        definer.log.retire(lemmas, []);
-        Ok(definer.sides)
     }
+    let mut lemmas: Vec<_> = definer.implications.values().flatten().map(|lemma| lemma.id).collect();
+    lemmas.sort_unstable();
+    definer.log.retire(lemmas, []);
+    Ok(definer.sides)
+}
 
 impl Prover<'_> {
     /// Makes the fresh variable `name` equivalent to a constraint's BDD, and returns `name -> body`

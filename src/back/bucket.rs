@@ -91,7 +91,8 @@ pub fn eliminate<'c>(
         let bucket = std::mem::take(&mut buckets[at]);
         let mut function = set.mk_true();
         for (other, _) in &bucket {
-            function = Bdd::binary_op_with_limit(max_nodes, &function, other, op_function::and).ok_or(Error::TooManyNodes)?;
+            function =
+                Bdd::binary_op_with_limit(max_nodes, &function, other, op_function::and).ok_or(Error::TooManyNodes)?;
         }
         function = function.var_exists(BddVariable::from_index(at));
         if !function.is_true() {
@@ -105,6 +106,9 @@ pub fn eliminate<'c>(
             }
         }
     }
-    let left = buckets.into_iter().flatten().filter_map(|(_, held)| if let Held::Made(made) = held { Some(made) } else { None });
+    let left = buckets
+        .into_iter()
+        .flatten()
+        .filter_map(|(_, held)| if let Held::Made(made) = held { Some(made) } else { None });
     Ok((plain, left.collect()))
 }

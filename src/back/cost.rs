@@ -17,9 +17,10 @@ const DOUBTFUL: f64 = 2e5;
 
 /// Fails if the estimate for a proof passes `--max-output`, and names its costliest step.
 pub fn check_total<'s>(total: f64, costs: impl Iterator<Item = (&'s Step, f64)>, limits: &Limits) -> Result<()> {
-    let Some((worst, bytes)) = costs.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| total > limits.max_output as f64) else {
+    if total <= limits.max_output as f64 {
         return Ok(());
-    };
+    }
+    let Some((worst, bytes)) = costs.max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(()) };
     let error = if bytes.is_finite() {
         Error::limit(format!(
             "this step alone would take about {bytes:.1e} bytes of LRAT and the proof about {total:.1e}, \

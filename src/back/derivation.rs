@@ -72,7 +72,9 @@ impl<'p> Derivation<'p> {
         action: A,
     ) -> A::Output {
         let one = Int::from(1);
-        if fits(self.antecedents.iter().map(|(_, constraint, factor)| (*constraint, factor)).chain([(self.target, &one)])) {
+        if fits(
+            self.antecedents.iter().map(|(_, constraint, factor)| (*constraint, factor)).chain([(self.target, &one)]),
+        ) {
             self.run_in::<i64, A>(layout, trusted, vars, action)
         } else {
             self.run_in::<BigInt, A>(layout, trusted, vars, action)

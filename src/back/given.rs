@@ -51,7 +51,8 @@ impl<'p> Listed<'p> {
             Some(Source::Clauses(numbers)) => numbers,
             _ => return Err(Error::usage("an input that is not in the formula needs a CNF of its own")),
         };
-        let mut listed = Listed { constraint: &input.constraint, clauses: Vec::new(), repeats: false, recognised: None };
+        let mut listed =
+            Listed { constraint: &input.constraint, clauses: Vec::new(), repeats: false, recognised: None };
         for &number in numbers {
             let found = ClauseId::new(number).zip(given.clauses.get((number as usize).wrapping_sub(1)));
             let (id, written) = found.ok_or_else(|| Error::invalid(format!("the CNF has no clause {number}")))?;

@@ -108,7 +108,9 @@ impl Job {
         let named = proof.names.len();
         let mut layout = number_variables(&proof, given.as_ref(), limits)?;
         let precedences = match &given {
-            Some(given) => listed(&proof, given, &layout)?.iter().flat_map(|input| input.precedences(&layout)).collect(),
+            Some(given) => {
+                listed(&proof, given, &layout)?.iter().flat_map(|input| input.precedences(&layout)).collect()
+            }
             None => Vec::new(),
         };
         order::choose(&proof, &mut layout, &precedences);
@@ -117,7 +119,8 @@ impl Job {
         if proof.steps.last().is_some_and(|last| last.rule.source().is_none()) {
             proof.drop_unused(true);
         }
-        let layout = Layout { levels, ..number_variables(&proof, given.as_ref(), limits)? };
+        let mut layout = number_variables(&proof, given.as_ref(), limits)?;
+        layout.levels = levels;
         let owners = schedule::owners(&proof.steps);
         let mut job = Job {
             standing: vec![Standing::Local; proof.steps.len()],
@@ -165,7 +168,7 @@ impl Job {
         // A step that takes a constraint in a single traversal counts once, and any other twice.
         let mut uses = vec![0u32; self.proof.steps.len()];
         for (index, step) in self.proof.steps.iter().enumerate() {
-            let cited = step.rule.antecedents();
+            let cited: Vec<StepId> = step.rule.antecedents().collect();
             let direct = cited.len() <= 2 && matches!(step.rule, Rule::Sum(_) | Rule::Implied(_));
             let count = if direct && self.owners[index].index() == index { 1 } else { 2 };
             cited.iter().for_each(|id| uses[id.index()] = uses[id.index()].saturating_add(count));
@@ -207,7 +210,8 @@ impl Job {
                 self.reserved.insert(index, first..self.shared.variables + 1);
             }
         }
-        let dies = |index: &usize| self.owners[*index].index() == *index && !matches!(self.standing[*index], Standing::Cnf(_));
+        let dies =
+            |index: &usize| self.owners[*index].index() == *index && !matches!(self.standing[*index], Standing::Cnf(_));
         self.deaths = (0..steps.len()).filter(dies).map(|index| (last_uses[index], StepId(index as u32))).collect();
         self.deaths.sort_unstable();
         Ok(())
@@ -246,7 +250,8 @@ impl Job {
     pub fn write_cnf(&self, out: &mut dyn Write) -> Result<()> {
         let Some(encoding) = &self.encoding else { return Ok(()) };
         let mut named = vec![false; self.named];
-        let encoded = self.inputs().iter().map(|input| &input.constraint).chain(self.circuits.iter().map(|c| &c.constraint));
+        let encoded =
+            self.inputs().iter().map(|input| &input.constraint).chain(self.circuits.iter().map(|c| &c.constraint));
         for lit in encoded.flat_map(|constraint| constraint.lits()).filter(|lit| lit.var().index() < self.named) {
             named[lit.var().index()] = true;
         }
@@ -296,7 +301,8 @@ fn inputs(proof: &Proof) -> &[Step] {
 }
 
 fn listed<'p>(proof: &'p Proof, given: &Given, layout: &Layout) -> Result<Vec<Listed<'p>>> {
-    let list = |input: &'p Step| Listed::new(input, given, layout).map_err(|e| e.at_place(input.place.file, input.place.line));
+    let list =
+        |input: &'p Step| Listed::new(input, given, layout).map_err(|e| e.at_place(input.place.file, input.place.line));
     inputs(proof).iter().map(list).collect()
 }
 

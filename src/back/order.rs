@@ -31,7 +31,11 @@ pub fn choose(proof: &Proof, layout: &mut Layout, precedences: &[(Var, Var)]) {
         layout.levels = levels(&respecting(precedences, &by_number));
         return;
     }
-    let derivations: Vec<_> = proof.steps.iter().filter(|step| matches!(step.rule, Rule::Sum(_) | Rule::Quotient(..) | Rule::Implied(_))).collect();
+    let derivations: Vec<_> = proof
+        .steps
+        .iter()
+        .filter(|step| matches!(step.rule, Rule::Sum(_) | Rule::Quotient(..) | Rule::Implied(_)))
+        .collect();
     let sample = derivations.iter().rev().step_by(derivations.len().div_ceil(SAMPLE).max(1));
     let sample: Vec<_> = sample.filter_map(|step| Derivation::of(step, &proof.steps)).collect();
     let mut scope = Scope::default();
@@ -70,7 +74,8 @@ fn respecting(precedences: &[(Var, Var)], preferred: &[Var]) -> Vec<Var> {
         waits[below.index()] += 1;
     }
     let entry = |var: Var| Reverse((rank[var.index()], var));
-    let mut ready: BinaryHeap<_> = preferred.iter().filter(|var| waits[var.index()] == 0).map(|var| entry(*var)).collect();
+    let mut ready: BinaryHeap<_> =
+        preferred.iter().filter(|var| waits[var.index()] == 0).map(|var| entry(*var)).collect();
     let mut order = Vec::new();
     while let Some(Reverse((_, var))) = ready.pop() {
         order.push(var);

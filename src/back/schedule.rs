@@ -28,7 +28,8 @@ pub fn owners(steps: &[Step]) -> Vec<StepId> {
     for step in steps {
         let only = match &step.rule {
             Rule::Sum(_) | Rule::Quotient(..) | Rule::Implied(_) | Rule::Rup { .. } => {
-                step.rule.antecedents().split_first().filter(|(a, rest)| rest.iter().all(|b| b == *a)).map(|(a, _)| *a)
+                let mut cited = step.rule.antecedents();
+                cited.next().filter(|first| cited.all(|other| other == *first))
             }
             _ => None,
         };

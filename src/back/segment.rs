@@ -38,7 +38,7 @@ impl<'j> Segment<'j> {
     /// Proves a step and releases what dies with it.
     pub fn step(&mut self, index: usize, prover: &mut Prover) -> Outcome<()> {
         let (job, step) = (self.job, &self.job.proof.steps[index]);
-        let cited: Vec<StepId> = step.rule.antecedents().iter().map(|id| job.owners[id.index()]).collect();
+        let cited: Vec<StepId> = step.rule.antecedents().map(|id| job.owners[id.index()]).collect();
         for &id in cited.iter().filter(|id| id.index() < self.range.start) {
             let step = &job.proof.steps[id.index()];
             if let (Rule::Pairs(pairs), false) = (&step.rule, self.classes.contains_key(&id)) {
@@ -50,7 +50,11 @@ impl<'j> Segment<'j> {
             let vars = job.reserved(index);
             for (at, trusted) in (index..).zip(self.prove(index, step, &vars, prover)?) {
                 if let Standing::Exported(interface) = &job.standing[at] {
-                    interface.clauses().into_iter().zip(trusted.clauses()).for_each(|(slot, id)| prover.export(slot, id));
+                    interface
+                        .clauses()
+                        .into_iter()
+                        .zip(trusted.clauses())
+                        .for_each(|(slot, id)| prover.export(slot, id));
                 }
                 self.own[at - self.range.start] = Some(trusted);
             }
@@ -105,7 +109,11 @@ impl<'j> Segment<'j> {
                     derivation.prove(layout, |id| self.trusted(id), vars, prover)?
                 }
             }
-            _ => self.job.ties.get(&index).ok_or(bdd::Error::NotImplied)?.derive((target, vars), (layout, *max_nodes), prover)?,
+            _ => self.job.ties.get(&index).ok_or(bdd::Error::NotImplied)?.derive(
+                (target, vars),
+                (layout, *max_nodes),
+                prover,
+            )?,
         };
         Ok(vec![trusted])
     }
@@ -115,7 +123,8 @@ impl<'j> Segment<'j> {
         if !is_clausal(statement) {
             return Ok(diagram);
         }
-        let clause = prover.rup_clause(&self.job.layout.clause(statement), [Propagation { reason: Some(&diagram), lits: &[] }])?;
+        let clause = prover
+            .rup_clause(&self.job.layout.clause(statement), [Propagation { reason: Some(&diagram), lits: &[] }])?;
         prover.release(&diagram, false);
         Ok(clause)
     }

@@ -1,25 +1,25 @@
 //! A proof as a graph: which steps a step cites, and dropping those that the last one does not need.
 
-use smallvec::SmallVec;
-
-use super::{Antecedent, Proof, Rule, Source, StepId};
+use super::{Antecedent, Proof, Rule, Source, StepId, Unit};
 
 impl Rule {
     pub fn source(&self) -> Option<&Source> {
         if let Rule::Input(source) = self { Some(source) } else { None }
     }
 
-    /// The steps that it cites, some perhaps more than once.
-    pub fn antecedents(&self) -> SmallVec<[StepId; 8]> {
+    /// In order, and perhaps with repeats.
+    pub fn antecedents(&self) -> impl Iterator<Item = StepId> {
+        let (mut listed, mut summands, mut units): (&[StepId], &[_], &[Unit]) = (&[], &[], &[]);
+        let mut last = None;
         match self {
-            Rule::Input(_) | Rule::Define { .. } | Rule::Converse => SmallVec::new(),
-            Rule::Rup { units, conflict, .. } => {
-                units.iter().map(|unit| unit.reason).chain([*conflict]).filter_map(Antecedent::step).collect()
-            }
-            Rule::Sum(summands) => summands.iter().map(|(id, _)| *id).collect(),
-            Rule::Quotient(id, _) => SmallVec::from_slice(&[*id]),
-            Rule::Pairs(ids) | Rule::Implied(ids) => SmallVec::from_slice(ids),
+            Rule::Input(_) | Rule::Define { .. } | Rule::Converse => {}
+            Rule::Rup { units: all, conflict, .. } => (units, last) = (all, Some(*conflict)),
+            Rule::Sum(all) => summands = all,
+            Rule::Quotient(id, _) => listed = std::slice::from_ref(id),
+            Rule::Pairs(all) | Rule::Implied(all) => listed = all,
         }
+        let reasons = units.iter().map(|unit| unit.reason).chain(last).filter_map(Antecedent::step);
+        listed.iter().copied().chain(summands.iter().map(|summand| summand.0)).chain(reasons)
     }
 
     pub fn renumber(&mut self, new: impl Fn(StepId) -> StepId) {
@@ -66,7 +66,7 @@ impl Proof {
                     needed[index - 1..=index].fill(either);
                 }
                 Rule::Input(_) => needed[index] |= keep_inputs,
-                _ if needed[index] => step.rule.antecedents().iter().for_each(|id| needed[id.index()] = true),
+                _ if needed[index] => step.rule.antecedents().for_each(|id| needed[id.index()] = true),
                 _ => {}
             }
         }

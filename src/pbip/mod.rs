@@ -3,16 +3,18 @@
 //! Every step is implied by earlier steps or defines a fresh variable. Inputs come first, and the
 //! last step is a contradiction. Deletions are implicit: a step dies after its last use.
 
-mod links;
+mod graph;
 mod read;
 mod replay;
 #[cfg(test)]
 mod text_tests;
+mod simplify;
 mod write;
 
 use std::sync::Arc;
 
 pub use read::read;
+pub use simplify::{is_clausal, simplify};
 pub use write::write;
 
 use crate::constraint::{Constraint, Int, Lit, Names, Var};

@@ -125,7 +125,9 @@ impl<'l> Lemmas<'l> {
         }
         let mut lits: SmallVec<[Lit; 4]> = SmallVec::new();
         match ending {
-            Ending::Root => lits.extend(parts.guard(self.part(root)).into_iter().chain(self.context.iter().map(|l| !*l))),
+            Ending::Root => {
+                lits.extend(parts.guard(self.part(root)).into_iter().chain(self.context.iter().map(|l| !*l)))
+            }
             Ending::Clause(clause, _) => lits.extend_from_slice(clause),
         }
         rup.deny(&lits);
@@ -167,7 +169,8 @@ impl<'l> Lemmas<'l> {
             Expansion::Split(lit, closures) => {
                 let here = self.states.branching(state, parts);
                 let direct = [(lit, closures[0]), (!lit, closures[1])].map(|(lit, closure)| {
-                    let dependent = |id: &&PartId| matches!(parts[**id].follow(lit), (child, Some(_)) if !child.is_leaf());
+                    let dependent =
+                        |id: &&PartId| matches!(parts[**id].follow(lit), (child, Some(_)) if !child.is_leaf());
                     matches!(closure, Closure::Edge | Closure::Doomed(_)) || here.iter().filter(dependent).count() <= 1
                 });
                 let first = if direct[0] == direct[1] { !self.has_one_parent(closures[1]) } else { direct[1] };

@@ -17,7 +17,10 @@ pub(crate) type PartId = NodeId;
 pub(crate) enum Entry {
     Ready(SmallVec<[Cite; 2]>),
     /// A path in an operand from this node, whose link is made only if some lemma passes by.
-    Pending { operand: usize, from: NodeId },
+    Pending {
+        operand: usize,
+        from: NodeId,
+    },
 }
 
 #[derive(Clone)]

@@ -148,7 +148,8 @@ impl States {
             Expansion::Pure(closure) => [closure, Closure::Vacuous],
             Expansion::Split(_, closures) | Expansion::Target(closures) => closures,
         });
-        let doomed = closures.chain([self.start]).filter_map(|c| if let Closure::Doomed(id) = c { Some(id) } else { None });
+        let doomed =
+            closures.chain([self.start]).filter_map(|c| if let Closure::Doomed(id) = c { Some(id) } else { None });
         self.members.iter().copied().chain(self.roots.iter().map(|root| root.1)).chain(doomed)
     }
 

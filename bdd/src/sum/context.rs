@@ -8,10 +8,10 @@ use fxhash::FxHashMap;
 use lrat::{ClauseId, Hint, Kind, Lit, Var};
 use smallvec::SmallVec;
 
+use crate::Error;
 use crate::cache::{Cache, Disjunction};
 use crate::derive::Cite;
 use crate::log::Log;
-use crate::Error;
 
 /// Up to this many gaps, lemmas name the gaps themselves.
 const FEW_GAPS: usize = 2;

@@ -60,7 +60,12 @@ impl Scope {
 
 impl<'s> Prover<'s> {
     /// Proves a goal from trusted constraints.
-    pub fn derive<W: Weight>(&mut self, summands: &[Summand<W>], goal: Goal<W>, method: Method) -> Result<Trusted, Error> {
+    pub fn derive<W: Weight>(
+        &mut self,
+        summands: &[Summand<W>],
+        goal: Goal<W>,
+        method: Method,
+    ) -> Result<Trusted, Error> {
         if self.cache.is_full() {
             self.cache.clear(&mut self.log);
         }
@@ -105,7 +110,12 @@ impl<'s> Prover<'s> {
     }
 
     /// Proves a clause from what [`Prover::conjoin`] takes.
-    pub fn conclude_clause(&mut self, from: &[&Trusted], clause: &[Lit], level: impl Fn(Lit) -> u32) -> Result<Trusted, Error> {
+    pub fn conclude_clause(
+        &mut self,
+        from: &[&Trusted],
+        clause: &[Lit],
+        level: impl Fn(Lit) -> u32,
+    ) -> Result<Trusted, Error> {
         self.on_all_variables(from, clause.iter().copied(), level, |operands, mut roots| {
             roots.extend(clause.iter().map(|lit| operands.parts.literal(!*lit, operands.scope.level(*lit))));
             Ok(Trusted::Clause(operands.refute(&roots, clause)?, clause.into()))
@@ -125,7 +135,8 @@ impl<'s> Prover<'s> {
         self.scope.keep(all().map(|lit| (level(lit), lit)));
         let context = Context::default();
         let mut operands = self.operands(&context);
-        let roots = from.iter().zip(&lits).map(|(trusted, lits)| operands.add(trusted, lits)).collect::<Result<_, _>>()?;
+        let roots =
+            from.iter().zip(&lits).map(|(trusted, lits)| operands.add(trusted, lits)).collect::<Result<_, _>>()?;
         let trusted = prove(&mut operands, roots)?;
         operands.finish();
         Ok(trusted)
@@ -134,7 +145,18 @@ impl<'s> Prover<'s> {
     fn operands<'o>(&'o mut self, context: &'o Context) -> Operands<'o, 's> {
         let Prover { scope, cache, log, rup, max_nodes } = self;
         let (diagrams, clauses, vars) = Default::default();
-        Operands { scope, context, cache, log, rup, max_nodes: *max_nodes, parts: Parts::default(), diagrams, clauses, vars }
+        Operands {
+            scope,
+            context,
+            cache,
+            log,
+            rup,
+            max_nodes: *max_nodes,
+            parts: Parts::default(),
+            diagrams,
+            clauses,
+            vars,
+        }
     }
 
     /// The longest summand's gaps come first: they are the likeliest to recur.
@@ -144,7 +166,9 @@ impl<'s> Prover<'s> {
         let (mut context, mut gap) = (Context::default(), Vec::new());
         for run in linears.iter().flat_map(|linear| linear.terms.split(|term| self.scope.keeps(term.lit))) {
             gap.clear();
-            gap.extend(run.iter().map(|term| term.lit).filter(|lit| self.scope.is_false(*lit) && !context.covers(*lit)));
+            gap.extend(
+                run.iter().map(|term| term.lit).filter(|lit| self.scope.is_false(*lit) && !context.covers(*lit)),
+            );
             context.add_gap(&gap, &mut self.cache, &mut self.log)?;
         }
         context.seal(&mut self.log)?;

@@ -38,6 +38,7 @@ impl<'o> Operands<'o, '_> {
     /// The root of a constraint, whose literals are `lits` in level order.
     pub fn add(&mut self, trusted: &'o Trusted, lits: &[Lit]) -> Result<PartId, Error> {
         match trusted {
+            Trusted::Clause(id, clause) if clause.is_empty() => self.clause(Cite::new(*id, clause), &[]),
             Trusted::Clause(id, clause) => self.clause(Cite::new(*id, clause), lits),
             Trusted::Diagram(diagram) => self.diagram(Cow::Borrowed(diagram)),
             Trusted::Pairs(class, pairs) => {

@@ -98,9 +98,11 @@ pub(super) fn plan<W: Weight>(sum: &Restricted<W>, joint: bool) -> Plan {
         let one_by_one = Plan { order: (0..count).collect(), ends: (2..=count).collect(), bytes };
         return if at_once.bytes <= bytes { at_once } else { one_by_one };
     }
-    planner.orders(longest).into_iter().map(|order| planner.cut(order)).fold(at_once, |best, plan| {
-        if plan.bytes < best.bytes { plan } else { best }
-    })
+    planner
+        .orders(longest)
+        .into_iter()
+        .map(|order| planner.cut(order))
+        .fold(at_once, |best, plan| if plan.bytes < best.bytes { plan } else { best })
 }
 
 impl Planner {
@@ -141,9 +143,8 @@ impl Planner {
         let mut left: Vec<usize> = (0..self.profiles.len()).collect();
         let (mut order, mut end) = (Vec::with_capacity(left.len()), 0);
         let key = |net: &[f64], end: usize, profile: &Profile| {
-            let growth = |&(level, weight): &(usize, f64)| {
-                i32::from(net[level] + weight != 0.0) - i32::from(net[level] != 0.0)
-            };
+            let growth =
+                |&(level, weight): &(usize, f64)| i32::from(net[level] + weight != 0.0) - i32::from(net[level] != 0.0);
             let distance = profile.first.checked_sub(end).unwrap_or(self.levels + profile.first);
             (profile.terms.iter().map(growth).sum::<i32>(), distance)
         };
@@ -223,7 +224,8 @@ impl Planner {
                 }
             }
         }
-        let mut ends: Vec<usize> = std::iter::successors(Some(count), |end| Some(best[*end].1).filter(|s| *s > 1)).collect();
+        let mut ends: Vec<usize> =
+            std::iter::successors(Some(count), |end| Some(best[*end].1).filter(|s| *s > 1)).collect();
         ends.reverse();
         Plan { order, ends, bytes: best[count].0 }
     }

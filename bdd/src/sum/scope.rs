@@ -106,7 +106,8 @@ impl Scope {
             rest = vec![rest.swap_remove(violated)];
         }
         for _ in 0..ROUNDS {
-            let lits: Vec<Lit> = terms(&rest).map(|term| term.lit).chain(target_terms().map(|term| !term.lit)).collect();
+            let lits: Vec<Lit> =
+                terms(&rest).map(|term| term.lit).chain(target_terms().map(|term| !term.lit)).collect();
             lits.iter().for_each(|lit| self.occurs[lit.index()] = true);
             let before = rest.len();
             rest.iter_mut().for_each(|(_, linear)| weaken(linear, |lit| !self.occurs[(!lit).index()]));

@@ -66,7 +66,8 @@ impl Operands<'_, '_> {
     /// Proves a clause under whose negation the operands contradict each other.
     pub fn refute(&mut self, operands: &[PartId], clause: &[Lit]) -> Result<ClauseId, Error> {
         let target = Shape::constant(false);
-        let states = self.explore(&self.traversal(operands, &target, &self.scope.level_of))?.ok_or(Error::NotImplied)?;
+        let states =
+            self.explore(&self.traversal(operands, &target, &self.scope.level_of))?.ok_or(Error::NotImplied)?;
         let ending = Ending::Clause(clause, &self.context.prelude);
         Ok(Lemmas::new(&states, &self.context.lits).prove(target.root, ending, &self.parts, self.log, self.rup)?.id)
     }

@@ -48,7 +48,8 @@ pub fn guarded(constraint: &Constraint, guards: &[Lit]) -> Constraint {
         return Constraint::clause(guards.iter().copied());
     }
     let weight = constraint.degree().clone().max(Int::default());
-    let terms = constraint.terms().map(|(lit, k)| (lit, k.clone())).chain(guards.iter().map(|lit| (*lit, weight.clone())));
+    let terms =
+        constraint.terms().map(|(lit, k)| (lit, k.clone())).chain(guards.iter().map(|lit| (*lit, weight.clone())));
     Constraint::from_terms(terms, constraint.degree().clone())
 }
 
@@ -57,7 +58,11 @@ impl Builder {
         self.proof.push(Step { constraint: constraint.into(), rule, place: self.place })
     }
 
-    pub fn implied(&mut self, constraint: impl Into<Arc<Constraint>>, from: impl IntoIterator<Item = StepId>) -> StepId {
+    pub fn implied(
+        &mut self,
+        constraint: impl Into<Arc<Constraint>>,
+        from: impl IntoIterator<Item = StepId>,
+    ) -> StepId {
         self.add(constraint, Rule::Implied(from.into_iter().collect()))
     }
 

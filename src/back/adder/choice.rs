@@ -47,7 +47,8 @@ pub fn choose(steps: &[Step], layout: &Layout, encodes: bool, form: Form, limits
     let max_nodes = limits.max_nodes.min(1 << 30) as f64;
     let is_wide = |constraint: &Constraint| {
         let budget = (NODES_PER_BIT * bits(constraint)).min(max_nodes);
-        let surely_fits = constraint.len() as f64 * constraint.degree().to_f64().min(constraint.total().to_f64()) <= budget;
+        let surely_fits =
+            constraint.len() as f64 * constraint.degree().to_f64().min(constraint.total().to_f64()) <= budget;
         let too_large = || !surely_fits && layout.shape(constraint, budget as usize).is_err();
         let is_general = !is_clausal(constraint) && !constraint.is_trivial();
         is_general && (form == Form::Adder || (!constraint.is_cardinality() && too_large()))
@@ -63,7 +64,7 @@ pub fn choose(steps: &[Step], layout: &Layout, encodes: bool, form: Form, limits
             Rule::Pairs(_) => false,
             _ => is_wide(&step.constraint),
         };
-        let mut by_adder = wide || step.rule.antecedents().iter().any(|id| choices[id.index()].wide);
+        let mut by_adder = wide || step.rule.antecedents().any(|id| choices[id.index()].wide);
         let bytes = match (&step.rule, Derivation::of(step, steps)) {
             (Rule::Rup { units, .. }, _) if by_adder => {
                 let pass = |reason: Antecedent| match reason.step() {
@@ -74,7 +75,8 @@ pub fn choose(steps: &[Step], layout: &Layout, encodes: bool, form: Form, limits
                 BIT * (bits(&step.constraint) + units.iter().map(|unit| pass(unit.reason)).sum::<f64>())
             }
             (Rule::Sum(_) | Rule::Quotient(..), Some(derivation)) => {
-                let is_weighted = |(_, c, k): &(_, &Constraint, Int)| !k.is_one() || !(c.is_cardinality() || c.is_clause());
+                let is_weighted =
+                    |(_, c, k): &(_, &Constraint, Int)| !k.is_one() || !(c.is_cardinality() || c.is_clause());
                 if by_adder || derivation.antecedents.iter().any(is_weighted) {
                     let bytes = sum_bytes(step, &derivation);
                     by_adder = by_adder || estimator.derivation(&derivation) > bytes;

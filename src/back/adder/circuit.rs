@@ -40,7 +40,8 @@ pub fn power_of_two(bit: usize) -> Int {
 
 /// A word's value, times a sign, as terms.
 pub fn value(word: &[Option<Var>], sign: i64) -> impl Iterator<Item = (Lit, Int)> {
-    let term = move |(bit, var): (usize, &Option<Var>)| Some((positive((*var)?), &power_of_two(bit) * &Int::from(sign)));
+    let term =
+        move |(bit, var): (usize, &Option<Var>)| Some((positive((*var)?), &power_of_two(bit) * &Int::from(sign)));
     word.iter().enumerate().filter_map(term)
 }
 
@@ -60,7 +61,8 @@ impl Circuit {
     pub fn new(constraint: &Constraint, mut fresh: impl FnMut(usize) -> Var) -> Circuit {
         let mut adders: Vec<Adder> = Vec::with_capacity(constraint.len());
         for (lit, coefficient) in constraint.terms() {
-            let (before, most) = adders.last().map_or((&[][..], coefficient.clone()), |a| (&a.word, &a.most + coefficient));
+            let (before, most) =
+                adders.last().map_or((&[][..], coefficient.clone()), |a| (&a.word, &a.most + coefficient));
             let (width, bits) = (most.bits() as usize, coefficient.to_big());
             let (mut gates, mut word, mut carry) = (Vec::new(), Word::with_capacity(width), None);
             for bit in 0..width {
@@ -69,7 +71,8 @@ impl Circuit {
                     word.push(kept.first().copied());
                     continue;
                 }
-                let inputs: Vec<Lit> = kept.into_iter().map(positive).chain(bits.bit(bit as u64).then_some(lit)).collect();
+                let inputs: Vec<Lit> =
+                    kept.into_iter().map(positive).chain(bits.bit(bit as u64).then_some(lit)).collect();
                 carry = (inputs.len() > 1 && bit + 1 < width).then(|| fresh(bit));
                 let sum = fresh(bit);
                 word.push(Some(sum));

@@ -79,7 +79,8 @@ pub fn lower(mut proof: Proof, layout: &Layout, encodes: bool, limits: &Limits) 
     let mut lowering = Lowering { builder, old: &old, choices: &choices, known: Vec::new(), circuits: Vec::new() };
     for (index, step) in old.iter().enumerate() {
         lowering.builder.place = step.place;
-        let refusal = || Error::unsupported("this step's constraints are too wide for BDDs, and it is not a linear sum");
+        let refusal =
+            || Error::unsupported("this step's constraints are too wide for BDDs, and it is not a linear sum");
         lowering.step(index).ok_or_else(|| refusal().at_place(step.place.file, step.place.line))?;
     }
     // High bits first, and within a column each gate above its inputs. The old variables lie below.
@@ -112,7 +113,7 @@ impl Lowering<'_> {
         let step = &self.old[index];
         let known = match &step.rule {
             _ if !self.choices[index].by_adder => {
-                step.rule.antecedents().into_iter().try_for_each(|id| self.narrow(id).map(drop))?;
+                step.rule.antecedents().try_for_each(|id| self.narrow(id).map(drop))?;
                 let mut rule = step.rule.clone();
                 rule.renumber(|id| self.known[id.index()].narrow.unwrap_or(id));
                 Known { narrow: Some(self.builder.add(step.constraint.clone(), rule)), wide: None }
@@ -174,7 +175,8 @@ impl Lowering<'_> {
     fn rup(&mut self, index: usize, units: &[Unit], conflict: Antecedent) -> Option<Known> {
         let target = &self.old[index].constraint;
         let goal = self.choices[index].wide.then(|| self.builder.goal(target));
-        let mut new: Vec<_> = goal.iter().map(|goal| Unit { reason: Antecedent::NegatedTarget, lit: !goal.name }).collect();
+        let mut new: Vec<_> =
+            goal.iter().map(|goal| Unit { reason: Antecedent::NegatedTarget, lit: !goal.name }).collect();
         let mut is_false: FxHashSet<Lit> = FxHashSet::default();
         let mut turn = |this: &mut Self, reason: Antecedent, implied: Option<Lit>| {
             let wide = match (reason.step(), &goal) {

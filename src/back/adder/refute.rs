@@ -39,7 +39,9 @@ pub fn passes(factors: &[Int]) -> Vec<Pass> {
         if set.is_empty() && shift == LONGEST_SHIFT {
             passes.push(Pass { shift: std::mem::replace(&mut shift, 1), summands: Vec::new() });
         }
-        passes.extend(set.chunks(2).map(|pair| Pass { shift: std::mem::replace(&mut shift, 1), summands: pair.to_vec() }));
+        passes.extend(
+            set.chunks(2).map(|pair| Pass { shift: std::mem::replace(&mut shift, 1), summands: pair.to_vec() }),
+        );
         shift *= 2;
     }
     passes
@@ -100,9 +102,12 @@ impl Builder {
 
         let mut by_var: BTreeMap<Var, Vec<(StepId, Int)>> = BTreeMap::new();
         let own = (linear.lits(), &chain.at_least[..], Int::from(1));
-        let all = operands.iter().map(|(wide, factor)| (wide.linear.lits(), &wide.steps[..], factor.clone())).chain([own]);
+        let all =
+            operands.iter().map(|(wide, factor)| (wide.linear.lits(), &wide.steps[..], factor.clone())).chain([own]);
         for (lits, steps, factor) in all {
-            lits.iter().zip(steps).for_each(|(lit, step)| by_var.entry(lit.var()).or_default().push((*step, factor.clone())));
+            lits.iter()
+                .zip(steps)
+                .for_each(|(lit, step)| by_var.entry(lit.var()).or_default().push((*step, factor.clone())));
         }
         let (mut invariant, mut proved, mut guards) = (nothing(), None, Vec::new());
         for (var, steps) in by_var {
@@ -119,7 +124,8 @@ impl Builder {
         guards.sort_unstable_by_key(|lit| lit.index());
         guards.dedup();
         let bound = chain.circuit.reaches(linear.degree());
-        let top = self.implied(guarded(&bound, &guards), proved.into_iter().chain(operands.iter().map(|(wide, _)| wide.top)));
+        let top =
+            self.implied(guarded(&bound, &guards), proved.into_iter().chain(operands.iter().map(|(wide, _)| wide.top)));
         Wide { linear: Arc::new(linear), steps: chain.at_most, bound, top, guards }
     }
 
@@ -154,7 +160,8 @@ impl Builder {
             if is_saturated(adder) {
                 clauses.push(self.implied(Constraint::clause([!target.lits()[adder], goal.name]), from));
             }
-            let below = Constraint::from_terms(value(goal.chain.circuit.word(adder), -1), &Int::from(1) - target.degree());
+            let below =
+                Constraint::from_terms(value(goal.chain.circuit.word(adder), -1), &Int::from(1) - target.degree());
             short = self.implied(guarded(&below, &[goal.name]), from);
         }
         summands.push((goal.negation.clone(), divisor));

@@ -56,10 +56,15 @@ impl Assignment {
         }
         let mut start = 0;
         while start <= units.len() {
-            let end = (start + 1..units.len()).find(|at| reason(*at) != reason(start)).unwrap_or(units.len().max(start + 1));
+            let end =
+                (start + 1..units.len()).find(|at| reason(*at) != reason(start)).unwrap_or(units.len().max(start + 1));
             if let Some(id) = reason(start).step().filter(|id| wanted(*id)) {
                 let lits = steps[id.index()].constraint.lits().iter().copied();
-                report(Use { step: id, turns: start..end, falsified: lits.filter(|lit| self.is_false(*lit)).collect() });
+                report(Use {
+                    step: id,
+                    turns: start..end,
+                    falsified: lits.filter(|lit| self.is_false(*lit)).collect(),
+                });
             }
             units.get(start..end).into_iter().flatten().for_each(|unit| self.set(unit.lit));
             start = end;

@@ -41,7 +41,8 @@ impl Demand {
     }
 
     fn is_cheaper_dissolved(&self) -> bool {
-        !self.whole && (self.replays.saturating_add(self.built_into) == 1 || (self.built_into == 0 && self.share <= 1.0))
+        !self.whole
+            && (self.replays.saturating_add(self.built_into) == 1 || (self.built_into == 0 && self.share <= 1.0))
     }
 }
 
@@ -64,11 +65,20 @@ pub fn dissolvable(steps: &[Step], adder: &mut Adder, assignment: &mut Assignmen
         let demand = demands[index];
         let Some(summands) = summands(&step.rule) else {
             if let Rule::Rup { .. } = step.rule {
-                assignment.clauses_used(step, steps, |id| extent[id.index()].0, |used| {
-                    demands[used.step.index()].add(Demand::replay(used.turns.len(), used.falsified.len(), width(used.step)));
-                });
+                assignment.clauses_used(
+                    step,
+                    steps,
+                    |id| extent[id.index()].0,
+                    |used| {
+                        demands[used.step.index()].add(Demand::replay(
+                            used.turns.len(),
+                            used.falsified.len(),
+                            width(used.step),
+                        ));
+                    },
+                );
             } else {
-                step.rule.antecedents().iter().for_each(|id| demands[id.index()].whole = true);
+                step.rule.antecedents().for_each(|id| demands[id.index()].whole = true);
             }
             continue;
         };
