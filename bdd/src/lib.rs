@@ -7,6 +7,29 @@
 //!
 //! Each diagram owns its nodes. There is no shared table: [`Prover::release`] frees a diagram's
 //! clauses and variables at once.
+//!
+//! ```
+//! use bdd::{Goal, Linear, Method, Prover, Summand, Term, Trusted};
+//! use lrat::{ClauseId, Cnf, Lit};
+//!
+//! // x1 + x2 >= 1, ~x1 >= 1 and ~x2 >= 1 add up to 0 >= 1.
+//! let clauses = [&[1, 2][..], &[-1], &[-2]].map(|c| c.iter().filter_map(|n| Lit::new(*n)).collect::<Vec<_>>());
+//! let trusted = [0, 1, 2].map(|i| Trusted::Clause(ClauseId::new(i as u32 + 1).unwrap(), clauses[i][..].into()));
+//! let term = |lit: &Lit| Term { lit: *lit, level: lit.var().number(), weight: 1i64 };
+//! let linear = |i: usize| Linear { terms: clauses[i].iter().map(term).collect(), degree: 1 };
+//! let summands = [0, 1, 2].map(|i| Summand { trusted: &trusted[i], linear: linear(i) });
+//!
+//! let mut tapes = Vec::new();
+//! let mut sink = |tape| {
+//!     tapes.push(tape);
+//!     true
+//! };
+//! let mut prover = Prover::new(2, 3, 1000, &mut sink);
+//! prover.derive(&summands, Goal::Clause(&[]), Method::Sum)?;
+//! prover.finish(false)?;
+//! assert!(lrat::check_tapes(&Cnf { variables: 2, clauses: clauses.to_vec() }, 0, &[tapes]).is_ok());
+//! # Ok::<(), bdd::Error>(())
+//! ```
 
 mod cache;
 mod derive;
