@@ -106,7 +106,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Returns the number of the contradiction. The bound, if there is one, is the latest constraint.
-    fn steps(&mut self) -> io::Result<Number> {
+    fn steps(&mut self) -> Result<Number> {
         let (steps, bound) = (&self.proof.steps, self.count);
         let mut last_use = vec![0; steps.len()];
         for (index, step) in steps.iter().enumerate() {
@@ -130,9 +130,9 @@ impl<'a> Writer<'a> {
         Ok(self.numbers[steps.len() - 1])
     }
 
-    fn step(&mut self, index: usize) -> io::Result<Number> {
+    fn step(&mut self, index: usize) -> Result<Number> {
         let Proof { names, steps } = self.proof;
-        let (target, rule) = (&*steps[index].constraint, &steps[index].rule);
+        let Step { constraint: target, rule, place } = &steps[index];
         let shown = target.display(names);
         match rule {
             Rule::Input(_) => write!(self.out, "a {shown}")?,
@@ -149,17 +149,35 @@ impl<'a> Writer<'a> {
             Rule::Sum(summands) if !summands.is_empty() => self.sum(summands, target)?,
             Rule::Quotient(id, divisor) => write!(self.out, "pol {} {divisor} d", self.numbers[id.index()])?,
             Rule::Pairs(pairs) => self.pairs(pairs, target)?,
-            Rule::Implied(ids) if ids.len() == 1 && self.constraint(ids[0]).implies(target) => {
-                write!(self.out, "ia {shown} : {}", self.numbers[ids[0].index()])?;
-            }
-            Rule::Sum(_) | Rule::Implied(_) => {
-                self.rup(
-                    target,
-                    [Antecedent::NegatedTarget].into_iter().chain(rule.antecedents().map(Antecedent::Step)),
-                )?;
-            }
+            Rule::Sum(_) => self.rup(target, [Antecedent::NegatedTarget])?,
+            Rule::Implied(premises) => match premises[..] {
+                [only] if self.constraint(only).implies(target) => {
+                    write!(self.out, "ia {shown} : {}", self.numbers[only.index()])?;
+                }
+                [first, second] if self.are_cases(first, second, target) => self.cases(first, second, target)?,
+                _ => {
+                    let error =
+                        Error::unsupported("this step rounds with `c`, `m` or `n`, which `trim` cannot write back");
+                    return Err(error.at_place(place.file, place.line));
+                }
+            },
         }
-        self.end_line()
+        Ok(self.end_line()?)
+    }
+
+    /// Whether one premise is the target unless a literal is true, and the other unless it is false.
+    fn are_cases(&self, first: StepId, second: StepId, target: &Constraint) -> bool {
+        let (first, second) = (self.constraint(first), self.constraint(second));
+        let guard = first.lits().iter().find(|lit| target.position(lit.var()).is_none());
+        guard.is_some_and(|&guard| *first == target.guarded(guard) && *second == target.guarded(!guard))
+    }
+
+    /// Against the negated target, each case leaves only its literal.
+    fn cases(&mut self, first: StepId, second: StepId, target: &Constraint) -> io::Result<()> {
+        let [first, second] = [first, second].map(|id| self.numbers[id.index()]);
+        writeln!(self.out, "pbc {} : subproof", target.display(&self.proof.names))?;
+        self.count += 4;
+        write!(self.out, "pol {first} -1 +; pol {second} -2 +; rup >= 1 : -1 -2;\nqed : -1")
     }
 
     fn end_line(&mut self) -> io::Result<Number> {
@@ -234,3 +252,6 @@ impl<'a> Writer<'a> {
         self.reach(&Constraint::from_terms(target.lits().iter().map(|&lit| (lit, Int::ONE)), degree), target)
     }
 }
+
+#[cfg(all(test, feature = "official"))]
+mod tests;

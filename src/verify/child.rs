@@ -27,7 +27,7 @@ pub fn serve(folder: &Path) -> Result<()> {
     Ok(fs::write(folder.join(OPINION), serde_json::to_vec(&opinion).map_err(io::Error::from)?)?)
 }
 
-fn judge(task: &Task, folder: &Path) -> Result<Opinion> {
+pub(super) fn judge(task: &Task, folder: &Path) -> Result<Opinion> {
     let open = |source: &Source| Ok::<_, Error>(Input::open(&source.path)?.named(&source.name));
     let (formula, proof) = (open(&task.formula)?, open(&task.proof)?);
     let output = task.output.as_ref().map(open).transpose()?;

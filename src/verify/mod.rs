@@ -6,6 +6,8 @@ mod implications;
 mod official;
 #[cfg(feature = "official")]
 mod rewrite;
+#[cfg(all(test, feature = "official"))]
+mod tests;
 
 pub use implications::check_pbip;
 pub use official::{Official, Opinion, Request, SUBCOMMAND, serve};
