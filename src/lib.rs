@@ -1,18 +1,53 @@
 //! Translates pseudo-Boolean proofs (VeriPB) into clausal proofs (LRAT).
+//!
+//! Each command of the `pb2lrat` program is one function here. It takes [`Input`]s and [`Options`], and
+//! returns a [`Report`] only if its verdict holds. Otherwise the [`Error`]'s [`Class`] says whose fault
+//! that is, and no file is left.
+//!
+//! ```
+//! use pb2lrat::{Input, Options};
+//!
+//! let formula = Input::from_bytes("f.opb", "1 x 1 y 1 z >= 2 ;\n1 ~x 1 ~y 1 ~z >= 2 ;\n");
+//! let proof = "pseudo-Boolean proof version 3.0
+//!     pol 1 2 + ;
+//!     output NONE ;
+//!     conclusion UNSAT : -1 ;
+//!     end pseudo-Boolean proof ;";
+//! let folder = tempfile::tempdir()?;
+//!
+//! let inputs = [formula, Input::from_bytes("f.pbp", proof)];
+//! let report = pb2lrat::translate(&inputs, &folder.path().join("f"), &Options::default())?;
+//!
+//! assert_eq!(report.verdict.as_deref(), Some("CERTIFIED UNSAT"));
+//! assert_eq!(folder.path().join("f.lrat").metadata()?.len(), report.lrat_bytes);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod back;
+mod compare;
 mod constraint;
 mod error;
 mod formats;
 mod front;
+mod generate;
 mod limits;
 mod pbip;
+mod pipeline;
+mod shards;
 mod trim;
 mod verify;
 
 pub use back::Form;
+pub use compare::{Formalism, Size, Solver, compare};
 pub use error::{Class, Error, Result};
+pub use formats::Input;
+pub use generate::{Family, generate};
 pub use limits::Limits;
+pub use pipeline::{BytesByKind, Observer, Options, Progress, Report, Seconds};
+pub use pipeline::{abandon, check, check_lrat, encode, translate, trim};
+pub use shards::{join, shard, split};
+#[doc(hidden)]
+pub use verify::{SUBCOMMAND as OFFICIAL_SUBCOMMAND, serve as serve_official};
 
 #[cfg(fuzzing)]
 #[doc(hidden)]

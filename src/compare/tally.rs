@@ -7,8 +7,21 @@ use crate::{Error, Input, Result};
 
 /// First words of lines that derive nothing: deletions, levels, and the frame of a VeriPB proof.
 const NOT_STEPS: [&str; 15] = [
-    "d", "del", "delc", "deld", "w", "wiplvl", "#", "setlvl", "core", "pseudo-Boolean", "f", "output", "conclusion",
-    "end", "qed",
+    "d",
+    "del",
+    "delc",
+    "deld",
+    "w",
+    "wiplvl",
+    "#",
+    "setlvl",
+    "core",
+    "pseudo-Boolean",
+    "f",
+    "output",
+    "conclusion",
+    "end",
+    "qed",
 ];
 /// Longer than any of those.
 const WORD_BYTES: usize = 16;

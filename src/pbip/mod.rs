@@ -13,6 +13,8 @@ mod write;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 pub use read::read;
 pub use simplify::{is_clausal, simplify};
 pub use write::write;
@@ -20,7 +22,7 @@ pub use write::write;
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
 
 /// A step's place in [`Proof::steps`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct StepId(pub u32);
 
 impl StepId {
@@ -29,14 +31,14 @@ impl StepId {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Proof {
     /// The formula's variables first, then those that the proof and its lowering introduce.
     pub names: Names,
     pub steps: Vec<Step>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Step {
     pub constraint: Arc<Constraint>,
     pub rule: Rule,
@@ -45,13 +47,13 @@ pub struct Step {
 }
 
 /// A line of one of the proof files, which count from 0. Line 0 is no line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Place {
     pub file: u32,
     pub line: u64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Rule {
     Input(Source),
     /// `var -> body`, where `var` is fresh and means `body`. The next step is always the `Converse`.
@@ -81,7 +83,7 @@ pub enum Rule {
 }
 
 /// Why a constraint belongs in the CNF.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Source {
     /// The formula's constraint with this number, from 1. In DIMACS it is the clause's number.
     Formula(u32),
@@ -96,14 +98,14 @@ pub enum Source {
 }
 
 /// A literal that an antecedent propagates under the units before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Unit {
     pub reason: Antecedent,
     pub lit: Lit,
 }
 
 /// Units that the negated target propagates are listed like any others, also for a clause.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Antecedent {
     NegatedTarget,
     Step(StepId),

@@ -23,7 +23,9 @@ impl Evidence {
     pub fn new(inputs: &[Input]) -> Result<Evidence> {
         match inputs {
             [proof] if formats::is_pbip(proof)? => Ok(Evidence::Pbip { cnf: None, proof: proof.clone() }),
-            [cnf, proof] if formats::is_pbip(proof)? => Ok(Evidence::Pbip { cnf: Some(cnf.clone()), proof: proof.clone() }),
+            [cnf, proof] if formats::is_pbip(proof)? => {
+                Ok(Evidence::Pbip { cnf: Some(cnf.clone()), proof: proof.clone() })
+            }
             _ if inputs.is_empty() || inputs.len() % 2 == 1 => {
                 let error = Error::usage("expected a formula and its proof, or several such pairs, or a PBIP proof");
                 Err(inputs.last().into_iter().fold(error, |error, last| error.in_file(last.name())))
@@ -68,7 +70,8 @@ pub fn front_end(stages: &[Stage], review: &mut Review, options: &Options, repor
     // A file that is past a limit of the readers would stall the official checker too.
     let outcome = outcome.map_err(|e| if e.class() == Class::Limit { e } else { review.outrank(e, options) })?;
     if outcome.claim == Claim::None {
-        let error = Error::usage("the proof claims nothing, so nothing can be certified; `pb2lrat check` checks its steps");
+        let error =
+            Error::usage("the proof claims nothing, so nothing can be certified; `pb2lrat check` checks its steps");
         return Err(stages.last().into_iter().fold(error, |error, last| error.in_file(last.proof.name())));
     }
     report.rup_total = outcome.rup_total;
@@ -91,7 +94,8 @@ impl Prepared {
                 options.observer.phase("reading");
                 let (dimacs, steps) = timed(&mut report.seconds.front, || read_pbip(cnf.as_ref(), proof, options))?;
                 report.rup_total = written_rups(&steps);
-                let given = cnf.as_ref().zip(dimacs).map(|(file, dimacs)| own_cnf(file, dimacs, &mut report)).transpose()?;
+                let given =
+                    cnf.as_ref().zip(dimacs).map(|(file, dimacs)| own_cnf(file, dimacs, &mut report)).transpose()?;
                 let inputs = steps.steps.iter().filter(|step| matches!(step.rule, Rule::Input(_)));
                 let formula = options.certify_encoding.then(|| inputs.map(|step| step.constraint.clone()).collect());
                 let (claim, files) = (Claim::Unsat.to_string(), vec![proof.name().to_owned()]);
@@ -161,7 +165,9 @@ fn own_cnf(file: &Input, Dimacs { variables, clauses }: Dimacs, report: &mut Rep
     report.cnf_bytes = file.size();
     match Cnf::read(file.bytes()?, Mode::Strict) {
         Ok(read) if read.clauses == clauses => {}
-        Ok(_) => return Err(Error::syntax("the file can be read as two different lists of clauses").in_file(file.name())),
+        Ok(_) => {
+            return Err(Error::syntax("the file can be read as two different lists of clauses").in_file(file.name()));
+        }
         Err(cause) => {
             let advice = "other LRAT checkers may need a tidy copy with the same clauses in the same order";
             report.warnings.push(format!("{} is not strict DIMACS ({cause}); {advice}", file.name()));

@@ -65,7 +65,9 @@ impl Review {
                 }?;
                 if let Some(line) = weigh(opinion, checked.as_ref(), stage.proof.name(), report)? {
                     let name = stage.proof.name();
-                    report.warnings.push(format!("{name}:{line}: nobody has checked this step; the claim does not need it"));
+                    report
+                        .warnings
+                        .push(format!("{name}:{line}: nobody has checked this step; the claim does not need it"));
                 }
                 Ok::<(), Error>(())
             })?;
@@ -105,7 +107,12 @@ fn is_undecided(error: &Error) -> bool {
     matches!(error.class(), Class::Unsupported | Class::Limit)
 }
 
-pub fn forward_pass(stage: &Stage, output: Option<&Input>, front: &front::Options, options: &Options) -> Result<Checked> {
+pub fn forward_pass(
+    stage: &Stage,
+    output: Option<&Input>,
+    front: &front::Options,
+    options: &Options,
+) -> Result<Checked> {
     let inputs = [stage.formula.clone(), stage.proof.clone()];
     options.observer.reading("checking every step", &inputs, || front::check(stage, output, front))
 }

@@ -10,7 +10,7 @@ use super::{Destinations, Evidence, Options, Prepared, Produce, Report, Review, 
 use super::{commit, encoding, front_end, write_lrat};
 use crate::back::Job;
 use crate::front::Stage;
-use crate::{Error, Input, Result, pbip};
+use crate::{Input, Result, pbip};
 
 /// Translates a proof to `PREFIX.cnf` and `PREFIX.lrat`, and checks them.
 ///
@@ -68,7 +68,9 @@ impl Outputs {
         let Prepared { given, formula, report, .. } = prepared;
         if let Some(given) = given.take() {
             if formula.is_some() {
-                report.warnings.push("the LRAT refutes the input CNF itself, so there is no encoding to certify".into());
+                report
+                    .warnings
+                    .push("the LRAT refutes the input CNF itself, so there is no encoding to certify".into());
             }
             let mut text = Vec::new();
             given.write(&mut text)?;

@@ -38,7 +38,13 @@ struct Plan {
 
 /// Reads, trims and reviews a proof as [`translate`](crate::translate) does, and writes into `folder` a plan
 /// for that many `shards` and a Slurm script that runs them with `program`.
-pub fn split(inputs: &[Input], folder: &Path, shards: NonZeroUsize, program: &Path, options: &Options) -> Result<Report> {
+pub fn split(
+    inputs: &[Input],
+    folder: &Path,
+    shards: NonZeroUsize,
+    program: &Path,
+    options: &Options,
+) -> Result<Report> {
     let (start, shards) = (Instant::now(), shards.get());
     if shards > MOST_SHARDS {
         return Err(Error::usage(format!("--shards is at most {MOST_SHARDS}")));
@@ -54,7 +60,8 @@ pub fn split(inputs: &[Input], folder: &Path, shards: NonZeroUsize, program: &Pa
     // With no times in it, the plan of a second `split` is the same, and the shards that exist stay good.
     let seconds = std::mem::take(&mut prepared.report.seconds);
     let inputs = inputs.iter().filter_map(Input::path).map(Into::into).collect();
-    let mut plan = Plan { shards, limits: options.limits.clone(), official: options.official.is_some(), inputs, prepared };
+    let mut plan =
+        Plan { shards, limits: options.limits.clone(), official: options.official.is_some(), inputs, prepared };
     options.observer.phase("planning");
     let stored = container::write(&plan_path, PLAN, |out| {
         let bytes = postcard::to_stdvec(&plan).map_err(Error::unsupported)?;
@@ -92,7 +99,8 @@ pub fn shard(folder: &Path, index: usize, options: &Options) -> Result<Report> {
             options.observer.tell("translating", Some(share), 0);
             job.iter().try_for_each(|job| job.translate(segment, emit)).map_err(|e| e.resolve(&plan.prepared.files))
         };
-        let written = crate::pipeline::timed(&mut report.seconds.back, || shard.write(&produce, plan.limits.max_output));
+        let written =
+            crate::pipeline::timed(&mut report.seconds.back, || shard.write(&produce, plan.limits.max_output));
         report.files = commit(vec![written?])?;
     }
     Ok(report.concluded(None, start))
@@ -121,9 +129,12 @@ pub fn join(folder: &Path, prefix: &Path, options: &Options) -> Result<Report> {
 impl Plan {
     fn read(folder: &Path) -> Result<(Plan, Checksum)> {
         let path = folder.join(PLAN);
-        let (payload, checksum) = container::open(&path, PLAN).map_err(|flaw| flawed(&path, flaw).note("`pb2lrat split` writes it"))?;
+        let (payload, checksum) =
+            container::open(&path, PLAN).map_err(|flaw| flawed(&path, flaw).note("`pb2lrat split` writes it"))?;
         let mut bytes = Vec::new();
-        zstd::Decoder::with_buffer(payload).and_then(|mut plain| plain.read_to_end(&mut bytes)).map_err(failure_of(&path))?;
+        zstd::Decoder::with_buffer(payload)
+            .and_then(|mut plain| plain.read_to_end(&mut bytes))
+            .map_err(failure_of(&path))?;
         let plan = postcard::from_bytes::<Plan>(&bytes).ok().filter(|plan| plan.shards > 0);
         Ok((plan.ok_or_else(|| flawed(&path, Flaw::OtherVersion))?, checksum))
     }

@@ -41,7 +41,9 @@ impl Shard {
                     let frame = compressor.compress(&tape.to_bytes())?;
                     total += frame.len() as u64;
                     if total > most_bytes {
-                        return Err(Error::limit(format!("it passes {most_bytes} bytes; split with a higher --max-output")));
+                        return Err(Error::limit(format!(
+                            "it passes {most_bytes} bytes; split with a higher --max-output"
+                        )));
                     }
                     out.write_all(&(frame.len() as u64).to_le_bytes())?;
                     Ok(out.write_all(&frame)?)

@@ -23,7 +23,8 @@ fn rows(case: &Case, count: fn(u64) -> String) -> Vec<Cells> {
 
 pub fn csv(cases: &[Case]) -> anyhow::Result<Vec<u8>> {
     // A spreadsheet would run a cell that starts like a formula.
-    let inert = |cell: String| if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{cell}") } else { cell };
+    let inert =
+        |cell: String| if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{cell}") } else { cell };
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(HEADINGS)?;
     for cells in cases.iter().flat_map(|case| rows(case, |count| count.to_string())) {

@@ -1,0 +1,109 @@
+//! Outputs appear whole or not at all, never in place of an input, and can go to pipes.
+
+use crate::Sandbox;
+
+const CLIQUE: &str = "translate clique.opb clique.pbp";
+
+#[test]
+fn no_input_is_overwritten() {
+    let sandbox = Sandbox::with_example();
+    sandbox.refused("trim clique.opb clique.pbp -o ./clique", 2, "-o");
+    sandbox.refused(&format!("{CLIQUE} --lrat clique.pbp"), 2, "-o");
+    sandbox.refused(&format!("{CLIQUE} -o out --lrat out.cnf"), 2, "-o");
+    std::fs::hard_link(sandbox.path("clique.opb"), sandbox.path("alias.cnf")).unwrap();
+    sandbox.refused(&format!("{CLIQUE} -o alias"), 2, "-o");
+}
+
+#[test]
+fn a_failed_run_keeps_the_earlier_outputs() {
+    let sandbox = Sandbox::with_example();
+    sandbox.ok(CLIQUE);
+    sandbox.refused(&format!("{CLIQUE} --max-output 1K"), 3, "--max-output");
+    assert!(sandbox.refutes("clique.cnf", "clique.lrat"));
+}
+
+#[test]
+fn compressed_lrat_reads_back() {
+    let sandbox = Sandbox::with_example();
+    sandbox.ok(CLIQUE);
+    for ending in ["gz", "xz", "bz2", "zst"] {
+        sandbox.ok(&format!("{CLIQUE} --lrat out.{ending}"));
+        assert!(sandbox.read(&format!("out.{ending}")).len() < sandbox.read("clique.lrat").len() / 2);
+        sandbox.ok(&format!("check-lrat clique.cnf out.{ending}"));
+    }
+}
+
+#[test]
+fn lrat_on_standard_output_moves_the_verdict_to_standard_error() {
+    let sandbox = Sandbox::with_example();
+    let piped = sandbox.ok(&format!("{CLIQUE} --lrat -"));
+    assert!(piped.err.ends_with("s CERTIFIED BOUNDS 32 32\n") && !sandbox.path("clique.lrat").exists());
+    sandbox.ok(CLIQUE);
+    assert_eq!(piped.out, sandbox.text("clique.lrat"));
+}
+
+#[cfg(unix)]
+mod unix {
+    use std::io::Read;
+    use std::process::Stdio;
+
+    use super::*;
+    use crate::Ran;
+
+    #[test]
+    fn inputs_may_be_pipes() {
+        let sandbox = Sandbox::with_example();
+        sandbox.ok(CLIQUE);
+        assert_eq!(sandbox.shell("cat clique.pbp | $0 translate clique.opb - -o piped").code, Some(0));
+        assert_eq!(sandbox.read("piped.lrat"), sandbox.read("clique.lrat"));
+        assert!(sandbox.shell("cat clique.pbp | $0 translate clique.opb -").err.contains("-o"));
+    }
+
+    #[test]
+    fn a_named_pipe_opens_after_the_cnf_is_in_place() {
+        let sandbox = Sandbox::with_example();
+        let ran = sandbox
+            .shell(&format!("mkfifo pipe; $0 {CLIQUE} --lrat pipe >log & $0 check-lrat clique.cnf - <pipe; wait $!"));
+        assert_eq!((ran.code, ran.verdict()), (Some(0), "VERIFIED UNSAT"));
+    }
+
+    /// Starts a run whose LRAT is far more than a pipe holds, and waits for its first byte.
+    fn blocked_run(sandbox: &Sandbox) -> std::process::Child {
+        sandbox.ok("generate pigeons 20 -o p");
+        let mut command = sandbox.command("translate p.opb p.pbp --pbip --certify-encoding --lrat -");
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        assert!(sandbox.path("p.cnf").exists());
+        child
+    }
+
+    #[test]
+    fn an_interrupt_leaves_no_file() {
+        for signal in ["INT", "TERM"] {
+            let sandbox = Sandbox::new();
+            let mut child = blocked_run(&sandbox);
+            sandbox.shell(&format!("kill -{signal} {}", child.id()));
+            assert_eq!(child.wait().unwrap().code(), Some(130));
+            assert_eq!(sandbox.files(), ["p.opb", "p.pbp"]);
+        }
+    }
+
+    #[test]
+    fn a_closed_pipe_ends_the_run_quietly() {
+        let sandbox = Sandbox::new();
+        let mut child = blocked_run(&sandbox);
+        drop(child.stdout.take());
+        let ran = Ran::from(child.wait_with_output().unwrap());
+        assert!(ran.code == Some(2) && !ran.err.contains("error"), "{ran:?}");
+        assert_eq!(sandbox.files(), ["p.opb", "p.pbp"]);
+    }
+
+    #[test]
+    fn a_write_that_fails_leaves_no_file() {
+        let sandbox = Sandbox::new();
+        sandbox.ok("generate pigeons 20 -o p");
+        let ran = sandbox.shell("trap '' XFSZ; ulimit -f 400; exec $0 translate p.opb p.pbp");
+        assert!(ran.code == Some(2) && ran.err.contains("p.lrat: "), "{ran:?}");
+        assert_eq!(sandbox.files(), ["p.opb", "p.pbp"]);
+    }
+}

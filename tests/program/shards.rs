@@ -1,0 +1,98 @@
+//! Threads and shards give the same bytes as one thread, whatever happens to a shard on the way.
+
+use std::fs;
+use std::process::Stdio;
+
+use crate::Sandbox;
+
+/// A sandbox with a proof of several segments, and its translation on one thread.
+fn translated() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.ok("generate pigeons 45 -o p");
+    assert!(sandbox.ok("translate p.opb p.pbp --jobs 1 --json").json()["segments"].as_u64() > Some(2));
+    sandbox
+}
+
+fn assert_same(sandbox: &Sandbox, prefixes: [&str; 2]) {
+    for ending in ["cnf", "lrat"] {
+        let [first, second] = prefixes.map(|prefix| sandbox.read(&format!("{prefix}.{ending}")));
+        assert!(first == second, "{prefixes:?} differ in .{ending}");
+    }
+}
+
+#[test]
+fn the_bytes_do_not_depend_on_the_threads() {
+    let sandbox = translated();
+    for jobs in [2, 5] {
+        sandbox.ok(&format!("translate p.opb p.pbp -o again --no-check --jobs {jobs}"));
+        assert_same(&sandbox, ["p", "again"]);
+    }
+}
+
+#[test]
+fn shards_join_to_the_same_bytes_after_one_was_killed() {
+    let sandbox = translated();
+    sandbox.ok("split p.opb p.pbp -o work --shards 3");
+    let mut killed = sandbox.command("shard work 1").stdout(Stdio::null()).spawn().unwrap();
+    sandbox.ok("shard work 2");
+    killed.kill().unwrap();
+    killed.wait().unwrap();
+    for index in [1, 0, 2] {
+        sandbox.ok(&format!("shard work {index}"));
+    }
+    assert_eq!(sandbox.ok("join work -o joined").verdict(), "CERTIFIED UNSAT");
+    assert_same(&sandbox, ["p", "joined"]);
+}
+
+#[test]
+fn join_names_every_bad_shard_and_only_those() {
+    let sandbox = Sandbox::with_example();
+    sandbox.ok("generate pigeons 3 -o other");
+    sandbox.ok("split other.opb other.pbp -o other --shards 6");
+    sandbox.ok("shard other 3");
+    sandbox.ok("split clique.opb clique.pbp -o work --shards 6");
+    for index in [0, 1, 4] {
+        sandbox.ok(&format!("shard work {index}"));
+    }
+    let mut flipped = sandbox.read("work/shard-0");
+    *flipped.iter_mut().nth_back(40).unwrap() ^= 1;
+    sandbox.write("work/shard-0", flipped);
+    sandbox.write("work/shard-1", &sandbox.read("work/shard-1")[..20]);
+    fs::copy(sandbox.path("other/shard-3"), sandbox.path("work/shard-3")).unwrap();
+    fs::copy(sandbox.path("work/shard-4"), sandbox.path("work/shard-5")).unwrap();
+    let expected = "run these shards again: 0,1,2,3,5
+  shard 0 is damaged
+  shard 1 is damaged
+  shard 2 is missing
+  shard 3 is from another proof
+  shard 5 has another shard's content\n";
+    sandbox.refused("join work -o joined", 2, expected);
+    sandbox.refused("shard work 6", 2, "0 to 5");
+
+    // Splitting again keeps shard 4 good.
+    sandbox.ok("split clique.opb clique.pbp -o work --shards 6");
+    for index in [0, 1, 2, 3, 5] {
+        sandbox.ok(&format!("shard work {index}"));
+    }
+    sandbox.refused("join work -o joined --lrat clique.pbp", 2, "overwrite");
+    assert_eq!(sandbox.ok("join work -o joined --binary").verdict(), "CERTIFIED BOUNDS 32 32");
+    sandbox.ok("translate clique.opb clique.pbp --binary");
+    assert_same(&sandbox, ["clique", "joined"]);
+
+    sandbox.write("work/plan", &sandbox.read("work/plan")[1..]);
+    sandbox.refused("shard work 0", 2, "plan: the file is damaged");
+}
+
+#[test]
+fn the_plan_holds_every_kind_of_step() {
+    for (case, formula) in [("symmetry-v3/fphp5-fix", "cnf"), ("wide/valid-past-64", "opb"), ("worked/maxsat", "wcnf")]
+    {
+        let sandbox = Sandbox::new();
+        let files = [formula, "pbp"].map(|ending| sandbox.copy(&format!("tests/cases/{case}.{ending}"))).join(" ");
+        let direct = sandbox.ok(&format!("translate {files} -o direct"));
+        sandbox.ok(&format!("split {files} -o work --shards 1"));
+        sandbox.ok("shard work 0");
+        assert_eq!(sandbox.ok("join work -o joined").verdict(), direct.verdict());
+        assert!(sandbox.read("direct.lrat") == sandbox.read("joined.lrat"), "{case}");
+    }
+}
