@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 
 /// An operation with its references resolved, in eight bytes: a long proof is mostly these.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     Push(FactId),
     Axiom(Lit),
@@ -24,7 +24,7 @@ pub enum Op {
 }
 
 /// An operation that takes a number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scalar {
     Multiply,
     Lower,
@@ -45,18 +45,27 @@ impl Op {
 }
 
 /// Stands for an integer. Equal integers have equal `Number`s.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Number(u32);
 
-#[derive(Default)]
 pub struct Numbers {
+    /// The first `SMALL` are their own indices.
     values: Vec<Int>,
     index: FxHashMap<Int, Number>,
 }
 
+const SMALL: i64 = 256;
+
+impl Default for Numbers {
+    fn default() -> Numbers {
+        Numbers { values: (0..SMALL).map(Int::from).collect(), index: FxHashMap::default() }
+    }
+}
+
 impl Numbers {
     pub fn intern(&mut self, value: &Int) -> Number {
-        if let Some(&number) = self.index.get(value) {
+        let small = value.to_i64().filter(|value| (0..SMALL).contains(value)).map(|value| Number(value as u32));
+        if let Some(number) = small.or_else(|| self.index.get(value).copied()) {
             return number;
         }
         let number = Number(self.values.len() as u32);
@@ -253,6 +262,7 @@ impl Calculator {
     }
 }
 
-fn remainder(number: &Int, divisor: &Int) -> Int {
+/// At least 0, and below the divisor.
+pub fn remainder(number: &Int, divisor: &Int) -> Int {
     number - &(number.div_floor(divisor) * divisor)
 }

@@ -21,8 +21,13 @@ pub enum Reason {
     Quotient(FactId, Int),
     /// At most one literal is false, by a clause for each pair, in any order.
     Pairs(Vec<FactId>),
-    /// Implied by one fact, but not syntactically.
-    Rounded(FactId),
+    /// By cases on `split`. Where it holds, its first multiple implies the fact syntactically. Where it does
+    /// not, the sum of the premise and the second multiple of its negation does.
+    Cases {
+        premise: FactId,
+        split: Arc<Constraint>,
+        factors: Box<[Int; 2]>,
+    },
     Hypothesis,
     Refuted {
         hypothesis: FactId,
@@ -58,7 +63,9 @@ impl Reason {
             Reason::Input(_) | Reason::Hypothesis | Reason::Definition { .. } => {}
             Reason::Rup { trace, .. } => list.extend(trace.premises()),
             Reason::Sum(parts) => list.extend(parts.iter().map(|part| part.0)),
-            Reason::Quotient(fact, _) | Reason::Rounded(fact) | Reason::Converse(fact) => list.push(*fact),
+            Reason::Quotient(fact, _) | Reason::Cases { premise: fact, .. } | Reason::Converse(fact) => {
+                list.push(*fact)
+            }
             Reason::Pairs(clauses) => list.extend(clauses),
             Reason::Refuted { hypothesis, contradiction } => list.extend([hypothesis, contradiction]),
             Reason::Renaming(renaming) => {

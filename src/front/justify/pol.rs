@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::Justifier;
 use crate::constraint::{Constraint, Int, Lit};
 use crate::error::Result;
-use crate::front::cutting::{Op, Scalar};
+use crate::front::cutting::{Op, Scalar, remainder};
 use crate::front::ledger::{FactId, Origin};
 use crate::front::reason::Reason;
 
@@ -81,7 +81,10 @@ impl Justifier<'_> {
             return Ok(Some(lemma));
         }
         let sum = self.sum(before, parts);
-        let reason = if scalar == Scalar::Divide { Reason::Quotient(sum, divisor) } else { Reason::Rounded(sum) };
+        let reason = match scalar {
+            Scalar::Divide => Reason::Quotient(sum, divisor),
+            _ => mixed_rounding(sum, self.ledger.body(sum), &divisor, scalar == Scalar::MirVariables),
+        };
         Ok(Some(self.lemma(after, reason)))
     }
 
@@ -128,6 +131,25 @@ impl Justifier<'_> {
         }
         Some(lemma)
     }
+}
+
+/// Write the premise as `divisor * I + S >= degree`, where S has the remainders that are below the degree's
+/// remainder r, and the other terms are rounded up into I. The cut is `r * I + S >= r * q`, where q is the degree
+/// divided and rounded up. That is plain if `I >= q`, and otherwise it is the premise plus a multiple of `I < q`.
+fn mixed_rounding(premise: FactId, body: &Constraint, divisor: &Int, over_variables: bool) -> Reason {
+    let (mut degree, mut terms) = (body.degree().clone(), Vec::new());
+    for (lit, coefficient) in body.terms() {
+        if over_variables && lit.is_negative() {
+            degree -= coefficient;
+            terms.push((!lit, -coefficient));
+        } else {
+            terms.push((lit, coefficient.clone()));
+        }
+    }
+    let rest = remainder(&degree, divisor);
+    let rounded = |a: Int| if remainder(&a, divisor) < rest { a.div_floor(divisor) } else { a.div_ceil(divisor) };
+    let split = Constraint::from_terms(terms.into_iter().map(|(lit, a)| (lit, rounded(a))), degree.div_ceil(divisor));
+    Reason::Cases { premise, split: Arc::new(split), factors: Box::new([rest.clone(), divisor - &rest]) }
 }
 
 fn ends_stretch(op: Op) -> bool {

@@ -42,10 +42,11 @@ impl Implications<'_> {
     /// The unit clause of a root literal.
     fn unit(&mut self, lit: Lit) -> FactId {
         let cause = self.cause(lit);
-        if self.body(cause).len() == 1 && self.body(cause).degree().is_one() && self.body(cause).is_cardinality() {
-            return cause;
-        }
         *self.units.entry(self.trail.entry(lit).serial).or_default().get_or_insert_with(|| {
+            let body = self.ledger.body(cause);
+            if body.len() == 1 && body.degree().is_one() && body.is_cardinality() {
+                return cause;
+            }
             self.promised.push(lit);
             FactId::new(self.ledger.facts.len() + self.promised.len() - 1)
         })
@@ -62,9 +63,6 @@ impl Graph<FactId> for Implications<'_> {
     }
 
     fn shortcut(&mut self, lit: Lit) -> Option<FactId> {
-        if !self.trail.is_root(lit) {
-            return None;
-        }
         let serial = self.trail.entry(lit).serial;
         if self.units.contains_key(&serial) {
             return Some(self.unit(lit));
@@ -116,7 +114,7 @@ impl Justifier<'_> {
             let cause = graph.cause(lit);
             let antecedents = self.analysis.antecedents(trail, ledger.body(cause), lit, &graph);
             let mut units = vec![(Cause::NegatedTarget, !lit)];
-            units.extend(antecedents.into_iter().map(|lit| (Cause::Premise(graph.unit(lit)), lit)));
+            units.extend(antecedents.iter().map(|&lit| (Cause::Premise(graph.unit(lit)), lit)));
             lemmas.push((lit, Trace { units, conflict: Cause::Premise(cause) }));
         }
         for (lit, trace) in lemmas {

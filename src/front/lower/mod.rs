@@ -10,7 +10,7 @@ mod steps;
 use std::sync::Arc;
 
 use fxhash::FxHashMap;
-use smallvec::SmallVec;
+
 use steps::Steps;
 
 use super::ledger::{FactId, Ledger};
@@ -21,13 +21,12 @@ use crate::error::{Error, Result};
 use crate::pbip::{Proof, Rule, StepId};
 
 /// The negated variables of the hypotheses that a step rests on, sorted.
-type Guards = SmallVec<[Lit; 2]>;
+type Guards = Vec<Lit>;
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Lowered {
     /// `None` for a trivial fact, which no step needs.
     step: Option<StepId>,
-    guards: Guards,
     /// How many renamings there had been when it was last known to be fresh.
     epoch: u32,
 }
@@ -37,6 +36,8 @@ struct Lowerer {
     steps: Steps,
     /// By fact.
     lowered: Vec<Option<Lowered>>,
+    /// The guards of the steps that have any.
+    guards: FxHashMap<StepId, Guards>,
     /// The present name of each variable that has been renamed, and the epoch that began then.
     renamed: FxHashMap<Var, (Var, u32)>,
     epoch: u32,
@@ -49,8 +50,8 @@ struct Lowerer {
 pub fn lower(mut ledger: Ledger, reasons: Vec<Option<Reason>>, contradiction: FactId) -> Result<Proof> {
     let steps = Steps::new(std::mem::take(&mut ledger.names));
     let lowered = vec![None; ledger.facts.len()];
-    let (renamed, hypotheses, classes) = Default::default();
-    let mut lowerer = Lowerer { ledger, steps, lowered, renamed, epoch: 0, hypotheses, classes };
+    let (guards, renamed, hypotheses, classes) = Default::default();
+    let mut lowerer = Lowerer { ledger, steps, lowered, guards, renamed, epoch: 0, hypotheses, classes };
     // Facts inside subproofs, and lemmas, wait until something asks for them.
     for fact in (0..=contradiction.index()).map(FactId::new) {
         if reasons[fact.index()].is_some() && !lowerer.ledger[fact].scoped && lowerer.lowered[fact.index()].is_none() {
@@ -84,7 +85,8 @@ impl Lowerer {
                 }
                 waiting.push((fact, true));
                 reason.list_premises(&mut premises);
-                waiting.extend(premises.drain(..).rev().map(|premise| (premise, false)));
+                let stale = premises.drain(..).rev().filter(|&premise| !self.is_fresh(premise));
+                waiting.extend(stale.map(|premise| (premise, false)));
             }
         }
         Ok(())
@@ -94,7 +96,8 @@ impl Lowerer {
         let Some(lowered) = &mut self.lowered[fact.index()] else { return false };
         let moved = |lit: &Lit| self.renamed.get(&lit.var()).is_some_and(|&(_, epoch)| epoch > lowered.epoch);
         let fresh = lowered.epoch == self.epoch
-            || lowered.guards.is_empty() && !self.ledger.body(fact).lits().iter().any(moved);
+            || lowered.step.is_some_and(|step| !self.guards.contains_key(&step))
+                && !self.ledger.body(fact).lits().iter().any(moved);
         if fresh {
             lowered.epoch = self.epoch;
         }
@@ -103,20 +106,19 @@ impl Lowerer {
 
     fn lower(&mut self, fact: FactId, reason: &Reason) -> Lowered {
         let body = self.rename(self.ledger.body(fact));
-        let mut premises = Vec::new();
-        reason.list_premises(&mut premises);
-        let guards = self.guards(&premises);
+        let mut guards = self.guards_of_premises(reason);
         let target = guarded(&body, &guards);
         let step = match reason {
-            Reason::Hypothesis => return self.hypothesis(fact, body),
+            Reason::Hypothesis => self.hypothesis(fact, body.clone(), &mut guards),
             Reason::Definition { lit, body } => self.definition(fact, *lit, body),
-            _ if body.is_trivial() => return Lowered { step: None, guards: Guards::new(), epoch: self.epoch },
-            Reason::Refuted { hypothesis, contradiction } => return self.discharge(&body, *hypothesis, *contradiction),
+            _ if body.is_trivial() => return Lowered { step: None, epoch: self.epoch },
+            Reason::Refuted { hypothesis, contradiction } => {
+                self.discharge(&body, *hypothesis, *contradiction, &mut guards)
+            }
             Reason::Renaming(renaming) => return self.strengthen(fact, renaming),
             Reason::Converse(_) => unreachable!("it is lowered with its definition"),
             Reason::Input(source) => {
-                let step = self.steps.input(self.ledger.body(fact), source);
-                return Lowered { step: Some(step), guards, epoch: 0 };
+                return Lowered { step: Some(self.steps.input(self.ledger.body(fact), source)), epoch: 0 };
             }
             Reason::Rup { trace, written } => self.rup(target, trace, &guards, *written),
             Reason::Sum(parts) => {
@@ -126,10 +128,19 @@ impl Lowerer {
             Reason::Quotient(dividend, divisor) => {
                 self.steps.push(target, Rule::Quotient(self.nontrivial(*dividend), divisor.clone()))
             }
-            Reason::Rounded(premise) => self.steps.push(target, Rule::Implied(vec![self.nontrivial(*premise)])),
+            Reason::Cases { premise, split, factors } => {
+                let var = self.steps.fresh();
+                let (holds, fails) = self.steps.define(var, self.rename(split));
+                let [first, second] = (**factors).clone();
+                let otherwise = vec![(self.nontrivial(*premise), Int::ONE), (fails, second)];
+                self.steps.by_cases(&body, &guards, Lit::new(var, false), [otherwise, vec![(holds, first)]])
+            }
             Reason::Pairs(clauses) => self.pairs(target, clauses),
         };
-        Lowered { step: Some(step).filter(|_| !body.is_trivial()), guards, epoch: self.epoch }
+        if !guards.is_empty() {
+            self.guards.insert(step, guards);
+        }
+        Lowered { step: Some(step).filter(|_| !body.is_trivial()), epoch: self.epoch }
     }
 
     fn rup(&mut self, target: Arc<Constraint>, trace: &Trace<FactId>, guards: &[Lit], written: bool) -> StepId {
@@ -163,29 +174,33 @@ impl Lowerer {
             (backward, forward)
         };
         let step = Some(converse).filter(|&step| !self.steps.constraint(step).is_trivial());
-        self.lowered[fact.index() + 1] = Some(Lowered { step, guards: Guards::new(), epoch: self.epoch });
+        self.lowered[fact.index() + 1] = Some(Lowered { step, epoch: self.epoch });
         own
     }
 
-    fn hypothesis(&mut self, fact: FactId, body: Arc<Constraint>) -> Lowered {
-        let var = self.steps.fresh();
-        let (trivial, guard) = (body.is_trivial(), Lit::new(var, true));
-        let (step, converse) = self.steps.define(var, body);
+    fn hypothesis(&mut self, fact: FactId, body: Arc<Constraint>, guards: &mut Guards) -> StepId {
+        let guard = Lit::new(self.steps.fresh(), true);
+        let (step, converse) = self.steps.define(guard.var(), body);
         self.hypotheses.insert(fact, (guard, converse));
-        Lowered { step: Some(step).filter(|_| !trivial), guards: Guards::from_slice(&[guard]), epoch: self.epoch }
+        guards.push(guard);
+        step
     }
 
-    /// Derives `body`, the negation of a hypothesis, from a contradiction under that hypothesis.
-    fn discharge(&mut self, body: &Arc<Constraint>, hypothesis: FactId, contradiction: FactId) -> Lowered {
-        let (guard, converse) = self.hypotheses[&hypothesis];
-        let all_guards = self.guards(&[contradiction]);
-        let guards: Guards = all_guards.iter().copied().filter(|&other| other != guard).collect();
-        let (target, conflict) = (guarded(body, &guards), self.nontrivial(contradiction));
-        let step = self.steps.propagate(&target, &[conflict, converse]).unwrap_or_else(|| {
-            let refuted = self.steps.derive(Arc::new(Constraint::clause(all_guards)), &[conflict]);
+    /// Derives `body`, the negation of a hypothesis, from a contradiction under that hypothesis, and drops its guard.
+    fn discharge(
+        &mut self,
+        body: &Arc<Constraint>,
+        hypothesis: FactId,
+        contradiction: FactId,
+        guards: &mut Guards,
+    ) -> StepId {
+        let ((guard, converse), conflict) = (self.hypotheses[&hypothesis], self.nontrivial(contradiction));
+        guards.retain(|&other| other != guard);
+        let target = guarded(body, guards);
+        self.steps.propagate(&target, &[conflict, converse]).unwrap_or_else(|| {
+            let refuted = self.steps.clause(guards.iter().copied().chain([guard]), &[conflict]);
             self.steps.sum(target, vec![(converse, Int::ONE), (refuted, body.degree().clone())])
-        });
-        Lowered { step: Some(step), guards, epoch: self.epoch }
+        })
     }
 
     fn step(&self, fact: FactId) -> Option<StepId> {
@@ -196,9 +211,13 @@ impl Lowerer {
         self.step(fact).expect("a trivial fact forces nothing, and only trivial facts come from it")
     }
 
-    fn guards(&self, facts: &[FactId]) -> Guards {
-        let lowered = facts.iter().filter_map(|fact| self.lowered[fact.index()].as_ref());
-        let mut guards: Guards = lowered.flat_map(|lowered| lowered.guards.iter().copied()).collect();
+    fn guards_of_premises(&self, reason: &Reason) -> Guards {
+        let mut premises = Vec::new();
+        if !self.guards.is_empty() {
+            reason.list_premises(&mut premises);
+        }
+        let of_each = premises.into_iter().filter_map(|premise| self.guards.get(&self.step(premise)?));
+        let mut guards: Guards = of_each.flatten().copied().collect();
         guards.sort_unstable();
         guards.dedup();
         guards

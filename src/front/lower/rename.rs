@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use fxhash::FxHashMap;
 
-use super::{Guards, Lowered, Lowerer, guarded};
+use super::{Lowered, Lowerer};
 use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::formats::veripb::Image;
 use crate::front::ledger::FactId;
@@ -45,7 +45,7 @@ impl Lowerer {
         let (successors, links) = Default::default();
         let mut switch = Switch { witness: &renaming.step.witness, switched: !guard, successors, links };
         let epoch = self.epoch + 1;
-        let lowered = |step| Lowered { step: Some(step), guards: Guards::new(), epoch };
+        let lowered = |step| Lowered { step: Some(step), epoch };
         let own = self.carry(&mut switch, fact, converse, renaming.goal);
         let mut carried = Vec::new();
         for &(old, goal) in &renaming.carried {
@@ -70,16 +70,7 @@ impl Lowerer {
             let successor = switch.successors.get(&lit.var()).map(|entry| Lit::new(entry.0, lit.is_negative()));
             Some(Image::Lit(successor.unwrap_or_else(|| self.rename_lit(lit))))
         }));
-        let [kept, switched] = cases;
-        let kept = self.steps.sum_or_propagate(guarded(&target, &[switch.switched]), kept);
-        if target.is_clause() {
-            let premises: Vec<_> = [kept].into_iter().chain(switched.iter().rev().map(|part| part.0)).collect();
-            if let Some(step) = self.steps.propagate(&target, &premises) {
-                return step;
-            }
-        }
-        let switched = self.steps.sum_or_propagate(guarded(&target, &[!switch.switched]), switched);
-        self.steps.derive(target, &[kept, switched])
+        self.steps.by_cases(&target, &[], switch.switched, cases)
     }
 
     /// The clause that, with this value of h, what `lit` comes from implies its successor.
@@ -97,7 +88,7 @@ impl Lowerer {
         let (successor, definitions) =
             switch.successors.entry(lit.var()).or_insert_with(|| self.define_successor(lit.var(), witness, h));
         let lits = [if switched { !h } else { h }, Lit::new(*successor, lit.is_negative())];
-        let step = self.steps.derive(Arc::new(Constraint::clause(lits.into_iter().chain(source))), definitions);
+        let step = self.steps.clause(lits.into_iter().chain(source), definitions);
         switch.links.insert((lit, switched), step);
         Some(step)
     }

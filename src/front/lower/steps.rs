@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use fxhash::FxHashMap;
 
+use super::guarded;
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
 use crate::front::propagate::{Cause, Hinted, Trace};
 use crate::pbip::{Antecedent, Place, Proof, Rule, Source, Step, StepId, Unit};
+
+type Parts = Vec<(StepId, Int)>;
 
 pub struct Steps {
     proof: Proof,
@@ -50,7 +53,7 @@ impl Steps {
         (self.push(Arc::new(forward), Rule::Define { var, body }), self.push(Arc::new(backward), Rule::Converse))
     }
 
-    pub fn sum(&mut self, target: Arc<Constraint>, parts: Vec<(StepId, Int)>) -> StepId {
+    pub fn sum(&mut self, target: Arc<Constraint>, parts: Parts) -> StepId {
         match parts[..] {
             [(step, _)] if *self.constraint(step) == target => step,
             _ => self.push(target, Rule::Sum(parts)),
@@ -80,16 +83,35 @@ impl Steps {
         Some(self.rup(target.clone(), &trace, false))
     }
 
-    /// Derives `target` from steps that imply it together.
-    pub fn derive(&mut self, target: Arc<Constraint>, premises: &[StepId]) -> StepId {
-        self.propagate(&target, premises).unwrap_or_else(|| self.push(target, Rule::Implied(premises.to_vec())))
+    /// Derives a clause that is known to follow from a few steps by propagation.
+    pub fn clause(&mut self, lits: impl IntoIterator<Item = Lit>, premises: &[StepId]) -> StepId {
+        self.propagate(&Arc::new(Constraint::clause(lits)), premises).expect("the lowering built these premises for it")
     }
 
-    /// As `sum`, but a clause is propagated where it can be, which takes no BDD.
-    pub fn sum_or_propagate(&mut self, target: Arc<Constraint>, parts: Vec<(StepId, Int)>) -> StepId {
-        let premises: Vec<_> = parts.iter().map(|part| part.0).collect();
-        let propagated = if target.is_clause() { self.propagate(&target, &premises) } else { None };
-        propagated.unwrap_or_else(|| self.sum(target, parts))
+    /// Derives `body`, guarded, from two sums. The first implies it once `lit` is false, and the second once
+    /// `lit` is true, both by literal axioms alone.
+    pub fn by_cases(&mut self, body: &Arc<Constraint>, guards: &[Lit], lit: Lit, mut cases: [Parts; 2]) -> StepId {
+        let target = guarded(body, guards);
+        cases.iter_mut().for_each(|parts| parts.retain(|part| !self.constraint(part.0).is_trivial()));
+        let [unless, given] = cases;
+        if body.is_clause() {
+            let steps = |parts: &Parts| parts.iter().map(|part| part.0).collect::<Vec<_>>();
+            if let Some(first) = self.propagate(&guarded(&target, &[lit]), &steps(&unless))
+                && let Some(step) = self.propagate(&target, &[vec![first], steps(&given)].concat())
+            {
+                return step;
+            }
+        }
+        // Cutting planes cannot join the two cases, so the body gets a name, and clauses join them on that.
+        let name = Lit::new(self.fresh(), false);
+        let (forward, backward) = self.define(name.var(), body.clone());
+        let named = || guards.iter().copied().chain([name]);
+        let clauses = [(lit, unless), (!lit, given)].map(|(lit, mut parts)| {
+            parts.extend(Some((backward, Int::ONE)).filter(|_| !body.is_contradiction()));
+            self.sum(Arc::new(Constraint::clause(named().chain([lit]))), parts)
+        });
+        let holds = self.clause(named(), &clauses);
+        self.sum(target, vec![(forward, Int::ONE), (holds, body.degree().clone())])
     }
 
     /// The proof of `last`, a contradiction: the inputs in the order of the CNF, then only the steps it needs.
@@ -98,15 +120,15 @@ impl Steps {
             let rule = Rule::Rup { units: Vec::new(), conflict: Antecedent::Step(last), written: false };
             last = self.push(Arc::new(Constraint::clause([])), rule);
         }
-        let Proof { names, mut steps } = self.proof;
+        let Proof { names, steps } = self.proof;
         let mut needed = vec![false; steps.len()];
         needed[last.index()] = true;
-        for (index, step) in steps.iter_mut().enumerate().rev() {
+        for (index, step) in steps.iter().enumerate().rev() {
             if matches!(step.rule, Rule::Converse) {
                 let either = needed[index] || needed[index - 1];
                 needed[index - 1..=index].fill(either);
             } else if needed[index] {
-                for_each_premise(&mut step.rule, |premise| needed[premise.index()] = true);
+                step.rule.antecedents().for_each(|premise| needed[premise.index()] = true);
             }
         }
         let mut numbers = vec![StepId(0); steps.len()];
@@ -120,25 +142,9 @@ impl Steps {
         });
         kept.iter().zip(0..).for_each(|((index, _), number)| numbers[*index] = StepId(number));
         let renumbered = kept.into_iter().map(|(_, mut step)| {
-            for_each_premise(&mut step.rule, |premise| *premise = numbers[premise.index()]);
+            step.rule.renumber(|premise| numbers[premise.index()]);
             step
         });
         Proof { names, steps: renumbered.collect() }
-    }
-}
-
-fn for_each_premise(rule: &mut Rule, mut visit: impl FnMut(&mut StepId)) {
-    match rule {
-        Rule::Input(_) | Rule::Define { .. } | Rule::Converse => {}
-        Rule::Rup { units, conflict, .. } => {
-            for antecedent in units.iter_mut().map(|unit| &mut unit.reason).chain([conflict]) {
-                if let Antecedent::Step(step) = antecedent {
-                    visit(step);
-                }
-            }
-        }
-        Rule::Sum(parts) => parts.iter_mut().for_each(|part| visit(&mut part.0)),
-        Rule::Quotient(step, _) => visit(step),
-        Rule::Pairs(steps) | Rule::Implied(steps) => steps.iter_mut().for_each(visit),
     }
 }

@@ -38,7 +38,7 @@ pub trait Graph<P> {
         false
     }
 
-    /// A unit clause to cite for this true literal, in place of following its cause.
+    /// A unit clause to cite for this root literal, in place of following its cause.
     fn shortcut(&mut self, _lit: Lit) -> Option<P> {
         None
     }
@@ -48,13 +48,12 @@ pub trait Graph<P> {
 pub struct Analysis {
     /// By variable, whether the trace has it. All false between calls.
     seen: Vec<bool>,
-}
-
-/// False literals that leave a constraint with this slack.
-struct Explanation {
-    /// The true literals that are their negations.
-    lits: Vec<Lit>,
-    slack: Int,
+    /// The positions of the root literals that are still to be traced. The others are found by a walk down the trail.
+    open_roots: BinaryHeap<u32>,
+    /// The true literals that the latest explanation relies on.
+    relied: Vec<Lit>,
+    /// A constraint's false terms, each as its index under a key that orders them by cost.
+    optional: Vec<(u64, usize)>,
 }
 
 impl Analysis {
@@ -67,39 +66,34 @@ impl Analysis {
     ) -> Trace<P> {
         self.seen.resize(trail.variables(), false);
         let (negation, is_clause) = (target.negated(), target.is_clause());
-        let given = |lit: Lit| is_clause && negation.lits().binary_search(&lit).is_ok();
-        let mut open = BinaryHeap::new();
+        let mut walk = trail.lits()[trail.assumed_from().unwrap_or(trail.lits().len())..].iter().rev();
         let mut units = Vec::new();
+        let slack =
+            self.explain(trail, conflict.premise().map_or(&negation, |premise| graph.body(premise)), None, graph);
         // One firing forces a run of literals, and the latest explanation usually serves for all of them.
-        let mut latest: Option<(Cause<P>, Int, Option<u32>)> = None;
-        let mut next = Some((conflict, None));
-        while let Some((cause, forced)) = next.take() {
-            let body = match cause {
-                Cause::NegatedTarget => &negation,
-                Cause::Premise(premise) => graph.body(premise),
-            };
-            let explained = forced.zip(latest.as_ref()).is_some_and(|(lit, (same, slack, last))| {
-                *same == cause && *last < Some(trail.entry(lit).position) && coefficient(body, lit) > slack
-            });
-            if !explained {
-                let Explanation { lits, slack } = self.explain(trail, body, forced, graph);
-                latest = Some((cause, slack, lits.iter().map(|&lit| trail.entry(lit).position).max()));
-                for lit in lits {
-                    if !std::mem::replace(&mut self.seen[lit.var().index()], true) {
-                        open.push((trail.entry(lit).position, lit));
-                    }
+        let mut latest = (conflict, slack, self.open_relied(trail));
+        while let Some(&lit) = (walk.find(|lit| self.seen[lit.var().index()]))
+            .or_else(|| self.open_roots.pop().map(|position| &trail.lits()[position as usize]))
+        {
+            let entry = trail.entry(lit);
+            let known = match entry.cause {
+                Cause::NegatedTarget => Some(Cause::NegatedTarget).filter(|_| is_clause),
+                Cause::Premise(_) if !trail.is_root(lit) => None,
+                Cause::Premise(_) if is_clause && negation.lits().binary_search(&lit).is_ok() => {
+                    Some(Cause::NegatedTarget)
                 }
-            }
-            while next.is_none()
-                && let Some((_, lit)) = open.pop()
-            {
-                if given(lit) {
-                    units.push((Cause::NegatedTarget, lit));
-                } else if let Some(unit) = graph.shortcut(lit) {
-                    units.push((Cause::Premise(unit), lit));
-                } else {
-                    units.push((trail.entry(lit).cause, lit));
-                    next = Some((trail.entry(lit).cause, Some(lit)));
+                Cause::Premise(_) => graph.shortcut(lit).map(Cause::Premise),
+            };
+            units.push((known.unwrap_or(entry.cause), lit));
+            match (known, entry.parent) {
+                (Some(_), _) => {}
+                (None, Some(parent)) => self.open(trail, parent),
+                (None, None) => {
+                    let body = entry.cause.premise().map_or(&negation, |premise| graph.body(premise));
+                    let (cause, slack, last) = &latest;
+                    if *cause != entry.cause || *last >= Some(entry.position) || coefficient(body, lit) <= slack {
+                        latest = (entry.cause, self.explain(trail, body, Some(lit), graph), self.open_relied(trail));
+                    }
                 }
             }
         }
@@ -115,54 +109,76 @@ impl Analysis {
         body: &Constraint,
         lit: Lit,
         graph: &impl Graph<P>,
-    ) -> Vec<Lit> {
+    ) -> &[Lit] {
         self.seen.resize(trail.variables(), false);
-        self.explain(trail, body, Some(lit), graph).lits
+        self.explain(trail, body, Some(lit), graph);
+        &self.relied
     }
 
-    /// Enough false literals for `body` to force a literal, or to be in conflict.
+    #[inline]
+    fn open<P: Copy>(&mut self, trail: &Trail<P>, lit: Lit) {
+        if !std::mem::replace(&mut self.seen[lit.var().index()], true) && trail.is_root(lit) {
+            self.open_roots.push(trail.entry(lit).position);
+        }
+    }
+
+    /// Opens the literals of the latest explanation, and returns the last of their positions.
+    fn open_relied<P: Copy>(&mut self, trail: &Trail<P>) -> Option<u32> {
+        (0..self.relied.len()).for_each(|index| self.open(trail, self.relied[index]));
+        self.relied.iter().map(|&lit| trail.entry(lit).position).max()
+    }
+
+    /// Chooses enough false literals for `body` to force a literal, or to be in conflict. Returns the slack they leave.
     fn explain<P: Copy>(
-        &self,
+        &mut self,
         trail: &Trail<P>,
         body: &Constraint,
         forced: Option<Lit>,
         graph: &impl Graph<P>,
-    ) -> Explanation {
+    ) -> Int {
+        self.relied.clear();
+        let limit = match forced {
+            None => &Int::ZERO,
+            Some(_) if body.is_cardinality() => &Int::ONE,
+            Some(lit) => coefficient(body, lit),
+        };
         if body.degree().is_one() {
-            let lits = body.lits().iter().filter(|&&lit| Some(lit) != forced).map(|&lit| !lit).collect();
-            return Explanation {
-                lits,
-                slack: forced.map_or(Int::ZERO, |lit| coefficient(body, lit).clone()) - Int::ONE,
-            };
+            self.relied.extend(body.lits().iter().filter(|&&lit| Some(lit) != forced).map(|&lit| !lit));
+            return limit - &Int::ONE;
         }
         let position = forced.map_or(usize::MAX, |lit| trail.entry(lit).position as usize);
-        let limit = forced.map_or(Int::ZERO, |lit| coefficient(body, lit).clone());
-        let (mut slack, mut optional, mut lits) = (-body.degree(), Vec::new(), Vec::new());
-        for (lit, coefficient) in body.terms() {
+        let mut slack = -body.degree();
+        self.optional.clear();
+        for (index, &lit) in body.lits().iter().enumerate() {
             if !trail.was_false(lit, position) {
-                slack += coefficient;
+                slack += body.coefficient(index);
                 continue;
             }
             let entry = trail.entry(lit);
             let cost = match entry.cause {
                 _ if self.seen[lit.var().index()] => 0,
                 Cause::NegatedTarget => 1,
-                Cause::Premise(premise) => 2 + u8::from(graph.is_costly(premise)),
+                Cause::Premise(premise) => 2 + u64::from(graph.is_costly(premise)),
             };
-            optional.push((cost, entry.position, lit, coefficient));
+            self.optional.push((!(cost << 32 | u64::from(entry.position)), index));
         }
-        if &slack + &Int::ONE < limit {
-            optional.sort_unstable_by_key(|&(cost, position, ..)| std::cmp::Reverse((cost, position)));
+        // With unit coefficients it is enough to know which terms come first.
+        match (limit - &slack).to_i64().map(|room| room as usize - 1) {
+            Some(0) => {}
+            Some(room) if body.is_cardinality() && room < self.optional.len() => {
+                self.optional.select_nth_unstable(room);
+            }
+            _ => self.optional.sort_unstable(),
         }
-        for (_, _, lit, coefficient) in optional {
-            let loosened = &slack + coefficient;
-            if loosened < limit {
+        for &(_, index) in &self.optional {
+            let loosened = &slack + body.coefficient(index);
+            if loosened < *limit {
                 slack = loosened;
             } else {
-                lits.push(!lit);
+                self.relied.push(!body.lits()[index]);
             }
         }
-        Explanation { lits, slack }
+        slack
     }
 }
 

@@ -27,6 +27,8 @@ struct Clause {
 struct Watch {
     clause: FactId,
     blocker: Lit,
+    /// Then the blocker is the rest of the clause.
+    binary: bool,
 }
 
 #[derive(Default)]
@@ -145,10 +147,10 @@ impl Watches {
                 lits.swap(place, open);
             }
         }
-        let (first, second) = (lits[0], lits[1]);
+        let (first, second, binary) = (lits[0], lits[1], lits.len() == 2);
         for (lit, blocker) in [(first, second), (second, first)].into_iter().take(if first == second { 1 } else { 2 }) {
             if !clause.watched || !before.contains(&lit) {
-                self.lists[lit.index()].push(Watch { clause: fact, blocker });
+                self.lists[lit.index()].push(Watch { clause: fact, blocker, binary });
             }
         }
         clause.watched = true;
@@ -156,7 +158,7 @@ impl Watches {
             self.unsettled.push_front(fact);
             Progress::Conflict(Cause::Premise(fact))
         } else if !trail.is_true(first) && (first == second || trail.is_false(second)) {
-            trail.assign(first, Cause::Premise(fact));
+            trail.assign(first, Cause::Premise(fact), None);
             Progress::Forced
         } else {
             Progress::Fixpoint
@@ -174,9 +176,13 @@ impl Watches {
                 self.cursor += 1;
                 continue;
             }
-            let fact = watch.clause;
+            let (fact, binary) = (watch.clause, watch.binary);
             let clause = &mut clauses[fact.index()];
-            let Some(other) = clause.other_watch(falsified, needed) else {
+            let other = match binary {
+                true => Some(watch.blocker).filter(|_| clause.needed == needed && !clause.lits.is_empty()),
+                false => clause.other_watch(falsified, needed),
+            };
+            let Some(other) = other else {
                 list.swap_remove(self.cursor);
                 continue;
             };
@@ -189,13 +195,12 @@ impl Watches {
             if let Some(index) = (from..lits.len()).chain(2..from).find(|&index| !trail.is_false(lits[index])) {
                 clause.search_from = index as u32;
                 (lits[0], lits[1], lits[index]) = (other, lits[index], falsified);
-                self.lists[lits[1].index()].push(Watch { clause: fact, blocker: other });
-                list.swap_remove(self.cursor);
+                self.lists[lits[1].index()].push(list.swap_remove(self.cursor));
             } else if trail.is_false(other) {
                 progress = Progress::Conflict(Cause::Premise(fact));
                 break;
             } else {
-                trail.assign(other, Cause::Premise(fact));
+                trail.assign(other, Cause::Premise(fact), binary.then_some(!falsified));
                 self.cursor += 1;
                 if !needed {
                     progress = Progress::Forced;

@@ -27,6 +27,7 @@ impl Hinted {
         let negation = target.negated();
         let last_lits = premises.iter().chain([&target]).filter_map(|body| body.lits().last());
         self.trail.truncate(0);
+        self.trail.begin_assuming();
         self.trail.reserve(last_lits.max().map_or(0, |lit| lit.var().index() + 1));
         for sweep in 0..sweeps {
             let before = self.trail.lits().len();

@@ -113,7 +113,7 @@ impl Engine {
         } else {
             for &lit in target.lits() {
                 if !self.trail.is_false(lit) {
-                    self.trail.assign(!lit, Cause::NegatedTarget);
+                    self.trail.assign(!lit, Cause::NegatedTarget, None);
                 }
             }
         }

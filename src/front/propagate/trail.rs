@@ -25,6 +25,8 @@ impl<P> Cause<P> {
 pub struct Entry<P> {
     pub cause: Cause<P>,
     pub position: u32,
+    /// The one literal that it follows from, if that is known without a look at the cause.
+    pub parent: Option<Lit>,
     /// Tells this assignment apart from every other that the trail has held.
     pub serial: u64,
 }
@@ -50,7 +52,7 @@ impl<P: Copy> Trail<P> {
     pub fn reserve(&mut self, variables: usize) {
         if variables > self.entries.len() {
             self.truth.resize(2 * variables, false);
-            self.entries.resize(variables, Entry { cause: Cause::NegatedTarget, position: 0, serial: 0 });
+            self.entries.resize(variables, Entry { cause: Cause::NegatedTarget, position: 0, parent: None, serial: 0 });
         }
     }
 
@@ -103,10 +105,11 @@ impl<P: Copy> Trail<P> {
     }
 
     #[inline]
-    pub fn assign(&mut self, lit: Lit, cause: Cause<P>) {
+    pub fn assign(&mut self, lit: Lit, cause: Cause<P>, parent: Option<Lit>) {
         self.serial += 1;
         self.truth[lit.index()] = true;
-        self.entries[lit.var().index()] = Entry { cause, position: self.lits.len() as u32, serial: self.serial };
+        self.entries[lit.var().index()] =
+            Entry { cause, position: self.lits.len() as u32, parent, serial: self.serial };
         self.lits.push(lit);
     }
 
@@ -132,7 +135,7 @@ impl<P: Copy> Trail<P> {
         let before = self.lits.len();
         for (lit, coefficient) in constraint.terms() {
             if self.value(lit).is_none() && coefficient > slack {
-                self.assign(lit, cause);
+                self.assign(lit, cause, None);
             }
         }
         self.lits.len() > before

@@ -32,7 +32,7 @@ impl Recorder<'_> {
             inherited.push(self.note(Some(body.clone()), Origin::Implied(Some(older))));
         }
         self.database.facts().to_vec().into_iter().for_each(|fact| self.kill(fact));
-        (self.to_core, self.orders, self.recent) = Default::default();
+        (self.to_core, self.orders, self.repeats) = Default::default();
         self.deletions.forget_texts();
         Ok(inherited)
     }

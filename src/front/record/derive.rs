@@ -1,6 +1,5 @@
 //! The rules that load the formula or derive what it implies: `f`, `l`, `pol`, `rup`, `e`, `i` and `a`.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::{Context, Recorder};
@@ -11,34 +10,6 @@ use crate::formats::veripb::{self, Hint, Pol, Ref, Version};
 use crate::front::cutting::{Op, Scalar};
 use crate::front::ledger::{FactId, Ledger, Origin};
 use crate::pbip::Source;
-
-/// The latest `pol` lines, newest first. Some solvers write each partial sum as a line of its own.
-#[derive(Default)]
-pub struct RecentLines(VecDeque<(Vec<Op>, FactId)>);
-
-impl RecentLines {
-    const KEPT: usize = 4;
-
-    /// Must be called wherever an older fact may change its meaning or go out of scope.
-    pub fn clear(&mut self) {
-        self.0.clear();
-    }
-
-    /// Remembers a line. Returns it with its longest prefix that is a usable recent line replaced by that fact.
-    fn shorten(&mut self, ops: Vec<Op>, fact: FactId, usable: impl Fn(FactId) -> bool) -> Arc<[Op]> {
-        let prefixes = self.0.iter().enumerate().filter(|(_, line)| ops.starts_with(&line.0) && usable(line.1));
-        let longest = prefixes.max_by_key(|(_, line)| line.0.len()).map(|(index, _)| index);
-        let shortened = match longest.and_then(|index| self.0.remove(index)) {
-            Some((prefix, older)) => [Op::Push(older)].iter().chain(&ops[prefix.len()..]).copied().collect(),
-            None => ops[..].into(),
-        };
-        if ops.len() > 1 {
-            self.0.truncate(RecentLines::KEPT - 1);
-            self.0.push_front((ops, fact));
-        }
-        shortened
-    }
-}
 
 impl Recorder<'_> {
     pub(super) fn formula(&mut self, count: Option<u32>, context: &Context) -> Result<()> {
@@ -103,12 +74,11 @@ impl Recorder<'_> {
             };
             ops.push(op);
         }
-        let (checking, database) = (self.checking(), &self.database);
-        let ops = self.recent.shorten(ops, self.ledger.now(), |older| !checking || database.contains(older));
+        let ops = self.without_repeats(ops);
         let fact = self.note(None, Origin::Pol(ops));
         self.reveal(fact);
         self.numbering.push(Some(fact), label);
-        if checking {
+        if self.checking() {
             self.ledger.evaluate(fact)?;
         }
         Ok(())

@@ -8,6 +8,7 @@ mod delete;
 mod derive;
 mod numbering;
 mod order;
+mod repeats;
 mod solution;
 mod strengthen;
 mod subproof;
@@ -15,9 +16,9 @@ mod subproof;
 use std::sync::Arc;
 
 use delete::Deletions;
-use derive::RecentLines;
 use numbering::Numbering;
 use order::Orders;
+use repeats::Repeats;
 use solution::Solutions;
 use strengthen::Variables;
 use subproof::Block;
@@ -58,7 +59,7 @@ pub struct Recorder<'a> {
     objective: Option<(Arc<Objective>, FactId)>,
     numbering: Numbering,
     blocks: Vec<Block>,
-    recent: RecentLines,
+    repeats: Repeats,
     deletions: Deletions,
     variables: Variables,
     orders: Orders,
@@ -105,7 +106,7 @@ impl<'a> Recorder<'a> {
             objective: None,
             numbering: Numbering::default(),
             blocks: Vec::new(),
-            recent: RecentLines::default(),
+            repeats: Repeats::default(),
             deletions: Deletions::default(),
             variables: Variables::default(),
             orders: Orders::default(),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use fxhash::FxHashSet;
 
-use super::{Context, Recorder};
+use super::{Context, Recorder, Repeats};
 use crate::constraint::{Constraint, Int, Lit, Objective, Var};
 use crate::error::{Error, Result};
 use crate::formats::Label;
@@ -95,7 +95,7 @@ impl Recorder<'_> {
     }
 
     fn enter(&mut self, kind: Kind) {
-        self.recent.clear();
+        self.repeats = Repeats::default();
         self.blocks.push(Block { start: self.ledger.now(), contradiction: None, kind });
     }
 
@@ -194,7 +194,7 @@ impl Recorder<'_> {
     /// Closes the innermost block.
     pub(super) fn qed(&mut self, hint: Option<Ref>) -> Result<()> {
         let Block { start, mut contradiction, kind } = self.blocks.pop().expect("the reader matches blocks");
-        self.recent.clear();
+        self.repeats = Repeats::default();
         if hint.is_some() || contradiction.is_none() && matches!(kind, Kind::Goal { .. }) {
             contradiction = Some(self.find_contradiction(hint)?);
         }
