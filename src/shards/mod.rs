@@ -72,7 +72,7 @@ pub fn split(
     plan.prepared.take_job(&plan.limits)?;
     let mut report = plan.prepared.report;
     if (1..shards as u64).contains(&report.segments) {
-        report.warnings.push(format!("the proof has {} segments, so only that many shards have work", report.segments));
+        report.warnings.push(format!("the proof has work for only {} of the {shards} shards", report.segments));
     }
     report.files = commit(vec![stored, write_script(&script_path, program, shards)?])?;
     Ok(report.concluded(None, start))

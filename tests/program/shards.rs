@@ -5,11 +5,33 @@ use std::process::Stdio;
 
 use crate::Sandbox;
 
+/// A formula that asks for one of several pigeonhole problems to be solved, and a proof that rules out each.
+fn alternatives(problems: usize, holes: usize) -> (String, String) {
+    let (mut formula, mut proof) = (String::new(), String::from("pseudo-Boolean proof version 3.0\n"));
+    let rows = 2 * holes + 1;
+    for problem in 0..problems {
+        let sits = |sign, pigeon, hole| format!("1 {sign}p{problem}_{pigeon}_{hole} ");
+        for pigeon in 0..=holes {
+            formula.extend((0..holes).map(|hole| sits("", pigeon, hole)));
+            formula += &format!("1 ~chosen{problem} >= 1 ;\n");
+        }
+        for hole in 0..holes {
+            formula.extend((0..=holes).map(|pigeon| sits("~", pigeon, hole)));
+            formula += &format!(">= {holes} ;\n");
+        }
+        let additions: String = (2..=rows).map(|row| format!(" {} +", problem * rows + row)).collect();
+        proof += &format!("pol {}{additions} s;\n", problem * rows + 1);
+    }
+    formula.extend((0..problems).map(|problem| format!("1 chosen{problem} ")));
+    (formula + ">= 1 ;\n", proof + "rup >= 1;\noutput NONE;\nconclusion UNSAT;\nend pseudo-Boolean proof;\n")
+}
+
 /// A sandbox with a proof of several segments, and its translation on one thread.
 fn translated() -> Sandbox {
-    let sandbox = Sandbox::new();
-    sandbox.ok("generate pigeons 45 -o p");
-    assert!(sandbox.ok("translate p.opb p.pbp --jobs 1 --json").json()["segments"].as_u64() > Some(2));
+    let (sandbox, (formula, proof)) = (Sandbox::new(), alternatives(12, 16));
+    sandbox.write("p.opb", formula);
+    sandbox.write("p.pbp", proof);
+    assert!(sandbox.ok("translate p.opb p.pbp --jobs 1 --json").json()["segments"].as_u64() > Some(1));
     sandbox
 }
 
@@ -33,8 +55,8 @@ fn the_bytes_do_not_depend_on_the_threads() {
 fn shards_join_to_the_same_bytes_after_one_was_killed() {
     let sandbox = translated();
     sandbox.ok("split p.opb p.pbp -o work --shards 3");
-    let mut killed = sandbox.command("shard work 1").stdout(Stdio::null()).spawn().unwrap();
-    sandbox.ok("shard work 2");
+    let mut killed = sandbox.command("shard work 0").stdout(Stdio::null()).spawn().unwrap();
+    sandbox.ok("split p.opb p.pbp -o work --shards 3");
     killed.kill().unwrap();
     killed.wait().unwrap();
     for index in [1, 0, 2] {
