@@ -48,6 +48,7 @@ pub fn detect(input: &Input) -> Result<Kind> {
             Kind::Numbers
         }
         (_, [_] | b"pol" | b"rup" | b"red") => Kind::Unknown,
+        (Token::Symbol(byte), _) if !b"+-=~".contains(&byte) => Kind::Unknown,
         _ => Kind::Opb,
     })
 }

@@ -5,13 +5,13 @@
 use std::sync::Arc;
 
 use super::lexer::{Lexer, Token};
-use super::{Dimacs, Format, Formula};
+use super::{Dimacs, Formula};
 use crate::constraint::{Constraint, Int, Lit, Names, Objective};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 
 pub fn read_cnf(lexer: &mut Lexer, names: &mut Names, limits: &Limits) -> Result<Formula> {
-    let mut formula = Formula { format: Format::Dimacs, ..Formula::default() };
+    let mut formula = Formula::default();
     skip_comments(lexer)?;
     lexer.expect_word("p")?;
     let mut dimacs = Dimacs { variables: header(lexer, "cnf", limits)?, clauses: Vec::new() };
@@ -29,7 +29,7 @@ pub fn read_cnf(lexer: &mut Lexer, names: &mut Names, limits: &Limits) -> Result
 /// A soft clause of several literals gets the literal `~_b<i>`, which also goes in the objective.
 /// Hard clauses count towards i.
 pub fn read_wcnf(lexer: &mut Lexer, names: &mut Names, limits: &Limits) -> Result<Formula> {
-    let mut formula = Formula { format: Format::Wcnf, ..Formula::default() };
+    let mut formula = Formula::default();
     let mut hard_weight = None;
     skip_comments(lexer)?;
     if lexer.accept_word("p")? {

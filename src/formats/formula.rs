@@ -5,17 +5,8 @@ use std::sync::Arc;
 use super::{Label, Labels};
 use crate::constraint::{Constraint, Objective, Var};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Format {
-    #[default]
-    Opb,
-    Dimacs,
-    Wcnf,
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Formula {
-    pub format: Format,
     /// Constraint number n is at index n - 1. An equality is two: `>=`, then `<=`.
     pub constraints: Vec<Arc<Constraint>>,
     /// To be minimised. That of a `max:` line has been negated.

@@ -8,13 +8,15 @@ use std::path::{Path, PathBuf};
 
 use memchr::memmem;
 use veripb::args::Args;
-use veripb::error::{CheckingError, VeriPBError};
+use veripb::error::VeriPBError;
 
 use super::official::{OPINION, Opinion, PRINTED, Source, TASK, Task};
 use super::rewrite::{self, Stop};
 use crate::error::{Error, Result};
+use crate::formats::lexer::{Dialect, Lexer};
 use crate::formats::veripb::{ProofReader, Version};
-use crate::formats::{self, Formula, Input, Kind};
+use crate::formats::{self, Formula, Input, Kind, dimacs};
+use crate::limits::Limits;
 
 pub fn serve(folder: &Path) -> Result<()> {
     // The parent holds the other end of standard input for as long as it lives.
@@ -32,18 +34,14 @@ pub(super) fn judge(task: &Task, folder: &Path) -> Result<Opinion> {
     let (formula, proof) = (open(&task.formula)?, open(&task.proof)?);
     let output = task.output.as_ref().map(open).transpose()?;
     let elaborate = || task.elaborate.as_ref().map(PathBuf::from);
-    let opinion = |result: Result<(), Failure>, rewritten| match result {
-        Ok(()) => Ok(Opinion::Accepted { verdict: verdict(folder)?, rewritten }),
-        Err(failure) => Ok(Opinion::Rejected(Error::invalid(failure.message).at(proof.name(), failure.line))),
-    };
+    let accepted = |rewritten| Ok(Opinion::Accepted { verdict: verdict(folder)?, rewritten });
 
+    // A rejection of the originals proves little: the checker misreads some layouts without a word.
     if ProofReader::new(&proof, &Formula::default(), &task.limits)?.version() > Version::V1
         && let Some(args) = originals(&formula, &proof, output.as_ref(), folder)?
+        && run(Args { elaborate: elaborate(), ..args }).is_ok()
     {
-        match run(Args { elaborate: elaborate(), ..args }) {
-            Err(failure) if failure.dialect => {}
-            result => return opinion(result, false),
-        }
+        return accepted(false);
     }
     let args = Args {
         formula: folder.join("rewritten.opb"),
@@ -54,7 +52,10 @@ pub(super) fn judge(task: &Task, folder: &Path) -> Result<Opinion> {
     };
     let output = output.as_ref().zip(args.output_formula.as_deref());
     match rewrite::files((&formula, &args.formula), (&proof, &args.derivation), output, &task.limits) {
-        Ok(()) => opinion(run(args), true),
+        Ok(()) => match run(args) {
+            Ok(()) => accepted(true),
+            Err(error) => Ok(Opinion::Rejected(error.in_file(proof.name()))),
+        },
         Err(Stop::Unknown(what)) => Ok(Opinion::Abstained(format!("it does not know {what}"))),
         Err(Stop::Failed(error)) => Err(error),
     }
@@ -63,6 +64,9 @@ pub(super) fn judge(task: &Task, folder: &Path) -> Result<Opinion> {
 /// The arguments for the files as they are, unless the checker would misread them.
 fn originals(formula: &Input, proof: &Input, output: Option<&Input>, folder: &Path) -> Result<Option<Args>> {
     let format = formats::detect(formula)?;
+    if format == Kind::Dimacs && overstates(formula)? {
+        return Ok(None);
+    }
     let Some(formula) = plain(formula, &folder.join("formula"), &["preserved"])? else { return Ok(None) };
     // It reads `solx` and `v` without an error, but blocks another clause than the format says.
     let Some(derivation) = plain(proof, &folder.join("proof"), &["solx", "\nv "])? else { return Ok(None) };
@@ -79,6 +83,17 @@ fn originals(formula: &Input, proof: &Input, output: Option<&Input>, folder: &Pa
         matches!(format, Kind::Wcnf | Kind::Numbers),
     );
     Ok(Some(Args { formula, derivation, output_formula, opb, cnf, wcnf, ..Args::default() }))
+}
+
+/// Whether a DIMACS header counts far more than the file can hold. The checker allocates by those counts.
+fn overstates(cnf: &Input) -> Result<bool> {
+    const BEST_COMPRESSION: u64 = 100;
+    let lexer = &mut Lexer::new(cnf, Dialect::Formula, &Limits::default())?;
+    dimacs::skip_comments(lexer)?;
+    lexer.expect_word("p")?;
+    lexer.expect_word("cnf")?;
+    let counts: [u64; 2] = [lexer.natural("a count")?, lexer.natural("a count")?];
+    Ok(counts.iter().any(|count| count / BEST_COMPRESSION > cnf.size()))
 }
 
 /// A file with the input's text, which is `copy` if the input is compressed. `None` if the text holds one
@@ -110,35 +125,17 @@ fn head(stream: impl Read) -> io::Result<Vec<u8>> {
     stream.take(16).read_to_end(&mut head).map(|_| head)
 }
 
-struct Failure {
-    message: String,
-    line: u64,
-    /// Whether it may be about how the files are written, and not about what they say.
-    dialect: bool,
-}
-
-fn run(args: Args) -> Result<(), Failure> {
+/// An error has a line, but no file yet.
+fn run(args: Args) -> Result<()> {
     let args = Args { ignore_file_path_check: true, show_warnings: false, ..args };
-    let error = match catch_unwind(AssertUnwindSafe(|| veripb::run_checker(args))) {
-        Ok(Ok(())) => return Ok(()),
-        Ok(Err(error)) => error,
-        Err(_) => return Err(Failure { message: "the official checker panicked".to_owned(), line: 0, dialect: true }),
+    let result = catch_unwind(AssertUnwindSafe(|| veripb::run_checker(args)));
+    let Err(error) = result.map_err(|_| Error::invalid("the official checker panicked"))? else { return Ok(()) };
+    let (cause, line) = match error.downcast_ref() {
+        Some(VeriPBError::Checking { error, line, .. }) => (error.to_string(), *line),
+        Some(VeriPBError::Parse(error)) => (error.message.clone(), error.pos.line),
+        _ => (error.root_cause().to_string(), 0),
     };
-    let (cause, line, dialect) = match error.downcast_ref() {
-        Some(VeriPBError::Checking { error, line, .. }) => {
-            use CheckingError::{
-                ConclusionSatWithObjective, ConclusionUnsatObjective, FomrulaParser, FormulaSizeMismatch,
-            };
-            let dialect = matches!(
-                error,
-                ConclusionUnsatObjective | ConclusionSatWithObjective | FomrulaParser(_) | FormulaSizeMismatch { .. }
-            );
-            (error.to_string(), *line, dialect)
-        }
-        Some(VeriPBError::Parse(error)) => (error.message.clone(), error.pos.line, true),
-        _ => (error.root_cause().to_string(), 0, true),
-    };
-    Err(Failure { message: format!("the official checker says: {}", cause.trim()), line: line as u64, dialect })
+    Err(Error::invalid(format!("the official checker says: {}", cause.trim())).at_line(line as u64))
 }
 
 /// The checker's `s` lines, which went to standard output.

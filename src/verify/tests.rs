@@ -54,6 +54,8 @@ fn other_dialects_are_rewritten() {
             "2.0\nia 2 : 1 ~x1 1 x3 >= 1 ;\nea 1 ~x2 >= 1 ; 3\np 1 2 + 5 + 0\noutput NONE\nconclusion UNSAT : 6\nend pseudo-Boolean proof",
         ),
         (&objective, &format!("3.0\nrup >= 1;{END}")),
+        ("p cnf 1 99999999999\n1 0\n-1 0", &format!("3.0\nrup >= 1;{END}")),
+        (&UNSAT.replace('\n', " "), &format!("3.0\nrup >= 1;{END}")),
         ("preserved: x1 ;\n@a-1 z1 ==> >= 1 ;\n1 z1\n>= 1 ;", &format!("3.0\npol @a-1 2 +;{END}")),
     ] {
         let opinion = opinion(formula, proof);

@@ -128,6 +128,7 @@ fn other_files_are_named_for_what_they_are() {
         ("a\x02\x05\0d\x02\0", "binary"),
         ("i 1 x1 >= 1 ; 1", "PBIP"),
         ("f 3\n", "starts with"),
+        ("* log\n<html>", "starts with"),
         ("pseudo-Boolean proof version 4.0\n", "version 4"),
     ] {
         let error = read(text).unwrap_err();
