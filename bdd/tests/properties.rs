@@ -303,3 +303,29 @@ fn propagation_proves_what_a_plain_propagator_does() {
     }
     assert!(proved > 500);
 }
+
+#[test]
+fn too_many_pigeons_are_refuted_however_the_holes_are_restricted() {
+    for seed in 0..40 {
+        let rng = &mut Rng::with_seed(seed);
+        let (holes, spare) = (rng.usize(14..20), rng.usize(..3));
+        let (width, variables) = (holes + spare, (holes + 3) * (holes + spare));
+        let allowed: Vec<bool> = (0..variables).map(|_| seed % 2 == 0 || rng.u32(..8) > 0).collect();
+        let row = |row| {
+            normalised(&(0..variables).map(|at| i64::from(at / width == row && allowed[at])).collect::<Vec<_>>(), 1)
+        };
+        let column =
+            |hole| normalised(&(0..variables).map(|at| -i64::from(at % width == hole)).collect::<Vec<_>>(), -1);
+        let mut from: Vec<_> = (1..holes + 2).map(row).collect();
+        from.extend((spare..width).map(column));
+        if seed % 4 >= 2 {
+            // Doubled coefficients make the holes BDDs, not pairs.
+            from = from.iter().map(|linear| scaled(linear, 2)).collect();
+        }
+        let mut target = sum(&from, variables);
+        target.terms.retain(|term| !term.lit.is_negative());
+        target.degree = 1;
+        let from: Vec<_> = from.into_iter().map(|linear| (linear, 1)).collect();
+        assert_eq!(prove(seed, variables, &from, &target, Method::Sum), Ok(true), "seed {seed}");
+    }
+}

@@ -2,23 +2,29 @@
 //!
 //! The summands are first cut down to the variables that matter (`scope`, `operands`), then put in
 //! order and grouped (`plan`), and each group is added to a partial sum in one traversal
-//! (`partial`, `stages`).
+//! (`partial`, `stages`). A pigeonhole argument has a way of its own (`hall`, `cook`).
 
 mod context;
+mod cook;
+mod hall;
 mod operands;
 mod partial;
 mod plan;
 mod scope;
 mod stages;
 
-use lrat::{Lit, Var};
+use lrat::{ClauseId, Lit, Var};
 
 use self::context::Context;
+use self::cook::Row;
+use self::hall::Hall;
 use self::operands::Operands;
 use self::partial::Remaining;
+use self::plan::Plan;
 use self::scope::Restricted;
 pub use self::scope::Scope;
 use self::stages::Partial;
+use crate::derive::Cite;
 use crate::joint::{PartId, Parts};
 use crate::{Error, Linear, Prover, Shape, Trusted, Weight};
 
@@ -54,7 +60,9 @@ impl Scope {
     /// About how many bytes of text LRAT [`Prover::derive`] will write. No BDD is built, and the
     /// summands' `trusted` fields are not read.
     pub fn estimate<W: Weight>(&mut self, summands: &[Summand<W>], goal: Goal<W>, method: Method) -> f64 {
-        plan::plan(&self.restrict(summands, &goal), method == Method::Conjunction).bytes
+        let sum = self.restrict(summands, &goal);
+        let bytes = plan::plan(&sum, method == Method::Conjunction).bytes;
+        Hall::find(&sum, bytes).map_or(bytes, |hall| hall.bytes)
     }
 }
 
@@ -72,20 +80,14 @@ impl<'s> Prover<'s> {
         let sum = self.scope.restrict(summands, &goal);
         let context = self.context(summands, &sum)?;
         let mut operands = self.operands(&context);
-        let mut roots = Vec::with_capacity(sum.summands.len());
-        for (index, _) in &sum.summands {
-            let Summand { trusted, linear } = &summands[*index];
-            roots.push(operands.add(trusted, &linear.terms.iter().map(|term| term.lit).collect::<Vec<_>>())?);
-        }
-        let (last_group, partial) = operands.add_up(&sum, &roots, method)?;
-        let trusted = match goal {
-            Goal::Constraint(target, vars) => {
-                let shape = Shape::of(target, operands.max_nodes)?;
-                operands.monotone(last_group, &shape, vars)?
+        let plan = plan::plan(&sum, method == Method::Conjunction);
+        let hall = Hall::find(&sum, plan.bytes).filter(|hall| hall.suits(summands, &sum));
+        let trusted = match (&goal, hall) {
+            (&Goal::Clause(clause), Some(hall)) => {
+                Trusted::Clause(operands.hall(summands, &sum, &hall, clause)?, clause.into())
             }
-            Goal::Clause(clause) => Trusted::Clause(operands.refute(&last_group, clause)?, clause.into()),
+            _ => operands.staged(summands, &sum, &plan, goal)?,
         };
-        operands.retire(partial);
         operands.finish();
         context.retire(&mut self.log);
         Ok(trusted)
@@ -176,15 +178,62 @@ impl<'s> Prover<'s> {
     }
 }
 
-impl Operands<'_, '_> {
+impl<'o> Operands<'o, '_> {
+    fn root<W>(&mut self, summand: &Summand<'o, W>) -> Result<PartId, Error> {
+        self.add(summand.trusted, &summand.linear.terms.iter().map(|term| term.lit).collect::<Vec<_>>())
+    }
+
+    fn hall<W>(
+        &mut self,
+        summands: &[Summand<'o, W>],
+        sum: &Restricted<W>,
+        hall: &Hall,
+        clause: &[Lit],
+    ) -> Result<ClauseId, Error> {
+        let lits = |place: usize| sum.summands[place].1.terms.iter().map(|term| term.lit);
+        let mut rows = Vec::with_capacity(hall.rows.len());
+        for &place in &hall.rows {
+            let Trusted::Clause(id, all) = summands[sum.summands[place].0].trusted else {
+                return Err(Error::NotImplied);
+            };
+            let clause = self.shortened(Cite::new(*id, all), &lits(place).collect::<Vec<_>>(), &[])?;
+            rows.push(Row { clause, lits: Default::default() });
+        }
+        let mut columns = Vec::with_capacity(hall.columns.len());
+        for (index, (place, of_terms)) in hall.columns.iter().enumerate() {
+            let terms = || of_terms.iter().copied().zip(lits(*place));
+            terms().for_each(|(row, lit)| rows[row].lits.extend([(index, !lit)]));
+            let root = self.root(&summands[sum.summands[*place].0])?;
+            columns.push(self.column(root, terms())?);
+        }
+        self.cook(rows, columns, clause)
+    }
+
+    fn staged<W: Weight>(
+        &mut self,
+        summands: &[Summand<'o, W>],
+        sum: &Restricted<W>,
+        plan: &Plan,
+        goal: Goal<W>,
+    ) -> Result<Trusted, Error> {
+        let roots: Vec<_> =
+            sum.summands.iter().map(|(index, _)| self.root(&summands[*index])).collect::<Result<_, _>>()?;
+        let (last_group, partial) = self.add_up(sum, &roots, plan)?;
+        let trusted = match goal {
+            Goal::Constraint(target, vars) => self.monotone(last_group, &Shape::of(target, self.max_nodes)?, vars)?,
+            Goal::Clause(clause) => Trusted::Clause(self.refute(&last_group, clause)?, clause.into()),
+        };
+        self.retire(partial);
+        Ok(trusted)
+    }
+
     /// Runs all stages but the last, and returns that one's operands.
     fn add_up<W: Weight>(
         &mut self,
         sum: &Restricted<W>,
         roots: &[PartId],
-        method: Method,
+        plan: &Plan,
     ) -> Result<(Vec<PartId>, Partial), Error> {
-        let plan = plan::plan(sum, method == Method::Conjunction);
         let mut partial = Partial::default();
         let [stages @ .., _] = plan.ends.as_slice() else { return Err(Error::NotImplied) };
         if stages.is_empty() {

@@ -63,19 +63,7 @@ impl<'o> Operands<'o, '_> {
             rest = self.disjunct(lit, rest, &mut upward)?;
         }
         let head: SmallVec<[Lit; 2]> = kept.first().copied().into_iter().chain(self.parts.guard(rest)).collect();
-        let clause = if head.len() == clause.lits.len() {
-            clause
-        } else {
-            self.rup.deny(&head);
-            self.context.lits.iter().for_each(|lit| self.rup.assume(*lit));
-            self.rup.cite(upward.iter().rev());
-            for &lit in lits.iter().filter(|lit| self.scope.is_false(**lit)) {
-                self.rup.cite(self.context.gap_of(lit).1);
-                self.rup.cite(&self.context.member(lit));
-            }
-            self.rup.cite([&clause]);
-            self.temporary_link()?
-        };
+        let clause = self.shortened(clause, &head, &upward)?;
         Ok(match kept.first() {
             None => self.parts.asserted(PartId::FALSE, clause),
             Some(&lit) => {
@@ -83,6 +71,28 @@ impl<'o> Operands<'o, '_> {
                 self.parts.add(Part { guard: None, lo: rest, lo_clause: Some(clause), ..literal })
             }
         })
+    }
+
+    /// A clause without its false literals, and with `head` for the others, which `upward` leads to.
+    pub fn shortened(&mut self, clause: Cite, head: &[Lit], upward: &[Cite]) -> Result<Cite, Error> {
+        if head.len() == clause.lits.len() {
+            return Ok(clause);
+        }
+        self.rup.deny(head);
+        self.assume_context();
+        self.rup.cite(upward.iter().rev());
+        for &lit in clause.lits.iter().filter(|lit| self.scope.is_false(**lit)) {
+            self.rup.cite(self.context.gap_of(lit).1);
+            self.rup.cite(&self.context.member(lit));
+        }
+        self.rup.cite([&clause]);
+        let link = self.rup.lemma(self.log, Kind::Link)?.ok_or(Error::NotImplied)?;
+        self.clauses.push(link.id);
+        Ok(link)
+    }
+
+    pub fn assume_context(&mut self) {
+        self.context.lits.iter().for_each(|lit| self.rup.assume(*lit));
     }
 
     /// A part for "`lit` or `rest`". Its two upward clauses are added to `upward`.
@@ -100,12 +110,6 @@ impl<'o> Operands<'o, '_> {
             upward.push(Cite::new(id, &up));
         }
         Ok(self.parts.add(Part { guard: Some(guard), lo: rest, lo_clause: Some(down), ..Part::literal(lit, level) }))
-    }
-
-    fn temporary_link(&mut self) -> Result<Cite, Error> {
-        let link = self.rup.lemma(self.log, Kind::Link)?.ok_or(Error::NotImplied)?;
-        self.clauses.push(link.id);
-        Ok(link)
     }
 
     /// Adds the parts that can be reached from a diagram's root.
