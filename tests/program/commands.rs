@@ -43,10 +43,17 @@ fn binary_lrat_is_smaller_and_checks() {
 }
 
 #[test]
-fn our_pbip_checks_and_translates_back() {
+fn our_pbip_checks() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("generate chessboard 4 -o p");
+    sandbox.ok("translate p.opb p.pbp --pbip");
+    assert_eq!(sandbox.ok("check p.cnf p.pbip").verdict(), "VERIFIED UNSAT");
+}
+
+#[test]
+fn our_pbip_translates_back() {
     let sandbox = Sandbox::with_example();
     sandbox.ok(&format!("{CLIQUE} -o out --pbip"));
-    assert_eq!(sandbox.ok("check out.cnf out.pbip").verdict(), "VERIFIED UNSAT");
     assert_eq!(sandbox.ok("translate out.cnf out.pbip -o again").verdict(), "CERTIFIED UNSAT");
     assert!(sandbox.refutes("out.cnf", "again.lrat"));
 }
