@@ -106,7 +106,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Returns the number of the contradiction. The bound, if there is one, is the latest constraint.
-    fn steps(&mut self) -> Result<Number> {
+    fn steps(&mut self) -> io::Result<Number> {
         let (steps, bound) = (&self.proof.steps, self.count);
         let mut last_use = vec![0; steps.len()];
         for (index, step) in steps.iter().enumerate() {
@@ -130,9 +130,9 @@ impl<'a> Writer<'a> {
         Ok(self.numbers[steps.len() - 1])
     }
 
-    fn step(&mut self, index: usize) -> Result<Number> {
+    fn step(&mut self, index: usize) -> io::Result<Number> {
         let Proof { names, steps } = self.proof;
-        let Step { constraint: target, rule, place } = &steps[index];
+        let Step { constraint: target, rule, .. } = &steps[index];
         let shown = target.display(names);
         match rule {
             Rule::Input(_) => write!(self.out, "a {shown}")?,
@@ -150,34 +150,9 @@ impl<'a> Writer<'a> {
             Rule::Quotient(id, divisor) => write!(self.out, "pol {} {divisor} d", self.numbers[id.index()])?,
             Rule::Pairs(pairs) => self.pairs(pairs, target)?,
             Rule::Sum(_) => self.rup(target, [Antecedent::NegatedTarget])?,
-            Rule::Implied(premises) => match premises[..] {
-                [only] if self.constraint(only).implies(target) => {
-                    write!(self.out, "ia {shown} : {}", self.numbers[only.index()])?;
-                }
-                [first, second] if self.are_cases(first, second, target) => self.cases(first, second, target)?,
-                _ => {
-                    let error =
-                        Error::unsupported("this step rounds with `c`, `m` or `n`, which `trim` cannot write back");
-                    return Err(error.at_place(place.file, place.line));
-                }
-            },
+            Rule::Implied(_) => unreachable!("only PBIP files have semantic implications"),
         }
-        Ok(self.end_line()?)
-    }
-
-    /// Whether one premise is the target unless a literal is true, and the other unless it is false.
-    fn are_cases(&self, first: StepId, second: StepId, target: &Constraint) -> bool {
-        let (first, second) = (self.constraint(first), self.constraint(second));
-        let guard = first.lits().iter().find(|lit| target.position(lit.var()).is_none());
-        guard.is_some_and(|&guard| *first == target.guarded(guard) && *second == target.guarded(!guard))
-    }
-
-    /// Against the negated target, each case leaves only its literal.
-    fn cases(&mut self, first: StepId, second: StepId, target: &Constraint) -> io::Result<()> {
-        let [first, second] = [first, second].map(|id| self.numbers[id.index()]);
-        writeln!(self.out, "pbc {} : subproof", target.display(&self.proof.names))?;
-        self.count += 4;
-        write!(self.out, "pol {first} -1 +; pol {second} -2 +; rup >= 1 : -1 -2;\nqed : -1")
+        self.end_line()
     }
 
     fn end_line(&mut self) -> io::Result<Number> {

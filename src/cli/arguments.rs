@@ -91,6 +91,9 @@ pub enum Command {
         /// Where to write
         #[arg(short, long, value_name = "PREFIX")]
         output: PathBuf,
+        /// Keep the proof's unchecked `a` lines, where it needs them
+        #[arg(long)]
+        allow_assumptions: bool,
         #[command(flatten)]
         common: Common,
     },

@@ -100,7 +100,10 @@ fn options(command: &Command) -> Result<Options> {
             options.allow_assumptions = *allow_assumptions;
             common.apply(&mut options)?;
         }
-        Command::Trim { common, .. } => common.apply(&mut options)?,
+        Command::Trim { allow_assumptions, common, .. } => {
+            options.allow_assumptions = *allow_assumptions;
+            common.apply(&mut options)?;
+        }
         Command::Encode { encoding, common, .. } => {
             options.certify_encoding = encoding.certify_encoding;
             common.apply(&mut options)?;

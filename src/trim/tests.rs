@@ -70,9 +70,14 @@ fn every_kind_of_step_is_written() {
 }
 
 #[test]
-fn what_cannot_be_written_is_refused() {
-    let rounded = trimmed("3 x1 3 x2 3 x3 >= 4 ;\n1 x1 1 x2 1 x3 <= 1 ;", "pol 1 3 n 2 +;", "UNSAT").unwrap_err();
-    assert_eq!((rounded.class(), rounded.line()), (Class::Unsupported, Some(2)));
+fn rounding_is_written() {
+    for operator in ["c", "m", "n"] {
+        trimmed("3 x1 3 x2 3 x3 >= 4 ;\n1 x1 1 x2 1 x3 <= 1 ;", &format!("pol 1 3 {operator} 2 +;"), "UNSAT").unwrap();
+    }
+}
+
+#[test]
+fn an_enumeration_is_refused() {
     let counted = trimmed("1 x1 >= 1 ;", "solx x1; rup >= 1;", "ENUMERATION_COMPLETE 1 : -1").unwrap_err();
     assert_eq!(counted.class(), Class::Unsupported);
 }

@@ -4,8 +4,10 @@
 mod child;
 mod implications;
 mod official;
+mod quantify;
 #[cfg(feature = "official")]
 mod rewrite;
+mod space;
 #[cfg(all(test, feature = "official"))]
 mod tests;
 
