@@ -3,6 +3,8 @@
 //! All of them hold whatever a sum assumes. The cache is emptied when it is full, so that a
 //! checker's live set stays small.
 
+use std::rc::Rc;
+
 use fxhash::FxHashMap;
 use lrat::{ClauseId, Kind, Lit, Var};
 use smallvec::SmallVec;
@@ -15,14 +17,38 @@ use crate::{Diagram, Error, NodeId};
 
 const CAPACITY: usize = 200_000;
 
-/// A variable that is the disjunction of some literals.
-#[derive(Clone)]
-pub(crate) struct Disjunction {
+/// A gap of no more literals than this is not split.
+const SHORT_GAP: usize = 3;
+
+/// A literal that is the disjunction of some others.
+///
+/// A long one is that of two halves, split where the levels cross the roundest number. Gaps that
+/// overlap then share halves, and the links across them.
+pub(crate) struct Gap {
     pub any: Lit,
-    /// `-any l1 .. ln`.
-    pub wide: ClauseId,
-    /// `any -l`, for each literal.
-    pub members: SmallVec<[ClauseId; 4]>,
+    /// `-any l1 .. ln`. A gap of one literal is that literal, and has none.
+    pub wide: Option<Cite>,
+    /// Each part, with the clause `any -part`.
+    pub parts: Vec<(Rc<Gap>, ClauseId)>,
+    pub len: usize,
+}
+
+impl Gap {
+    /// The part with the literal at `place`, the clause that it is false if the gap is, and the place there.
+    pub fn part(&self, mut place: usize) -> Option<(&Gap, Cite, usize)> {
+        for (part, id) in &self.parts {
+            if place < part.len {
+                return Some((part, Cite::new(*id, &[self.any, !part.any]), place));
+            }
+            place -= part.len;
+        }
+        None
+    }
+
+    /// The clauses from the gap being false to the literal at `place` being false.
+    pub fn down_to(&self, place: usize) -> impl Iterator<Item = Cite> {
+        std::iter::successors(self.part(place), |(part, _, place)| part.part(*place)).map(|step| step.1)
+    }
 }
 
 /// A node that says that a literal and all that follow it in a class are true.
@@ -36,7 +62,7 @@ struct Conjunction {
 }
 
 /// A lemma that leads from a node across variables that a sum has fixed.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct LinkKey {
     pub from: Option<Lit>,
     pub unless: Option<Lit>,
@@ -45,59 +71,79 @@ pub(crate) struct LinkKey {
 
 #[derive(Default)]
 pub(crate) struct Cache {
-    disjunctions: FxHashMap<Box<[Lit]>, Disjunction>,
+    gaps: FxHashMap<Box<[Lit]>, Rc<Gap>>,
     /// By the first literal and the node for the rest.
     conjunctions: FxHashMap<(Lit, Lit), Conjunction>,
     /// The lemmas `l all`.
     exclusions: FxHashMap<(Lit, Lit), ClauseId>,
     /// By a variable of the diagram that they are about, with which they must go.
-    links: FxHashMap<Var, Vec<(LinkKey, ClauseId)>>,
-    link_count: usize,
+    links_of: FxHashMap<Var, Vec<LinkKey>>,
+    links: FxHashMap<LinkKey, ClauseId>,
     clauses: Vec<ClauseId>,
     vars: Vec<Var>,
 }
 
 impl Cache {
     pub fn is_full(&self) -> bool {
-        self.clauses.len() + self.link_count > CAPACITY
+        self.clauses.len() + self.links.len() > CAPACITY
     }
 
     pub fn clear(&mut self, log: &mut Log) {
         let Cache { links, mut clauses, vars, .. } = std::mem::take(self);
-        clauses.extend(links.into_values().flatten().map(|(_, id)| id));
+        clauses.extend(links.into_values());
         clauses.sort_unstable();
         log.retire(clauses, vars);
     }
 
     /// Drops the links that mention a node which is about to go.
     pub fn forget(&mut self, var: Var, log: &mut Log) {
-        if let Some(links) = self.links.remove(&var) {
-            self.link_count -= links.len();
-            log.retire(links.into_iter().map(|(_, id)| id), []);
-        }
+        let keys = self.links_of.remove(&var).into_iter().flatten();
+        log.retire(keys.filter_map(|key| self.links.remove(&key)), []);
     }
 
-    pub fn link(&self, owner: Var, key: LinkKey) -> Option<ClauseId> {
-        self.links.get(&owner)?.iter().find(|(other, _)| *other == key).map(|(_, id)| *id)
+    pub fn link(&self, key: LinkKey) -> Option<ClauseId> {
+        self.links.get(&key).copied()
     }
 
     pub fn add_link(&mut self, owner: Var, key: LinkKey, id: ClauseId) {
-        self.links.entry(owner).or_default().push((key, id));
-        self.link_count += 1;
+        self.links_of.entry(owner).or_default().push(key);
+        self.links.insert(key, id);
     }
 
-    pub fn disjunction(&mut self, lits: &[Lit], log: &mut Log) -> Result<Disjunction, Error> {
-        if let Some(known) = self.disjunctions.get(lits) {
+    /// `levels` are those of the literals, rising.
+    pub fn gap(&mut self, lits: &[Lit], levels: &[u32], log: &mut Log, rup: &mut Deriver) -> Result<Rc<Gap>, Error> {
+        if let Some(known) = self.gaps.get(lits) {
             return Ok(known.clone());
         }
-        let any = log.fresh()?;
-        let wide = log.add(Kind::Link, &[&[!any], lits].concat(), &[])?;
-        let member = |lit: &Lit| log.add(Kind::Link, &[any, !*lit], &[lrat::Hint::candidate(wide)]);
-        let made = Disjunction { any, wide, members: lits.iter().map(member).collect::<Result<_, _>>()? };
-        self.clauses.extend([wide].iter().chain(&made.members));
-        self.vars.push(any.var());
-        self.disjunctions.insert(lits.into(), made.clone());
-        Ok(made)
+        let mut gap = Gap { any: lits[0], wide: None, parts: Vec::new(), len: lits.len() };
+        if lits.len() > 1 {
+            let bit = (levels[0] ^ levels[lits.len() - 1]).max(1).ilog2();
+            let middle = levels.partition_point(|level| level >> bit == levels[0] >> bit);
+            let cuts: Vec<usize> =
+                if lits.len() <= SHORT_GAP { (0..=lits.len()).collect() } else { vec![0, middle, lits.len()] };
+            let parts = cuts.windows(2).map(|cut| self.gap(&lits[cut[0]..cut[1]], &levels[cut[0]..cut[1]], log, rup));
+            let parts: Vec<_> = parts.collect::<Result<_, _>>()?;
+            gap.any = log.fresh()?;
+            let narrow: SmallVec<_> = [!gap.any].into_iter().chain(parts.iter().map(|part| part.any)).collect();
+            let narrow = Cite { id: log.add(Kind::Link, &narrow, &[])?, lits: narrow };
+            for part in parts {
+                let id = log.add(Kind::Link, &[gap.any, !part.any], &[lrat::Hint::candidate(narrow.id)])?;
+                gap.parts.push((part, id));
+            }
+            self.clauses.extend(gap.parts.iter().map(|part| part.1).chain([narrow.id]));
+            self.vars.push(gap.any.var());
+            gap.wide = Some(if narrow.lits.len() > lits.len() {
+                narrow
+            } else {
+                let wide: SmallVec<_> = [!gap.any].into_iter().chain(lits.iter().copied()).collect();
+                rup.deny(&wide);
+                rup.cite(gap.parts.iter().filter_map(|part| part.0.wide.as_ref()).chain([&narrow]));
+                let id = rup.conclude(log, Kind::Link)?;
+                self.clauses.push(id);
+                Cite { id, lits: wide }
+            });
+        }
+        Ok(self.gaps.entry(lits.into()).or_insert(Rc::new(gap)).clone())
     }
 
     /// The BDD of "at most one is false" over the `members` of a class, which come in level order.

@@ -147,10 +147,38 @@ impl Shape {
     }
 }
 
+/// The intervals met so far at one level, in rising order. Short runs keep an insertion cheap.
+#[derive(Clone)]
+struct Intervals<W>(Vec<Vec<Interval<W>>>);
+
+impl<W: Weight> Intervals<W> {
+    const LONGEST_RUN: usize = 256;
+
+    /// The run and the place in it of the first interval that does not end below `degree`.
+    fn place(&self, degree: &W) -> (usize, usize) {
+        let run = self.0.partition_point(|run| run[0].least <= *degree).saturating_sub(1);
+        (run, self.0.get(run).map_or(0, |run| run.partition_point(|interval| interval.most < *degree)))
+    }
+
+    fn get(&self, degree: &W) -> Option<&Interval<W>> {
+        let (run, at) = self.place(degree);
+        self.0.get(run)?.get(at).filter(|interval| interval.least <= *degree)
+    }
+
+    fn insert(&mut self, interval: Interval<W>) {
+        let (run, at) = self.place(&interval.least);
+        let Some(intervals) = self.0.get_mut(run) else { return self.0.push(vec![interval]) };
+        intervals.insert(at, interval);
+        if intervals.len() > Self::LONGEST_RUN {
+            let upper = intervals.split_off(Self::LONGEST_RUN / 2);
+            self.0.insert(run + 1, upper);
+        }
+    }
+}
+
 struct Builder<'r, W> {
     rungs: &'r [Rung<W>],
-    /// For each level, the intervals met so far, in rising order.
-    known: Vec<Vec<Interval<W>>>,
+    known: Vec<Intervals<W>>,
     /// For each level, the least degree that ends at the false leaf whatever the assignment.
     hopeless: Vec<W>,
     /// Beyond any degree that can occur, even after every weight has been added or taken away.
@@ -171,7 +199,7 @@ impl<'r, W: Weight> Builder<'r, W> {
                 None => least,
             };
         }
-        Builder { rungs, known: vec![Vec::new(); rungs.len()], hopeless, far }
+        Builder { rungs, known: vec![Intervals(Vec::new()); rungs.len()], hopeless, far }
     }
 
     fn window(&self, level: usize) -> Option<&'r Window<W>> {
@@ -196,8 +224,7 @@ impl<'r, W: Weight> Builder<'r, W> {
         if *left >= self.hopeless[level] {
             return Some(Interval { least: self.hopeless[level].clone(), most: self.far.clone(), node: NodeId::FALSE });
         }
-        let known = &self.known[level];
-        known.get(known.partition_point(|interval| interval.most < *left)).filter(|i| i.least <= *left).cloned()
+        self.known[level].get(left).cloned()
     }
 
     fn record(&mut self, level: usize, interval: &mut Interval<W>) {
@@ -207,7 +234,6 @@ impl<'r, W: Weight> Builder<'r, W> {
         if self.window(level).is_some_and(|window| window.ceiling <= interval.most) {
             interval.most = self.far.clone();
         }
-        let known = &mut self.known[level];
-        known.insert(known.partition_point(|other| other.most < interval.least), interval.clone());
+        self.known[level].insert(interval.clone());
     }
 }

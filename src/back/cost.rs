@@ -15,6 +15,8 @@ const NODE: f64 = 300.0;
 /// One above this is checked against the size of the real BDDs.
 const DOUBTFUL: f64 = 2e5;
 
+const SAMPLING: usize = 32;
+
 /// Fails if the estimate for a proof passes `--max-output`, and names its costliest step.
 pub fn check_total<'s>(total: f64, costs: impl Iterator<Item = (&'s Step, f64)>, limits: &Limits) -> Result<()> {
     if total <= limits.max_output as f64 {
@@ -37,11 +39,15 @@ pub struct Estimator<'l> {
     layout: &'l Layout,
     scope: Scope,
     max_nodes: usize,
+    /// The sums of cardinality constraints so far, and the total size and bytes of those that were planned.
+    alike: usize,
+    planned: (f64, f64),
+    largest_planned: f64,
 }
 
 impl<'l> Estimator<'l> {
     pub fn new(layout: &'l Layout, max_nodes: usize) -> Self {
-        Estimator { layout, scope: Scope::default(), max_nodes }
+        Estimator { layout, scope: Scope::default(), max_nodes, alike: 0, planned: (0.0, 0.0), largest_planned: 0.0 }
     }
 
     fn nodes(&self, constraint: &Constraint) -> f64 {
@@ -62,15 +68,34 @@ impl<'l> Estimator<'l> {
         Ok(costs)
     }
 
-    pub fn step(&mut self, step: &Step, steps: &[Step]) -> f64 {
+    fn step(&mut self, step: &Step, steps: &[Step]) -> f64 {
         let own = || if is_clausal(&step.constraint) { 0.0 } else { NODE * self.nodes(&step.constraint) };
         match (&step.rule, Derivation::of(step, steps)) {
             (Rule::Rup { units, .. }, _) => own() + HINT * (2 * units.len() + 4) as f64,
             (Rule::Define { body, .. }, _) => NODE * self.nodes(body),
             (Rule::Pairs(pairs), _) => HINT * pairs.len() as f64,
-            (_, Some(derivation)) => self.derivation(&derivation),
+            (_, Some(derivation)) => self.sampled(&derivation),
             _ => 0.0,
         }
+    }
+
+    /// Planning is serial work. A search has thousands of alike sums of cardinality constraints, so
+    /// most of those are only scaled from the ones that were planned.
+    fn sampled(&mut self, derivation: &Derivation) -> f64 {
+        let lengths = || derivation.antecedents.iter().map(|antecedent| antecedent.1.len());
+        let size = ((lengths().sum::<usize>() - lengths().max().unwrap_or(0)) * lengths().count().pow(2)) as f64;
+        if !derivation.antecedents.iter().all(|(_, constraint, factor)| factor.is_one() && constraint.is_cardinality())
+        {
+            return self.derivation(derivation);
+        }
+        self.alike += 1;
+        if self.alike > SAMPLING && !self.alike.is_multiple_of(SAMPLING) && size <= self.largest_planned {
+            return size * self.planned.1 / self.planned.0.max(1.0);
+        }
+        let bytes = self.derivation(derivation);
+        self.planned = (self.planned.0 + size, self.planned.1 + bytes);
+        self.largest_planned = self.largest_planned.max(size);
+        bytes
     }
 
     pub fn derivation(&mut self, derivation: &Derivation) -> f64 {

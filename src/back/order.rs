@@ -13,7 +13,7 @@ use super::layout::Layout;
 use crate::constraint::Var;
 use crate::pbip::{Proof, Rule};
 
-const SAMPLE: usize = 150;
+const SAMPLE: usize = 60;
 /// The file's own order stands unless another is estimated to save this share.
 const MARGIN: f64 = 0.03;
 
@@ -47,6 +47,9 @@ pub fn choose(proof: &Proof, layout: &mut Layout, precedences: &[(Var, Var)]) {
     let mut least = cost(layout) * (1.0 - MARGIN);
     for first in [by_falling_coefficient(proof), by_summands(proof, true), by_summands(proof, false)] {
         let before = std::mem::replace(&mut layout.levels, levels(&first));
+        if layout.levels == before {
+            continue;
+        }
         match cost(layout) {
             bytes if bytes < least => least = bytes,
             _ => layout.levels = before,

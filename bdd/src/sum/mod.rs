@@ -7,6 +7,7 @@
 mod context;
 mod cook;
 mod hall;
+mod links;
 mod operands;
 mod partial;
 mod plan;
@@ -14,6 +15,7 @@ mod scope;
 mod stages;
 
 use lrat::{ClauseId, Lit, Var};
+use smallvec::SmallVec;
 
 use self::context::Context;
 use self::cook::Row;
@@ -165,13 +167,14 @@ impl<'s> Prover<'s> {
     fn context<W: Weight>(&mut self, summands: &[Summand<W>], sum: &Restricted<W>) -> Result<Context, Error> {
         let mut linears: Vec<_> = sum.summands.iter().map(|(index, _)| &summands[*index].linear).collect();
         linears.sort_by_key(|linear| std::cmp::Reverse(linear.terms.len()));
-        let (mut context, mut gap) = (Context::default(), Vec::new());
+        let mut context = Context::default();
         for run in linears.iter().flat_map(|linear| linear.terms.split(|term| self.scope.keeps(term.lit))) {
-            gap.clear();
-            gap.extend(
-                run.iter().map(|term| term.lit).filter(|lit| self.scope.is_false(*lit) && !context.covers(*lit)),
-            );
-            context.add_gap(&gap, &mut self.cache, &mut self.log)?;
+            let falsified = run.iter().filter(|term| self.scope.is_false(term.lit) && !context.covers(term.lit));
+            let (lits, levels): (SmallVec<[_; 32]>, SmallVec<[_; 32]>) =
+                falsified.map(|term| (term.lit, term.level)).unzip();
+            if !lits.is_empty() {
+                context.add_gap(&lits, self.cache.gap(&lits, &levels, &mut self.log, &mut self.rup)?);
+            }
         }
         context.seal(&mut self.log)?;
         Ok(context)

@@ -1,8 +1,7 @@
 //! Restricts trusted constraints to the variables that a sum keeps.
 //!
-//! A diagram's nodes are used where they are. Where a path crosses variables that are not kept, a
-//! *link* lemma jumps over them: along `lo` where the literal is false, and along `hi` where it is
-//! true or weakened away.
+//! A diagram's nodes are used where they are. A path across variables that are not kept becomes
+//! the entry of the part that it leads to (see `links`).
 
 use std::borrow::Cow;
 
@@ -11,14 +10,11 @@ use smallvec::SmallVec;
 
 use super::context::Context;
 use super::scope::Scope;
-use crate::cache::{Cache, LinkKey};
+use crate::cache::Cache;
 use crate::derive::{Cite, Deriver};
 use crate::joint::{Entry, Part, PartId, Parts};
 use crate::log::Log;
 use crate::{Diagram, Error, NodeId, Trusted};
-
-/// A path with no more clauses than this is cited as it is.
-const SHORT_PATH: usize = 2;
 
 pub(super) struct Operands<'o, 's> {
     pub scope: &'o Scope,
@@ -82,8 +78,9 @@ impl<'o> Operands<'o, '_> {
         self.assume_context();
         self.rup.cite(upward.iter().rev());
         for &lit in clause.lits.iter().filter(|lit| self.scope.is_false(**lit)) {
-            self.rup.cite(self.context.gap_of(lit).1);
-            self.rup.cite(&self.context.member(lit));
+            let (assumed, place) = self.context.gap_of(lit);
+            self.rup.cite(&assumed.off);
+            assumed.gap.down_to(place).for_each(|clause| self.rup.cite([&clause]));
         }
         self.rup.cite([&clause]);
         let link = self.rup.lemma(self.log, Kind::Link)?.ok_or(Error::NotImplied)?;
@@ -154,56 +151,5 @@ impl<'o> Operands<'o, '_> {
         let Some(assertion) = assertion else { return Ok(root) };
         self.link(root)?;
         Ok(self.parts.asserted(root, assertion))
-    }
-
-    /// Makes a part's entry ready.
-    pub fn link(&mut self, id: PartId) -> Result<(), Error> {
-        if id.is_leaf() {
-            return Ok(());
-        }
-        let Entry::Pending { operand, from } = self.parts[id].entry else { return Ok(()) };
-        let (diagram, scope, context) = (&self.diagrams[operand], self.scope, self.context);
-        let (mut gaps, mut length, mut to) = (SmallVec::<[(Lit, Option<&Cite>); 2]>::new(), 0, from);
-        for (node, hi, next) in scope.path(diagram, from) {
-            if !hi {
-                let gap = context.gap_of(diagram.node(node).branch.lit);
-                gaps.extend(gaps.iter().all(|known| known.0 != gap.0).then_some(gap));
-            }
-            (length, to) = (length + if hi { 1 } else { 2 }, next);
-        }
-        let key = LinkKey { from: diagram.guard(from), unless: gaps.first().map(|gap| gap.0), to: diagram.guard(to) };
-        let mut entry: SmallVec<_> = gaps.iter().filter_map(|gap| gap.1.cloned()).collect();
-        let clauses = scope.path(diagram, from).flat_map(|(node, hi, _)| {
-            let member = if hi { None } else { context.member(diagram.node(node).branch.lit) };
-            member.into_iter().chain(diagram.edge(node, hi))
-        });
-        // A doomed part's entry is also read backwards, which takes a single clause.
-        if to != NodeId::FALSE && key.to.is_none() {
-            entry.clear();
-        } else if length <= SHORT_PATH && (to != NodeId::FALSE || !gaps.is_empty()) {
-            entry.extend(clauses);
-        } else {
-            let own_variable = |node: NodeId| diagram.guard(node).filter(|_| !diagram.node(node).branch.is_literal());
-            let shareable = gaps.len() <= 1 && matches!(diagram, Cow::Borrowed(_));
-            let owner = own_variable(from).or(own_variable(to)).filter(|_| shareable).map(Lit::var);
-            let lits: SmallVec<_> =
-                key.from.map(|from| !from).into_iter().chain(gaps.iter().map(|gap| gap.0)).chain(key.to).collect();
-            let id = match owner.and_then(|owner| self.cache.link(owner, key)) {
-                Some(id) => id,
-                None => {
-                    self.rup.deny(&lits);
-                    clauses.for_each(|clause| self.rup.cite([&clause]));
-                    let id = self.rup.conclude(self.log, Kind::Link)?;
-                    match owner {
-                        Some(owner) => self.cache.add_link(owner, key, id),
-                        None => self.clauses.push(id),
-                    }
-                    id
-                }
-            };
-            entry.push(Cite { id, lits });
-        }
-        self.parts[id].entry = Entry::Ready(entry);
-        Ok(())
     }
 }

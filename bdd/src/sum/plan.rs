@@ -131,28 +131,34 @@ impl Planner {
         if self.profiles[longest].terms.len() < self.levels {
             let mut by_span: Vec<usize> = (0..count).collect();
             by_span.sort_by_key(|index| (self.profiles[*index].spreads.len(), self.profiles[*index].last()));
-            orders.extend([(0..count).collect(), by_span, self.by_cancellation()]);
+            orders.extend([(0..count).collect(), by_span]);
+            let mut shortest: Vec<usize> = (0..count).collect();
+            shortest.sort_by_key(|index| self.profiles[*index].terms.len());
+            orders.extend(
+                [(0, false), (0, true), (1, true)].map(|(at, chains)| self.by_cancellation(shortest[at], chains)),
+            );
         }
         orders
     }
 
-    /// Takes next the summand that lengthens the partial sum least, and of those the one that begins
-    /// soonest after the last one's end, since the two can then share a stage for nothing.
-    fn by_cancellation(&self) -> Vec<usize> {
+    /// Takes next the summand that lengthens the partial sum least. Or, for `chains`, the one that
+    /// cancels something and begins soonest after the last one's end: the two can share a stage for nothing.
+    fn by_cancellation(&self, start: usize, chains: bool) -> Vec<usize> {
         let mut net = vec![0.0; self.levels];
         let mut left: Vec<usize> = (0..self.profiles.len()).collect();
-        let (mut order, mut end) = (Vec::with_capacity(left.len()), 0);
-        let key = |net: &[f64], end: usize, profile: &Profile| {
+        let (mut order, mut next) = (Vec::with_capacity(left.len()), Some(start));
+        while let Some(at) = next {
+            let taken = &self.profiles[left[at]];
+            taken.terms.iter().for_each(|(level, weight)| net[*level] += weight);
+            order.push(left.remove(at));
             let growth =
                 |&(level, weight): &(usize, f64)| i32::from(net[level] + weight != 0.0) - i32::from(net[level] != 0.0);
-            let distance = profile.first.checked_sub(end).unwrap_or(self.levels + profile.first);
-            (profile.terms.iter().map(growth).sum::<i32>(), distance)
-        };
-        while let Some(at) = (0..left.len()).min_by_key(|at| key(&net, end, &self.profiles[left[*at]])) {
-            let profile = &self.profiles[left[at]];
-            profile.terms.iter().for_each(|(level, weight)| net[*level] += weight);
-            end = profile.last();
-            order.push(left.remove(at));
+            next = (0..left.len()).min_by_key(|at| {
+                let Profile { terms, first, .. } = &self.profiles[left[*at]];
+                let growth: i32 = terms.iter().map(growth).sum();
+                let distance = first.checked_sub(taken.last()).unwrap_or(self.levels + first);
+                (if chains { i32::from(growth == terms.len() as i32) } else { growth }, distance)
+            });
         }
         order
     }

@@ -104,7 +104,9 @@ impl Builder {
                 halves.push(self.define(gate.sum, body));
             }
             let could_overflow = adder.gates.iter().any(|gate| gate.carry.is_none() && gate.inputs.len() > 1);
-            let converses = halves.iter().map(|half| half[1]).chain(in_range.filter(|_| could_overflow));
+            // That the top column cannot overflow takes the range of the word and exact carries.
+            let no_overflow = halves.iter().map(|half| half[0]).chain(in_range).filter(|_| could_overflow);
+            let converses = halves.iter().map(|half| half[1]).chain(no_overflow);
             upper.push(self.implied(circuit.inequality(index, 1), halves.iter().map(|half| half[0])));
             lower.push(self.implied(circuit.inequality(index, -1), converses));
             let range = Constraint::from_terms(value(&adder.word, -1), -&adder.most);

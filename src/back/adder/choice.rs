@@ -11,9 +11,11 @@ use crate::{Limits, Result};
 
 /// Bytes of text LRAT for one bit of one term in one pass.
 const BIT: f64 = 15_000.0;
+/// Bytes for one value at one term of a conversion.
+const VALUE: f64 = 300.0;
 /// A constraint keeps its BDD up to this many nodes for each bit of each term. A node costs a few
 /// hundred bytes in each step that uses it, and a step in adder form takes several passes.
-const NODES_PER_BIT: f64 = 300.0;
+const NODES_PER_BIT: f64 = 100.0;
 
 #[derive(Clone, Copy, Default)]
 pub struct Choice {
@@ -35,6 +37,12 @@ fn factors(step: &Step, derivation: &Derivation) -> Vec<Int> {
         _ => Some(Int::from(1)),
     };
     derivation.antecedents.iter().map(|antecedent| antecedent.2.clone()).chain(closing).collect()
+}
+
+/// Between a BDD and a circuit, each value that the terms can add up to needs nodes of its own.
+fn conversion_bytes(constraint: &Constraint) -> f64 {
+    let values = constraint.total().to_f64().min(2f64.powi(constraint.len().min(1000) as i32));
+    BIT * bits(constraint) + VALUE * values * constraint.len() as f64
 }
 
 fn sum_bytes(step: &Step, derivation: &Derivation) -> f64 {
@@ -78,7 +86,8 @@ pub fn choose(steps: &[Step], layout: &Layout, encodes: bool, form: Form, limits
                 let is_weighted =
                     |(_, c, k): &(_, &Constraint, Int)| !k.is_one() || !(c.is_cardinality() || c.is_clause());
                 if by_adder || derivation.antecedents.iter().any(is_weighted) {
-                    let bytes = sum_bytes(step, &derivation);
+                    let narrow = derivation.antecedents.iter().filter(|(id, ..)| !choices[id.index()].wide);
+                    let bytes = sum_bytes(step, &derivation) + narrow.map(|(_, c, _)| conversion_bytes(c)).sum::<f64>();
                     by_adder = by_adder || estimator.derivation(&derivation) > bytes;
                     bytes
                 } else {
