@@ -42,7 +42,7 @@ fn check_veripb(stage: &Stage, output: Option<&Input>, options: &Options, report
     review.confirm(&checked, stage.proof.name(), options, report)?;
     let assumed = checked.assumptions > 0;
     if assumed {
-        report.warnings.push(format!("{} assumptions of the proof are unchecked", checked.assumptions));
+        report.warnings.push(format!("unchecked assumptions in the proof: {}", checked.assumptions));
     }
     Ok(match checked.output {
         Some(guarantee) if output.is_some() || checked.claim == Claim::None => {
