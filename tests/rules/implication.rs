@@ -1,0 +1,178 @@
+//! The rules that derive what the formula implies.
+
+use super::*;
+
+const ROWS: &str = "3 x1 2 ~x2 1 x3 >= 2 ;|1 x2 1 x4 >= 1 ;|1 ~x1 1 x4 >= 1 ;";
+const SQUARE: &str = "1 x1 1 x2 >= 1 ;|1 x1 1 ~x2 >= 1 ;|1 ~x1 1 x2 >= 1 ;|1 ~x1 1 ~x2 >= 1 ;";
+
+#[test]
+fn pol() {
+    table(
+        "3.0",
+        ROWS,
+        &[
+            ("pol 1 2 + ; e 3 x1 1 ~x2 1 x3 1 x4 >= 2 : -1 ;", OK),
+            ("pol 1 2 + ; e 3 x1 1 ~x2 1 x3 1 x4 >= 3 : -1 ;", "1: the constraint is"),
+            ("pol 2 3 * ; e 3 x2 3 x4 >= 3 : -1 ;", OK),
+            ("pol 1 0 * 2 + ; e 1 x2 1 x4 >= 1 : -1 ;", OK),
+            ("pol 1 2 d ; e 2 x1 1 ~x2 1 x3 >= 1 : -1 ;", OK),
+            ("pol 1 3 c ; e 1 x1 1 x3 >= 0 : -1 ;", OK),
+            ("pol 1 3 n ; e 2 x1 2 ~x2 1 x3 >= 2 : -1 ;", OK),
+            ("pol 1 x3 + 1 - 4 m ; e 3 x1 1 ~x2 2 x3 >= 1 : -1 ;", OK),
+            ("pol 1 s ; e 2 x1 2 ~x2 1 x3 >= 2 : -1 ;", OK),
+            ("pol 1 x3 w ; e 3 x1 2 ~x2 >= 1 : -1 ;", OK),
+            ("pol 1 x2 w x2 w x9 w ; e 3 x1 1 x3 >= 0 : -1 ;", OK),
+            ("pol 2 x2 3 * ~x2 + + x2 w ; e 1 x4 >= -3 : -1 ;", OK),
+            ("pol 1 ~x1 + ; e 2 x1 2 ~x2 1 x3 >= 1 : -1 ;", OK),
+            ("pol 1 3 - s ; e >= -1 : -1 ;", OK),
+            (
+                "pol 2 9223372036854775807 * 2 + ; e 9223372036854775808 x2 9223372036854775808 x4 >= 9223372036854775808 ;",
+                OK,
+            ),
+            ("pol 1 2 + ; pol 1 2 + 3 + ; e 2 x1 1 ~x2 1 x3 2 x4 >= 2 : -1 ;", OK),
+            ("pol 1 2 + ; del id -1 ; pol 1 2 + 3 + ; e 2 x1 1 ~x2 1 x3 2 x4 >= 2 : -1 ;", OK),
+            ("pol 1 2 + ; del id 2 ; pol 1 2 + 3 + ;", "1: constraint 2 has been deleted"),
+            ("pol 1 4 + ;", "1: there is no constraint 4"),
+            ("pol -4 ;", "1: there is no constraint -4"),
+            ("@sum pol 1 2 + ; pol @sum @sum + ;", OK),
+            ("pol @sum ;", "1: no constraint has the label @sum"),
+            ("pol 1 + ;", "2: file2:2"),
+            ("pol 1 0 d ;", "1: positive"),
+        ],
+    );
+}
+
+#[test]
+fn at_most_one_needs_every_pair() {
+    let pairs = "1 ~x1 1 ~x2 >= 1 ;|1 ~x1 1 ~x3 >= 1 ;|1 ~x2 1 ~x3 >= 1 ;|1 ~x1 1 ~x4 >= 1 ;|1 ~x2 1 ~x4 >= 1 ;|\
+                 1 ~x3 1 ~x4 >= 1 ;|1 x1 1 x2 1 x3 1 x4 >= 2 ;";
+    table(
+        "3.0",
+        pairs,
+        &[
+            ("pol 1 2 + 3 + 2 d 2 * 4 + 5 + 6 + 3 d 7 + ; conclusion UNSAT ;", "VERIFIED UNSAT"),
+            ("pol 1 2 + 3 + 2 d ; pol -1 2 * 4 + 5 + 6 + 3 d 7 + ; conclusion UNSAT ;", "VERIFIED UNSAT"),
+            ("pol 1 2 + 3 + 2 d 2 * 4 + 5 + 5 + 3 d 7 + ; conclusion UNSAT ;", "1: no contradiction"),
+            (
+                "pbc >= 1 : subproof pol 1 2 + 3 + 2 d 2 * 4 + 5 + 6 + 3 d 7 + ; qed : -1 ; conclusion UNSAT ;",
+                "VERIFIED UNSAT",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn rup() {
+    table(
+        "3.0",
+        ROWS,
+        &[
+            ("rup 1 x4 >= 1 ;", OK),
+            ("rup 1 x1 >= 1 ;", "1: does not follow by unit propagation"),
+            ("rup 2 x4 1 x1 1 x3 >= 2 ;", OK),
+            ("rup 1 x4 1 x1 >= 2 ;", "1: does not follow by unit propagation"),
+            ("rup 1 x1 >= 0 ;", OK),
+            ("rup 1 x4 >= 1 : ~ 2 3 1 ;", OK),
+            ("rup 1 x4 >= 1 : 1 3 2 ;", OK),
+            ("rup 1 x4 >= 1 : 2 3 ;", "1: only the hints are used"),
+            ("rup 1 x4 >= 1 ; del id 1 4 ; rup 1 x4 >= 1 ;", "1: does not follow"),
+        ],
+    );
+    table(
+        "3.0",
+        SQUARE,
+        &[
+            ("rup 1 x1 >= 1 ; rup >= 1 ; conclusion UNSAT ;", "VERIFIED UNSAT"),
+            ("rup 1 x1 >= 1 : 1 2 ; rup >= 1 : -1 3 4 ; conclusion UNSAT ;", "VERIFIED UNSAT"),
+            ("rup >= 1 ; conclusion UNSAT ;", "1: does not follow"),
+            ("rup 1 x1 >= 1 ; del id -1 ; rup >= 1 ; conclusion UNSAT ;", "1: does not follow"),
+        ],
+    );
+}
+
+#[test]
+fn equals_and_implies() {
+    table(
+        "3.0",
+        ROWS,
+        &[
+            ("e 1 x4 1 x2 >= 1 ;", OK),
+            ("e 2 x4 2 x2 >= 2 ;", "1: is not in the database"),
+            ("@found e 1 x4 1 x2 >= 1 ; e 1 x2 1 x4 >= 1 : @found ;", OK),
+            ("i 1 x1 1 ~x2 >= 1 : 1 ;", OK),
+            ("i 1 x1 1 ~x2 >= 1 ;", OK),
+            ("i 1 x1 1 ~x2 >= 1 : 2 ;", "1: does not imply"),
+            ("i 1 x4 >= 1 ;", "1: no constraint implies"),
+            ("i 1 x1 1 ~x2 >= 1 ; pol 4 ;", "1: there is no constraint 4"),
+            ("ia 1 x1 1 ~x2 >= 1 ; e 1 x1 1 ~x2 >= 1 : 4 ;", OK),
+        ],
+    );
+    table(
+        "3.0",
+        SQUARE,
+        &[
+            ("pol 1 2 + ; ia 1 x1 >= 1 ; del id 5 ; rup >= 1 ; conclusion UNSAT ;", "VERIFIED UNSAT"),
+            ("ia 1 x1 >= 1 : 1 ; rup >= 1 ; conclusion UNSAT ;", "1: does not imply"),
+        ],
+    );
+    table("2.0", ROWS, &[("ia 1 : 1 x1 1 ~x2 >= 1 ;|ea 1 x2 1 x4 >= 1 ; 2|pol 4 5 + 0", OK)]);
+    table(
+        "1.2",
+        ROWS,
+        &[("f 3|j 1 1 x1 1 ~x2 >= 1 ;|e 4 1 x1 1 ~x2 >= 1 ;", OK), ("f 3|j 2 1 x2 >= 1 ;", "1: does not imply")],
+    );
+}
+
+#[test]
+fn pbc() {
+    table(
+        "3.0",
+        SQUARE,
+        &[
+            ("pbc 1 x1 >= 0 ;", OK),
+            ("pbc >= 1 ;", "1: proof goal"),
+            ("pbc 1 x1 >= 1 : subproof pol 1 2 + -1 2 * + ; qed : -1 ; e 1 x1 >= 1 : 7 ;", OK),
+            ("pbc 1 x1 >= 1 : subproof pol 1 2 + ; qed : -1 ;", "1: is not a contradiction"),
+            ("pbc 1 x1 >= 1 : subproof rup >= 1 ; qed ; pol 6 ;", "1: constraint 6 has been deleted"),
+            (
+                "pbc 1 x1 1 x2 >= 2 : subproof pbc 1 x1 >= 1 : subproof rup >= 1 ; qed ; qed ; rup >= 1 ; conclusion UNSAT ;",
+                "VERIFIED UNSAT",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn loading() {
+    table("3.0", ROWS, &[("f 3 ;", OK), ("f 4 ;", "1: the formula has 3"), ("fail ;", "1: gives up")]);
+    table(
+        "1.0",
+        SQUARE,
+        &[
+            ("l 4|l 3|l 2|l 1|l 1|u 1 x1 >= 1 ;|u >= 1 ;|c 7 0", "VERIFIED UNSAT"),
+            ("l 1|u 1 x1 >= 1 ;", "1: does not follow"),
+            ("l 5", "1: no constraint 5 to load"),
+            ("f 4 0|c 1 0", "1: is not a contradiction"),
+            ("red 1 x1 >= 1 ; x1 -> 1|l 3", "1: after a witness has moved"),
+        ],
+    );
+}
+
+#[test]
+fn assumptions() {
+    let mut options = Options::default();
+    options.allow_assumptions = true;
+    let run = |formula, steps, options, expected| {
+        expect(translate_with(&[formula, &proof("3.0", steps)], options), expected, steps)
+    };
+    let needed = "a 1 ~x4 >= 1 ; rup >= 1 ; conclusion UNSAT ;";
+    table("3.0", ROWS, &[(needed, "1: unchecked assumption")]);
+    run(ROWS, needed, &options, "CERTIFIED UNSAT UNDER ASSUMPTIONS");
+    run(SQUARE, "a 1 x2 >= 1 ; rup 1 x1 >= 1 ; rup >= 1 ; conclusion UNSAT ;", &options, "CERTIFIED UNSAT");
+    run(
+        ROWS,
+        "red 1 x3 >= 1 : x3 -> 1 ; a 1 ~x3 >= 1 ; rup >= 1 ; conclusion UNSAT ;",
+        &options,
+        "3: not about the formula",
+    );
+}

@@ -1,0 +1,54 @@
+//! Inputs so long that recursion would overflow the stack, and quadratic work would never end.
+
+use super::*;
+
+const LENGTH: usize = 100_000;
+
+fn repeat(piece: impl Fn(usize) -> String) -> String {
+    (1..=LENGTH).map(piece).collect()
+}
+
+#[track_caller]
+fn assert_refutes(formula: &str, steps: &str) {
+    let texts = [formula, &proof("3.0", &format!("{steps} conclusion UNSAT ;"))];
+    expect(check(&texts), "VERIFIED UNSAT", "");
+    expect(translate(&texts), "CERTIFIED UNSAT", "");
+}
+
+fn chain() -> String {
+    format!("1 x1 >= 1 ;|{}1 ~x{} >= 1 ;", repeat(|i| format!("1 ~x{i} 1 x{} >= 1 ;|", i + 1)), LENGTH + 1)
+}
+
+#[test]
+fn a_long_pol_line() {
+    assert_refutes(&chain(), &format!("pol 1 {} {} + ;", repeat(|i| format!("{} + ", i + 1)), LENGTH + 2));
+}
+
+#[test]
+fn a_chain_of_pol_lines() {
+    assert_refutes(
+        &chain(),
+        &format!("pol 1 ; {} pol -1 {} + ;", repeat(|i| format!("pol -1 {} + ;|", i + 1)), LENGTH + 2),
+    );
+}
+
+#[test]
+fn a_chain_of_units() {
+    let link = |i: usize| format!("1 ~x{i} 1 x{0} 1 y{i} >= 1 ;|1 ~x{i} 1 x{0} 1 ~y{i} >= 1 ;|", i + 1);
+    let formula = format!("1 x1 >= 1 ;|{}1 ~x{} >= 1 ;", repeat(link), LENGTH + 1);
+    assert_refutes(&formula, &format!("{} rup >= 1 ;", repeat(|i| format!("rup 1 x{} >= 1 ;|", i + 1))));
+}
+
+#[test]
+fn a_long_constraint() {
+    let formula =
+        format!("{} >= {LENGTH} ;|{} >= 1 ;", repeat(|i| format!("1 x{i} ")), repeat(|i| format!("1 ~x{i} ")));
+    assert_refutes(&formula, "pol 1 2 + ;");
+    assert_refutes(&formula, "rup >= 1 ;");
+}
+
+#[test]
+fn numbers_that_pol_makes_have_a_limit() {
+    let steps = "pol -1 -1 + ;|".repeat(40_000);
+    expect(check(&["1 x1 >= 1 ;", &proof("3.0", &steps)]), "3: --max-digits", "");
+}
