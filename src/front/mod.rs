@@ -21,7 +21,7 @@ use std::sync::Arc;
 pub use claim::Claim;
 use record::{Mode, Recorder};
 
-use crate::constraint::{Constraint, Lit, Names};
+use crate::constraint::{Constraint, Lit};
 use crate::error::Result;
 use crate::formats::veripb::Guarantee;
 use crate::formats::{Formula, Input};
@@ -50,10 +50,6 @@ pub struct Outcome {
     pub proof: Option<pbip::Proof>,
     /// The first formula.
     pub formula: Formula,
-    /// The variables of the input files. Those of `proof` start with these.
-    pub names: Names,
-    /// What the claim adds to the formula: the bound, or every blocking clause in order.
-    pub claimed: Vec<Arc<Constraint>>,
     /// The best solution, over the first formula's variables.
     pub solution: Option<Vec<Lit>>,
     /// The assumptions that the refutation needs.

@@ -14,7 +14,7 @@ pub const OWN: usize = 5;
 #[derive(Clone)]
 pub enum Task {
     Decide,
-    Minimise(Row),
+    Minimise(Box<Row>),
     /// Preserves this many variables, from the first.
     Enumerate(usize),
 }
@@ -32,7 +32,7 @@ impl Problem {
         let mut problem = Problem { rows: Vec::new(), task: Task::Decide, bits };
         problem.task = match rng.u8(..3) {
             0 => Task::Decide,
-            1 => Task::Minimise(Row { bound: 0.into(), ..problem.row(rng, OWN) }),
+            1 => Task::Minimise(Box::new(Row { bound: 0.into(), ..problem.row(rng, OWN) })),
             _ => Task::Enumerate(rng.usize(1..OWN)),
         };
         let size = if matches!(problem.task, Task::Decide) { rng.usize(4..16) } else { rng.usize(1..7) };

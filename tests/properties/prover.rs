@@ -14,7 +14,7 @@ pub struct Written {
 
 /// A `careless` proof has `red` steps with no subproofs, valid or not.
 pub fn prove(problem: &Problem, rng: &mut Rng, careless: bool) -> Written {
-    let objective = if let Task::Minimise(objective) = &problem.task { Some(objective.clone()) } else { None };
+    let objective = if let Task::Minimise(objective) = &problem.task { Some(Row::clone(objective)) } else { None };
     let (to_core, lines) = (rng.u8(..4) == 0, vec!["pseudo-Boolean proof version 3.0".to_owned()]);
     let (entries, values) = Default::default();
     let mut prover = Prover {
@@ -161,7 +161,7 @@ impl Prover<'_> {
         if let Some(trail) = self.propagate_against(&row) {
             let open = (0..VARIABLES).filter(|&var| trail.iter().all(|lit| lit.0 != var));
             let var = self.rng.choice(open.collect::<Vec<_>>()).expect("a full assignment is in conflict");
-            self.search([&clause[..], &[Lit(var, self.problem.bits % 2 == 0)]].concat());
+            self.search([&clause[..], &[Lit(var, self.problem.bits.is_multiple_of(2))]].concat());
             return self.search(clause);
         }
         self.derive(format!("rup {row} ;"), row, false);

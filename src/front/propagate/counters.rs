@@ -49,10 +49,13 @@ pub struct Counters {
     last_resorts: Vec<Slot>,
 }
 
+/// The counters that may propagate, earliest fact first.
+type Queue = BinaryHeap<Reverse<(Cause<FactId>, Slot)>>;
+
 #[derive(Default)]
 struct Agenda {
-    /// For the spare tier and the needed one, the counters that may propagate, earliest fact first.
-    queues: [BinaryHeap<Reverse<(Cause<FactId>, Slot)>>; 2],
+    /// For the spare tier, then the needed one.
+    queues: [Queue; 2],
     /// The counters that may be in conflict.
     suspects: Vec<Slot>,
 }

@@ -150,7 +150,7 @@ impl Recorder<'_> {
                     return Err(Error::invalid("the enumeration is not complete: the proof has bounded the objective"));
                 }
                 let from = self.find_contradiction(hint)?;
-                self.findings.claimed = self.solutions.blocking.clone();
+
                 self.end_with(from, None);
                 Claim::EnumerationComplete(count)
             }
@@ -217,9 +217,8 @@ impl Recorder<'_> {
         };
         let from = from.ok_or_else(|| Error::invalid(format!("the lower bound {lower} has not been derived")))?;
         for fact in &mut self.ledger.facts {
-            if let Origin::Bound { objective, update } = &fact.origin {
+            if let Origin::Bound { objective, .. } = &fact.origin {
                 fact.body = Some(Arc::new(objective.at_most(&(lower - &Int::ONE))));
-                self.findings.claimed.extend(fact.body.clone().filter(|_| update.is_none()));
             }
         }
         self.end_with(from, Some(bound));

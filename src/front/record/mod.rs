@@ -72,7 +72,7 @@ pub struct Recorder<'a> {
 struct Findings {
     claim: Claim,
     contradiction: Option<FactId>,
-    claimed: Vec<Arc<Constraint>>,
+
     output: Option<Guarantee>,
     deferred: Option<u64>,
     assumptions: u64,
@@ -154,13 +154,12 @@ impl<'a> Recorder<'a> {
 
     /// The ledger, the contradiction that is to be justified, and all that is known without doing so.
     pub fn into_outcome(self) -> (Ledger, Option<FactId>, Outcome) {
-        let Findings { claim, contradiction, claimed, rup_total, enumerates, .. } = self.findings;
+        let Findings { claim, contradiction, rup_total, enumerates, .. } = self.findings;
         let outcome = Outcome {
             claim,
             proof: None,
             formula: self.formula,
-            names: self.ledger.names.clone(),
-            claimed,
+
             solution: self.solutions.into_best(),
             assumptions: Vec::new(),
             rup_total,

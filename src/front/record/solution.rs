@@ -27,9 +27,8 @@ pub struct Solutions {
     pub spurious: Option<String>,
     /// The least value that the proof has demanded an improvement on.
     pub improved: Option<Int>,
-    /// One clause for each excluded solution, in order.
-    pub blocking: Vec<Arc<Constraint>>,
-    distinct: FxHashSet<Arc<Constraint>>,
+    /// The blocking clause of each excluded solution.
+    pub blocking: FxHashSet<Arc<Constraint>>,
 }
 
 impl Solutions {
@@ -153,10 +152,10 @@ impl Recorder<'_> {
             Version::V1 => Constraint::clause(lits.iter().map(|&lit| !lit)),
             Version::V2 | Version::V3 => Constraint::clause(logged.lits(present).map(|lit| !lit)),
         };
-        if !self.solutions.distinct.insert(blocking.clone()) {
+        if !self.solutions.blocking.insert(blocking.clone()) {
             return Err(Error::invalid("an earlier solution has the same values for the preserved variables"));
         }
-        self.solutions.blocking.push(blocking.clone());
+
         let source = Source::Blocking(self.solutions.blocking.len() as u32);
         let input = self.note(Some(blocking.clone()), Origin::Input(source));
         // Only the backward pass sees it, and from the start.
