@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Limits {
-    /// BDD nodes alive at one time.
+    /// Nodes of one BDD, or states of one traversal of several.
     pub max_nodes: u64,
     /// Bytes of LRAT.
     pub max_output: u64,
@@ -23,7 +23,7 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Limits {
         Limits {
-            max_nodes: 20_000_000,
+            max_nodes: 5_000_000,
             max_output: 64 << 30,
             max_digits: 10_000,
             max_depth: 1_000,

@@ -3,12 +3,14 @@
 //! Most encodings of a constraint are the downward clauses of its BDD, with one auxiliary variable
 //! a node. Such clauses are a trusted diagram as they stand, and need no elimination.
 
+use std::collections::hash_map::Entry;
+
 use fxhash::FxHashMap;
 use lrat::{ClauseId, Lit, Var};
 
 use crate::diagram::Node;
 use crate::shape::Branch;
-use crate::{Diagram, NodeId, Shape, Trusted};
+use crate::{Diagram, NodeId, Trusted};
 
 #[derive(Clone, Copy)]
 enum Child {
@@ -54,41 +56,34 @@ impl Recognised {
         Some(Recognised { edges })
     }
 
-    /// Pairs of variables, the first of which must lie above the second.
+    /// Pairs of variables, the first of which lies above the second if the clauses are in the order
+    /// of [`Diagram::encode`]: a node's `lo` edge last, and its own literal first in that.
     pub fn precedences(&self) -> Vec<(Var, Var)> {
+        let test = |node: Var| Some(self.edges.get(&Some(node))?.last()?.own[0]?.var());
         let mut pairs = Vec::new();
-        for edge in self.edges.values().flatten() {
-            let below = edge.child.and_then(|child| self.edges.get(&Some(child))).into_iter().flatten();
-            let tests = below.filter_map(|edge| edge.own[0].filter(|_| edge.own[1].is_none() && edge.child.is_some()));
-            pairs.extend(tests.filter_map(|test| Some((edge.own[0]?.var(), test.var()))));
+        for (parent, edges) in &self.edges {
+            for edge in edges {
+                let own = edge.own.iter().flatten().map(|lit| lit.var());
+                let above = parent.map_or(own.clone().next(), test);
+                let below = own.chain(edge.child.and_then(test)).filter(|var| Some(*var) != above);
+                pairs.extend(below.filter_map(|below| Some((above?, below))));
+            }
         }
+        let spine = self.edges.get(&None).map_or(&[][..], Vec::as_slice).windows(2);
+        pairs.extend(spine.filter_map(|pair| Some((pair[1].own[0]?.var(), pair[0].own[0]?.var()))));
         pairs.sort_unstable();
         pairs.dedup();
         pairs
     }
 
-    /// The diagram, if the clauses make an ordered one. The flag says that it is exactly `shape`,
-    /// and so can be used anywhere. Otherwise it is what [`Prover::conjoin`](crate::Prover::conjoin) takes.
-    pub fn diagram(&self, shape: &Shape, level: impl Fn(Lit) -> u32) -> Option<(Trusted, bool)> {
-        let diagram = Diagram { nodes: Vec::new(), root: NodeId::TRUE, unit: None };
+    /// The diagram, if the clauses make an ordered one with one asserted root. It need not be
+    /// monotone, and is what [`Prover::conjoin`](crate::Prover::conjoin) takes.
+    pub fn diagram(&self, level: impl Fn(Lit) -> u32) -> Option<Trusted> {
+        let [Edge { id, own: [None, _], child: Some(root) }] = self.edges.get(&None)?[..] else { return None };
+        let diagram = Diagram { nodes: Vec::new(), root: NodeId::TRUE, unit: Some(id) };
         let mut reader = Reader { recognised: self, level, diagram, known: FxHashMap::default() };
-        let mut top = self.edges.get(&None)?.clone();
-        if let [Edge { id, own: [None, _], child: Some(root) }] = top[..] {
-            (reader.diagram.root, reader.diagram.unit) = (reader.node(root)?, Some(id));
-        } else {
-            top.sort_by_key(|edge| std::cmp::Reverse(reader.split(edge).0.map(&reader.level)));
-            for edge in top {
-                let (lit, child) = reader.split(&edge);
-                let lo = match child {
-                    Child::Node(var) => reader.node(var)?,
-                    child => reader.resolved(child)?,
-                };
-                let branch = Branch { lit: lit?, hi: reader.diagram.root, lo };
-                reader.diagram.root = reader.push(Node { lo_clause: Some(edge.id), ..Node::bare(branch, None) })?;
-            }
-        }
-        let exact = is_same(&reader.diagram, shape);
-        Some((Trusted::Diagram(reader.diagram), exact))
+        reader.diagram.root = reader.node(root)?;
+        Some(Trusted::Diagram(reader.diagram))
     }
 }
 
@@ -133,8 +128,8 @@ impl<L: Fn(Lit) -> u32> Reader<'_, L> {
         let mut stack = vec![root];
         while let Some(&var) = stack.last() {
             let edges = self.recognised.edges.get(&Some(var))?;
-            if !self.known.contains_key(&var) {
-                self.known.insert(var, None);
+            if let Entry::Vacant(unseen) = self.known.entry(var) {
+                unseen.insert(None);
                 stack
                     .extend(edges.iter().filter_map(|edge| edge.child).filter(|child| !self.known.contains_key(child)));
                 continue;
@@ -164,27 +159,4 @@ impl<L: Fn(Lit) -> u32> Reader<'_, L> {
         let (hi_clause, lo_clause) = (hi.map(|hi| hi.1), Some(lo_clause));
         self.push(Node { branch, guard: Some(var.positive()), strict, hi_clause, lo_clause })
     }
-}
-
-fn is_same(diagram: &Diagram, shape: &Shape) -> bool {
-    let mut twin = vec![None; diagram.nodes.len()];
-    let mut stack = vec![(diagram.root, shape.root)];
-    while let Some((ours, theirs)) = stack.pop() {
-        if ours.is_leaf() || theirs.is_leaf() {
-            if ours != theirs {
-                return false;
-            }
-        } else if let Some(earlier) = twin[ours.index()].replace(theirs) {
-            if earlier != theirs {
-                return false;
-            }
-        } else {
-            let (node, branch) = (diagram.node(ours), shape.nodes[theirs.index()]);
-            if node.strict || node.branch.lit != branch.lit {
-                return false;
-            }
-            stack.extend([(node.branch.hi, branch.hi), (node.branch.lo, branch.lo)]);
-        }
-    }
-    true
 }

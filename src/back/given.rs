@@ -3,7 +3,9 @@
 //! The clauses are used as they stand where they are the constraint or its BDD. Otherwise the
 //! constraint is derived from them.
 
-use bdd::{Prover, Recognised, Trusted};
+use std::collections::BTreeSet;
+
+use bdd::{Diagram, Numbering, Prover, Recognised, Trusted};
 use fxhash::FxHashMap;
 use lrat::ClauseId;
 
@@ -44,6 +46,28 @@ fn own(constraint: &Constraint, layout: &Layout) -> FxHashMap<lrat::Var, Var> {
     constraint.lits().iter().map(|lit| (layout.var(lit.var()), lit.var())).collect()
 }
 
+fn sorted(lits: &[lrat::Lit]) -> Vec<lrat::Lit> {
+    let mut lits = lits.to_vec();
+    lits.sort_unstable_by_key(|lit| lit.index());
+    lits
+}
+
+/// Has our encoder run against clauses that exist, and fails unless they are what it would write.
+struct Replay<'c> {
+    variables: BTreeSet<lrat::Var>,
+    clauses: std::slice::Iter<'c, (ClauseId, Vec<lrat::Lit>)>,
+}
+
+impl Numbering for Replay<'_> {
+    fn variable(&mut self) -> Result<lrat::Var, bdd::Error> {
+        self.variables.pop_first().ok_or(bdd::Error::OutOfNumbers)
+    }
+
+    fn clause(&mut self, lits: &[lrat::Lit]) -> Result<ClauseId, bdd::Error> {
+        self.clauses.next().filter(|clause| clause.1 == lits).map(|clause| clause.0).ok_or(bdd::Error::OutOfNumbers)
+    }
+}
+
 impl<'p> Listed<'p> {
     pub fn new(input: &'p Step, given: &Given, layout: &Layout) -> Result<Listed<'p>> {
         let numbers = match input.rule.source() {
@@ -56,12 +80,11 @@ impl<'p> Listed<'p> {
         for &number in numbers {
             let found = ClauseId::new(number).zip(given.clauses.get((number as usize).wrapping_sub(1)));
             let (id, written) = found.ok_or_else(|| Error::invalid(format!("the CNF has no clause {number}")))?;
-            let mut lits = written.clone();
-            lits.sort_unstable_by_key(|lit| lit.index());
+            let mut lits = sorted(written);
             lits.dedup();
             listed.repeats |= lits.len() < written.len();
             if lits.windows(2).all(|pair| pair[0] != !pair[1]) {
-                listed.clauses.push((id, lits));
+                listed.clauses.push((id, if lits.len() < written.len() { lits } else { written.clone() }));
             }
         }
         if !is_clausal(&input.constraint) {
@@ -82,14 +105,18 @@ impl<'p> Listed<'p> {
     pub fn tie(self, layout: &Layout, max_nodes: usize) -> Result<Tie, bdd::Error> {
         if let Some(recognised) = &self.recognised {
             let own = own(self.constraint, layout);
-            let level = |lit: lrat::Lit| layout.levels[own[&lit.var()].index()];
-            if let Some((diagram, exact)) = recognised.diagram(&layout.shape(self.constraint, max_nodes)?, level) {
-                return Ok(if exact { Tie::Exact(diagram) } else { Tie::Diagram(diagram) });
+            let all = self.clauses.iter().flat_map(|(_, lits)| lits).map(|lit| lit.var());
+            let variables = all.filter(|var| !own.contains_key(var)).collect();
+            let mut replay = Replay { variables, clauses: self.clauses.iter() };
+            if let Ok(diagram) = Diagram::encode(&layout.shape(self.constraint, max_nodes)?, &mut replay) {
+                return Ok(Tie::Exact(Trusted::Diagram(diagram)));
+            }
+            if let Some(diagram) = recognised.diagram(|lit| layout.levels[own[&lit.var()].index()]) {
+                return Ok(Tie::Diagram(diagram));
             }
         }
-        let mut wanted = layout.clause(self.constraint);
-        wanted.sort_unstable_by_key(|lit| lit.index());
-        let is_it = |lits: &[lrat::Lit]| !self.repeats && is_clausal(self.constraint) && lits == wanted;
+        let wanted = sorted(&layout.clause(self.constraint));
+        let is_it = |lits: &[lrat::Lit]| !self.repeats && is_clausal(self.constraint) && sorted(lits) == wanted;
         let clause = |(id, lits): &(ClauseId, Vec<lrat::Lit>)| Trusted::Clause(*id, lits[..].into());
         Ok(match self.clauses.iter().find(|(_, lits)| is_it(lits)) {
             Some(found) => Tie::Exact(clause(found)),

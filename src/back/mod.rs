@@ -75,7 +75,6 @@ pub struct Job {
     input_clauses: u32,
     /// Where each segment's own variables and clauses begin.
     shared: Counter,
-    estimated_bytes: f64,
 }
 
 fn explain(error: bdd::Error, place: Place) -> Error {
@@ -137,7 +136,6 @@ impl Job {
             deaths: Vec::new(),
             segment_ends: Vec::new(),
             input_clauses: 0,
-            estimated_bytes: 0.0,
         };
         match &given {
             Some(given) => job.tie(given)?,
@@ -187,7 +185,6 @@ impl Job {
     fn schedule(&mut self, limits: &Limits) -> Result<()> {
         let steps = &self.proof.steps;
         let costs = Estimator::new(&self.layout, self.max_nodes).all(steps, &self.owners, limits)?;
-        self.estimated_bytes = costs.iter().sum();
         self.segment_ends = schedule::cut(steps, &costs);
         let last_uses = schedule::last_uses(steps, &self.owners);
         let segment_of = |index: usize| self.segment_ends.partition_point(|end| *end <= index);
@@ -270,10 +267,6 @@ impl Job {
 
     pub fn segments(&self) -> usize {
         self.segment_ends.len()
-    }
-
-    pub fn estimated_bytes(&self) -> f64 {
-        self.estimated_bytes
     }
 
     /// Translates one segment. The last one ends in the empty clause.

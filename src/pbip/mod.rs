@@ -6,9 +6,9 @@
 mod graph;
 mod read;
 mod replay;
+mod simplify;
 #[cfg(test)]
 mod text_tests;
-mod simplify;
 mod write;
 
 use std::sync::Arc;

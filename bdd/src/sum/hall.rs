@@ -9,7 +9,7 @@ use super::scope::Restricted;
 use crate::{Linear, Trusted, Weight};
 
 /// Bytes of text LRAT for one cell in one round.
-const CELL: f64 = 700.0;
+const CELL: f64 = 800.0;
 
 pub(super) struct Hall {
     /// Places among the restricted summands, from the top row down.

@@ -249,7 +249,7 @@ impl<'o> Operands<'o, '_> {
         for &end in stages {
             let group = &plan.order[start..end];
             group.iter().for_each(|place| remaining.remove(linear(place)));
-            total = Linear::sum([&total].into_iter().chain(group.iter().map(|place| linear(place))));
+            total = Linear::sum([&total].into_iter().chain(group.iter().map(|place| &sum.summands[*place].1)));
             remaining.trim(&mut total);
             let below = group.iter().filter_map(|place| linear(place).terms.last()).map(|term| term.level + 1).max();
             operands.extend(group.iter().map(|place| roots[*place]));

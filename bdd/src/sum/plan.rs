@@ -15,6 +15,8 @@ const NARROW: f64 = 3.0;
 /// Limits on the search, beyond which groups never pay.
 const MOST_STATES: f64 = 256.0;
 const LARGEST_GROUP: usize = 128;
+/// With more summands than this, no stage begins in the middle of a chain of disjoint ones.
+const FEW_SUMMANDS: usize = 32;
 /// Planning takes time and memory in summands times levels. Beyond this, the order is as given.
 const LARGEST_TABLE: usize = 1 << 24;
 
@@ -203,6 +205,10 @@ impl Planner {
         best[1].0 = 0.0;
         let (mut states, mut touched) = (vec![1.0; self.levels], vec![false; self.levels]);
         for start in 1..count {
+            let continues_a_chain = self.profiles[order[start]].first >= self.profiles[order[start - 1]].last();
+            if count > FEW_SUMMANDS && continues_a_chain && best[start + 1].0.is_finite() {
+                continue;
+            }
             states.fill(1.0);
             touched.fill(false);
             let (mut last, mut most) = (0, 1.0f64);

@@ -15,7 +15,7 @@ const BIT: f64 = 15_000.0;
 const VALUE: f64 = 300.0;
 /// A constraint keeps its BDD up to this many nodes for each bit of each term. A node costs a few
 /// hundred bytes in each step that uses it, and a step in adder form takes several passes.
-const NODES_PER_BIT: f64 = 100.0;
+const NODES_PER_BIT: f64 = 60.0;
 
 #[derive(Clone, Copy, Default)]
 pub struct Choice {
