@@ -16,6 +16,10 @@ const VALUE: f64 = 300.0;
 /// A constraint keeps its BDD up to this many nodes for each bit of each term. A node costs a few
 /// hundred bytes in each step that uses it, and a step in adder form takes several passes.
 const NODES_PER_BIT: f64 = 60.0;
+/// Up to this many it keeps its BDD in any case: conversions would cost more than circuits save.
+const FEW_NODES: f64 = 150_000.0;
+/// Estimates for BDDs of weighted constraints run about this many times too high.
+const CAUTION: f64 = 8.0;
 
 #[derive(Clone, Copy, Default)]
 pub struct Choice {
@@ -54,7 +58,7 @@ fn sum_bytes(step: &Step, derivation: &Derivation) -> f64 {
 pub fn choose(steps: &[Step], layout: &Layout, encodes: bool, form: Form, limits: &Limits) -> Result<Vec<Choice>> {
     let max_nodes = limits.max_nodes.min(1 << 30) as f64;
     let is_wide = |constraint: &Constraint| {
-        let budget = (NODES_PER_BIT * bits(constraint)).min(max_nodes);
+        let budget = (NODES_PER_BIT * bits(constraint)).max(FEW_NODES).min(max_nodes);
         let surely_fits =
             constraint.len() as f64 * constraint.degree().to_f64().min(constraint.total().to_f64()) <= budget;
         let too_large = || !surely_fits && layout.shape(constraint, budget as usize).is_err();
@@ -88,7 +92,7 @@ pub fn choose(steps: &[Step], layout: &Layout, encodes: bool, form: Form, limits
                 if by_adder || derivation.antecedents.iter().any(is_weighted) {
                     let narrow = derivation.antecedents.iter().filter(|(id, ..)| !choices[id.index()].wide);
                     let bytes = sum_bytes(step, &derivation) + narrow.map(|(_, c, _)| conversion_bytes(c)).sum::<f64>();
-                    by_adder = by_adder || estimator.derivation(&derivation) > bytes;
+                    by_adder = by_adder || estimator.derivation(&derivation) > CAUTION * bytes;
                     bytes
                 } else {
                     0.0
