@@ -6,6 +6,7 @@
 use super::assignment::Assignment;
 use super::linear::Adder;
 use super::{is_clausal, summands};
+use crate::constraint::Lit;
 use crate::pbip::{Rule, Step, StepId};
 
 /// No replay is free, so this bounds how often one sum is replayed.
@@ -46,6 +47,11 @@ impl Demand {
     }
 }
 
+/// Both are sorted by variable.
+fn intersect(lits: &mut Vec<Lit>, others: &[Lit]) {
+    lits.retain(|lit| others.binary_search_by_key(&lit.var(), |other| other.var()).is_ok_and(|at| others[at] == *lit));
+}
+
 pub fn dissolvable(steps: &[Step], adder: &mut Adder, assignment: &mut Assignment) -> Vec<bool> {
     // For each step: whether it could be dissolved, into how many summands, and the longest constraint among them.
     let mut extent: Vec<(bool, usize, usize)> = Vec::with_capacity(steps.len());
@@ -60,6 +66,9 @@ pub fn dissolvable(steps: &[Step], adder: &mut Adder, assignment: &mut Assignmen
     }
     let width = |id: StepId| extent[id.index()].2;
     let mut demands = vec![Demand::default(); steps.len()];
+    // For each summand, the literals that are saturated in everything that it is added into. Any one of
+    // them settles that target, so it does no harm if the summand has saturated them too.
+    let mut moot: Vec<Option<Vec<Lit>>> = vec![None; steps.len()];
     let mut dissolved = vec![false; steps.len()];
     for (index, step) in steps.iter().enumerate().rev() {
         let demand = demands[index];
@@ -83,9 +92,16 @@ pub fn dissolvable(steps: &[Step], adder: &mut Adder, assignment: &mut Assignmen
             continue;
         };
         let is_sum = matches!(step.rule, Rule::Sum(_));
+        let own = moot[index].take().unwrap_or_default();
         dissolved[index] = extent[index].0
             && demand.is_cheaper_dissolved()
-            && (!demand.added || (is_sum && adder.is_plain(&step.constraint, &summands, steps)));
+            && (!demand.added || (is_sum && adder.is_plain(&step.constraint, &summands, &own, steps)));
+        let constraint = &step.constraint;
+        let saturated = constraint.terms().filter(|(_, coefficient)| *coefficient >= constraint.degree());
+        let mut passed_on: Vec<Lit> = saturated.map(|(lit, _)| lit).collect();
+        if dissolved[index] && demand.added {
+            intersect(&mut passed_on, &own);
+        }
         for (id, _) in &summands {
             let mut passed = if dissolved[index] {
                 demand
@@ -96,6 +112,9 @@ pub fn dissolvable(steps: &[Step], adder: &mut Adder, assignment: &mut Assignmen
             };
             passed.added |= summands.len() > 1;
             demands[id.index()].add(passed);
+            if extent[id.index()].0 {
+                intersect(moot[id.index()].get_or_insert_with(|| passed_on.clone()), &passed_on);
+            }
         }
     }
     dissolved

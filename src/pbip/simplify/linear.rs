@@ -2,7 +2,7 @@
 //!
 //! Only such a step may be replaced by its summands inside a larger sum.
 
-use crate::constraint::{Constraint, Int, Var};
+use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::pbip::{Rule, Step, StepId};
 
 /// A dense accumulator, all zero between calls.
@@ -35,15 +35,16 @@ impl Adder {
         degree
     }
 
-    /// Whether the target is the sum, weakened at most.
-    pub fn is_plain(&mut self, target: &Constraint, summands: &[(StepId, Int)], steps: &[Step]) -> bool {
+    /// Whether the target is the sum, weakened at most, once the literals `moot` are false. Those are sorted.
+    pub fn is_plain(&mut self, target: &Constraint, summands: &[(StepId, Int)], moot: &[Lit], steps: &[Step]) -> bool {
         let mut margin = self.add(target, &Int::from(-1));
         for (id, factor) in summands {
             margin = &margin + &self.add(&steps[id.index()].constraint, factor);
         }
         for var in self.touched.drain(..) {
             let excess = std::mem::take(&mut self.weights[var.index()]);
-            if excess.is_positive() {
+            let fixed = moot.binary_search_by_key(&var, |lit| lit.var()).ok().map(|at| moot[at].is_negative());
+            if fixed.unwrap_or(excess.is_positive()) {
                 margin = &margin - &excess;
             }
         }
@@ -60,6 +61,6 @@ impl Adder {
             _ => Int::from(1),
         };
         let summands: Vec<_> = ids.iter().map(|id| (*id, factor.clone())).collect();
-        self.is_plain(constraint, &summands, steps).then_some(summands)
+        self.is_plain(constraint, &summands, &[], steps).then_some(summands)
     }
 }
