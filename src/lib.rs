@@ -7,7 +7,7 @@
 //! ```
 //! use pb2lrat::{Input, Options};
 //!
-//! let formula = Input::from_bytes("f.opb", "1 x 1 y 1 z >= 2 ;\n1 ~x 1 ~y 1 ~z >= 2 ;\n");
+//! let formula = Input::from_bytes("f.opb", "1 x1 1 x2 1 x3 >= 2 ;\n1 ~x1 1 ~x2 1 ~x3 >= 2 ;\n");
 //! let proof = "pseudo-Boolean proof version 3.0
 //!     pol 1 2 + ;
 //!     output NONE ;
