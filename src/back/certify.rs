@@ -61,6 +61,8 @@ struct Certifier<'c> {
     names: Vec<String>,
     /// For a variable that keeps a name of its own there: the steps `x -> name` and `name -> x`.
     copies: FxHashMap<Var, [u64; 2]>,
+    /// The carries inside adders, which the CNF does not have.
+    carries: FxHashMap<Var, X>,
 }
 
 impl Certifier<'_> {
@@ -76,7 +78,8 @@ impl Certifier<'_> {
     }
 
     fn x(&self, lit: Lit) -> X {
-        self.job.layout.lit(lit).into()
+        let carry = self.carries.get(&lit.var()).map(|x| if lit.is_negative() { !*x } else { *x });
+        carry.unwrap_or_else(|| self.job.layout.lit(lit).into())
     }
 
     fn as_claimed(&self, constraint: &Constraint) -> String {
@@ -183,6 +186,10 @@ impl Certifier<'_> {
         for adder in &encoded.circuit.adders {
             let (mut sums, mut overflow) = ([format!("pol {nothing}"), format!("pol {rest}")], None);
             for gate in &adder.gates {
+                if let Some(carry) = gate.carry.filter(|carry| adder.word[gate.bit + 1] != Some(*carry)) {
+                    let name = self.hidden();
+                    self.carries.insert(carry, name);
+                }
                 let (column, hidden) = self.gate(gate)?;
                 sums.iter_mut()
                     .zip(column)
@@ -219,7 +226,15 @@ impl Job {
         let encoding =
             self.encoding.as_ref().ok_or_else(|| Error::usage("the CNF is the user's own, and has no encoding"))?;
         let (names, copies, last_variable) = (Vec::new(), FxHashMap::default(), encoding.counter.variables.into());
-        let mut this = Certifier { job: self, out: BufWriter::new(pbp), last_id: 0, last_variable, names, copies };
+        let mut this = Certifier {
+            job: self,
+            out: BufWriter::new(pbp),
+            last_id: 0,
+            last_variable,
+            names,
+            copies,
+            carries: FxHashMap::default(),
+        };
         for var in (0..self.named).map(Var::new) {
             let (name, number) = (self.proof.names.name(var).to_string(), self.proof.names.number(var));
             let keeps = number.map_or(is_readable(&name), |number| number == self.number(var));

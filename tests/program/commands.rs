@@ -70,7 +70,8 @@ fn a_trimmed_proof_checks() {
 #[test]
 fn the_encoding_is_certified_for_both_commands() {
     let sandbox = Sandbox::with_example();
-    for command in [CLIQUE, "encode clique.opb"] {
+    sandbox.write("wide.opb", "3 x1 5 x2 6 ~x3 7 x4 1 x5 >= 9;\n");
+    for command in [CLIQUE, "encode clique.opb", "encode wide.opb --form adder"] {
         let ran = sandbox.ok(&format!("{command} -o out --certify-encoding"));
         assert_eq!(ran.out.contains("accepts the proof of the encoding"), cfg!(feature = "official"));
         let checked = sandbox.ok("check out.claim.opb out.encoding.pbp out.cnf.opb");
