@@ -80,7 +80,6 @@ pub(crate) struct Cache {
     links_of: FxHashMap<Var, Vec<LinkKey>>,
     links: FxHashMap<LinkKey, ClauseId>,
     clauses: Vec<ClauseId>,
-    vars: Vec<Var>,
 }
 
 impl Cache {
@@ -89,16 +88,16 @@ impl Cache {
     }
 
     pub fn clear(&mut self, log: &mut Log) {
-        let Cache { links, mut clauses, vars, .. } = std::mem::take(self);
+        let Cache { links, mut clauses, .. } = std::mem::take(self);
         clauses.extend(links.into_values());
         clauses.sort_unstable();
-        log.retire(clauses, vars);
+        log.retire(clauses);
     }
 
     /// Drops the links that mention a node which is about to go.
     pub fn forget(&mut self, var: Var, log: &mut Log) {
         let keys = self.links_of.remove(&var).into_iter().flatten();
-        log.retire(keys.filter_map(|key| self.links.remove(&key)), []);
+        log.retire(keys.filter_map(|key| self.links.remove(&key)));
     }
 
     pub fn link(&self, key: LinkKey) -> Option<ClauseId> {
@@ -131,7 +130,6 @@ impl Cache {
                 gap.parts.push((part, id));
             }
             self.clauses.extend(gap.parts.iter().map(|part| part.1).chain([narrow.id]));
-            self.vars.push(gap.any.var());
             gap.wide = Some(if narrow.lits.len() > lits.len() {
                 narrow
             } else {
@@ -208,7 +206,6 @@ impl Cache {
         let upward: Vec<_> = [all].into_iter().chain(negated_tail).collect();
         let made = Conjunction { all, hi_clause, lo_clause, upward: rup.define(log, &upward, &down, rest_upward)? };
         self.clauses.extend([hi_clause, lo_clause, made.upward]);
-        self.vars.push(all.var());
         self.conjunctions.insert((lit, rest), made);
         Ok(made)
     }

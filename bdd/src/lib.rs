@@ -5,8 +5,8 @@
 //! the extended-resolution steps as [`lrat::Tape`]s. Every step is run as a checker would run it
 //! before it is logged, so a false goal gives [`Error::NotImplied`].
 //!
-//! Each diagram owns its nodes. There is no shared table: [`Prover::release`] frees a diagram's
-//! clauses and variables at once.
+//! Each diagram owns its nodes. There is no shared table: [`Prover::delete`] frees a diagram's
+//! clauses at once.
 //!
 //! ```
 //! use bdd::{Goal, Linear, Method, Prover, Summand, Term, Trusted};
@@ -72,13 +72,16 @@ impl<'s> Prover<'s> {
         Prover { log, rup, cache: cache::Cache::default(), scope: Scope::default(), max_nodes }
     }
 
-    /// Deletes a constraint's clauses. With `recycle`, its variables are used again: they must be
-    /// the prover's own, and shared with nothing that is still alive.
-    pub fn release(&mut self, trusted: &Trusted, recycle: bool) {
-        let variables = trusted.variables();
-        variables.iter().for_each(|var| self.cache.forget(*var, &mut self.log));
-        self.log.retire(trusted.clauses(), variables.into_iter().filter(|_| recycle));
+    /// Deletes a constraint's clauses.
+    pub fn delete(&mut self, trusted: &Trusted) {
+        trusted.variables().into_iter().for_each(|var| self.cache.forget(var, &mut self.log));
+        self.log.retire(trusted.clauses());
         self.log.tidy();
+    }
+
+    /// The same as [`Prover::delete`]. The flag has no effect, since no variable is used twice.
+    pub fn release(&mut self, trusted: &Trusted, _recycle: bool) {
+        self.delete(trusted);
     }
 
     /// Makes a clause known to later segments under the id `slot`.
@@ -86,8 +89,7 @@ impl<'s> Prover<'s> {
         self.log.export(slot, id);
     }
 
-    /// Sends what is left of the segment. If `more` follow, it first deletes what is dead or cached,
-    /// so that they can use the same variables.
+    /// Sends what is left of the segment. If `more` follow, it first deletes what is dead or cached.
     pub fn finish(mut self, more: bool) -> Result<(), Error> {
         if more {
             self.cache.clear(&mut self.log);

@@ -1,7 +1,8 @@
 //! Hands out clause ids and extension variables, and streams the proof to a sink.
 //!
-//! A variable's number is used again only after every clause that mentions it has been deleted
-//! in the stream. Short numbers are most of what keeps a lemma short.
+//! No variable is used twice. Reuse would shorten the numbers, but cake_lpr looks for RAT candidates
+//! in every live clause since the pivot's first appearance. For the same reason, the RAT steps on a
+//! variable should follow its first clause closely.
 
 use lrat::{ClauseId, Hint, Kind, Lit, Tape, Var};
 
@@ -20,22 +21,15 @@ pub(crate) struct Log<'s> {
     sink: Sink<'s>,
     last_clause: u32,
     last_var: u32,
-    /// In falling order.
-    free: Vec<Var>,
-    dead_clauses: Vec<ClauseId>,
-    dead_vars: Vec<Var>,
+    dead: Vec<ClauseId>,
 }
 
 impl<'s> Log<'s> {
     pub fn new(last_var: u32, last_clause: u32, sink: Sink<'s>) -> Self {
-        let (free, dead_clauses, dead_vars) = Default::default();
-        Log { tape: Tape::default(), sink, last_clause, last_var, free, dead_clauses, dead_vars }
+        Log { tape: Tape::default(), sink, last_clause, last_var, dead: Vec::new() }
     }
 
     pub fn fresh(&mut self) -> Result<Lit, Error> {
-        if let Some(var) = self.free.pop() {
-            return Ok(var.positive());
-        }
         self.last_var = self.last_var.saturating_add(1);
         Var::new(self.last_var).map(Var::positive).ok_or(Error::OutOfNumbers)
     }
@@ -59,28 +53,21 @@ impl<'s> Log<'s> {
         self.tape.export(slot, id);
     }
 
-    /// Gives up clauses, and variables that occur in no clause but those given up.
-    pub fn retire(&mut self, clauses: impl IntoIterator<Item = ClauseId>, vars: impl IntoIterator<Item = Var>) {
-        self.dead_clauses.extend(clauses);
-        self.dead_vars.extend(vars);
+    /// Gives up clauses.
+    pub fn retire(&mut self, clauses: impl IntoIterator<Item = ClauseId>) {
+        self.dead.extend(clauses);
     }
 
     /// Writes the deletions if enough have gathered.
     pub fn tidy(&mut self) {
-        if self.dead_clauses.len() >= DELETION_BATCH {
+        if self.dead.len() >= DELETION_BATCH {
             self.delete_dead();
         }
     }
 
     pub fn delete_dead(&mut self) {
-        if !self.dead_clauses.is_empty() {
-            self.tape.delete(&self.dead_clauses);
-            self.dead_clauses.clear();
-        }
-        if !self.dead_vars.is_empty() {
-            self.free.append(&mut self.dead_vars);
-            self.free.sort_by(|a, b| b.cmp(a));
-        }
+        self.tape.delete(&self.dead);
+        self.dead.clear();
     }
 
     pub fn send(&mut self) -> Result<(), Error> {

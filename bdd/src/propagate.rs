@@ -106,7 +106,7 @@ impl Prover<'_> {
         self.rup.deny(sides.holds.guard(target.root).as_slice());
         replay(&mut self.rup, Some(&sides.fails), steps);
         sides.holds.unit = Some(self.rup.conclude(&mut self.log, Kind::Rup)?);
-        self.log.retire(sides.fails.clauses(), []);
+        self.log.retire(sides.fails.clauses());
         Ok(Trusted::Diagram(sides.holds))
     }
 }

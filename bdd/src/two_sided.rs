@@ -131,7 +131,7 @@ pub(crate) fn define_both_sides(
     }
     let mut lemmas: Vec<_> = definer.implications.values().flatten().map(|lemma| lemma.id).collect();
     lemmas.sort_unstable();
-    definer.log.retire(lemmas, []);
+    definer.log.retire(lemmas);
     Ok(definer.sides)
 }
 

@@ -143,7 +143,7 @@ fn prove(
     let summands: Vec<_> = trusted.iter().zip(from).map(summand).collect();
     encoder.check(seed, |prover| {
         let first = derive(prover, &summands, target, method)?;
-        prover.release(&first, true);
+        prover.delete(&first);
         // The second time, the cache answers.
         let derived = derive(prover, &summands, target, method)?;
         let both =

@@ -12,9 +12,9 @@ use crate::scan::Scanner;
 use crate::store::{Clause, Code, Store};
 use crate::{Cnf, Error, Fault, Format, Linker, Lit, Tape, dimacs};
 
-/// Variables below this index the tables directly. Greater ones are numbered densely above it, so that
-/// one large number cannot exhaust the memory.
-const DIRECT_VARIABLES: u32 = 1 << 24;
+/// Variables below this index the tables directly. Greater ones are numbered densely above it, and only
+/// while they occur in a live clause, so that neither one large number nor a long proof exhausts the memory.
+const DIRECT_VARIABLES: u32 = 1 << 21;
 
 /// How much a reader forgives. Both modes are sound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,11 +43,38 @@ pub struct Checker {
     clauses: Store,
     assignment: Assignment,
     occurrences: Vec<u32>,
-    large_variables: FxHashMap<u32, u32>,
+    large_variables: LargeVariables,
     last_id: u64,
     greatest_id: u64,
     strict: bool,
     statistics: Statistics,
+}
+
+/// The indices of the variables from [`DIRECT_VARIABLES`] on.
+#[derive(Debug, Default)]
+struct LargeVariables {
+    indices: FxHashMap<u32, u32>,
+    /// By index less `DIRECT_VARIABLES`.
+    numbers: Vec<u32>,
+    unused: Vec<u32>,
+}
+
+impl LargeVariables {
+    fn index(&mut self, number: u32) -> u32 {
+        *self.indices.entry(number).or_insert_with(|| {
+            let index = self.unused.pop().unwrap_or_else(|| {
+                self.numbers.push(number);
+                DIRECT_VARIABLES + self.numbers.len() as u32 - 1
+            });
+            self.numbers[(index - DIRECT_VARIABLES) as usize] = number;
+            index
+        })
+    }
+
+    fn free(&mut self, index: u32) {
+        self.indices.remove(&self.numbers[(index - DIRECT_VARIABLES) as usize]);
+        self.unused.push(index);
+    }
 }
 
 #[derive(Debug, Default)]
@@ -80,7 +107,7 @@ impl Checker {
             clauses: Store::new(),
             assignment: Assignment::default(),
             occurrences: Vec::new(),
-            large_variables: FxHashMap::default(),
+            large_variables: LargeVariables::default(),
             last_id: 0,
             greatest_id: 0,
             strict: true,
@@ -139,8 +166,7 @@ impl Checker {
     fn code(&mut self, lit: Lit) -> Code {
         let mut var = lit.var().number();
         if var >= DIRECT_VARIABLES {
-            let next = DIRECT_VARIABLES + self.large_variables.len() as u32;
-            var = *self.large_variables.entry(var).or_insert(next);
+            var = self.large_variables.index(var);
         }
         let entries = 2 * var as usize + 2;
         if entries > self.occurrences.len() {
@@ -173,10 +199,18 @@ impl Checker {
         self.statistics.peak_live = self.statistics.peak_live.max(self.clauses.len() as u64);
     }
 
+    #[inline]
+    fn uncount(&mut self, lit: Code) {
+        self.occurrences[lit as usize] -= 1;
+        if lit / 2 >= DIRECT_VARIABLES && self.occurrences[lit as usize] + self.occurrences[lit as usize ^ 1] == 0 {
+            self.large_variables.free(lit / 2);
+        }
+    }
+
     fn delete(&mut self, ids: &[i64]) -> Result<(), Fault> {
         for &id in ids {
             match self.clauses.remove(id as u64) {
-                Some(clause) => clause.iter().for_each(|&lit| self.occurrences[lit as usize] -= 1),
+                Some(clause) => clause.iter().for_each(|&lit| self.uncount(lit)),
                 None => self.frown(Fault::Dead(id.unsigned_abs()))?,
             }
         }

@@ -69,7 +69,7 @@ impl Placed {
                 Record::Add { kind, lits, hints } => {
                     last_id += 1;
                     out.start_addition(last_id);
-                    lits.iter().for_each(|&lit| out.number(lit.unsigned_abs().into(), lit < 0));
+                    lits.iter().for_each(|&lit| out.number(self.ids.variable(lit.unsigned_abs()), lit < 0));
                     out.end_list(b' ');
                     (hints, &mut counts.kind_bytes[kind as usize])
                 }

@@ -1,9 +1,10 @@
 //! Gives the clauses of independent segments dense, final ids.
 //!
 //! The CNF's ids stay, a slot becomes the id that was exported to it, and a segment's own ids move by
-//! one offset. Variables are never renumbered. Placing a tape costs only its exports, so the work that
+//! one offset. So may its own variables. Placing a tape costs only its exports, so the work that
 //! is proportional to the proof, formatting, is left to any number of threads.
 
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -14,6 +15,8 @@ use crate::{Error, Tape};
 pub struct Linker {
     ids: Relocation,
     last_id: u64,
+    /// The greatest variable of the current segment, as its tapes number it.
+    last_variable: u32,
     refuted: bool,
 }
 
@@ -34,6 +37,9 @@ pub(crate) struct Relocation {
     slots: Arc<[AtomicU64]>,
     /// The final id of the last clause before the segment.
     base: u64,
+    /// Variables above this are the segment's own, and move by `variable_offset`.
+    shared_variables: u32,
+    variable_offset: u32,
 }
 
 impl Relocation {
@@ -45,6 +51,11 @@ impl Relocation {
             Some(0) => Err(Error::Slot(id)),
             Some(exported) => Ok(exported),
         }
+    }
+
+    #[inline]
+    pub(crate) fn variable(&self, number: u32) -> u64 {
+        u64::from(number) + if number > self.shared_variables { self.variable_offset.into() } else { 0 }
     }
 
     /// No id resolves to more than this.
@@ -63,7 +74,15 @@ impl Linker {
     /// Starts the first segment of a proof about a CNF with `inputs` clauses.
     pub fn new(inputs: u32, slots: u32) -> Linker {
         let slots = (0..slots).map(|_| AtomicU64::new(0)).collect();
-        Linker { ids: Relocation { inputs, slots, base: inputs.into() }, last_id: inputs.into(), refuted: false }
+        let ids = Relocation { inputs, slots, base: inputs.into(), shared_variables: u32::MAX, variable_offset: 0 };
+        Linker { ids, last_id: inputs.into(), last_variable: 0, refuted: false }
+    }
+
+    /// Gives each segment's variables above `shared` numbers that no other segment has. None of them
+    /// may occur in a clause that it exports.
+    pub fn separating_variables(mut self, shared: u32) -> Linker {
+        self.ids.shared_variables = shared;
+        self
     }
 
     /// Places the next tape of the current segment. After the empty clause, tapes are placed as empty.
@@ -71,6 +90,10 @@ impl Linker {
         let tape = if self.refuted { Tape::default() } else { tape };
         for (slot, id) in &tape.exports {
             self.ids.export(slot.number(), id.number())?;
+        }
+        self.last_variable = self.last_variable.max(tape.last_variable);
+        if self.ids.variable(self.last_variable) > i32::MAX as u64 {
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, "the proof passes 2^31 variables").into());
         }
         let last_id = self.last_id;
         self.last_id += u64::from(tape.added);
@@ -81,6 +104,7 @@ impl Linker {
     /// Ends the current segment and starts the next.
     pub fn next_segment(&mut self) {
         self.ids.base = self.last_id;
+        self.ids.variable_offset += std::mem::take(&mut self.last_variable).saturating_sub(self.ids.shared_variables);
     }
 
     /// Whether the empty clause has been placed.

@@ -50,6 +50,8 @@ pub struct Tape {
     /// Pairs of a slot and a clause. They are kept apart so that placing a tape need not read its records.
     pub(crate) exports: Vec<(ClauseId, ClauseId)>,
     pub(crate) added: u32,
+    /// The greatest variable in any clause.
+    pub(crate) last_variable: u32,
     /// Whether the last record adds the empty clause.
     pub(crate) refutes: bool,
 }
@@ -73,6 +75,7 @@ impl Tape {
         self.words.push(hints.len() as i32);
         self.words.extend(hints.iter().map(|hint| hint.0));
         self.added += 1;
+        self.last_variable = lits.iter().map(|lit| lit.var().number()).fold(self.last_variable, u32::max);
         self.refutes = lits.is_empty();
     }
 
@@ -114,14 +117,15 @@ impl Tape {
         let id = |bytes| ClauseId::new(u32::from_le_bytes(bytes));
         let exports = exports.chunks(2).map(|pair| id(pair[0]).zip(id(pair[1]))).collect::<Option<_>>()?;
         let words: Vec<i32> = words.iter().copied().map(i32::from_le_bytes).collect();
-        let (mut added, mut refutes, mut rest) = (0, false, words.as_slice());
+        let (mut added, mut last_variable, mut refutes, mut rest) = (0, 0, false, words.as_slice());
         while !rest.is_empty() {
             if let Record::Add { lits, .. } = next_record(&mut rest).filter(|_| !refutes)? {
                 added += 1;
+                last_variable = lits.iter().map(|lit| lit.unsigned_abs()).fold(last_variable, u32::max);
                 refutes = lits.is_empty();
             }
         }
-        Some(Tape { words, exports, added, refutes })
+        Some(Tape { words, exports, added, last_variable, refutes })
     }
 
     pub(crate) fn records(&self) -> impl Iterator<Item = Record<'_>> {

@@ -47,6 +47,10 @@ fn each_mode_accepts_what_it_promises() {
         both("5 3 0 0  6 -3 0 -5 0", CandidateHolds(5)),
         both("5 3 0 0  6 -3 0 -1 0", CandidateLacksPivot(1)),
         both("5 2147483647 0 0  6 -2147483647 0 0", NoConflict),
+        // A large variable gives up its place with its last clause, and no sooner.
+        neither("5 99999999 0 0  5 d 5 0  6 88888888 0 0  7 -99999999 0 0"),
+        both("5 99999999 0 0  5 d 5 0  6 88888888 0 0  7 -88888888 0 0", NoConflict),
+        both("5 99999999 0 0  6 99999999 1 0 0  6 d 6 0  7 88888888 0 0  8 -99999999 0 0", NoConflict),
     ] {
         assert_eq!((fault(steps, Mode::Strict), fault(steps, Mode::Lenient)), (in_strict, in_lenient), "{steps}");
     }
@@ -81,6 +85,22 @@ fn tape(lits: &[i32], hints: &[u32]) -> Tape {
     let mut tape = Tape::default();
     tape.add(Kind::Lemma, &lits, &hints.iter().map(|&hint| Hint::propagate(id(hint))).collect::<Vec<_>>());
     tape
+}
+
+#[test]
+fn each_segment_can_have_variables_of_its_own() {
+    let mut linker = Linker::new(4, 0).separating_variables(2);
+    let mut text = |lits: &[i32]| {
+        let stored = Tape::from_bytes(&tape(lits, &[]).to_bytes()).unwrap();
+        let text =
+            linker.place(stored).map(|placed| String::from_utf8(placed.format(Format::Text).unwrap().0).unwrap());
+        linker.next_segment();
+        text.ok()
+    };
+    assert_eq!(text(&[-4, 3, 2]).unwrap(), "5 -4 3 2 0 0\n");
+    assert_eq!(text(&[1]).unwrap(), "6 1 0 0\n");
+    assert_eq!(text(&[-3, 2]).unwrap(), "7 -5 2 0 0\n");
+    assert_eq!(text(&[i32::MAX - 2]), None);
 }
 
 #[test]

@@ -102,7 +102,7 @@ pub fn eliminate<'c>(
         }
         for (_, held) in bucket {
             if let Held::Made(made) = held {
-                prover.release(&made, true);
+                prover.delete(&made);
             }
         }
     }

@@ -158,7 +158,7 @@ impl Tie {
         };
         let from: Vec<_> = clauses.into_iter().chain(&made).collect();
         let trusted = conclude(&from, &[], (input, vars), (layout, max_nodes), prover)?;
-        made.iter().for_each(|diagram| prover.release(diagram, true));
+        made.iter().for_each(|diagram| prover.delete(diagram));
         Ok(trusted)
     }
 }

@@ -261,8 +261,9 @@ impl Job {
         self.input_clauses
     }
 
-    pub fn slots(&self) -> u32 {
-        self.shared.clauses - self.input_clauses
+    pub fn linker(&self) -> lrat::Linker {
+        let slots = self.shared.clauses - self.input_clauses;
+        lrat::Linker::new(self.input_clauses, slots).separating_variables(self.shared.variables)
     }
 
     pub fn segments(&self) -> usize {

@@ -1,7 +1,6 @@
 //! Translates the steps of one segment.
 //!
-//! At its end, every clause that the segment added has been exported or deleted, so the next
-//! segment may use the same extension variables.
+//! At its end, every clause that the segment added has been exported or deleted.
 
 use std::ops::Range;
 
@@ -77,11 +76,9 @@ impl<'j> Segment<'j> {
     fn release(&mut self, id: StepId, prover: &mut Prover) {
         let standing = &self.job.standing[id.index()];
         let own = id.index().checked_sub(self.range.start).and_then(|at| self.own[at].take());
-        // The halves of a definition share their variables.
-        let is_half = matches!(self.job.proof.steps[id.index()].rule, Rule::Define { .. } | Rule::Converse);
         match (own, standing) {
-            (Some(trusted), _) => prover.release(&trusted, !is_half && !matches!(standing, Standing::Exported(_))),
-            (None, Standing::Exported(interface)) => prover.release(interface, false),
+            (Some(trusted), _) => prover.delete(&trusted),
+            (None, Standing::Exported(interface)) => prover.delete(interface),
             _ => drop(self.classes.remove(&id)),
         }
     }
@@ -125,7 +122,7 @@ impl<'j> Segment<'j> {
         }
         let clause = prover
             .rup_clause(&self.job.layout.clause(statement), [Propagation { reason: Some(&diagram), lits: &[] }])?;
-        prover.release(&diagram, false);
+        prover.delete(&diagram);
         Ok(clause)
     }
 

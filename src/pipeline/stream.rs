@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread;
 use std::time::Instant;
 
-use lrat::{Checker, Counts, Format, Linker, Mode, Statistics};
+use lrat::{Checker, Counts, Format, Mode, Statistics};
 
 use super::schedule::{self, Chunk, Plan, Produce};
 use super::{Options, Report};
@@ -29,7 +29,7 @@ pub fn write_lrat(
     let plan = Plan {
         segments,
         produce,
-        linker: Linker::new(job.input_clauses(), job.slots()),
+        linker: job.linker(),
         format: if options.binary { Format::Binary } else { Format::Text },
         threads: options.jobs.get().min(segments + 1),
     };
@@ -88,6 +88,7 @@ impl Error {
     /// A fault in the LRAT that this program made. It says nothing against the user's proof.
     pub(super) fn from_lrat(error: lrat::Error) -> Error {
         match error {
+            lrat::Error::Io(error) if error.kind() == io::ErrorKind::FileTooLarge => Error::limit(error),
             lrat::Error::Io(error) => error.into(),
             fault => Error::unsupported(format!("the translation does not check: {fault}"))
                 .note("this is a defect of pb2lrat; `pb2lrat check` can still decide whether the proof is valid"),

@@ -1,7 +1,8 @@
 //! Logs the target's nodes and the lemmas of a traversal, from the bottom up.
 //!
 //! A state with a single parent gets no lemma of its own where the parent's hints can run on
-//! through it.
+//! through it. A node's clauses are logged just before its first lemma, where a checker that
+//! searches for RAT candidates finds them soonest.
 
 use lrat::{ClauseId, Kind, Lit};
 use smallvec::SmallVec;
@@ -40,20 +41,22 @@ pub(crate) struct Lemmas<'l> {
     pub placed: Vec<PartId>,
     /// Those of them that are new and have a variable.
     pub created: Vec<PartId>,
+    /// For each target node whose clauses are still to be logged, its children.
+    undefined: Vec<Option<[NodeId; 2]>>,
     proved: Vec<Proved>,
 }
 
 impl<'l> Lemmas<'l> {
     pub fn new(states: &'l States, context: &'l [Lit]) -> Self {
         let proved = vec![Proved::default(); states.states.len()];
-        Lemmas { states, context, placed: Vec::new(), created: Vec::new(), proved }
+        Lemmas { states, context, placed: Vec::new(), created: Vec::new(), undefined: Vec::new(), proved }
     }
 
     pub fn part(&self, node: NodeId) -> PartId {
         if node.is_leaf() { node } else { self.placed[node.index()] }
     }
 
-    /// Logs the downward clauses of the target. Unless it must be `whole`, a node that no state
+    /// Gives the target's nodes their variables. Unless it must be `whole`, a node that no state
     /// reaches is taken to be false.
     pub fn place_target(
         &mut self,
@@ -65,6 +68,7 @@ impl<'l> Lemmas<'l> {
     ) -> Result<(), Error> {
         for (branch, usage) in traversal.target.nodes.iter().zip(&self.states.usage) {
             let (lit, level) = (branch.lit, traversal.level_of[branch.lit.var().number() as usize]);
+            let mut children = None;
             let part = if let Some(borrowed) = usage.borrowed {
                 borrowed
             } else if branch.is_literal() {
@@ -72,18 +76,41 @@ impl<'l> Lemmas<'l> {
             } else if usage.reached || whole {
                 let (guard, strict) = (Some(supply.next(log)?), strict || usage.strict);
                 let (hi, lo) = (self.part(branch.hi), self.part(branch.lo));
-                let mut add = |unless, child| {
-                    let lits = edge_clause(guard, unless, child, parts.guard(child));
-                    lits.map(|lits| Ok(Cite { id: log.add_blocked(&lits)?, lits })).transpose()
-                };
-                let (hi_clause, lo_clause) = (add(strict.then_some(!lit), hi)?, add(Some(lit), lo)?);
-                let id = parts.add(Part { hi, lo, guard, strict, hi_clause, lo_clause, ..Part::literal(lit, level) });
+                let id = parts.add(Part { hi, lo, guard, strict, ..Part::literal(lit, level) });
+                children = Some([branch.hi, branch.lo]);
                 self.created.push(id);
                 id
             } else {
                 PartId::FALSE
             };
             self.placed.push(part);
+            self.undefined.push(children);
+        }
+        Ok(())
+    }
+
+    fn is_undefined(&self, node: NodeId) -> bool {
+        !node.is_leaf() && self.undefined[node.index()].is_some()
+    }
+
+    /// Logs the downward clauses of a target node, after those of the nodes below it.
+    fn define(&mut self, node: NodeId, parts: &mut Parts, log: &mut Log) -> Result<(), Error> {
+        let mut stack: SmallVec<[NodeId; 4]> = self.is_undefined(node).then_some(node).into_iter().collect();
+        while let Some(&node) = stack.last() {
+            let mut children = self.undefined[node.index()].into_iter().flatten();
+            if let Some(child) = children.find(|child| self.is_undefined(*child)) {
+                stack.push(child);
+                continue;
+            }
+            let id = self.part(node);
+            let Part { guard, lit, hi, lo, strict, .. } = parts[id];
+            let mut add = |unless, child| {
+                let lits = edge_clause(guard, unless, child, parts.guard(child));
+                lits.map(|lits| Ok(Cite { id: log.add_blocked(&lits)?, lits })).transpose()
+            };
+            (parts[id].hi_clause, parts[id].lo_clause) = (add(strict.then_some(!lit), hi)?, add(Some(lit), lo)?);
+            self.undefined[node.index()] = None;
+            stack.pop();
         }
         Ok(())
     }
@@ -93,7 +120,7 @@ impl<'l> Lemmas<'l> {
         &mut self,
         root: NodeId,
         ending: Ending,
-        parts: &Parts,
+        parts: &mut Parts,
         log: &mut Log,
         rup: &mut Deriver,
     ) -> Result<Cite, Error> {
@@ -105,6 +132,9 @@ impl<'l> Lemmas<'l> {
             let (state, id) = (&states.states[id as usize], id as usize);
             if states.is_borrowed(state) || self.holds_outright(state, parts) {
                 continue;
+            }
+            if helped[id] || !self.proved[id].inlined {
+                self.define(state.target, parts, log)?;
             }
             if let (true, Expansion::Split(lit, closures)) = (helped[id], state.expansion) {
                 let (first, here) = (self.proved[id].first, states.branching(state, parts));
@@ -123,6 +153,7 @@ impl<'l> Lemmas<'l> {
                 made.extend(self.proved[id].lemma.as_ref().map(|cite| cite.id));
             }
         }
+        self.define(root, parts, log)?;
         let mut lits: SmallVec<[Lit; 4]> = SmallVec::new();
         match ending {
             Ending::Root => {
@@ -139,7 +170,7 @@ impl<'l> Lemmas<'l> {
             closure => self.close(closure, parts, rup),
         }
         let id = rup.conclude(log, Kind::Lemma)?;
-        log.retire(made, []);
+        log.retire(made);
         Ok(Cite { id, lits })
     }
 

@@ -75,7 +75,7 @@ pub(crate) struct States {
     members: Vec<PartId>,
     /// By rising level.
     roots: Vec<(u32, PartId)>,
-    /// The states that wait at each level.
+    /// The states that wait at each level. Once expanded, they are in order of their targets.
     pub(super) waiting: Vec<Vec<u32>>,
     pub(super) usage: Vec<Usage>,
     pub(super) start: Closure,
@@ -121,6 +121,9 @@ impl States {
                 if !this.expand(id, traversal, parts, next_root)? {
                     return Ok(None);
                 }
+            }
+            if traversal.target.size() > 0 {
+                this.waiting[level as usize].sort_by_key(|id| this.states[*id as usize].target);
             }
         }
         Ok(Some(this))

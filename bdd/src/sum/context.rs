@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use fxhash::FxHashMap;
-use lrat::{ClauseId, Hint, Kind, Lit, Var};
+use lrat::{ClauseId, Hint, Kind, Lit};
 use smallvec::SmallVec;
 
 use crate::Error;
@@ -33,7 +33,7 @@ pub(super) struct Context {
     pub lits: Vec<Lit>,
     /// The clauses that lead from the false literals to `lits`.
     pub prelude: Vec<Cite>,
-    own: Option<(Var, Vec<ClauseId>)>,
+    clauses: Vec<ClauseId>,
 }
 
 impl Context {
@@ -57,23 +57,20 @@ impl Context {
         let context = log.fresh()?;
         let lits: SmallVec<_> = [context].into_iter().chain(self.gaps.iter().map(|assumed| assumed.gap.any)).collect();
         let wide = log.add(Kind::Link, &lits, &[])?;
-        let mut clauses = vec![wide];
+        self.clauses.push(wide);
         for assumed in &mut self.gaps {
             let off = [!context, !assumed.gap.any];
             let id = log.add(Kind::Link, &off, &[Hint::candidate(wide)])?;
             assumed.off = Some(Cite::new(id, &off));
-            clauses.push(id);
+            self.clauses.push(id);
         }
         self.prelude.push(Cite { id: wide, lits });
         self.lits = vec![context];
-        self.own = Some((context.var(), clauses));
         Ok(())
     }
 
     pub fn retire(self, log: &mut Log) {
-        if let Some((var, clauses)) = self.own {
-            log.retire(clauses, [var]);
-        }
+        log.retire(self.clauses);
     }
 
     /// A false literal's gap, and its place there.

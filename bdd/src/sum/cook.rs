@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use lrat::{ClauseId, Kind, Lit, Var};
+use lrat::{ClauseId, Kind, Lit};
 
 use super::hall::pivot;
 use super::operands::Operands;
@@ -18,8 +18,6 @@ use crate::joint::PartId;
 pub(super) struct Cell {
     row: usize,
     sits: Lit,
-    /// The variable of `sits`, if a round made it.
-    own: Option<Var>,
     /// Nobody sits here or below. A column's first cell needs none.
     vacant: Option<Lit>,
     /// From `vacant` to `-sits` and to the next cell's `vacant`.
@@ -44,22 +42,15 @@ struct Move {
     up: Vec<Cite>,
 }
 
-/// What a round leaves behind.
-#[derive(Default)]
-struct Waste {
-    clauses: Vec<ClauseId>,
-    vars: Vec<Var>,
-}
-
-impl Waste {
-    fn cell(&mut self, cell: Cell) {
-        self.vars.extend(cell.own);
-        if cell.is_made {
-            self.vars.extend(cell.vacant.map(Lit::var));
-            self.clauses.extend(cell.descend.iter().chain(&cell.exclude).map(|cite| cite.id));
-        }
+impl Cell {
+    /// The clauses that a round made for it.
+    fn own_clauses(&self) -> impl Iterator<Item = ClauseId> {
+        self.descend.iter().chain(&self.exclude).filter(|_| self.is_made).map(|cite| cite.id)
     }
 }
+
+/// The clauses that a round leaves behind.
+type Waste = Vec<ClauseId>;
 
 /// The place of a column's first cell that is not above `row`, and the cell if it is in that row.
 fn at(column: &[Cell], row: usize) -> (usize, Option<&Cell>) {
@@ -84,7 +75,7 @@ impl Operands<'_, '_> {
                 all.cloned().collect()
             };
             let (vacant, descend, exclude) = (self.parts.guard(taken), clauses(taken_part), clauses(free_part));
-            cells.push(Cell { row, sits: !lit, own: None, vacant, descend, exclude, is_made: false });
+            cells.push(Cell { row, sits: !lit, vacant, descend, exclude, is_made: false });
             (free, taken) = free_part.map_or((PartId::TRUE, PartId::TRUE), |part| (part.hi, part.lo));
         }
         Ok(cells)
@@ -116,11 +107,11 @@ impl Operands<'_, '_> {
                 self.rup.cite(emptied.iter().chain(&cell.descend));
                 let clause = self.rup.lemma(self.log, Kind::Lemma)?.ok_or(Error::NotImplied)?;
                 let before = std::mem::replace(&mut rows[cell.row], Row { clause, lits });
-                waste.clauses.extend(std::mem::replace(&mut made[cell.row], true).then_some(before.clause.id));
+                waste.extend(std::mem::replace(&mut made[cell.row], true).then_some(before.clause.id));
             }
-            waste.clauses.extend(made[top].then_some(rows[top].clause.id));
-            given_up.into_iter().for_each(|cell| waste.cell(cell));
-            self.log.retire(waste.clauses, waste.vars);
+            waste.extend(made[top].then_some(rows[top].clause.id));
+            waste.extend(given_up.iter().flat_map(Cell::own_clauses));
+            self.log.retire(waste);
             self.log.tidy();
             top += 1;
         }
@@ -128,15 +119,15 @@ impl Operands<'_, '_> {
         self.rup.cite(self.context.prelude.iter().chain(rows.get(top).map(|row| &row.clause)));
         let id = self.rup.conclude(self.log, Kind::Lemma)?;
         let mut waste = Waste::default();
-        waste.clauses.extend(rows.iter().zip(made).skip(top).filter(|(_, made)| *made).map(|(row, _)| row.clause.id));
-        columns.into_iter().flatten().for_each(|cell| waste.cell(cell));
-        self.log.retire(waste.clauses, waste.vars);
+        waste.extend(rows.iter().zip(made).skip(top).filter(|(_, made)| *made).map(|(row, _)| row.clause.id));
+        waste.extend(columns.iter().flatten().flat_map(Cell::own_clauses));
+        self.log.retire(waste);
         Ok(id)
     }
 
     fn passing_lemma(&mut self, waste: &mut Waste) -> Result<Option<Cite>, Error> {
         let lemma = self.rup.lemma(self.log, Kind::Lemma)?;
-        waste.clauses.extend(lemma.as_ref().map(|lemma| lemma.id));
+        waste.extend(lemma.as_ref().map(|lemma| lemma.id));
         Ok(lemma)
     }
 
@@ -164,14 +155,14 @@ impl Operands<'_, '_> {
         for lits in stays.map(|stays| vec![sits, !stays]).into_iter().chain([vec![sits, !moves[0], !moves[1]]]) {
             made.up.push(Cite::new(self.rup.define(self.log, &lits, &made.down, None)?, &lits));
         }
-        waste.clauses.extend(made.down.iter().chain(&made.up).map(|cite| cite.id));
+        waste.extend(made.down.iter().chain(&made.up).map(|cite| cite.id));
         Ok(made)
     }
 
     /// A column after the round. `moved` is told of each new literal, with its place in the column given up.
     fn rebuild(
         &mut self,
-        mut old: Vec<Cell>,
+        old: Vec<Cell>,
         given_up: &[Cell],
         mut moved: impl FnMut(usize, Move),
         waste: &mut Waste,
@@ -190,8 +181,7 @@ impl Operands<'_, '_> {
             let sits = made.as_ref().map(|made| made.sits).or(stays).ok_or(Error::NotImplied)?;
             let down = made.as_ref().map_or(&[][..], |made| &made.down);
             let below = cells.last().and_then(|cell| cell.vacant);
-            let mut cell =
-                Cell { row, sits, own: None, vacant: None, descend: Vec::new(), exclude: Vec::new(), is_made: true };
+            let mut cell = Cell { row, sits, vacant: None, descend: Vec::new(), exclude: Vec::new(), is_made: true };
             if let Some(below) = below {
                 self.rup.deny(&[!sits, below, !top_sits]);
                 self.assume_context();
@@ -223,16 +213,12 @@ impl Operands<'_, '_> {
                 }
                 cell.vacant = Some(vacant);
             }
-            cell.own = match made {
-                Some(made) => {
-                    moved(other_place, made);
-                    Some(sits.var())
-                }
-                None => old[place].own.take(),
-            };
+            if let Some(made) = made {
+                moved(other_place, made);
+            }
             cells.push(cell);
         }
-        old.into_iter().for_each(|cell| waste.cell(cell));
+        waste.extend(old.iter().flat_map(Cell::own_clauses));
         cells.reverse();
         Ok(cells)
     }

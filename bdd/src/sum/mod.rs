@@ -148,19 +148,8 @@ impl<'s> Prover<'s> {
 
     fn operands<'o>(&'o mut self, context: &'o Context) -> Operands<'o, 's> {
         let Prover { scope, cache, log, rup, max_nodes } = self;
-        let (diagrams, clauses, vars) = Default::default();
-        Operands {
-            scope,
-            context,
-            cache,
-            log,
-            rup,
-            max_nodes: *max_nodes,
-            parts: Parts::default(),
-            diagrams,
-            clauses,
-            vars,
-        }
+        let (diagrams, clauses) = Default::default();
+        Operands { scope, context, cache, log, rup, max_nodes: *max_nodes, parts: Parts::default(), diagrams, clauses }
     }
 
     /// The longest summand's gaps come first: they are the likeliest to recur.
@@ -262,6 +251,6 @@ impl<'o> Operands<'o, '_> {
     }
 
     fn finish(self) {
-        self.log.retire(self.clauses, self.vars);
+        self.log.retire(self.clauses);
     }
 }

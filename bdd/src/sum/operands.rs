@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use lrat::{ClauseId, Kind, Lit, Var};
+use lrat::{ClauseId, Kind, Lit};
 use smallvec::SmallVec;
 
 use super::context::Context;
@@ -27,7 +27,6 @@ pub(super) struct Operands<'o, 's> {
     pub diagrams: Vec<Cow<'o, Diagram>>,
     /// What to give up when the sum is done.
     pub clauses: Vec<ClauseId>,
-    pub vars: Vec<Var>,
 }
 
 impl<'o> Operands<'o, '_> {
@@ -99,7 +98,6 @@ impl<'o> Operands<'o, '_> {
         let guard = self.log.fresh()?;
         let down = [!guard, lit, next];
         let down = Cite::new(self.log.add_blocked(&down)?, &down);
-        self.vars.push(guard.var());
         self.clauses.push(down.id);
         for up in [[guard, !lit], [guard, !next]] {
             let id = self.rup.define(self.log, &up, [&down], None)?;

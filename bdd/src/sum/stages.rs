@@ -44,7 +44,7 @@ impl Operands<'_, '_> {
         let mut root = lemmas.part(target.root);
         let mut next = Partial { nodes: std::mem::take(&mut lemmas.created), assertion: None };
         if root == PartId::FALSE || self.parts.guard(root).is_some() {
-            let assertion = lemmas.prove(target.root, Ending::Root, &self.parts, self.log, self.rup)?;
+            let assertion = lemmas.prove(target.root, Ending::Root, &mut self.parts, self.log, self.rup)?;
             next.assertion = Some(assertion.id);
             root = self.parts.asserted(root, assertion);
         }
@@ -55,11 +55,11 @@ impl Operands<'_, '_> {
 
     pub fn retire(&mut self, partial: Partial) {
         for id in partial.nodes {
-            let Part { guard, hi_clause, lo_clause, .. } = &self.parts[id];
-            self.log.retire([hi_clause, lo_clause].into_iter().flatten().map(|cite| cite.id), guard.map(Lit::var));
+            let Part { hi_clause, lo_clause, .. } = &self.parts[id];
+            self.log.retire([hi_clause, lo_clause].into_iter().flatten().map(|cite| cite.id));
             self.parts.remove(id);
         }
-        self.log.retire(partial.assertion, []);
+        self.log.retire(partial.assertion);
         self.log.tidy();
     }
 
@@ -69,7 +69,7 @@ impl Operands<'_, '_> {
         let states =
             self.explore(&self.traversal(operands, &target, &self.scope.level_of))?.ok_or(Error::NotImplied)?;
         let ending = Ending::Clause(clause, &self.context.prelude);
-        Ok(Lemmas::new(&states, &self.context.lits).prove(target.root, ending, &self.parts, self.log, self.rup)?.id)
+        Ok(Lemmas::new(&states, &self.context.lits).prove(target.root, ending, &mut self.parts, self.log, self.rup)?.id)
     }
 
     /// Proves a constraint's diagram: directly if possible, and otherwise by refuting its dual.
@@ -96,7 +96,7 @@ impl Operands<'_, '_> {
         let Some(states) = self.explore(&traversal)? else { return Ok(None) };
         let mut lemmas = Lemmas::new(&states, &[]);
         lemmas.place_target(&traversal, (true, strict), Supply(vars.iter()), &mut self.parts, self.log)?;
-        let unit = lemmas.prove(target.root, Ending::Root, &self.parts, self.log, self.rup)?.id;
+        let unit = lemmas.prove(target.root, Ending::Root, &mut self.parts, self.log, self.rup)?.id;
         let nodes = target.nodes.iter().zip(&lemmas.placed).map(|(&branch, &id)| {
             let Part { guard, strict, hi_clause, lo_clause, .. } = &self.parts[id];
             let [hi_clause, lo_clause] = [hi_clause, lo_clause].map(|cite| cite.as_ref().map(|cite| cite.id));
