@@ -146,6 +146,11 @@ impl Deriver {
         }
     }
 
+    /// Forgets the step under way.
+    pub fn abandon(&mut self) {
+        self.unwind(0, false);
+    }
+
     /// Refutes the resolvent with a RAT candidate, whose first literal is the negated pivot.
     /// The pivot must be the first literal denied, and candidates must come in rising order.
     pub fn candidate(&mut self, clause: &Cite, refute: impl FnOnce(&mut Self)) -> Result<(), Error> {

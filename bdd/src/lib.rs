@@ -31,6 +31,7 @@
 //! # Ok::<(), bdd::Error>(())
 //! ```
 
+mod batch;
 mod cache;
 mod derive;
 mod diagram;
@@ -46,6 +47,7 @@ mod two_sided;
 
 use lrat::ClauseId;
 
+pub use batch::{Batch, Cardinality, Cover};
 pub use diagram::{Diagram, Numbering, Trusted};
 pub use error::Error;
 pub use linear::{Linear, Term, Weight};

@@ -68,7 +68,11 @@ fn propagate(trusted: &Trusted, rup: &mut Deriver, wanted: &[Lit]) {
     }
 }
 
-fn replay<'a>(rup: &mut Deriver, negation: Option<&Diagram>, steps: impl IntoIterator<Item = Propagation<'a>>) {
+pub(crate) fn replay<'a>(
+    rup: &mut Deriver,
+    negation: Option<&Diagram>,
+    steps: impl IntoIterator<Item = Propagation<'a>>,
+) {
     let mut wanted = Vec::new();
     for Propagation { reason, lits } in steps {
         wanted.clear();

@@ -57,15 +57,14 @@ impl<'l> Estimator<'l> {
         }
     }
 
-    /// Each step's bytes. Refuses at once a proof that is far beyond the limits.
-    pub fn all(&mut self, steps: &[Step], owners: &[StepId], limits: &Limits) -> Result<Vec<f64>> {
-        let (mut costs, mut total) = (Vec::with_capacity(steps.len()), 0.0);
-        for (index, step) in steps.iter().enumerate() {
-            costs.push(if owners[index].index() == index { self.step(step, steps) } else { 0.0 });
-            total += costs[index];
-        }
-        check_total(total, steps.iter().zip(costs.iter().copied()), limits)?;
-        Ok(costs)
+    /// Each step's bytes.
+    pub fn all(&mut self, steps: &[Step], owners: &[StepId]) -> Vec<f64> {
+        let is_owner = |index: usize| owners[index].index() == index;
+        steps
+            .iter()
+            .enumerate()
+            .map(|(index, step)| if is_owner(index) { self.step(step, steps) } else { 0.0 })
+            .collect()
     }
 
     fn step(&mut self, step: &Step, steps: &[Step]) -> f64 {

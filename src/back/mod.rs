@@ -5,6 +5,7 @@
 //! translated in any order and on any machine, with the same result.
 
 mod adder;
+mod batches;
 mod bucket;
 mod certify;
 mod cnf;
@@ -71,6 +72,7 @@ pub struct Job {
     owners: Vec<StepId>,
     /// Pairs of a step and an owner that it is the last to use, in order.
     deaths: Vec<(StepId, StepId)>,
+    batches: Vec<batches::Batch>,
     segment_ends: Vec<usize>,
     input_clauses: u32,
     /// Where each segment's own variables and clauses begin.
@@ -134,6 +136,7 @@ impl Job {
             reserved: FxHashMap::default(),
             owners,
             deaths: Vec::new(),
+            batches: Vec::new(),
             segment_ends: Vec::new(),
             input_clauses: 0,
         };
@@ -184,7 +187,9 @@ impl Job {
 
     fn schedule(&mut self, limits: &Limits) -> Result<()> {
         let steps = &self.proof.steps;
-        let costs = Estimator::new(&self.layout, self.max_nodes).all(steps, &self.owners, limits)?;
+        let mut costs = Estimator::new(&self.layout, self.max_nodes).all(steps, &self.owners);
+        self.batches = batches::plan(self, &mut costs);
+        cost::check_total(costs.iter().sum(), steps.iter().zip(costs.iter().copied()), limits)?;
         self.segment_ends = schedule::cut(steps, &costs);
         let last_uses = schedule::last_uses(steps, &self.owners);
         let segment_of = |index: usize| self.segment_ends.partition_point(|end| *end <= index);
@@ -212,6 +217,12 @@ impl Job {
         self.deaths = (0..steps.len()).filter(dies).map(|index| (last_uses[index], StepId(index as u32))).collect();
         self.deaths.sort_unstable();
         Ok(())
+    }
+
+    /// The id and the literals of a step that is a binary clause of the CNF.
+    fn binary(&self, id: StepId) -> Option<(lrat::ClauseId, [lrat::Lit; 2])> {
+        let Standing::Cnf(Trusted::Clause(id, lits)) = &self.standing[id.index()] else { return None };
+        Some((*id, lits[..].try_into().ok()?))
     }
 
     fn reserved(&self, index: usize) -> Vec<lrat::Var> {

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use bdd::{Propagation, Prover, Trusted};
 
+use super::batches::{Batch, Bound, Entry};
 use super::derivation::Derivation;
 use super::{Job, Standing, given};
 use crate::constraint::Constraint;
@@ -18,13 +19,30 @@ pub struct Segment<'j> {
     own: Vec<Option<Trusted>>,
     /// The at-most-one constraints of earlier segments that this one uses.
     classes: fxhash::FxHashMap<StepId, Trusted>,
+    /// The batch under way, and the part that each step has in it.
+    batch: Option<bdd::Batch>,
+    roles: fxhash::FxHashMap<usize, Role>,
+}
+
+#[derive(Clone, Copy)]
+enum Role {
+    /// A sum that is proved together with the RUP step that it serves.
+    Merged,
+    Conclusion,
 }
 
 type Outcome<T> = Result<T, bdd::Error>;
 
 impl<'j> Segment<'j> {
     pub fn new(job: &'j Job, range: Range<usize>) -> Self {
-        Segment { job, own: vec![None; range.len()], range, classes: Default::default() }
+        Segment {
+            job,
+            own: vec![None; range.len()],
+            range,
+            classes: Default::default(),
+            batch: None,
+            roles: Default::default(),
+        }
     }
 
     fn trusted(&self, id: StepId) -> &Trusted {
@@ -44,10 +62,18 @@ impl<'j> Segment<'j> {
                 self.classes.insert(id, self.class(&step.constraint, pairs)?);
             }
         }
+        if let Ok(at) = job.batches.binary_search_by_key(&index, |batch| batch.steps.start) {
+            self.open(&job.batches[at], prover)?;
+        }
         let is_in_cnf = matches!(job.standing[index], Standing::Cnf(_) | Standing::Unordered(_));
         if job.owners[index].index() == index && !is_in_cnf {
             let vars = job.reserved(index);
-            for (at, trusted) in (index..).zip(self.prove(index, step, &vars, prover)?) {
+            let proved = match self.roles.remove(&index) {
+                None => self.prove(index, step, &vars, prover)?,
+                Some(Role::Merged) => Vec::new(),
+                Some(Role::Conclusion) => vec![self.settle(step, prover)?],
+            };
+            for (at, trusted) in (index..).zip(proved) {
                 if let Standing::Exported(interface) = &job.standing[at] {
                     interface
                         .clauses()
@@ -62,6 +88,28 @@ impl<'j> Segment<'j> {
             job.deaths(index).for_each(|id| self.release(id, prover));
         }
         Ok(())
+    }
+
+    fn open(&mut self, batch: &Batch, prover: &mut Prover) -> Outcome<()> {
+        let job = self.job;
+        let bound = Bound::new(job, batch.bound).ok_or(bdd::Error::NotImplied)?;
+        let covers: Option<Vec<_>> = batch.entries.iter().map(|entry| bound.cover(job, batch.bound, *entry)).collect();
+        let binaries = (0..job.inputs().len() as u32).filter_map(|index| job.binary(StepId(index)));
+        let constraint = (bound.cardinality(), self.trusted(batch.bound));
+        self.batch = Some(prover.batch(constraint, binaries, &covers.ok_or(bdd::Error::NotImplied)?)?);
+        for Entry { sum, conclusion } in &batch.entries {
+            self.roles.extend([(sum.index(), Role::Merged), (conclusion.index(), Role::Conclusion)]);
+        }
+        Ok(())
+    }
+
+    fn settle(&mut self, step: &Step, prover: &mut Prover) -> Outcome<Trusted> {
+        let mut batch = self.batch.take().ok_or(bdd::Error::NotImplied)?;
+        let units = if let Rule::Rup { units, .. } = &step.rule { &units[..] } else { &[] };
+        let lits = self.lits(units);
+        let trusted = prover.settle(&mut batch, &self.turns(units, &lits).collect::<Vec<_>>());
+        self.batch = (!self.roles.is_empty()).then_some(batch);
+        trusted
     }
 
     /// Adds the empty clause if the last step has not: an input can be a contradiction by itself.
@@ -134,6 +182,23 @@ impl<'j> Segment<'j> {
         Ok(Trusted::Pairs(self.job.layout.clause(class).into(), pairs.iter().map(id).collect::<Outcome<_>>()?))
     }
 
+    fn lits(&self, units: &[Unit]) -> Vec<lrat::Lit> {
+        units.iter().map(|unit| self.job.layout.lit(unit.lit)).collect()
+    }
+
+    fn reason(&self, reason: Antecedent) -> Option<&Trusted> {
+        reason.step().map(|id| self.trusted(id))
+    }
+
+    /// `lits` are those of the units.
+    fn turns<'t>(&'t self, units: &[Unit], mut lits: &'t [lrat::Lit]) -> impl Iterator<Item = Propagation<'t>> {
+        units.chunk_by(|a, b| a.reason == b.reason).map(move |turn| {
+            let own;
+            (own, lits) = lits.split_at(turn.len());
+            Propagation { reason: self.reason(turn[0].reason), lits: own }
+        })
+    }
+
     fn rup(
         &self,
         target: &Constraint,
@@ -142,15 +207,8 @@ impl<'j> Segment<'j> {
         prover: &mut Prover,
     ) -> Outcome<Trusted> {
         let Job { layout, max_nodes, .. } = self.job;
-        let lits: Vec<_> = units.iter().map(|unit| layout.lit(unit.lit)).collect();
-        let reason = |reason: Antecedent| reason.step().map(|id| self.trusted(id));
-        let mut rest = &lits[..];
-        let turns = units.chunk_by(|a, b| a.reason == b.reason).map(|turn| {
-            let lits;
-            (lits, rest) = rest.split_at(turn.len());
-            Propagation { reason: reason(turn[0].reason), lits }
-        });
-        let turns = turns.chain([Propagation { reason: reason(conflict), lits: &[] }]);
+        let lits = self.lits(units);
+        let turns = self.turns(units, &lits).chain([Propagation { reason: self.reason(conflict), lits: &[] }]);
         if is_clausal(target) {
             prover.rup_clause(&layout.clause(target), turns)
         } else {

@@ -1,0 +1,122 @@
+//! Shortens the clause "some literal is uncovered" along the solver's search tree.
+//!
+//! Consecutive covers share the decisions above them, and those alone make most literals false. A
+//! lemma says which may still be uncovered under them, so that each cover rules out only those.
+
+use lrat::{ClauseId, Kind, Lit};
+
+use super::writer::Writer;
+use super::{Cover, Exclusions, Position};
+use crate::derive::{Cite, Deriver};
+use crate::propagate::replay;
+use crate::{Error, Propagation};
+
+/// Bytes to rule out a position, to name one, and for a lemma apart from those.
+const RULING_OUT: usize = 13;
+const NAMING: usize = 6;
+const LEMMA: usize = 60;
+
+struct Lemma {
+    clause: Cite,
+    open: Vec<u32>,
+    /// The last cover whose clause has all the decisions.
+    until: usize,
+}
+
+/// A literal of a cover's clause, and the run of covers whose clauses all have it.
+#[derive(Clone, Copy)]
+struct Decision {
+    lit: Lit,
+    until: usize,
+    is_new: bool,
+}
+
+pub(super) struct Narrowing {
+    /// Each is under more decisions than the one before. The first is under none.
+    stack: Vec<Lemma>,
+    /// By cover, the longest-lived first.
+    decisions: Vec<Vec<Decision>>,
+}
+
+impl Narrowing {
+    pub fn new(some_uncovered: Cite, positions: usize, covers: &[Cover]) -> Narrowing {
+        let mut decisions: Vec<Vec<Decision>> = vec![Vec::new(); covers.len() + 1];
+        let mut places = fxhash::FxHashMap::default();
+        for (index, cover) in covers.iter().enumerate().rev() {
+            let next = &mut decisions[index + 1];
+            places.clear();
+            places.extend(next.iter().enumerate().map(|(place, decision)| (decision.lit, place)));
+            let decision = |&lit: &Lit| {
+                let until = places.get(&lit).map_or(index, |&place| {
+                    next[place].is_new = false;
+                    next[place].until
+                });
+                Decision { lit, until, is_new: true }
+            };
+            decisions[index] = cover.clause.iter().map(decision).collect();
+            decisions[index].sort_by_key(|decision| std::cmp::Reverse(decision.until));
+        }
+        let all = Lemma { clause: some_uncovered, open: (0..positions as u32).collect(), until: usize::MAX };
+        Narrowing { stack: vec![all], decisions }
+    }
+
+    pub fn clauses(&self) -> impl Iterator<Item = ClauseId> {
+        self.stack.iter().map(|lemma| lemma.clause.id)
+    }
+
+    /// Drops the lemmas that do not apply to this cover, and proves those that pay from here on.
+    pub fn advance(
+        &mut self,
+        cover: usize,
+        (positions, exclusions): (&[Position], &Exclusions),
+        steps: &[Propagation],
+        writer: &mut Writer,
+    ) -> Result<(), Error> {
+        while let Some(lemma) = self.stack.pop_if(|lemma| lemma.until < cover) {
+            writer.retire([&lemma.clause]);
+        }
+        let decisions = std::mem::take(&mut self.decisions[cover]);
+        let shared = decisions.partition_point(|decision| decision.until > cover);
+        let (mut end, mut is_new) = (0, false);
+        for run in decisions[..shared].chunk_by(|a, b| a.until == b.until) {
+            (end, is_new) = (end + run.len(), is_new || run.iter().any(|decision| decision.is_new));
+            let (until, Some(top)) = (run[0].until, self.stack.last()) else { break };
+            // Under old decisions, only the clauses of the covers since then can have made more false.
+            if until > top.until || !(is_new || end == shared) {
+                continue;
+            }
+            let assumed = || decisions[..end].iter().map(|decision| !decision.lit);
+            assumed().for_each(|lit| writer.rup.assume(lit));
+            for lit in assumed().filter(|_| is_new) {
+                for &(position, id) in exclusions.by(lit) {
+                    writer.rup.offer(id, &[!lit, !positions[position as usize].lit]);
+                }
+            }
+            replay(writer.rup, None, steps.iter().copied());
+            let is_open = |position: &u32| !writer.rup.is_true(!positions[*position as usize].lit);
+            let open: Vec<u32> = top.open.iter().copied().filter(is_open).collect();
+            let gone = top.open.len() - open.len();
+            // Waiting as many covers again would gather about as many more.
+            if RULING_OUT * gone * (until - cover).min(gone) <= NAMING * open.len() + LEMMA {
+                writer.rup.abandon();
+                continue;
+            }
+            open.iter().for_each(|position| writer.rup.assume(!positions[*position as usize].uncovered));
+            self.refute(positions, writer.rup);
+            let clause = writer.rup.lemma(writer.log, Kind::Link)?.ok_or(Error::NotImplied)?;
+            if let Some(replaced) = self.stack.pop_if(|lemma| lemma.until == until) {
+                writer.retire([&replaced.clause]);
+            }
+            self.stack.push(Lemma { clause, open, until });
+        }
+        Ok(())
+    }
+
+    /// Reaches a conflict if every literal that is still open is false or covered.
+    pub fn refute(&self, positions: &[Position], rup: &mut Deriver) {
+        if let Some(top) = self.stack.last() {
+            rup.cite(top.open.iter().filter_map(|position| positions[*position as usize].is_true.as_ref()));
+            rup.cite([&top.clause]);
+        }
+    }
+}
