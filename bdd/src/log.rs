@@ -8,9 +8,9 @@ use lrat::{ClauseId, Hint, Kind, Lit, Tape, Var};
 
 use crate::Error;
 
-/// Dead clauses wait until there are this many. A checker hardly notices them, and the last batch
-/// of a proof is never written.
-const DELETION_BATCH: usize = 4096;
+/// Dead clauses wait until a checker would hold this many more clauses than have ever been needed at
+/// once. It hardly notices them, and the last deletions of a proof are never written.
+const DELETION_BATCH: i64 = 4096;
 const TAPE_BYTES: usize = 1 << 20;
 
 /// Takes the next tape, and says whether it wants more.
@@ -22,11 +22,14 @@ pub(crate) struct Log<'s> {
     last_clause: u32,
     last_var: u32,
     dead: Vec<ClauseId>,
+    /// The clauses added less those deleted, and the most that this has been without the dead.
+    held: i64,
+    peak: i64,
 }
 
 impl<'s> Log<'s> {
     pub fn new(last_var: u32, last_clause: u32, sink: Sink<'s>) -> Self {
-        Log { tape: Tape::default(), sink, last_clause, last_var, dead: Vec::new() }
+        Log { tape: Tape::default(), sink, last_clause, last_var, dead: Vec::new(), held: 0, peak: 0 }
     }
 
     pub fn fresh(&mut self) -> Result<Lit, Error> {
@@ -38,6 +41,7 @@ impl<'s> Log<'s> {
         self.last_clause = self.last_clause.saturating_add(1);
         let id = ClauseId::new(self.last_clause).ok_or(Error::OutOfNumbers)?;
         self.tape.add(kind, lits, hints);
+        self.held += 1;
         if self.tape.size() >= TAPE_BYTES {
             self.send()?;
         }
@@ -55,19 +59,20 @@ impl<'s> Log<'s> {
 
     /// Gives up clauses.
     pub fn retire(&mut self, clauses: impl IntoIterator<Item = ClauseId>) {
+        self.peak = self.peak.max(self.held - self.dead.len() as i64);
         self.dead.extend(clauses);
     }
 
     /// Writes the deletions if enough have gathered.
     pub fn tidy(&mut self) {
-        if self.dead.len() >= DELETION_BATCH {
+        if self.held >= self.peak + DELETION_BATCH {
             self.delete_dead();
         }
     }
 
     pub fn delete_dead(&mut self) {
         self.tape.delete(&self.dead);
-        self.dead.clear();
+        self.held -= self.dead.drain(..).len() as i64;
     }
 
     pub fn send(&mut self) -> Result<(), Error> {

@@ -9,10 +9,8 @@ use super::{Job, Standing};
 use crate::constraint::{Int, Lit};
 use crate::pbip::{Antecedent, Rule, StepId, is_clausal};
 
-/// A batch keeps a clause live for each member of each class.
-const MOST_MEMBERS: usize = 300_000;
-/// A checker that searches for RAT candidates takes time in the square of a batch's covers.
-const MOST_COVERS: usize = 5_000;
+/// No batch keeps more clauses live than this.
+const MOST_LIVE: usize = 380_000;
 
 /// A sum that a batch proves.
 #[derive(Clone, Copy)]
@@ -34,7 +32,7 @@ pub struct Batch {
 struct Candidate {
     entry: Entry,
     bound: StepId,
-    members: usize,
+    live: usize,
     classes: usize,
     bytes: f64,
 }
@@ -98,8 +96,7 @@ pub fn plan(job: &Job, costs: &mut [f64]) -> Vec<Batch> {
     let mut batches: Vec<Batch> = Vec::new();
     let candidates = candidates(job, costs);
     for run in candidates.chunk_by(|a, b| a.bound == b.bound) {
-        let members: usize = run.iter().map(|candidate| candidate.members).sum();
-        let count = members.div_ceil(MOST_MEMBERS).max(run.len().div_ceil(MOST_COVERS));
+        let count = run.iter().map(|candidate| candidate.live).sum::<usize>().div_ceil(MOST_LIVE);
         let Some(bound) = Bound::new(job, run[0].bound) else { continue };
         for group in run.chunks(run.len().div_ceil(count)) {
             let start = batches.last().map_or(0, |before| before.steps.end);
@@ -144,9 +141,9 @@ fn candidates(job: &Job, costs: &[f64]) -> Vec<Candidate> {
         known.take_if(|known| known.0 != id);
         let (_, bound) = known.get_or_insert_with(|| (id, Bound::new(job, id)));
         let Some(cover) = bound.as_ref().and_then(|bound| bound.cover(job, id, entry)) else { continue };
-        let (members, bytes) = (cover.classes.iter().map(Vec::len).sum(), cover.estimate());
+        let (live, bytes) = (cover.live_clauses(), cover.estimate());
         if bytes < costs[index] {
-            candidates.push(Candidate { entry, bound: id, members, classes: cover.classes.len(), bytes });
+            candidates.push(Candidate { entry, bound: id, live, classes: cover.classes.len(), bytes });
         }
     }
     candidates.sort_by_key(|candidate| candidate.entry.conclusion);

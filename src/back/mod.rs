@@ -190,7 +190,7 @@ impl Job {
         let mut costs = Estimator::new(&self.layout, self.max_nodes).all(steps, &self.owners);
         self.batches = batches::plan(self, &mut costs);
         cost::check_total(costs.iter().sum(), steps.iter().zip(costs.iter().copied()), limits)?;
-        self.segment_ends = schedule::cut(steps, &costs);
+        self.segment_ends = schedule::cut(steps, &costs, &self.batches);
         let last_uses = schedule::last_uses(steps, &self.owners);
         let segment_of = |index: usize| self.segment_ends.partition_point(|end| *end <= index);
         let crosses = |index: usize| segment_of(last_uses[index].index()) > segment_of(index);

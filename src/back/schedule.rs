@@ -6,6 +6,7 @@
 
 use bdd::{Diagram, Numbering, Trusted};
 
+use super::batches::Batch;
 use super::cnf::Counter;
 use super::layout::Layout;
 use crate::constraint::{Constraint, Int};
@@ -57,15 +58,19 @@ pub fn last_uses(steps: &[Step], owners: &[StepId]) -> Vec<StepId> {
     last
 }
 
-/// Where each segment ends, given each step's estimated bytes.
-pub fn cut(steps: &[Step], costs: &[f64]) -> Vec<usize> {
+/// Where each segment ends, given each step's estimated bytes. None ends within a batch.
+pub fn cut(steps: &[Step], costs: &[f64], batches: &[Batch]) -> Vec<usize> {
     let total: f64 = costs.iter().sum();
     // An even number keeps two cores busy to the end.
     let count = if total < SPLIT_BYTES { 1.0 } else { 2.0 * (total / (2.0 * SEGMENT_BYTES)).ceil() };
     let (mut ends, mut sum, mut made) = (Vec::new(), 0.0, 1.0);
     for (index, cost) in costs.iter().enumerate().take(costs.len().saturating_sub(1)) {
         sum += cost;
-        if sum >= total * made / count && made < count && !matches!(steps[index].rule, Rule::Define { .. }) {
+        let is_tied = || {
+            matches!(steps[index].rule, Rule::Define { .. })
+                || batches.iter().any(|batch| batch.steps.contains(&index) && batch.steps.contains(&(index + 1)))
+        };
+        if sum >= total * made / count && made < count && !is_tied() {
             ends.push(index + 1);
             made = (sum / total * count).floor().max(made) + 1.0;
         }

@@ -31,14 +31,14 @@ struct Counter {
 /// A literal's variable for "true and in no register so far", after one more register that has a seat for it.
 struct Remainder {
     lit: Lit,
-    /// To the variable before, and `-lit -held`.
+    /// To the variable before, and `-lit -onward onward'`.
     before: Cite,
     not_held: Cite,
 }
 
 pub(super) struct Counted {
     pub positions: Vec<Position>,
-    /// `-listed -uncovered` for each seat of each register.
+    /// `-listed -uncovered missed` for each seat of each register.
     pub covers: Vec<ClauseId>,
     pub some_uncovered: Cite,
 }
@@ -67,9 +67,12 @@ pub(super) fn count(
         let at = seat.position as usize;
         let (position, later) = (&positions[at], &remainders[at][seats_so_far[at]..]);
         seats_so_far[at] += 1;
+        let cause = seat.missed.as_ref().map(|missed| &missed.cause);
         let hints = later[1..].iter().rev().map(|remainder| &remainder.before).chain([&later[0].not_held]);
-        let hints = hints.chain(&position.is_true).chain(&seat.is_held);
-        covers.push(writer.implied(&[!seat.listed, !position.uncovered], hints)?.id);
+        let hints = position.is_true.iter().chain([&seat.takes]).chain(hints).chain(cause);
+        let missed = seat.missed.as_ref().map(|missed| missed.lit);
+        covers.push(writer.implied(&some([Some(!seat.listed), Some(!position.uncovered), missed]), hints)?.id);
+        writer.retire([&seat.takes].into_iter().chain(&seat.from_next).chain(cause));
     }
     writer.retire(remainders.iter().flatten().flat_map(|remainder| [&remainder.before, &remainder.not_held]));
     let uncovered: Vec<Lit> = positions.iter().map(|position| position.uncovered).collect();
@@ -177,9 +180,9 @@ impl Remainder {
             next.map(|next| writer.blocked(&[lit, !before, !next], [])).transpose()?,
             Some(writer.blocked(&[lit, !before, seat.onward], [])?),
         ];
-        let before = writer.blocked(&[!lit, before], keeps.iter().flatten().map(|clause| clause.id))?;
-        let hints = seat.is_last.iter().chain([&seat.from_held]);
-        let not_held = writer.redundant(&[!lit, !seat.held], keeps.iter().flatten(), hints)?;
+        let candidates = || keeps.iter().flatten().map(|clause| clause.id);
+        let before = writer.blocked(&[!lit, before], candidates())?;
+        let not_held = writer.blocked(&some([Some(!lit), Some(!seat.onward), next]), candidates())?;
         Ok((Remainder { lit, before, not_held }, keeps))
     }
 }

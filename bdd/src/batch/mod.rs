@@ -3,7 +3,7 @@
 //! The constraint wants d of its literals true. Once a clause is false, the literals that are left
 //! lie in fewer than d classes, of which each has at most one true. Proved by itself, that takes
 //! d^2 nodes for every literal left. A batch counts only once, for whichever clause is the first to
-//! be false, and a clause then costs about one short clause for each of its literals left.
+//! be false, and a clause then costs two short clauses for each of its literals left.
 //!
 //! 1. `selectors`: a variable for each cover says that its clause is the first false one.
 //! 2. `registers`: the h-th register holds the true literal of the selected cover's h-th class.
@@ -20,20 +20,21 @@ use fxhash::FxHashMap;
 use lrat::{ClauseId, Lit};
 
 use self::narrowing::Narrowing;
+use self::registers::{Listing, Register};
 use self::selectors::Selectors;
-use self::writer::Writer;
-use crate::derive::Cite;
+use self::writer::{Writer, some};
+use crate::derive::{Cite, Deriver};
 use crate::propagate::replay;
 use crate::{Error, Propagation, Prover, Trusted};
 
 /// Bytes of text LRAT for a node of a counter and for a literal's place in a register.
 const NODE: f64 = 215.0;
-const SEAT: f64 = 700.0;
+const SEAT: f64 = 620.0;
 /// The same for a cover, for a literal of its clause, for a class, and for a member.
 const COVER: f64 = 600.0;
 const LITERAL: f64 = 60.0;
-const CLASS: f64 = 40.0;
-const MEMBER: f64 = 120.0;
+const CLASS: f64 = 100.0;
+const MEMBER: f64 = 150.0;
 
 /// The constraint that at least `degree` of some literals are true.
 #[derive(Clone, Copy, Debug)]
@@ -54,9 +55,18 @@ pub struct Cover {
 }
 
 impl Cover {
+    fn members(&self) -> usize {
+        self.classes.iter().map(Vec::len).sum()
+    }
+
+    /// How many clauses it keeps live from the start of a batch until it is settled.
+    pub fn live_clauses(&self) -> usize {
+        2 * self.members() + self.classes.len() + self.clause.len() + 3
+    }
+
     /// About how many bytes of text LRAT it adds to a batch.
     pub fn estimate(&self) -> f64 {
-        let members: usize = self.classes.iter().map(Vec::len).sum();
+        let members = self.members();
         COVER + LITERAL * self.clause.len() as f64 + CLASS * self.classes.len() as f64 + MEMBER * members as f64
     }
 }
@@ -88,6 +98,11 @@ impl Exclusions {
         Exclusions(lists)
     }
 
+    fn pair(&self, lit: Lit, position: u32) -> Option<ClauseId> {
+        let pairs = self.by(lit);
+        pairs.binary_search_by_key(&position, |pair| pair.0).ok().map(|at| pairs[at].1)
+    }
+
     fn by(&self, lit: Lit) -> &[(u32, ClauseId)] {
         self.0.get(&lit).map_or(&[], Vec::as_slice)
     }
@@ -102,14 +117,28 @@ struct Position {
     is_true: Option<Cite>,
 }
 
-/// A literal in a cover's class: the clauses that lead from the selector to its being covered.
+/// A member of a cover's class, and the clauses that lead from the selectors to its being covered.
 struct Membership {
+    listing: Listing,
     listed: Lit,
-    /// `listed -selector`.
-    by_selector: ClauseId,
-    /// `-listed -uncovered`.
+    missed: Option<Lit>,
+    uncovered: Lit,
+    /// `-listed -uncovered missed`.
     covers: ClauseId,
-    position: u32,
+}
+
+impl Membership {
+    fn offer(&self, rup: &mut Deriver) {
+        rup.offer(self.listing.lists, &[self.listed, !self.listing.selector]);
+        if let (Some((selector, id)), Some(missed)) = (self.listing.spares, self.missed) {
+            rup.offer(id, &[!selector, !missed]);
+        }
+        rup.offer(self.covers, &some([Some(!self.listed), Some(!self.uncovered), self.missed]));
+    }
+
+    fn clauses(&self) -> impl Iterator<Item = ClauseId> {
+        self.listing.spares.map(|spares| spares.1).into_iter().chain([self.listing.lists])
+    }
 }
 
 /// Covers whose common part has been proved. They are settled one by one, in order.
@@ -143,19 +172,19 @@ impl Prover<'_> {
         for class in 0..covers.iter().map(|cover| cover.classes.len()).max().unwrap_or(0) {
             let classes: Vec<&[u32]> =
                 covers.iter().map(|cover| cover.classes.get(class).map_or(&[][..], Vec::as_slice)).collect();
-            let given = registers::Given { lits: constraint.lits, exclusions: &exclusions, classes: &classes };
-            registers.push(given.fill(&selectors.selected, &mut alive, &mut writer)?);
+            let register = Register::define(constraint.lits, &classes, &alive, &mut writer)?;
+            registers.push(register.fill(&exclusions, &mut alive, &mut writer)?);
         }
         selectors.chain(alive, &mut writer)?;
         let counted = counter::count(constraint, diagram, &registers, &mut writer)?;
         let mut memberships: Vec<Vec<Membership>> = covers.iter().map(|_| Vec::new()).collect();
         for (seat, &covers) in registers.iter().flatten().zip(&counted.covers) {
-            for &(cover, by_selector) in &seat.listings {
-                let membership = Membership { listed: seat.listed, by_selector, covers, position: seat.position };
-                memberships[cover as usize].push(membership);
+            let (listed, missed) = (seat.listed, seat.missed.as_ref().map(|missed| missed.lit));
+            let uncovered = counted.positions[seat.position as usize].uncovered;
+            for &listing in &seat.listings {
+                memberships[listing.cover as usize].push(Membership { listing, listed, missed, uncovered, covers });
             }
         }
-        writer.forget();
         let clauses = counted.positions.iter().filter_map(|position| Some(position.is_true.as_ref()?.id));
         Ok(Batch {
             lasting: clauses.chain(counted.covers).collect(),
@@ -175,16 +204,12 @@ impl Prover<'_> {
         let members = std::mem::take(memberships.get_mut(*next).ok_or(Error::NotImplied)?);
         let mut writer = Writer::new(&mut self.log, &mut self.rup);
         narrowing.advance(*next, (positions, exclusions), steps, &mut writer)?;
-        let selector = selectors.selected[*next];
         let clause = selectors.pass_over(*next, &mut writer, |rup| {
-            for member in &members {
-                rup.offer(member.by_selector, &[member.listed, !selector]);
-                rup.offer(member.covers, &[!member.listed, !positions[member.position as usize].uncovered]);
-            }
+            members.iter().for_each(|member| member.offer(rup));
             replay(rup, None, steps.iter().copied());
             narrowing.refute(positions, rup);
         })?;
-        self.log.retire(members.iter().map(|member| member.by_selector));
+        self.log.retire(members.iter().flat_map(Membership::clauses));
         *next += 1;
         if *next == memberships.len() {
             self.log.retire(lasting.drain(..).chain(narrowing.clauses()));

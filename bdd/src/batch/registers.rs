@@ -1,11 +1,13 @@
 //! Puts the true literal of the selected cover's h-th class into a register.
 //!
-//! A position is *listed* if a selected cover has it in that class, and the register holds the last
-//! listed literal that is true. That no other listed literal is true would follow from only one
-//! cover being selected, but using that fact takes a step for each cover and each position that it
-//! does *not* list. Instead, every cover that does not list the literal held is switched off. The
-//! RAT candidates of that step are just the positions that it does list, and a cover that put the
-//! literal there stays on.
+//! A position is *listed* if a selected cover has it in that class. The register holds the last
+//! listed literal that is true, and any other that is true is *missed*. That none is missed would
+//! follow from only one cover being selected, but using that fact takes a step for each cover and
+//! each position that it does not list. Instead, each cover gets a new selector, which also asks
+//! that none of its own class is missed. Some cover stays selected: one that lists the literal held.
+//!
+//! Switching the old selectors off by RAT steps would save a third of the bytes. But the candidates
+//! of those steps lie far back, and cake_lpr then takes time in the square of the covers.
 
 use lrat::{ClauseId, Kind, Lit};
 
@@ -19,161 +21,180 @@ use crate::derive::Cite;
 pub(super) struct Seat {
     pub position: u32,
     pub listed: Lit,
-    /// The register holds this literal.
-    pub held: Lit,
-    /// It holds this literal or a later one.
+    pub missed: Option<Missed>,
+    /// The register holds this literal or a later one.
     pub onward: Lit,
-    /// The covers that list it, each with the clause `listed -selector`.
-    pub listings: Vec<(u32, ClauseId)>,
-    /// `onward -held`.
-    pub from_held: Cite,
-    /// `onward -onward'` and `-held -onward'`, where `onward'` is the next seat's.
+    /// `onward -listed -lit`.
+    pub takes: Cite,
+    /// `onward -onward'`, where `onward'` is the next seat's.
     pub from_next: Option<Cite>,
-    pub is_last: Option<Cite>,
-    /// `-listed -lit held`.
-    pub is_held: Option<Cite>,
+    pub listings: Vec<Listing>,
 }
 
-/// The clauses of a seat that only `fill` needs.
-struct Scaffold {
-    /// `held -listed -lit onward'`.
-    takes: Cite,
-    /// `-listed -held t1 .. tn`, over the selectors that list it.
-    sources: Cite,
-    /// `-held listed` and `-held lit`.
-    is_listed: Cite,
-    is_true: Cite,
-    /// `-onward held onward'`.
-    descends: Cite,
+/// The last seat has none.
+pub(super) struct Missed {
+    pub lit: Lit,
+    /// `missed -listed -lit -onward'`.
+    pub cause: Cite,
+    /// `-missed lit` and `-missed onward'`.
+    effects: [Cite; 2],
 }
 
-pub(super) struct Given<'g> {
-    pub lits: &'g [Lit],
-    pub exclusions: &'g Exclusions,
+/// A cover's part in a seat.
+#[derive(Clone, Copy)]
+pub(super) struct Listing {
+    pub cover: u32,
+    /// The cover's selector before this register.
+    pub selector: Lit,
+    /// `listed -selector`.
+    pub lists: ClauseId,
+    /// The new selector, and `-selector' -missed`.
+    pub spares: Option<(Lit, ClauseId)>,
+}
+
+/// The clauses that lead from a seat's literal being held to a cover that lists it.
+struct Source {
+    /// `-onward onward' listed` and `-onward onward' lit`.
+    held: [Cite; 2],
+    /// `-listed t1 .. tn`.
+    selected: Cite,
+}
+
+pub(super) struct Register<'r> {
+    lits: &'r [Lit],
     /// By cover.
-    pub classes: &'g [&'g [u32]],
+    classes: &'r [&'r [u32]],
+    /// By falling position.
+    seats: Vec<Seat>,
+    sources: Vec<Source>,
+    /// By position.
+    seat_of: Vec<usize>,
 }
 
-impl Given<'_> {
-    /// The register's seats, by falling position.
-    pub fn fill(&self, selectors: &[Lit], alive: &mut Alive, writer: &mut Writer) -> Result<Vec<Seat>, Error> {
-        let (mut seats, scaffolds) = self.define(selectors, writer)?;
-        let mut seat_of = vec![0; self.lits.len()];
-        seats.iter().enumerate().for_each(|(index, seat)| seat_of[seat.position as usize] = index);
-        let empty = alive.flag;
-        let occupied = lower_flag(&seats, alive, writer)?;
-
-        let mut agreements = Vec::with_capacity(selectors.len());
-        for (class, &selector) in self.classes.iter().zip(selectors) {
-            let mut own: Vec<usize> = class.iter().map(|position| seat_of[*position as usize]).collect();
-            own.sort_unstable();
-            let lits: Vec<Lit> = [!selector, empty].into_iter().chain(own.iter().map(|at| seats[*at].held)).collect();
-            let candidates = [alive.some_selected.id].into_iter().chain(own.iter().map(|at| scaffolds[*at].sources.id));
-            agreements.push((!class.is_empty()).then(|| writer.blocked(&lits, candidates)).transpose()?);
-        }
-        raise_flag(&seats, &scaffolds, selectors, alive, writer)?;
-        writer.delete(scaffolds.iter().flat_map(|seat| [&seat.sources, &seat.is_listed, &seat.descends]));
-
-        for at in 0..seats.len() {
-            let seat = &seats[at];
-            let lit = self.lits[seat.position as usize];
-            let (lits, excluded) = ([!seat.listed, !lit, seat.held], self.exclusions.by(lit));
-            writer.rup.deny(&lits);
-            writer.rup.cite([&scaffolds[at].takes].into_iter().chain(at.checked_sub(1).map(|next| &occupied[next])));
-            for &mate in seat.listings.iter().flat_map(|(cover, _)| self.classes[*cover as usize]) {
-                let other = seat_of[mate as usize];
-                if !writer.rup.is_true(!seats[other].held) {
-                    let found = excluded.binary_search_by_key(&mate, |pair| pair.0).or(Err(Error::NotImplied))?;
-                    writer.rup.offer(excluded[found].1, &[!lit, !self.lits[mate as usize]]);
-                    writer.rup.cite([&scaffolds[other].is_true]);
-                }
-            }
-            for &(cover, id) in &seat.listings {
-                let listing = Cite::new(id, &[seat.listed, !selectors[cover as usize]]);
-                writer.rup.candidate(&listing, |rup| rup.cite(&agreements[cover as usize]))?;
-            }
-            writer.rup.end_candidates();
-            seats[at].is_held = Some(writer.conclude(&lits, Kind::Lemma)?);
-        }
-        writer.retire(scaffolds.iter().flat_map(|seat| [&seat.takes, &seat.is_true]));
-        writer.retire(agreements.iter().flatten().chain(&occupied));
-        writer.log.delete_dead();
-        for seat in &seats {
-            writer.retire_later(
-                [&seat.from_held].into_iter().chain(&seat.from_next).chain(&seat.is_last).chain(&seat.is_held),
-            );
-        }
-        Ok(seats)
-    }
-
-    fn define(&self, selectors: &[Lit], writer: &mut Writer) -> Result<(Vec<Seat>, Vec<Scaffold>), Error> {
-        let mut listers = vec![Vec::new(); self.lits.len()];
-        for (class, cover) in self.classes.iter().zip(0u32..) {
+impl<'r> Register<'r> {
+    pub fn define(lits: &'r [Lit], classes: &'r [&[u32]], alive: &Alive, writer: &mut Writer) -> Result<Self, Error> {
+        let mut listers = vec![Vec::new(); lits.len()];
+        for (class, cover) in classes.iter().zip(0u32..) {
             class.iter().for_each(|position| listers[*position as usize].push(cover));
         }
-        let (mut seats, mut scaffolds) = (Vec::<Seat>::new(), Vec::new());
+        let mut this = Register { lits, classes, seats: Vec::new(), sources: Vec::new(), seat_of: vec![0; lits.len()] };
         for (position, covers) in listers.iter().enumerate().rev().filter(|(_, covers)| !covers.is_empty()) {
-            let (lit, next) = (self.lits[position], seats.last().map(|seat| seat.onward));
-            let (listed, held, onward) = (writer.log.fresh()?, writer.log.fresh()?, writer.log.fresh()?);
-            let listing = |&cover: &u32| Ok((cover, writer.log.add_blocked(&[listed, !selectors[cover as usize]])?));
-            let listings: Vec<_> = covers.iter().map(listing).collect::<Result<_, Error>>()?;
-            let lits = [!listed, !held].into_iter().chain(covers.iter().map(|cover| selectors[*cover as usize]));
-            let takes = writer.blocked(&some([Some(held), Some(!listed), Some(!lit), next]), [])?;
-            let sources = writer.blocked(&lits.collect::<Vec<_>>(), listings.iter().map(|listing| listing.1))?;
-            let is_listed = writer.blocked(&[!held, listed], [takes.id])?;
-            let is_true = writer.blocked(&[!held, lit], [takes.id])?;
-            let is_last = next.map(|next| writer.blocked(&[!held, !next], [takes.id])).transpose()?;
-            let from_held = writer.blocked(&[onward, !held], [])?;
-            let from_next = next.map(|next| writer.blocked(&[onward, !next], [])).transpose()?;
-            let candidates = [&from_held].into_iter().chain(&from_next).map(|clause| clause.id);
-            let descends = writer.blocked(&some([Some(!onward), Some(held), next]), candidates)?;
-            let position = position as u32;
-            seats.push(Seat { position, listed, held, onward, listings, from_held, from_next, is_last, is_held: None });
-            scaffolds.push(Scaffold { takes, sources, is_listed, is_true, descends });
+            this.add_seat(position, covers, &alive.selectors, writer)?;
         }
-        Ok((seats, scaffolds))
+        Ok(this)
     }
-}
 
-/// Makes the flag false if the register holds a literal, so that `some_selected` survives whatever
-/// is switched off. Returns `-flag -onward` for each seat.
-fn lower_flag(seats: &[Seat], alive: &mut Alive, writer: &mut Writer) -> Result<Vec<Cite>, Error> {
-    let first = seats.last().ok_or(Error::NotImplied)?;
-    let weaker = writer.implied(&[alive.flag, alive.all_hold, first.onward], [&alive.flagged])?;
-    writer.delete([&std::mem::replace(&mut alive.flagged, weaker)]);
-    let mut occupied = vec![writer.blocked(&[!alive.flag, !first.onward], [alive.flagged.id])?];
-    for pair in seats.windows(2).rev() {
-        let hints = pair[1].from_next.iter().chain(occupied.last());
-        occupied.push(writer.implied(&[!alive.flag, !pair[0].onward], hints)?);
+    fn add_seat(
+        &mut self,
+        position: usize,
+        covers: &[u32],
+        selectors: &[Lit],
+        writer: &mut Writer,
+    ) -> Result<(), Error> {
+        let (lit, next) = (self.lits[position], self.seats.last().map(|seat| seat.onward));
+        let (listed, onward) = (writer.log.fresh()?, writer.log.fresh()?);
+        let mut listings = Vec::with_capacity(covers.len());
+        for &cover in covers {
+            let selector = selectors[cover as usize];
+            listings.push(Listing {
+                cover,
+                selector,
+                lists: writer.log.add_blocked(&[listed, !selector])?,
+                spares: None,
+            });
+        }
+        let wide: Vec<Lit> = [!listed].into_iter().chain(listings.iter().map(|listing| listing.selector)).collect();
+        let selected = writer.blocked(&wide, listings.iter().map(|listing| listing.lists))?;
+
+        let takes = writer.blocked(&[onward, !listed, !lit], [])?;
+        let from_next = next.map(|next| writer.blocked(&[onward, !next], [])).transpose()?;
+        let candidates = || [&takes].into_iter().chain(&from_next).map(|clause| clause.id);
+        let mut held = |effect| writer.blocked(&some([Some(!onward), next, Some(effect)]), candidates());
+        self.sources.push(Source { held: [held(listed)?, held(lit)?], selected });
+
+        let mut missed = None;
+        if let Some(next) = next {
+            let own = writer.log.fresh()?;
+            let cause = writer.blocked(&[own, !listed, !lit, !next], [])?;
+            let effects = [writer.blocked(&[!own, lit], [cause.id])?, writer.blocked(&[!own, next], [cause.id])?];
+            missed = Some(Missed { lit: own, cause, effects });
+        }
+        self.seat_of[position] = self.seats.len();
+        self.seats.push(Seat { position: position as u32, listed, missed, onward, takes, from_next, listings });
+        Ok(())
     }
-    occupied.reverse();
-    Ok(occupied)
-}
 
-/// Proves anew that some cover is selected: one that lists the literal held, or as before if there is none.
-fn raise_flag(
-    seats: &[Seat],
-    scaffolds: &[Scaffold],
-    selectors: &[Lit],
-    alive: &mut Alive,
-    writer: &mut Writer,
-) -> Result<(), Error> {
-    let flag = writer.log.fresh()?;
-    let causes = seats.iter().map(|seat| seat.held).chain([alive.flag]);
-    let raises: Vec<Cite> = causes.map(|cause| writer.blocked(&[flag, !cause], [])).collect::<Result<_, _>>()?;
-    let lits = [&[!flag], selectors].concat();
-    writer.rup.deny(&lits);
-    for (at, raise) in raises.iter().enumerate() {
-        writer.rup.candidate(raise, |rup| match scaffolds.get(at) {
-            Some(seat) => rup.cite([&seat.is_listed, &seat.sources]),
-            None => rup.cite([&alive.some_selected]),
+    /// Replaces the selectors, and returns the seats by falling position.
+    pub fn fill(mut self, exclusions: &Exclusions, alive: &mut Alive, writer: &mut Writer) -> Result<Vec<Seat>, Error> {
+        let stays = self.reselect(alive, writer)?;
+        let flag = writer.log.fresh()?;
+        // One case for each literal that may be held, and the last for none.
+        let bounds = || [None].into_iter().chain(self.seats.iter().map(|seat| Some(seat.onward)));
+        let causes = self.seats.iter().map(|seat| !seat.onward).chain([!alive.flag]).zip(bounds());
+        let cases = causes.map(|(cause, next)| writer.blocked(&some([Some(flag), Some(cause), next]), []));
+        let cases: Vec<Cite> = cases.collect::<Result<_, _>>()?;
+
+        let wide = [&[!flag], &alive.selectors[..]].concat();
+        writer.rup.deny(&wide);
+        for ((seat, source), case) in self.seats.iter().zip(&self.sources).zip(&cases) {
+            let (lit, covers) = (self.lits[seat.position as usize], seat.listings.iter().map(|it| it.cover as usize));
+            writer.rup.candidate(case, |rup| {
+                rup.cite(source.held.iter().chain(seat.missed.as_ref().map(|missed| &missed.effects[1])));
+                for &mate in covers.clone().flat_map(|cover| self.classes[cover]) {
+                    let missed = self.seats[self.seat_of[mate as usize]].missed.as_ref();
+                    if let Some(missed) = missed.filter(|missed| !rup.is_true(!missed.lit)) {
+                        exclusions
+                            .pair(lit, mate)
+                            .into_iter()
+                            .for_each(|id| rup.offer(id, &[!lit, !self.lits[mate as usize]]));
+                        rup.cite([&missed.effects[0]]);
+                    }
+                }
+                rup.cite(covers.filter_map(|cover| stays[cover].as_ref()).chain([&source.selected]));
+            })?;
+        }
+        writer.rup.candidate(&cases[self.seats.len()], |rup| {
+            rup.cite(self.seats.iter().rev().filter_map(|seat| seat.from_next.as_ref()));
+            rup.cite(self.seats.iter().filter_map(|seat| Some(&seat.missed.as_ref()?.effects[1])));
+            rup.cite(stays.iter().flatten().chain([&alive.some_selected]));
         })?;
+        writer.rup.end_candidates();
+        let some_selected = writer.conclude(&wide, Kind::Lemma)?;
+        let flagged = writer.implied(&[flag, alive.all_hold], cases.iter().chain([&alive.flagged]))?;
+
+        writer.retire(cases.iter().chain(stays.iter().flatten()).chain([&alive.flagged, &alive.some_selected]));
+        writer.retire(self.sources.iter().flat_map(|source| source.held.iter().chain([&source.selected])));
+        writer.retire(self.seats.iter().flat_map(|seat| &seat.missed).flat_map(|missed| &missed.effects));
+        writer.log.tidy();
+        (alive.flag, alive.flagged, alive.some_selected) = (flag, flagged, some_selected);
+        Ok(self.seats)
     }
-    writer.rup.end_candidates();
-    let some_selected = writer.conclude(&lits, Kind::Lemma)?;
-    let hints = raises.iter().chain(scaffolds.iter().map(|seat| &seat.descends)).chain([&alive.flagged]);
-    let flagged = writer.implied(&[flag, alive.all_hold], hints)?;
-    writer.retire(raises.iter().chain([&alive.flagged, &alive.some_selected]));
-    *alive = Alive { flag, some_selected, flagged, all_hold: alive.all_hold };
-    Ok(())
+
+    /// Defines the new selectors. Returns `selector' -selector m1 .. mn` for each cover that has one.
+    fn reselect(&mut self, alive: &mut Alive, writer: &mut Writer) -> Result<Vec<Option<Cite>>, Error> {
+        let (mut stays, mut listed) = (Vec::with_capacity(self.classes.len()), vec![0; self.seats.len()]);
+        let (mut lits, mut candidates) = (Vec::new(), Vec::new());
+        for ((class, selector), links) in self.classes.iter().zip(&mut alive.selectors).zip(&mut alive.links) {
+            if class.is_empty() {
+                stays.push(None);
+                continue;
+            }
+            let new = writer.log.fresh()?;
+            links.push(writer.blocked(&[!new, *selector], [])?);
+            lits.splice(.., [new, !std::mem::replace(selector, new)]);
+            candidates.splice(.., links.last().map(|link| link.id));
+            for at in class.iter().map(|position| self.seat_of[*position as usize]) {
+                let Seat { missed, listings, .. } = &mut self.seats[at];
+                if let Some(missed) = missed {
+                    let id = writer.log.add_blocked(&[!new, !missed.lit])?;
+                    listings[listed[at]].spares = Some((new, id));
+                    lits.push(missed.lit);
+                    candidates.push(id);
+                }
+                listed[at] += 1;
+            }
+            stays.push(Some(writer.blocked(&lits, candidates.iter().copied())?));
+        }
+        Ok(stays)
+    }
 }

@@ -10,8 +10,6 @@ use crate::log::Log;
 pub(super) struct Writer<'w, 's> {
     pub log: &'w mut Log<'s>,
     pub rup: &'w mut Deriver,
-    /// Clauses that only the common part of the batch needs.
-    passing: Vec<ClauseId>,
 }
 
 /// A clause of the literals that exist.
@@ -21,7 +19,7 @@ pub(super) fn some<const N: usize>(lits: [Option<Lit>; N]) -> SmallVec<[Lit; 4]>
 
 impl<'w, 's> Writer<'w, 's> {
     pub fn new(log: &'w mut Log<'s>, rup: &'w mut Deriver) -> Self {
-        Writer { log, rup, passing: Vec::new() }
+        Writer { log, rup }
     }
 
     /// A clause whose first literal's negation occurs only in the `candidates`, which rise. Each of
@@ -58,20 +56,5 @@ impl<'w, 's> Writer<'w, 's> {
 
     pub fn retire<'c>(&mut self, clauses: impl IntoIterator<Item = &'c Cite>) {
         self.log.retire(clauses.into_iter().map(|clause| clause.id));
-    }
-
-    /// Deletes clauses at once, because they would be RAT candidates.
-    pub fn delete<'c>(&mut self, clauses: impl IntoIterator<Item = &'c Cite>) {
-        self.retire(clauses);
-        self.log.delete_dead();
-    }
-
-    /// Retires clauses at the next [`Writer::forget`].
-    pub fn retire_later<'c>(&mut self, clauses: impl IntoIterator<Item = &'c Cite>) {
-        self.passing.extend(clauses.into_iter().map(|clause| clause.id));
-    }
-
-    pub fn forget(&mut self) {
-        self.log.retire(self.passing.drain(..));
     }
 }
