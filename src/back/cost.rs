@@ -5,7 +5,7 @@ use bdd::Scope;
 use super::derivation::Derivation;
 use super::layout::Layout;
 use crate::constraint::Constraint;
-use crate::pbip::{Rule, Step, StepId, is_clausal};
+use crate::pbip::{Rule, Step, is_clausal};
 use crate::{Error, Limits, Result};
 
 const HINT: f64 = 9.0;
@@ -57,14 +57,9 @@ impl<'l> Estimator<'l> {
         }
     }
 
-    /// Each step's bytes.
-    pub fn all(&mut self, steps: &[Step], owners: &[StepId]) -> Vec<f64> {
-        let is_owner = |index: usize| owners[index].index() == index;
-        steps
-            .iter()
-            .enumerate()
-            .map(|(index, step)| if is_owner(index) { self.step(step, steps) } else { 0.0 })
-            .collect()
+    /// The bytes of each step that `counts`, and zero for the others.
+    pub fn all(&mut self, steps: &[Step], counts: impl Fn(usize) -> bool) -> Vec<f64> {
+        steps.iter().enumerate().map(|(index, step)| if counts(index) { self.step(step, steps) } else { 0.0 }).collect()
     }
 
     fn step(&mut self, step: &Step, steps: &[Step]) -> f64 {

@@ -10,6 +10,7 @@ mod bucket;
 mod certify;
 mod cnf;
 mod cost;
+mod cover;
 mod derivation;
 mod given;
 mod layout;
@@ -140,12 +141,18 @@ impl Job {
             segment_ends: Vec::new(),
             input_clauses: 0,
         };
+        let is_owner = |index: usize| job.owners[index].index() == index;
+        let mut costs = Estimator::new(&job.layout, max_nodes).all(&job.proof.steps, is_owner);
+        if given.is_none() {
+            job.batches = batches::plan(&mut job, &mut costs);
+        }
         match &given {
             Some(given) => job.tie(given)?,
             None => job.encode()?,
         }
         job.input_clauses = job.shared.clauses;
-        job.schedule(limits)?;
+        cost::check_total(costs.iter().sum(), job.proof.steps.iter().zip(costs.iter().copied()), limits)?;
+        job.schedule(&costs)?;
         Ok(job)
     }
 
@@ -185,12 +192,9 @@ impl Job {
         Ok(())
     }
 
-    fn schedule(&mut self, limits: &Limits) -> Result<()> {
+    fn schedule(&mut self, costs: &[f64]) -> Result<()> {
         let steps = &self.proof.steps;
-        let mut costs = Estimator::new(&self.layout, self.max_nodes).all(steps, &self.owners);
-        self.batches = batches::plan(self, &mut costs);
-        cost::check_total(costs.iter().sum(), steps.iter().zip(costs.iter().copied()), limits)?;
-        self.segment_ends = schedule::cut(steps, &costs, &self.batches);
+        self.segment_ends = schedule::cut(steps, costs, &self.batches);
         let last_uses = schedule::last_uses(steps, &self.owners);
         let segment_of = |index: usize| self.segment_ends.partition_point(|end| *end <= index);
         let crosses = |index: usize| segment_of(last_uses[index].index()) > segment_of(index);

@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use bdd::{Propagation, Prover, Trusted};
 
-use super::batches::{Batch, Bound, Entry};
+use super::batches::Batch;
+use super::cover::{Bound, Entry};
 use super::derivation::Derivation;
 use super::{Job, Standing, given};
 use crate::constraint::Constraint;
@@ -93,9 +94,10 @@ impl<'j> Segment<'j> {
     fn open(&mut self, batch: &Batch, prover: &mut Prover) -> Outcome<()> {
         let job = self.job;
         let bound = Bound::new(job, batch.bound).ok_or(bdd::Error::NotImplied)?;
-        let covers: Option<Vec<_>> = batch.entries.iter().map(|entry| bound.cover(job, batch.bound, *entry)).collect();
+        let covers: Option<Vec<_>> = batch.entries.iter().map(|entry| bound.cover(job, *entry)).collect();
         let binaries = (0..job.inputs().len() as u32).filter_map(|index| job.binary(StepId(index)));
-        let constraint = (bound.cardinality(), self.trusted(batch.bound));
+        let groups = bound.groups(job);
+        let constraint = (bound.cardinality(&groups), self.trusted(batch.bound));
         self.batch = Some(prover.batch(constraint, binaries, &covers.ok_or(bdd::Error::NotImplied)?)?);
         for Entry { sum, conclusion } in &batch.entries {
             self.roles.extend([(sum.index(), Role::Merged), (conclusion.index(), Role::Conclusion)]);

@@ -7,14 +7,17 @@
 //!
 //! 1. `selectors`: a variable for each cover says that its clause is the first false one.
 //! 2. `registers`: the h-th register holds the true literal of the selected cover's h-th class.
-//! 3. `counter`: there are too few registers, so some true literal is *uncovered*.
+//! 3. `groups`, `counter`: there are too few registers, so some true literal is *uncovered*.
 //! 4. In turn, each cover shows that it leaves none uncovered. So it is not selected, and its clause holds.
 
 mod counter;
+mod groups;
 mod narrowing;
 mod registers;
 mod selectors;
 mod writer;
+
+use std::ops::Range;
 
 use fxhash::FxHashMap;
 use lrat::{ClauseId, Lit};
@@ -27,9 +30,10 @@ use crate::derive::{Cite, Deriver};
 use crate::propagate::replay;
 use crate::{Error, Propagation, Prover, Trusted};
 
-/// Bytes of text LRAT for a node of a counter and for a literal's place in a register.
+/// Bytes of text LRAT for a node of the constraint, for one of a counter, and for a literal's place in a register.
+const REGROUPING: f64 = 110.0;
 const NODE: f64 = 215.0;
-const SEAT: f64 = 620.0;
+const SEAT: f64 = 420.0;
 /// The same for a cover, for a literal of its clause, for a class, and for a member.
 const COVER: f64 = 600.0;
 const LITERAL: f64 = 60.0;
@@ -41,8 +45,10 @@ const MEMBER: f64 = 150.0;
 pub struct Cardinality<'a> {
     /// By rising level. A literal's place here is its *position*.
     pub lits: &'a [Lit],
-    /// At least 2, and no more than there are literals.
+    /// At least 2.
     pub degree: usize,
+    /// The positions, cut into at least `degree` runs. At most one literal of each can be true.
+    pub groups: &'a [Range<usize>],
 }
 
 /// A clause, and the classes of the literals that propagation leaves open when it is false.
@@ -74,9 +80,9 @@ impl Cover {
 impl Cardinality<'_> {
     /// About how many bytes of text LRAT a batch takes beside its covers, of which none has more than `classes`.
     pub fn estimate(&self, classes: usize) -> f64 {
-        let length = self.lits.len();
-        let nodes = |degree: usize| (degree * (length - degree + 1)) as f64;
-        (1..=classes).map(|stage| NODE * nodes(self.degree - stage) + SEAT * length as f64).sum()
+        let nodes = |degree: usize, rows: usize| (degree * (rows - degree + 1)) as f64;
+        let stage = |stage| NODE * nodes(self.degree - stage, self.groups.len()) + SEAT * self.lits.len() as f64;
+        REGROUPING * nodes(self.degree, self.lits.len()) + (0..=classes).map(stage).sum::<f64>()
     }
 }
 
@@ -98,9 +104,12 @@ impl Exclusions {
         Exclusions(lists)
     }
 
-    fn pair(&self, lit: Lit, position: u32) -> Option<ClauseId> {
+    /// Offers the clause against `lit` and the literal at a position both being true.
+    fn offer(&self, lit: Lit, (position, other): (u32, Lit), rup: &mut Deriver) {
         let pairs = self.by(lit);
-        pairs.binary_search_by_key(&position, |pair| pair.0).ok().map(|at| pairs[at].1)
+        if let Ok(at) = pairs.binary_search_by_key(&position, |pair| pair.0) {
+            rup.offer(pairs[at].1, &[!lit, !other]);
+        }
     }
 
     fn by(&self, lit: Lit) -> &[(u32, ClauseId)] {
@@ -113,8 +122,8 @@ struct Position {
     lit: Lit,
     /// The literal is true and in no register.
     uncovered: Lit,
-    /// `-uncovered lit`, unless they are the same.
-    is_true: Option<Cite>,
+    /// `-uncovered lit`.
+    is_true: Cite,
 }
 
 /// A member of a cover's class, and the clauses that lead from the selectors to its being covered.
@@ -157,7 +166,8 @@ pub struct Batch {
 impl Prover<'_> {
     /// Proves what the covers of a constraint have in common. `trusted` is its diagram.
     ///
-    /// The `binaries` must outlive the batch, and have a clause against any two members of a class being true.
+    /// The `binaries` must outlive the batch, and have a clause against any two literals of a class or of a
+    /// group being true.
     pub fn batch(
         &mut self,
         (constraint, trusted): (Cardinality, &Trusted),
@@ -176,18 +186,23 @@ impl Prover<'_> {
             registers.push(register.fill(&exclusions, &mut alive, &mut writer)?);
         }
         selectors.chain(alive, &mut writer)?;
-        let counted = counter::count(constraint, diagram, &registers, &mut writer)?;
+        let (mut counter, mut groups) = groups::regroup((constraint, diagram), &exclusions, &mut writer)?;
+        for (register, seats) in registers.iter().enumerate() {
+            counter = counter.without((register, seats), &mut groups, &mut writer)?;
+        }
+        let counted = counter.finish((constraint.lits, &groups), &registers, &mut writer)?;
+        let seat_covers = || counted.covers.iter().flatten().flatten().copied();
         let mut memberships: Vec<Vec<Membership>> = covers.iter().map(|_| Vec::new()).collect();
-        for (seat, &covers) in registers.iter().flatten().zip(&counted.covers) {
+        for (seat, covers) in registers.iter().flatten().zip(seat_covers()) {
             let (listed, missed) = (seat.listed, seat.missed.as_ref().map(|missed| missed.lit));
             let uncovered = counted.positions[seat.position as usize].uncovered;
             for &listing in &seat.listings {
                 memberships[listing.cover as usize].push(Membership { listing, listed, missed, uncovered, covers });
             }
         }
-        let clauses = counted.positions.iter().filter_map(|position| Some(position.is_true.as_ref()?.id));
+        let clauses = counted.positions.iter().map(|position| position.is_true.id);
         Ok(Batch {
-            lasting: clauses.chain(counted.covers).collect(),
+            lasting: clauses.chain(seat_covers()).collect(),
             narrowing: Narrowing::new(counted.some_uncovered, constraint.lits.len(), covers),
             positions: counted.positions,
             selectors,

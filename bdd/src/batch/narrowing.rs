@@ -115,7 +115,7 @@ impl Narrowing {
     /// Reaches a conflict if every literal that is still open is false or covered.
     pub fn refute(&self, positions: &[Position], rup: &mut Deriver) {
         if let Some(top) = self.stack.last() {
-            rup.cite(top.open.iter().filter_map(|position| positions[*position as usize].is_true.as_ref()));
+            rup.cite(top.open.iter().map(|position| &positions[*position as usize].is_true));
             rup.cite([&top.clause]);
         }
     }

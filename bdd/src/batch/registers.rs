@@ -31,6 +31,13 @@ pub(super) struct Seat {
     pub listings: Vec<Listing>,
 }
 
+impl Seat {
+    /// Those that outlive its register's filling.
+    pub fn clauses(&self) -> impl Iterator<Item = &Cite> {
+        [&self.takes].into_iter().chain(&self.from_next).chain(self.missed.as_ref().map(|missed| &missed.cause))
+    }
+}
+
 /// The last seat has none.
 pub(super) struct Missed {
     pub lit: Lit,
@@ -143,10 +150,7 @@ impl<'r> Register<'r> {
                 for &mate in covers.clone().flat_map(|cover| self.classes[cover]) {
                     let missed = self.seats[self.seat_of[mate as usize]].missed.as_ref();
                     if let Some(missed) = missed.filter(|missed| !rup.is_true(!missed.lit)) {
-                        exclusions
-                            .pair(lit, mate)
-                            .into_iter()
-                            .for_each(|id| rup.offer(id, &[!lit, !self.lits[mate as usize]]));
+                        exclusions.offer(lit, (mate, self.lits[mate as usize]), rup);
                         rup.cite([&missed.effects[0]]);
                     }
                 }

@@ -1,0 +1,121 @@
+//! Restates the cardinality constraint over *groups*: runs of its literals of which at most one is true.
+//!
+//! Every stage of the count then has a row for each group, and not for each literal. Within a group,
+//! an old node for j implies the next group's node for j - 1, and that for j if no literal from there on is true.
+
+use std::ops::Range;
+
+use lrat::{Kind, Lit};
+
+use super::counter::{Counter, Group, Node, Row, band};
+use super::writer::{Writer, some};
+use super::{Cardinality, Exclusions};
+use crate::derive::Cite;
+use crate::{Diagram, Error, NodeId};
+
+/// A variable for "this literal or a later one of its group is true".
+struct Suffix {
+    any: Lit,
+    /// From it being false to the literal and the rest being false, and from the literal to the rest being false.
+    clauses: Vec<Cite>,
+}
+
+/// The diagram's nodes, by position and j.
+fn nodes(Cardinality { lits, degree, .. }: Cardinality, diagram: &Diagram) -> Result<Vec<Vec<NodeId>>, Error> {
+    let mut rows = vec![vec![NodeId::FALSE; degree + 1]; lits.len() + 1];
+    rows[0][degree] = diagram.root;
+    for (position, &lit) in lits.iter().enumerate() {
+        for j in 1..=degree {
+            if let Some(node) = Some(rows[position][j]).filter(|id| !id.is_leaf()).map(|id| diagram.node(id)) {
+                if node.strict || node.branch.lit != lit {
+                    return Err(Error::NotImplied);
+                }
+                rows[position + 1][j - 1..=j].copy_from_slice(&[node.branch.hi, node.branch.lo]);
+            }
+        }
+    }
+    Ok(rows)
+}
+
+pub(super) fn regroup(
+    (constraint, diagram): (Cardinality, &Diagram),
+    exclusions: &Exclusions,
+    writer: &mut Writer,
+) -> Result<(Counter, Vec<Group>), Error> {
+    let (Cardinality { lits, degree, groups: ranges }, old) = (constraint, nodes(constraint, diagram)?);
+    let (mut rows, mut groups): (Vec<Row>, _) = (vec![vec![None; degree + 1]; ranges.len() + 1], Vec::new());
+    // For each j, the lemmas of the position below: to the node for j, and to that for j - 1.
+    let mut lemmas: Vec<[Option<Cite>; 2]> = vec![Default::default(); degree + 1];
+    for (index, range) in ranges.iter().enumerate().rev() {
+        let (group, suffixes) = define(range.clone(), lits, exclusions, writer)?;
+        let (least, below) = (*band(degree, index, ranges.len()).start(), &rows[index + 1]);
+        let guard = |j: usize| below[j].as_ref().map(|node| node.guard);
+        for (position, Suffix { any, clauses }) in range.clone().rev().zip(&suffixes) {
+            let mut made: Vec<[Option<Cite>; 2]> = vec![Default::default(); degree + 1];
+            for (j, &id) in old[position].iter().enumerate().skip(least.max(2) - 1).filter(|(_, id)| !id.is_leaf()) {
+                let (from, [hi, lo]) =
+                    (diagram.guard(id).map(|old| !old), [true, false].map(|hi| diagram.edge(id, hi)));
+                if j >= least || position > range.start {
+                    writer.rup.deny(&some([from, Some(*any), guard(j)]));
+                    writer.rup.cite(clauses.iter().chain(&lo).chain(&lemmas[j][0]));
+                    made[j][0] = writer.rup.lemma(writer.log, Kind::Lemma)?;
+                }
+                if j >= least.max(2) {
+                    writer.rup.deny(&some([from, guard(j - 1)]));
+                    writer.rup.cite(lemmas[j][1].iter().chain(&lo).chain(clauses).chain(&hi).chain(&lemmas[j - 1][0]));
+                    made[j][1] = writer.rup.lemma(writer.log, Kind::Lemma)?;
+                }
+            }
+            writer.retire(std::mem::replace(&mut lemmas, made).iter().flatten().flatten());
+        }
+        let (mut row, mut made): (Row, Vec<[Option<Cite>; 2]>) =
+            (vec![None; degree + 1], vec![Default::default(); degree + 1]);
+        for (j, &id) in old[range.start].iter().enumerate().skip(least).filter(|(_, id)| !id.is_leaf()) {
+            if !band(degree, index, ranges.len()).contains(&j) {
+                made[j][0] = lemmas[j][1].take();
+                continue;
+            }
+            let node = Node::define(j, group.remains, below, writer)?;
+            let lits = some([Some(node.guard), diagram.guard(id).map(|old| !old)]);
+            made[j][0] = Some(writer.redundant(&lits, node.hi.iter().chain([&node.lo]), lemmas[j].iter().flatten())?);
+            row[j] = Some(node);
+        }
+        writer.retire(std::mem::replace(&mut lemmas, made).iter().flatten().flatten());
+        writer.retire(suffixes.iter().flat_map(|suffix| &suffix.clauses));
+        rows[index] = row;
+        groups.push(group);
+    }
+    rows.pop();
+    groups.reverse();
+    let root = rows.first().and_then(|row| row[degree].as_ref()).ok_or(Error::NotImplied)?.guard;
+    let assertion = writer.implied(&[root], diagram.assertion().iter().chain(&lemmas[degree][0]))?;
+    writer.retire(lemmas.iter().flatten().flatten());
+    Ok((Counter { rows, degree, assertion }, groups))
+}
+
+/// A group, and its suffixes from the shortest on.
+fn define(
+    positions: Range<usize>,
+    lits: &[Lit],
+    exclusions: &Exclusions,
+    writer: &mut Writer,
+) -> Result<(Group, Vec<Suffix>), Error> {
+    let (mut suffixes, mut spread) = (Vec::<Suffix>::new(), Vec::new());
+    for position in positions.clone().rev() {
+        let lit = lits[position];
+        let Some(rest) = suffixes.last().map(|suffix| suffix.any) else {
+            suffixes.push(Suffix { any: lit, clauses: Vec::new() });
+            continue;
+        };
+        writer.rup.deny(&[!lit, !rest]);
+        (position + 1..positions.end).for_each(|mate| exclusions.offer(lit, (mate as u32, lits[mate]), writer.rup));
+        writer.rup.cite(&spread);
+        let exclusion = writer.conclude(&[!lit, !rest], Kind::Lemma)?;
+        let any = writer.log.fresh()?;
+        let causes = [writer.blocked(&[any, !lit], [])?, writer.blocked(&[any, !rest], [])?];
+        spread.push(writer.blocked(&[!any, lit, rest], causes.iter().map(|cause| cause.id))?);
+        suffixes.push(Suffix { any, clauses: causes.into_iter().chain([exclusion]).collect() });
+    }
+    let remains = suffixes.last().ok_or(Error::NotImplied)?.any;
+    Ok((Group { positions, remains, spread, remainders: Vec::new() }, suffixes))
+}

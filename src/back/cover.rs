@@ -1,0 +1,136 @@
+//! Recognises the sums that cover a cardinality constraint with at-most-one constraints, as a clique
+//! solver's bounds do. The pairs of those constraints must be clauses of our own CNF.
+
+use std::ops::Range;
+
+use bdd::{Cardinality, Cover};
+use fxhash::FxHashMap;
+
+use super::Job;
+use crate::constraint::Lit;
+use crate::pbip::{Rule, Step, StepId};
+
+/// A sum that a batch proves.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub sum: StepId,
+    /// The step whose clause comes out: the sum, or the one RUP step that has it as its conflict.
+    pub conclusion: StepId,
+}
+
+/// A cardinality constraint that has a diagram of its own.
+pub struct Bound {
+    id: StepId,
+    /// By rising level. A literal's place here is its position.
+    lits: Vec<Lit>,
+    numbered: Vec<lrat::Lit>,
+    positions: FxHashMap<Lit, u32>,
+    degree: usize,
+}
+
+fn is_pair(step: &Step) -> bool {
+    step.rule.source().is_some()
+        && step.constraint.len() == 2
+        && step.constraint.is_clause()
+        && !step.constraint.is_contradiction()
+}
+
+impl Bound {
+    pub fn new(job: &Job, id: StepId) -> Option<Bound> {
+        let Step { constraint, rule, .. } = &job.proof.steps[id.index()];
+        let degree = usize::try_from(constraint.degree().to_i64()?).ok()?;
+        let has_diagram = !matches!(rule, Rule::Pairs(_) | Rule::Define { .. } | Rule::Converse);
+        if !has_diagram || !constraint.is_cardinality() || !(2..constraint.len()).contains(&degree) {
+            return None;
+        }
+        let mut lits = constraint.lits().to_vec();
+        lits.sort_unstable_by_key(|lit| job.layout.levels[lit.var().index()]);
+        let numbered = lits.iter().map(|lit| job.layout.lit(*lit)).collect();
+        Some(Bound { id, positions: lits.iter().copied().zip(0..).collect(), lits, numbered, degree })
+    }
+
+    pub fn cardinality<'c>(&'c self, groups: &'c [Range<usize>]) -> Cardinality<'c> {
+        Cardinality { lits: &self.numbered, degree: self.degree, groups }
+    }
+
+    /// `None` if the sum is no cover of this constraint.
+    pub fn cover(&self, job: &Job, Entry { sum, conclusion }: Entry) -> Option<Cover> {
+        let step = |id: StepId| &job.proof.steps[job.owners[id.index()].index()];
+        let (mut is_open, falsified) = (vec![true; self.lits.len()], &step(sum).constraint);
+        if !falsified.is_contradiction() {
+            let positions = falsified.lits().iter().filter_map(|lit| self.positions.get(lit));
+            positions.for_each(|position| is_open[*position as usize] = false);
+        }
+        let mut classes = Vec::new();
+        for summand in step(sum).rule.antecedents().filter(|id| job.owners[id.index()] != self.id).map(step) {
+            let is_class = match &summand.rule {
+                Rule::Pairs(pairs) => pairs.iter().all(|pair| is_pair(step(*pair))),
+                _ => is_pair(summand),
+            };
+            let members =
+                summand.constraint.lits().iter().filter(|_| is_class).filter_map(|lit| self.positions.get(&!*lit));
+            let class: Vec<u32> = members.copied().filter(|at| std::mem::take(&mut is_open[*at as usize])).collect();
+            classes.extend((!class.is_empty()).then_some(class));
+        }
+        let singles = (0..).zip(is_open).filter(|(_, is_open)| *is_open).map(|(position, _)| vec![position]);
+        classes.extend(singles.take(self.degree));
+        let clause = job.layout.clause(&step(conclusion).constraint);
+        (classes.len() < self.degree).then_some(Cover { clause, classes })
+    }
+
+    /// For each position, the earlier ones that an input forbids to be true with it.
+    fn conflicts(&self, job: &Job) -> Vec<Vec<u32>> {
+        let mut conflicts = vec![Vec::new(); self.lits.len()];
+        for input in job.inputs().iter().filter(|input| is_pair(input)) {
+            if let [Some(a), Some(b)] = [0, 1].map(|at| self.positions.get(&!input.constraint.lits()[at])) {
+                conflicts[*a.max(b) as usize].push(*a.min(b));
+            }
+        }
+        for list in &mut conflicts {
+            list.sort_unstable();
+            list.dedup();
+        }
+        conflicts
+    }
+
+    /// Runs of positions of which at most one is true. There are no fewer than the degree.
+    pub fn groups(&self, job: &Job) -> Vec<Range<usize>> {
+        let mut groups: Vec<Range<usize>> = Vec::new();
+        for (position, earlier) in self.conflicts(job).iter().enumerate() {
+            let can_spare = groups.len() + self.lits.len() - position > self.degree;
+            let joins = |group: &&mut Range<usize>| {
+                can_spare && earlier.len() - earlier.partition_point(|at| (*at as usize) < group.start) == group.len()
+            };
+            match groups.last_mut().filter(joins) {
+                Some(group) => group.end += 1,
+                None => groups.push(position..position + 1),
+            }
+        }
+        groups
+    }
+
+    /// The levels, with this constraint's variables rearranged so that it has few groups. They stay as
+    /// they are if a defined variable lies among or below them.
+    pub fn grouping_levels(&self, job: &Job) -> Vec<u32> {
+        let (old, mut levels) = (&job.layout.levels, job.layout.levels.clone());
+        let level = |lit: &Lit| old[lit.var().index()];
+        let is_in_the_way =
+            |step: &Step| matches!(step.rule, Rule::Define { var, .. } if old[var.index()] >= level(&self.lits[0]));
+        if job.proof.steps.iter().any(is_in_the_way) {
+            return levels;
+        }
+        let (mut group_of, mut sizes) = (Vec::<usize>::new(), Vec::new());
+        for earlier in self.conflicts(job) {
+            let mut strangers = sizes.clone();
+            earlier.iter().for_each(|at| strangers[group_of[*at as usize]] -= 1);
+            let group = strangers.iter().position(|count| *count == 0).unwrap_or(sizes.len());
+            sizes.resize(sizes.len().max(group + 1), 0u32);
+            sizes[group] += 1;
+            group_of.push(group);
+        }
+        let mut order: Vec<usize> = (0..self.lits.len()).collect();
+        order.sort_by_key(|position| group_of[*position]);
+        order.iter().zip(&self.lits).for_each(|(at, place)| levels[self.lits[*at].var().index()] = level(place));
+        levels
+    }
+}
