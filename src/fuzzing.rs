@@ -3,7 +3,7 @@
 use crate::constraint::Names;
 use crate::error::Result;
 use crate::formats::veripb::ProofReader;
-use crate::formats::{Formula, Input, read_formula};
+use crate::formats::{Input, Labels, read_formula};
 use crate::limits::Limits;
 use crate::{pbip, verify};
 
@@ -24,7 +24,7 @@ pub fn formula(bytes: &[u8]) -> Result<()> {
 /// Reads a VeriPB proof to its end.
 pub fn proof(bytes: &[u8]) -> Result<()> {
     let mut names = Names::default();
-    let mut reader = ProofReader::new(&Input::from_bytes("proof", bytes), &Formula::default(), &limits())?;
+    let mut reader = ProofReader::new(&Input::from_bytes("proof", bytes), Labels::default(), &limits())?;
     while reader.next(&mut names)?.is_some() {}
     Ok(())
 }

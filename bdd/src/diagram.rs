@@ -7,7 +7,7 @@
 use lrat::{ClauseId, Lit, Var};
 use smallvec::SmallVec;
 
-use crate::derive::Cite;
+use crate::derive::{Cite, some};
 use crate::shape::Branch;
 use crate::{Error, NodeId, Shape};
 
@@ -39,7 +39,7 @@ pub(crate) fn edge_clause(
     child_guard: Option<Lit>,
 ) -> Option<SmallVec<[Lit; 4]>> {
     let says_something = child == NodeId::FALSE || child_guard.is_some();
-    says_something.then(|| [guard.map(|guard| !guard), unless, child_guard].into_iter().flatten().collect())
+    says_something.then(|| some([guard.map(|guard| !guard), unless, child_guard]))
 }
 
 /// A BDD whose nodes have their clauses in the proof, and whose root is known to hold.

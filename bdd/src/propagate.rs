@@ -54,7 +54,7 @@ fn walk(diagram: &Diagram, rup: &mut Deriver, wanted: &[Lit]) {
     }
 }
 
-fn propagate(trusted: &Trusted, rup: &mut Deriver, wanted: &[Lit]) {
+pub(crate) fn propagate(trusted: &Trusted, rup: &mut Deriver, wanted: &[Lit]) {
     match trusted {
         Trusted::Clause(id, lits) => rup.offer(*id, lits),
         Trusted::Diagram(diagram) => walk(diagram, rup, wanted),
@@ -68,11 +68,7 @@ fn propagate(trusted: &Trusted, rup: &mut Deriver, wanted: &[Lit]) {
     }
 }
 
-pub(crate) fn replay<'a>(
-    rup: &mut Deriver,
-    negation: Option<&Diagram>,
-    steps: impl IntoIterator<Item = Propagation<'a>>,
-) {
+fn replay<'a>(rup: &mut Deriver, negation: Option<&Diagram>, steps: impl IntoIterator<Item = Propagation<'a>>) {
     let mut wanted = Vec::new();
     for Propagation { reason, lits } in steps {
         wanted.clear();

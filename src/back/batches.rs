@@ -99,7 +99,7 @@ fn candidates(job: &Job, costs: &[f64]) -> Vec<Candidate> {
         let (_, bound) = known.get_or_insert_with(|| (id, Bound::new(job, id)));
         let Some(cover) = bound.as_ref().and_then(|bound| bound.cover(job, entry)) else { continue };
         let (live, bytes) = (cover.live_clauses(), cover.estimate());
-        if bytes < costs[index] {
+        if conclusion != entry.sum || bytes < costs[index] {
             candidates.push(Candidate { entry, bound: id, live, classes: cover.classes.len(), bytes });
         }
     }

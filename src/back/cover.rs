@@ -4,7 +4,6 @@
 use std::ops::Range;
 
 use bdd::{Cardinality, Cover};
-use fxhash::FxHashMap;
 
 use super::Job;
 use crate::constraint::Lit;
@@ -24,7 +23,9 @@ pub struct Bound {
     /// By rising level. A literal's place here is its position.
     lits: Vec<Lit>,
     numbered: Vec<lrat::Lit>,
-    positions: FxHashMap<Lit, u32>,
+    /// By literal, from that of index `first`.
+    positions: Vec<Option<u32>>,
+    first: usize,
     degree: usize,
 }
 
@@ -46,7 +47,15 @@ impl Bound {
         let mut lits = constraint.lits().to_vec();
         lits.sort_unstable_by_key(|lit| job.layout.levels[lit.var().index()]);
         let numbered = lits.iter().map(|lit| job.layout.lit(*lit)).collect();
-        Some(Bound { id, positions: lits.iter().copied().zip(0..).collect(), lits, numbered, degree })
+        let (first, last) = (constraint.lits().first()?.index(), constraint.lits().last()?.index());
+        let mut positions = vec![None; last + 1 - first];
+        lits.iter().zip(0..).for_each(|(lit, position)| positions[lit.index() - first] = Some(position));
+        Some(Bound { id, positions, first, lits, numbered, degree })
+    }
+
+    #[inline]
+    fn position(&self, lit: Lit) -> Option<u32> {
+        *self.positions.get(lit.index().wrapping_sub(self.first))?
     }
 
     pub fn cardinality<'c>(&'c self, groups: &'c [Range<usize>]) -> Cardinality<'c> {
@@ -58,8 +67,8 @@ impl Bound {
         let step = |id: StepId| &job.proof.steps[job.owners[id.index()].index()];
         let (mut is_open, falsified) = (vec![true; self.lits.len()], &step(sum).constraint);
         if !falsified.is_contradiction() {
-            let positions = falsified.lits().iter().filter_map(|lit| self.positions.get(lit));
-            positions.for_each(|position| is_open[*position as usize] = false);
+            let positions = falsified.lits().iter().filter_map(|lit| self.position(*lit));
+            positions.for_each(|position| is_open[position as usize] = false);
         }
         let mut classes = Vec::new();
         for summand in step(sum).rule.antecedents().filter(|id| job.owners[id.index()] != self.id).map(step) {
@@ -67,9 +76,8 @@ impl Bound {
                 Rule::Pairs(pairs) => pairs.iter().all(|pair| is_pair(step(*pair))),
                 _ => is_pair(summand),
             };
-            let members =
-                summand.constraint.lits().iter().filter(|_| is_class).filter_map(|lit| self.positions.get(&!*lit));
-            let class: Vec<u32> = members.copied().filter(|at| std::mem::take(&mut is_open[*at as usize])).collect();
+            let members = summand.constraint.lits().iter().filter(|_| is_class).filter_map(|lit| self.position(!*lit));
+            let class: Vec<u32> = members.filter(|at| std::mem::take(&mut is_open[*at as usize])).collect();
             classes.extend((!class.is_empty()).then_some(class));
         }
         let singles = (0..).zip(is_open).filter(|(_, is_open)| *is_open).map(|(position, _)| vec![position]);
@@ -82,8 +90,8 @@ impl Bound {
     fn conflicts(&self, job: &Job) -> Vec<Vec<u32>> {
         let mut conflicts = vec![Vec::new(); self.lits.len()];
         for input in job.inputs().iter().filter(|input| is_pair(input)) {
-            if let [Some(a), Some(b)] = [0, 1].map(|at| self.positions.get(&!input.constraint.lits()[at])) {
-                conflicts[*a.max(b) as usize].push(*a.min(b));
+            if let [Some(a), Some(b)] = [0, 1].map(|at| self.position(!input.constraint.lits()[at])) {
+                conflicts[a.max(b) as usize].push(a.min(b));
             }
         }
         for list in &mut conflicts {

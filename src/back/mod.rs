@@ -317,14 +317,18 @@ fn listed<'p>(proof: &'p Proof, given: &Given, layout: &Layout) -> Result<Vec<Li
 
 /// Proves a quotient straight from the summands of its dividend, if nothing else needs that.
 fn fuse_quotients(steps: &mut [Step]) {
+    let dividend = |step: &Step| match &step.rule {
+        Rule::Quotient(id, _) => Some(*id),
+        Rule::Sum(summands) if summands.len() == 1 => Some(summands[0].0),
+        _ => None,
+    };
+    if steps.iter().all(|step| dividend(step).is_none()) {
+        return;
+    }
     let mut uses = vec![0u32; steps.len()];
     steps.iter().flat_map(|step| step.rule.antecedents()).for_each(|id| uses[id.index()] += 1);
     for index in 0..steps.len() {
-        let only = match &steps[index].rule {
-            Rule::Quotient(id, _) => *id,
-            Rule::Sum(summands) if summands.len() == 1 => summands[0].0,
-            _ => continue,
-        };
+        let Some(only) = dividend(&steps[index]) else { continue };
         if uses[only.index()] == 1 && matches!(steps[only.index()].rule, Rule::Sum(_) | Rule::Quotient(..)) {
             steps[index].rule = std::mem::replace(&mut steps[only.index()].rule, Rule::Implied(Vec::new()));
         }

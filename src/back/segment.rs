@@ -16,6 +16,8 @@ use crate::pbip::{Antecedent, Rule, Step, StepId, Unit, is_clausal};
 pub struct Segment<'j> {
     job: &'j Job,
     range: Range<usize>,
+    /// How many of the proof's steps are inputs.
+    inputs: usize,
     /// What this segment has proved and not yet released, by step less the start.
     own: Vec<Option<Trusted>>,
     /// The at-most-one constraints of earlier segments that this one uses.
@@ -38,6 +40,7 @@ impl<'j> Segment<'j> {
     pub fn new(job: &'j Job, range: Range<usize>) -> Self {
         Segment {
             job,
+            inputs: job.inputs().len(),
             own: vec![None; range.len()],
             range,
             classes: Default::default(),
@@ -56,8 +59,13 @@ impl<'j> Segment<'j> {
     /// Proves a step and releases what dies with it.
     pub fn step(&mut self, index: usize, prover: &mut Prover) -> Outcome<()> {
         let (job, step) = (self.job, &self.job.proof.steps[index]);
-        let cited: Vec<StepId> = step.rule.antecedents().map(|id| job.owners[id.index()]).collect();
-        for &id in cited.iter().filter(|id| id.index() < self.range.start) {
+        let mut earlier = Vec::new();
+        if self.range.start > 0 {
+            // Inputs are never classes, and they are most of what is cited.
+            let cited = step.rule.antecedents().filter(|id| id.index() >= self.inputs).map(|id| job.owners[id.index()]);
+            cited.filter(|id| id.index() < self.range.start).for_each(|id| earlier.push(id));
+        }
+        for id in earlier {
             let step = &job.proof.steps[id.index()];
             if let (Rule::Pairs(pairs), false) = (&step.rule, self.classes.contains_key(&id)) {
                 self.classes.insert(id, self.class(&step.constraint, pairs)?);
@@ -109,7 +117,7 @@ impl<'j> Segment<'j> {
         let mut batch = self.batch.take().ok_or(bdd::Error::NotImplied)?;
         let units = if let Rule::Rup { units, .. } = &step.rule { &units[..] } else { &[] };
         let lits = self.lits(units);
-        let trusted = prover.settle(&mut batch, &self.turns(units, &lits).collect::<Vec<_>>());
+        let trusted = prover.settle(&mut batch, &lits, |at| self.reason(units[at].reason));
         self.batch = (!self.roles.is_empty()).then_some(batch);
         trusted
     }

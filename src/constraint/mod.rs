@@ -56,6 +56,12 @@ impl Constraint {
         Constraint { lits, coefficients: terms.into_iter().map(|term| term.1).collect(), degree }
     }
 
+    /// At least `degree` of the literals are true. Their variables are distinct.
+    pub fn cardinality(mut lits: Box<[Lit]>, degree: Int) -> Constraint {
+        lits.sort_unstable();
+        Constraint { lits, coefficients: Box::default(), degree }
+    }
+
     /// At least one of the literals is true. A repeated literal counts once.
     pub fn clause(lits: impl IntoIterator<Item = Lit>) -> Constraint {
         let mut lits: Vec<_> = lits.into_iter().collect();

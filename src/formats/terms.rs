@@ -63,7 +63,7 @@ pub struct Sum {
 impl Sum {
     /// `first` is the first number, if the caller has read it already.
     pub fn read(lexer: &mut Lexer, names: &mut Names, mut first: Option<Int>) -> Result<Sum> {
-        let mut terms = Vec::with_capacity(8);
+        let mut terms = Vec::with_capacity(4);
         loop {
             let coefficient = match (first.take(), lexer.token()) {
                 (Some(number), _) => number,

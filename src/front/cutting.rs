@@ -116,7 +116,11 @@ impl Calculator {
             Op::Push(fact) => {
                 let body = facts[fact.index()].body.as_ref().expect("operands are evaluated first");
                 self.open(body.degree().clone());
-                self.terms.extend(body.terms().map(|(lit, coefficient)| (lit, coefficient.clone())));
+                if body.is_cardinality() {
+                    self.terms.extend(body.lits().iter().map(|&lit| (lit, Int::ONE)));
+                } else {
+                    self.terms.extend(body.terms().map(|(lit, coefficient)| (lit, coefficient.clone())));
+                }
             }
             Op::Axiom(lit) => {
                 self.open(Int::ZERO);
@@ -141,8 +145,12 @@ impl Calculator {
     /// The top operand.
     pub fn top(&mut self) -> Result<Constraint> {
         self.normalise();
+        let terms = &self.terms[self.start..];
+        if self.degree.bits() < self.max_digits as u64 && terms.iter().all(|term| term.1.is_one()) {
+            return Ok(Constraint::cardinality(terms.iter().map(|term| term.0).collect(), self.degree.clone()));
+        }
         self.check_digits()?;
-        Ok(Constraint::from_terms(self.terms[self.start..].iter().cloned(), self.degree.clone()))
+        Ok(Constraint::from_terms(terms.iter().cloned(), self.degree.clone()))
     }
 
     /// Whether saturation would leave the top operand as it is.

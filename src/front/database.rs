@@ -138,6 +138,7 @@ impl Database {
         let mut facts: Vec<_> = unseen(&self.added, &self.tiers, seen).collect();
         facts.sort_unstable();
         engine.rewind(ledger.names.len());
+        engine.reserve(self.tiers.len());
         for fact in facts {
             let tier = self.tiers[fact.index()].expect("only live facts are unseen");
             engine.add(fact, ledger.evaluate(fact)?, tier);

@@ -57,20 +57,19 @@ impl Reason {
         Reason::Sum(vec![(fact, Int::ONE)])
     }
 
-    /// Adds the facts that it relies on to a list.
-    pub fn list_premises(&self, list: &mut Vec<FactId>) {
+    /// Visits the facts that it relies on, in order.
+    #[inline]
+    pub fn for_each_premise(&self, mut visit: impl FnMut(FactId)) {
         match self {
             Reason::Input(_) | Reason::Hypothesis | Reason::Definition { .. } => {}
-            Reason::Rup { trace, .. } => list.extend(trace.premises()),
-            Reason::Sum(parts) => list.extend(parts.iter().map(|part| part.0)),
-            Reason::Quotient(fact, _) | Reason::Cases { premise: fact, .. } | Reason::Converse(fact) => {
-                list.push(*fact)
-            }
-            Reason::Pairs(clauses) => list.extend(clauses),
-            Reason::Refuted { hypothesis, contradiction } => list.extend([hypothesis, contradiction]),
+            Reason::Rup { trace, .. } => trace.premises().for_each(visit),
+            Reason::Sum(parts) => parts.iter().for_each(|part| visit(part.0)),
+            Reason::Quotient(fact, _) | Reason::Cases { premise: fact, .. } | Reason::Converse(fact) => visit(*fact),
+            Reason::Pairs(clauses) => clauses.iter().copied().for_each(visit),
+            Reason::Refuted { hypothesis, contradiction } => [*hypothesis, *contradiction].into_iter().for_each(visit),
             Reason::Renaming(renaming) => {
-                list.extend([renaming.step.hypothesis, renaming.goal]);
-                list.extend(renaming.carried.iter().flat_map(|&(fact, goal)| [fact, goal]));
+                let carried = renaming.carried.iter().flat_map(|&(fact, goal)| [fact, goal]);
+                [renaming.step.hypothesis, renaming.goal].into_iter().chain(carried).for_each(visit);
             }
         }
     }

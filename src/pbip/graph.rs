@@ -70,6 +70,9 @@ impl Proof {
                 _ => {}
             }
         }
+        if !needed.contains(&false) {
+            return;
+        }
         let mut new_ids = Vec::with_capacity(needed.len());
         let mut kept = 0;
         self.steps.retain_mut(|step| {

@@ -15,7 +15,7 @@ use super::rewrite::{self, Stop};
 use crate::error::{Error, Result};
 use crate::formats::lexer::{Dialect, Lexer};
 use crate::formats::veripb::{ProofReader, Version};
-use crate::formats::{self, Formula, Input, Kind, dimacs};
+use crate::formats::{self, Input, Kind, Labels, dimacs};
 use crate::limits::Limits;
 
 pub fn serve(folder: &Path) -> Result<()> {
@@ -37,7 +37,7 @@ pub(super) fn judge(task: &Task, folder: &Path) -> Result<Opinion> {
     let accepted = |rewritten| Ok(Opinion::Accepted { verdict: verdict(folder)?, rewritten });
 
     // A rejection of the originals proves little: the checker misreads some layouts without a word.
-    if ProofReader::new(&proof, &Formula::default(), &task.limits)?.version() > Version::V1
+    if ProofReader::new(&proof, Labels::default(), &task.limits)?.version() > Version::V1
         && let Some(args) = originals(&formula, &proof, output.as_ref(), folder)?
         && run(Args { elaborate: elaborate(), ..args }).is_ok()
     {

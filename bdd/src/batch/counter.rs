@@ -10,9 +10,9 @@ use lrat::{ClauseId, Kind, Lit};
 
 use super::Position;
 use super::registers::Seat;
-use super::writer::{Writer, some};
+use super::writer::Writer;
 use crate::Error;
-use crate::derive::Cite;
+use crate::derive::{Cite, some};
 
 #[derive(Clone)]
 pub(super) struct Node {

@@ -8,9 +8,9 @@ use std::ops::Range;
 use lrat::{Kind, Lit};
 
 use super::counter::{Counter, Group, Node, Row, band};
-use super::writer::{Writer, some};
+use super::writer::Writer;
 use super::{Cardinality, Exclusions};
-use crate::derive::Cite;
+use crate::derive::{Cite, some};
 use crate::{Diagram, Error, NodeId};
 
 /// A variable for "this literal or a later one of its group is true".

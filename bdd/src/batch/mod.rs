@@ -22,13 +22,12 @@ use std::ops::Range;
 use fxhash::FxHashMap;
 use lrat::{ClauseId, Lit};
 
-use self::narrowing::Narrowing;
+use self::narrowing::{Narrowing, Units};
 use self::registers::{Listing, Register};
 use self::selectors::Selectors;
-use self::writer::{Writer, some};
-use crate::derive::{Cite, Deriver};
-use crate::propagate::replay;
-use crate::{Error, Propagation, Prover, Trusted};
+use self::writer::Writer;
+use crate::derive::{Cite, Deriver, some};
+use crate::{Error, Prover, Trusted};
 
 /// Bytes of text LRAT for a node of the constraint, for one of a counter, and for a literal's place in a register.
 const REGROUPING: f64 = 110.0;
@@ -203,7 +202,7 @@ impl Prover<'_> {
         let clauses = counted.positions.iter().map(|position| position.is_true.id);
         Ok(Batch {
             lasting: clauses.chain(seat_covers()).collect(),
-            narrowing: Narrowing::new(counted.some_uncovered, constraint.lits.len(), covers),
+            narrowing: Narrowing::new(counted.some_uncovered, constraint.lits, covers),
             positions: counted.positions,
             selectors,
             exclusions,
@@ -212,17 +211,28 @@ impl Prover<'_> {
         })
     }
 
-    /// Proves the next cover's clause. Under its negation, the `steps` must falsify every literal
-    /// that is in none of its classes. They may use the clauses of earlier covers.
-    pub fn settle(&mut self, batch: &mut Batch, steps: &[Propagation]) -> Result<Trusted, Error> {
+    /// Proves the next cover's clause. Under its negation, the `units` propagate in turn, and
+    /// falsify every literal that is in none of its classes. The `reason` for the unit at a place may
+    /// be the clause of an earlier cover, and is `None` for the negation itself.
+    pub fn settle<'t>(
+        &mut self,
+        batch: &mut Batch,
+        units: &[Lit],
+        reason: impl Fn(usize) -> Option<&'t Trusted>,
+    ) -> Result<Trusted, Error> {
         let Batch { positions, selectors, narrowing, exclusions, memberships, lasting, next } = batch;
         let members = std::mem::take(memberships.get_mut(*next).ok_or(Error::NotImplied)?);
         let mut writer = Writer::new(&mut self.log, &mut self.rup);
-        narrowing.advance(*next, (positions, exclusions), steps, &mut writer)?;
+        let units = Units { lits: units, reason: &reason };
+        narrowing.advance(*next, (positions, exclusions), &units, &mut writer)?;
         let clause = selectors.pass_over(*next, &mut writer, |rup| {
             members.iter().for_each(|member| member.offer(rup));
-            replay(rup, None, steps.iter().copied());
+            narrowing.propagate(&units, rup);
             narrowing.refute(positions, rup);
+            if !rup.is_closed() {
+                units.propagate(|_| true, rup);
+                narrowing.refute(positions, rup);
+            }
         })?;
         self.log.retire(members.iter().flat_map(Membership::clauses));
         *next += 1;

@@ -4,12 +4,13 @@
 //! lemma says which may still be uncovered under them, so that each cover rules out only those.
 
 use lrat::{ClauseId, Kind, Lit};
+use smallvec::SmallVec;
 
 use super::writer::Writer;
 use super::{Cover, Exclusions, Position};
 use crate::derive::{Cite, Deriver};
-use crate::propagate::replay;
-use crate::{Error, Propagation};
+use crate::propagate::propagate;
+use crate::{Error, Trusted};
 
 /// Bytes to rule out a position, to name one, and for a lemma apart from those.
 const RULING_OUT: usize = 13;
@@ -19,6 +20,8 @@ const LEMMA: usize = 60;
 struct Lemma {
     clause: Cite,
     open: Vec<u32>,
+    /// The negations of the literals that it rules out beyond the lemma before.
+    ruled_out: Vec<Lit>,
     /// The last cover whose clause has all the decisions.
     until: usize,
 }
@@ -36,10 +39,33 @@ pub(super) struct Narrowing {
     stack: Vec<Lemma>,
     /// By cover, the longest-lived first.
     decisions: Vec<Vec<Decision>>,
+    /// By literal, whether it falsifies a position that the top lemma has ruled out.
+    is_known: Vec<bool>,
+}
+
+/// The propagations under a cover's negated clause.
+pub(super) struct Units<'u, 't> {
+    pub lits: &'u [Lit],
+    pub reason: &'u dyn Fn(usize) -> Option<&'t Trusted>,
+}
+
+impl Units<'_, '_> {
+    pub fn propagate(&self, is_wanted: impl Fn(Lit) -> bool, rup: &mut Deriver) {
+        let wanted = self.lits.iter().enumerate().filter(|(_, lit)| is_wanted(**lit));
+        let mut wanted = wanted.filter_map(|(at, lit)| Some(((self.reason)(at)?, *lit))).peekable();
+        while let Some((reason, lit)) = wanted.next() {
+            let mut lits = SmallVec::<[Lit; 4]>::from_slice(&[lit]);
+            while let Some((_, lit)) = wanted.next_if(|next| std::ptr::eq(next.0, reason)) {
+                lits.push(lit);
+            }
+            lits.sort_unstable();
+            propagate(reason, rup, &lits);
+        }
+    }
 }
 
 impl Narrowing {
-    pub fn new(some_uncovered: Cite, positions: usize, covers: &[Cover]) -> Narrowing {
+    pub fn new(some_uncovered: Cite, lits: &[Lit], covers: &[Cover]) -> Narrowing {
         let mut decisions: Vec<Vec<Decision>> = vec![Vec::new(); covers.len() + 1];
         let mut places = fxhash::FxHashMap::default();
         for (index, cover) in covers.iter().enumerate().rev() {
@@ -56,8 +82,14 @@ impl Narrowing {
             decisions[index] = cover.clause.iter().map(decision).collect();
             decisions[index].sort_by_key(|decision| std::cmp::Reverse(decision.until));
         }
-        let all = Lemma { clause: some_uncovered, open: (0..positions as u32).collect(), until: usize::MAX };
-        Narrowing { stack: vec![all], decisions }
+        let all = Lemma {
+            clause: some_uncovered,
+            open: (0..lits.len() as u32).collect(),
+            ruled_out: Vec::new(),
+            until: usize::MAX,
+        };
+        let is_known = vec![false; lits.iter().map(|lit| (lit.index() | 1) + 1).max().unwrap_or(0)];
+        Narrowing { stack: vec![all], decisions, is_known }
     }
 
     pub fn clauses(&self) -> impl Iterator<Item = ClauseId> {
@@ -69,10 +101,11 @@ impl Narrowing {
         &mut self,
         cover: usize,
         (positions, exclusions): (&[Position], &Exclusions),
-        steps: &[Propagation],
+        units: &Units,
         writer: &mut Writer,
     ) -> Result<(), Error> {
         while let Some(lemma) = self.stack.pop_if(|lemma| lemma.until < cover) {
+            lemma.ruled_out.iter().for_each(|lit| self.is_known[lit.index()] = false);
             writer.retire([&lemma.clause]);
         }
         let decisions = std::mem::take(&mut self.decisions[cover]);
@@ -92,7 +125,7 @@ impl Narrowing {
                     writer.rup.offer(id, &[!lit, !positions[position as usize].lit]);
                 }
             }
-            replay(writer.rup, None, steps.iter().copied());
+            self.propagate(units, writer.rup);
             let is_open = |position: &u32| !writer.rup.is_true(!positions[*position as usize].lit);
             let open: Vec<u32> = top.open.iter().copied().filter(is_open).collect();
             let gone = top.open.len() - open.len();
@@ -101,15 +134,24 @@ impl Narrowing {
                 writer.rup.abandon();
                 continue;
             }
+            let negations = top.open.iter().map(|position| !positions[*position as usize].lit);
+            let mut ruled_out: Vec<Lit> = negations.filter(|lit| writer.rup.is_true(*lit)).collect();
             open.iter().for_each(|position| writer.rup.assume(!positions[*position as usize].uncovered));
             self.refute(positions, writer.rup);
             let clause = writer.rup.lemma(writer.log, Kind::Link)?.ok_or(Error::NotImplied)?;
+            ruled_out.iter().for_each(|lit| self.is_known[lit.index()] = true);
             if let Some(replaced) = self.stack.pop_if(|lemma| lemma.until == until) {
                 writer.retire([&replaced.clause]);
+                ruled_out.extend(replaced.ruled_out);
             }
-            self.stack.push(Lemma { clause, open, until });
+            self.stack.push(Lemma { clause, open, ruled_out, until });
         }
         Ok(())
+    }
+
+    /// Propagates the units that the top lemma does not account for. Seldom does one of them need the others.
+    pub fn propagate(&self, units: &Units, rup: &mut Deriver) {
+        units.propagate(|lit| self.is_known.get(lit.index()) != Some(&true), rup);
     }
 
     /// Reaches a conflict if every literal that is still open is false or covered.

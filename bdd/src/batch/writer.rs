@@ -12,11 +12,6 @@ pub(super) struct Writer<'w, 's> {
     pub rup: &'w mut Deriver,
 }
 
-/// A clause of the literals that exist.
-pub(super) fn some<const N: usize>(lits: [Option<Lit>; N]) -> SmallVec<[Lit; 4]> {
-    lits.into_iter().flatten().collect()
-}
-
 impl<'w, 's> Writer<'w, 's> {
     pub fn new(log: &'w mut Log<'s>, rup: &'w mut Deriver) -> Self {
         Writer { log, rup }

@@ -88,6 +88,10 @@ impl Parts {
         NodeId(self.parts.len() as u32 - 1)
     }
 
+    pub fn reserve(&mut self, more: usize) {
+        self.parts.reserve(more + more / 8);
+    }
+
     pub fn remove(&mut self, id: PartId) {
         self.free.push(id);
     }

@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use super::context::Context;
 use super::operands::Operands;
 use crate::cache::{Cache, Gap, LinkKey};
-use crate::derive::{Cite, Deriver};
+use crate::derive::{Cite, Deriver, some};
 use crate::joint::{Entry, PartId};
 use crate::log::Log;
 use crate::{Diagram, Error, NodeId};
@@ -50,7 +50,7 @@ impl Linker<'_, '_> {
         if let ([(node, hi, _)], true) = (path, gap.is_none_or(|gap| gap.len == 1)) {
             return Ok(diagram.edge(*node, *hi).into_iter().collect());
         }
-        let lits: SmallVec<_> = [key.from.map(|from| !from), key.unless, key.to].into_iter().flatten().collect();
+        let lits = some([key.from.map(|from| !from), key.unless, key.to]);
         if let Some(id) = self.cache.link(key) {
             return Ok([Cite { id, lits }].into_iter().collect());
         }

@@ -110,6 +110,7 @@ impl<'o> Operands<'o, '_> {
     /// Adds the parts that can be reached from a diagram's root.
     pub fn diagram(&mut self, diagram: Cow<'o, Diagram>) -> Result<PartId, Error> {
         let operand = self.diagrams.len();
+        self.parts.reserve(diagram.nodes.len());
         let mut part_of: Vec<Option<PartId>> = vec![None; diagram.nodes.len()];
         let known = |part_of: &[Option<PartId>], id: NodeId| if id.is_leaf() { Some(id) } else { part_of[id.index()] };
         let mut stack = vec![(diagram.root, self.scope.path_end(&diagram, diagram.root))];

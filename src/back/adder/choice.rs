@@ -67,7 +67,7 @@ pub fn choose(steps: &[Step], layout: &Layout, encodes: bool, form: Form, limits
     };
     let mut estimator = Estimator::new(layout, max_nodes as usize);
     let (mut choices, mut costs) = (Vec::<Choice>::with_capacity(steps.len()), Vec::new());
-    let mut total = 0.0;
+    let (mut total, mut any_wide) = (0.0, false);
     for step in steps {
         let wide = match &step.rule {
             Rule::Input(_) => encodes && is_wide(&step.constraint),
@@ -76,7 +76,8 @@ pub fn choose(steps: &[Step], layout: &Layout, encodes: bool, form: Form, limits
             Rule::Pairs(_) => false,
             _ => is_wide(&step.constraint),
         };
-        let mut by_adder = wide || step.rule.antecedents().any(|id| choices[id.index()].wide);
+        let mut by_adder = wide || (any_wide && step.rule.antecedents().any(|id| choices[id.index()].wide));
+        any_wide |= wide;
         let bytes = match (&step.rule, Derivation::of(step, steps)) {
             (Rule::Rup { units, .. }, _) if by_adder => {
                 let pass = |reason: Antecedent| match reason.step() {

@@ -13,7 +13,7 @@ mod step;
 pub use step::*;
 
 use super::lexer::{COLON, Dialect, Lexer, SEMICOLON, Token};
-use super::{Formula, Input, Label, Labels, detect};
+use super::{Input, Label, Labels, detect};
 use crate::constraint::{Int, Names};
 use crate::error::{Class, Error, Result};
 use crate::limits::Limits;
@@ -49,8 +49,8 @@ enum Section {
 }
 
 impl ProofReader {
-    /// Reads the header. The proof may use the formula's labels.
-    pub fn new(input: &Input, formula: &Formula, limits: &Limits) -> Result<ProofReader> {
+    /// Reads the header. The proof may use the labels of its formula.
+    pub fn new(input: &Input, labels: Labels, limits: &Limits) -> Result<ProofReader> {
         let mut lexer = Lexer::new(input, Dialect::Lines, limits)?;
         lexer.skip_blank_lines()?;
         if !lexer.accept_word("pseudo-Boolean")? {
@@ -72,7 +72,6 @@ impl ProofReader {
             lexer.dialect = Dialect::Free;
         }
         lexer.natural::<u32>("a version")?;
-        let labels = formula.label_names.clone();
         let max_depth = limits.max_depth;
         Ok(ProofReader { lexer, version, labels, blocks: Vec::new(), depth: 0, max_depth, section: Section::Rules })
     }

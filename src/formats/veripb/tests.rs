@@ -11,7 +11,7 @@ const FOOTERS: [&str; 3] = [
 
 fn read(text: impl AsRef<[u8]>) -> Result<Vec<Step>> {
     let mut names = Names::default();
-    let mut reader = ProofReader::new(&Input::from_bytes("p", text), &Formula::default(), &Limits::default())?;
+    let mut reader = ProofReader::new(&Input::from_bytes("p", text), Labels::default(), &Limits::default())?;
     std::iter::from_fn(|| reader.next(&mut names).transpose()).collect()
 }
 

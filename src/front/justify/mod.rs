@@ -202,7 +202,11 @@ impl<'a> Justifier<'a> {
 
     fn settle(&mut self, fact: FactId, reason: Reason) {
         let mut premises = Vec::new();
-        reason.list_premises(&mut premises);
+        reason.for_each_premise(|premise| {
+            if !self.needed[premise.index()] {
+                premises.push(premise);
+            }
+        });
         self.reasons[fact.index()] = Some(reason);
         self.need(premises);
     }
@@ -218,7 +222,9 @@ impl<'a> Justifier<'a> {
                 Origin::Input(source) => self.reasons[fact.index()] = Some(Reason::Input(source.clone())),
                 // The bound is carried across `red` steps in its stead.
                 Origin::Improving { bound, .. } => facts.push(*bound),
-                _ => self.reasons[fact.index()].iter().for_each(|reason| reason.list_premises(&mut facts)),
+                _ => self.reasons[fact.index()]
+                    .iter()
+                    .for_each(|reason| reason.for_each_premise(|premise| facts.push(premise))),
             }
         }
     }

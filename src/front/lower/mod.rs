@@ -18,7 +18,7 @@ use super::propagate::{Cause, Trace};
 use super::reason::Reason;
 use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::error::{Error, Result};
-use crate::pbip::{Proof, Rule, StepId};
+use crate::pbip::{Antecedent, Proof, Rule, StepId, Unit};
 
 /// The negated variables of the hypotheses that a step rests on, sorted.
 type Guards = Vec<Lit>;
@@ -47,15 +47,20 @@ struct Lowerer {
     classes: FxHashMap<Arc<Constraint>, StepId>,
 }
 
-pub fn lower(mut ledger: Ledger, reasons: Vec<Option<Reason>>, contradiction: FactId) -> Result<Proof> {
+pub fn lower(mut ledger: Ledger, mut reasons: Vec<Option<Reason>>, contradiction: FactId) -> Result<Proof> {
     let steps = Steps::new(std::mem::take(&mut ledger.names));
     let lowered = vec![None; ledger.facts.len()];
     let (guards, renamed, hypotheses, classes) = Default::default();
     let mut lowerer = Lowerer { ledger, steps, lowered, guards, renamed, epoch: 0, hypotheses, classes };
+    let renames = reasons.iter().any(|reason| matches!(reason, Some(Reason::Renaming(_))));
     // Facts inside subproofs, and lemmas, wait until something asks for them.
     for fact in (0..=contradiction.index()).map(FactId::new) {
         if reasons[fact.index()].is_some() && !lowerer.ledger[fact].scoped && lowerer.lowered[fact.index()].is_none() {
             lowerer.demand(fact, &reasons).map_err(|error| lowerer.ledger.blame(fact, error))?;
+            if !renames {
+                // Nothing goes stale, and its memory can serve the next step.
+                reasons[fact.index()] = None;
+            }
         }
     }
     let last = lowerer.step(contradiction).expect("a contradiction is not trivial");
@@ -66,15 +71,14 @@ impl Lowerer {
     /// Lowers a fact, after those of its premises that have no fresh step.
     fn demand(&mut self, goal: FactId, reasons: &[Option<Reason>]) -> Result<()> {
         let mut waiting = vec![(goal, false)];
-        let mut premises = Vec::new();
         while let Some((fact, ready)) = waiting.pop() {
-            let reason = reasons[fact.index()].as_ref().expect("every premise has a reason");
+            let reason = || reasons[fact.index()].as_ref().expect("every premise has a reason");
             if ready {
                 self.steps.place = self.ledger[fact].place;
-                self.lowered[fact.index()] = Some(self.lower(fact, reason));
+                self.lowered[fact.index()] = Some(self.lower(fact, reason()));
             } else if !self.is_fresh(fact) {
                 let underived = matches!(
-                    reason,
+                    reason(),
                     Reason::Input(_) | Reason::Definition { .. } | Reason::Converse(_) | Reason::Renaming(_)
                 );
                 if underived && self.lowered[fact.index()].is_some() {
@@ -84,20 +88,29 @@ impl Lowerer {
                     ));
                 }
                 waiting.push((fact, true));
-                reason.list_premises(&mut premises);
-                let stale = premises.drain(..).rev().filter(|&premise| !self.is_fresh(premise));
-                waiting.extend(stale.map(|premise| (premise, false)));
+                let start = waiting.len();
+                reason().for_each_premise(|premise| {
+                    if !self.is_fresh(premise) {
+                        waiting.push((premise, false));
+                    }
+                });
+                waiting[start..].reverse();
             }
         }
         Ok(())
     }
 
+    #[inline]
     fn is_fresh(&mut self, fact: FactId) -> bool {
+        self.lowered[fact.index()].is_some_and(|lowered| lowered.epoch == self.epoch) || self.is_unmoved(fact)
+    }
+
+    /// Whether a step from an earlier epoch still holds.
+    fn is_unmoved(&mut self, fact: FactId) -> bool {
         let Some(lowered) = &mut self.lowered[fact.index()] else { return false };
         let moved = |lit: &Lit| self.renamed.get(&lit.var()).is_some_and(|&(_, epoch)| epoch > lowered.epoch);
-        let fresh = lowered.epoch == self.epoch
-            || lowered.step.is_some_and(|step| !self.guards.contains_key(&step))
-                && !self.ledger.body(fact).lits().iter().any(moved);
+        let fresh = lowered.step.is_some_and(|step| !self.guards.contains_key(&step))
+            && !self.ledger.body(fact).lits().iter().any(moved);
         if fresh {
             lowered.epoch = self.epoch;
         }
@@ -144,10 +157,14 @@ impl Lowerer {
     }
 
     fn rup(&mut self, target: Arc<Constraint>, trace: &Trace<FactId>, guards: &[Lit], written: bool) -> StepId {
-        let mut trace = trace.map(|premise| Cause::Premise(self.nontrivial(premise)));
-        trace.units.iter_mut().for_each(|unit| unit.1 = self.rename_lit(unit.1));
-        trace.units.splice(..0, guards.iter().map(|&guard| (Cause::NegatedTarget, !guard)));
-        self.steps.rup(target, &trace, written)
+        let antecedent = |cause: Cause<FactId>| {
+            cause.premise().map_or(Antecedent::NegatedTarget, |premise| Antecedent::Step(self.nontrivial(premise)))
+        };
+        let assumed = guards.iter().map(|&guard| Unit { reason: Antecedent::NegatedTarget, lit: !guard });
+        let forced =
+            trace.units.iter().map(|&(cause, lit)| Unit { reason: antecedent(cause), lit: self.rename_lit(lit) });
+        let (units, conflict) = (assumed.chain(forced).collect(), antecedent(trace.conflict));
+        self.steps.rup(target, Rule::Rup { units, conflict, written })
     }
 
     fn pairs(&mut self, target: Arc<Constraint>, clauses: &[FactId]) -> StepId {
@@ -214,7 +231,7 @@ impl Lowerer {
     fn guards_of_premises(&self, reason: &Reason) -> Guards {
         let mut premises = Vec::new();
         if !self.guards.is_empty() {
-            reason.list_premises(&mut premises);
+            reason.for_each_premise(|premise| premises.push(premise));
         }
         let of_each = premises.into_iter().filter_map(|premise| self.guards.get(&self.step(premise)?));
         let mut guards: Guards = of_each.flatten().copied().collect();

@@ -28,7 +28,11 @@ struct Switch<'a> {
 }
 
 impl Lowerer {
+    #[inline]
     pub(super) fn rename_lit(&self, lit: Lit) -> Lit {
+        if self.renamed.is_empty() {
+            return lit;
+        }
         self.renamed.get(&lit.var()).map_or(lit, |&(var, _)| Lit::new(var, lit.is_negative()))
     }
 

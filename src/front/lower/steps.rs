@@ -60,27 +60,22 @@ impl Steps {
         }
     }
 
-    pub fn rup(&mut self, target: Arc<Constraint>, trace: &Trace<StepId>, written: bool) -> StepId {
-        let antecedent = |cause| match cause {
-            Cause::NegatedTarget => Antecedent::NegatedTarget,
-            Cause::Premise(step) => Antecedent::Step(step),
-        };
-        let mut premises = trace.premises();
-        if let (Some(only), None) = (premises.next(), premises.next())
-            && *self.constraint(only) == target
-        {
-            return only;
-        }
-        let units = trace.units.iter().map(|&(cause, lit)| Unit { reason: antecedent(cause), lit }).collect();
-        self.push(target, Rule::Rup { units, conflict: antecedent(trace.conflict), written })
+    /// No step is added if the rule only restates its one premise.
+    pub fn rup(&mut self, target: Arc<Constraint>, rule: Rule) -> StepId {
+        let only = rule.antecedents().next().filter(|_| rule.antecedents().nth(1).is_none());
+        only.filter(|&only| *self.constraint(only) == target).unwrap_or_else(|| self.push(target, rule))
     }
 
     /// Derives `target` by reverse unit propagation from these steps, if it follows so.
     pub fn propagate(&mut self, target: &Arc<Constraint>, premises: &[StepId]) -> Option<StepId> {
         let bodies: Vec<&Constraint> =
             premises.iter().map(|step| &*self.proof.steps[step.index()].constraint).collect();
-        let trace = self.hinted.trace(target, &bodies)?.map(|index| Cause::Premise(premises[index]));
-        Some(self.rup(target.clone(), &trace, false))
+        let Trace { units, conflict } = self.hinted.trace(target, &bodies)?;
+        let antecedent = |cause: Cause<usize>| {
+            cause.premise().map_or(Antecedent::NegatedTarget, |at| Antecedent::Step(premises[at]))
+        };
+        let units = units.into_iter().map(|(cause, lit)| Unit { reason: antecedent(cause), lit }).collect();
+        Some(self.rup(target.clone(), Rule::Rup { units, conflict: antecedent(conflict), written: false }))
     }
 
     /// Derives a clause that is known to follow from a few steps by propagation.

@@ -67,9 +67,9 @@ impl Analysis {
         self.seen.resize(trail.variables(), false);
         let (negation, is_clause) = (target.negated(), target.is_clause());
         let mut walk = trail.lits()[trail.assumed_from().unwrap_or(trail.lits().len())..].iter().rev();
-        let mut units = Vec::new();
         let slack =
             self.explain(trail, conflict.premise().map_or(&negation, |premise| graph.body(premise)), None, graph);
+        let mut units = Vec::with_capacity(self.relied.len() + target.len());
         // One firing forces a run of literals, and the latest explanation usually serves for all of them.
         let mut latest = (conflict, slack, self.open_relied(trail));
         while let Some(&lit) = (walk.find(|lit| self.seen[lit.var().index()]))
@@ -99,6 +99,7 @@ impl Analysis {
         }
         units.iter().for_each(|unit| self.seen[unit.1.var().index()] = false);
         units.reverse();
+        units.shrink_to_fit();
         Trace { units, conflict }
     }
 

@@ -57,11 +57,14 @@ impl Clauses {
         }
     }
 
-    /// The clause has at least one literal.
-    pub fn add(&mut self, fact: FactId, lits: &[Lit], tier: Tier) {
-        if fact.index() >= self.clauses.len() {
-            self.clauses.resize(fact.index() + 1, Clause::default());
+    pub fn reserve_facts(&mut self, facts: usize) {
+        if self.clauses.len() < facts {
+            self.clauses.resize(facts, Clause::default());
         }
+    }
+
+    /// The clause has at least one literal, and there is room for the fact.
+    pub fn add(&mut self, fact: FactId, lits: &[Lit], tier: Tier) {
         let lits = if let [unit] = *lits { [unit, unit].into() } else { lits.into() };
         let needed = tier == Tier::Needed;
         self.clauses[fact.index()] = Clause { lits, search_from: 2, needed, watched: false };

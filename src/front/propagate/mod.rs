@@ -75,6 +75,11 @@ impl Engine {
         }
     }
 
+    /// Makes room for the facts below this number.
+    pub fn reserve(&mut self, facts: usize) {
+        self.clauses.reserve_facts(facts);
+    }
+
     pub fn add(&mut self, fact: FactId, body: &Arc<Constraint>, tier: Tier) {
         if body.is_clause() && !body.lits().is_empty() && tier != Tier::LastResort {
             self.clauses.add(fact, body.lits(), tier);

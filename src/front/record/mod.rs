@@ -118,8 +118,9 @@ impl<'a> Recorder<'a> {
 
     /// Reads the next formula and its proof.
     pub fn read(&mut self, stage: &Stage, output: Option<&Input>, last: bool) -> Result<()> {
-        let formula = read_formula(&stage.formula, &mut self.ledger.names, &self.options.limits)?;
-        let mut reader = ProofReader::new(&stage.proof, &formula, &self.options.limits)?;
+        let mut formula = read_formula(&stage.formula, &mut self.ledger.names, &self.options.limits)?;
+        let mut reader =
+            ProofReader::new(&stage.proof, std::mem::take(&mut formula.label_names), &self.options.limits)?;
         (self.version, self.place) = (reader.version(), Place { file: self.stages, line: 0 });
         self.numbering = Numbering::new(&formula);
         self.variables.adopt(&formula);

@@ -55,7 +55,7 @@ pub fn files(
     let formula = rewrite_formula(formula)?;
     output.map(rewrite_formula).transpose()?;
 
-    let mut reader = ProofReader::new(proof.0, &formula, limits)?;
+    let mut reader = ProofReader::new(proof.0, formula.label_names.clone(), limits)?;
     let mut rewriter = Rewriter {
         formula: &formula,
         version: reader.version(),
