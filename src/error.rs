@@ -125,6 +125,26 @@ impl Error {
         self
     }
 
+    /// A fault in the LRAT that this program made.
+    pub(crate) fn from_lrat(error: lrat::Error) -> Error {
+        match error {
+            lrat::Error::Io(error) if error.kind() == io::ErrorKind::FileTooLarge => Error::limit(error),
+            lrat::Error::Io(error) => error.into(),
+            fault => Error::unsupported(format!("the translation does not check: {fault}")).into_defect(),
+        }
+    }
+
+    /// Says that the fault is this program's, and nothing against the user's proof.
+    pub(crate) fn into_defect(mut self) -> Error {
+        self.0.class = Class::Unsupported;
+        self.note("this is a defect of pb2lrat; `pb2lrat check` can still decide whether the proof is valid")
+    }
+
+    /// Blames a failure to write on the file, and leaves other failures as they are.
+    pub(crate) fn in_file_if_io(self, file: impl fmt::Display) -> Error {
+        if self.class() == Class::Io { self.in_file(file) } else { self }
+    }
+
     fn is_placed(&self) -> bool {
         self.0.file.is_some() || self.0.file_index.is_some()
     }

@@ -7,8 +7,8 @@
 use lrat::{ClauseId, Hint, Kind, Lit};
 use smallvec::SmallVec;
 
-use crate::Error;
 use crate::log::Log;
+use crate::{Error, table};
 
 /// A clause with its id.
 #[derive(Clone, Debug)]
@@ -85,7 +85,7 @@ impl Deriver {
 
     fn push(&mut self, lit: Lit, reason: Option<ClauseId>) {
         if self.place.len() <= lit.index() {
-            self.place.resize(2 * lit.index() + 2, 0);
+            table::grow(&mut self.place, 2 * lit.index() + 2);
         }
         self.trail.push(Entry { lit, reason, causes_end: self.causes.len() as u32, needed: false });
         self.place[lit.index()] = self.trail.len() as u32;

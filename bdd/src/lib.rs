@@ -2,7 +2,7 @@
 //!
 //! A trusted BDD has an extension variable for each node, and a proof that its root holds
 //! ("TBUDDY: A Proof-Generating BDD Package"). A [`Prover`] derives new ones from old and streams
-//! the extended-resolution steps as [`lrat::Tape`]s. Every step is run as a checker would run it
+//! the extended-resolution steps as [`lrat::Tape`]s. Every lemma is run as a checker would run it
 //! before it is logged, so a false goal gives [`Error::NotImplied`].
 //!
 //! Each diagram owns its nodes. There is no shared table: [`Prover::delete`] frees a diagram's
@@ -43,6 +43,7 @@ mod propagate;
 mod recognise;
 mod shape;
 mod sum;
+mod table;
 mod two_sided;
 
 use lrat::ClauseId;

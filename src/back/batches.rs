@@ -2,52 +2,55 @@
 
 use std::ops::Range;
 
+use bdd::Cover;
+
 use super::Job;
 use super::cost::Estimator;
 use super::cover::{Bound, Entry};
 use crate::pbip::{Antecedent, Rule, StepId, is_clausal};
 
-/// A batch and the CNF together keep no more clauses live than this, unless the CNF has over half of them.
+/// A batch and the CNF together keep about this many clauses live at most, unless the CNF has over half of them.
 const MOST_LIVE: usize = 440_000;
+/// A cover that is proved by itself also pays about this many bytes for each literal of the constraint,
+/// in its clause and in links that its estimate leaves out.
+const RESTRICTION: f64 = 20.0;
 
 pub struct Batch {
-    /// The cardinality constraint.
-    pub bound: StepId,
-    /// By rising conclusion.
-    pub entries: Vec<Entry>,
+    /// The cardinality constraint, and its groups.
+    pub bound: Bound,
+    pub groups: Vec<Range<usize>>,
+    /// Each cover's sum and conclusion, by rising conclusion.
+    pub roles: Vec<[StepId; 2]>,
+    pub covers: Vec<Cover>,
     /// From the first sum to the last conclusion.
     pub steps: Range<usize>,
     bytes: f64,
+    /// What its covers save beyond their estimates.
+    restrictions: f64,
 }
 
-struct Candidate {
-    entry: Entry,
-    bound: StepId,
-    live: usize,
-    classes: usize,
-    bytes: f64,
+/// Consecutive covers of one constraint.
+struct Run {
+    bound: Bound,
+    entries: Vec<Entry>,
 }
 
 /// `costs` are the steps' estimated bytes. If there are batches, the variable order is changed to suit
 /// them, and the costs to those with them. A batch's cost is on its last step.
 pub fn plan(job: &mut Job, costs: &mut Vec<f64>) -> Vec<Batch> {
-    let candidates = candidates(job, costs);
-    let runs = || candidates.chunk_by(|a, b| a.bound == b.bound);
-    let Some(bound) = runs().max_by_key(|run| run.len()).and_then(|run| Bound::new(job, run[0].bound)) else {
-        return Vec::new();
-    };
-    let levels = bound.grouping_levels(job);
+    let runs = runs(job, costs);
+    let Some(longest) = runs.iter().max_by_key(|run| run.entries.len()) else { return Vec::new() };
+    let levels = longest.bound.grouping_levels(job);
     let levels = std::mem::replace(&mut job.layout.levels, levels);
     let mut batches = Vec::new();
-    runs().for_each(|run| split(job, run, costs, &mut batches));
+    runs.into_iter().for_each(|run| split(job, run, costs, &mut batches));
     if !batches.is_empty() {
         let mut is_batched = vec![false; costs.len()];
-        let entries = batches.iter().flat_map(|batch| &batch.entries);
-        entries.flat_map(|entry| [entry.sum, entry.conclusion]).for_each(|id| is_batched[id.index()] = true);
+        batches.iter().flat_map(|batch| &batch.roles).flatten().for_each(|id| is_batched[id.index()] = true);
         let is_alone = |index: usize| job.owners[index].index() == index && !is_batched[index];
         let mut new = Estimator::new(&job.layout, job.max_nodes).all(&job.proof.steps, is_alone);
         batches.iter().for_each(|batch| new[batch.steps.end - 1] = batch.bytes);
-        if new.iter().sum::<f64>() < costs.iter().sum::<f64>() {
+        if new.iter().sum::<f64>() < costs.iter().chain(batches.iter().map(|batch| &batch.restrictions)).sum::<f64>() {
             *costs = new;
             return batches;
         }
@@ -56,55 +59,74 @@ pub fn plan(job: &mut Job, costs: &mut Vec<f64>) -> Vec<Batch> {
     Vec::new()
 }
 
-/// Adds the batches for consecutive covers of one constraint.
-fn split(job: &Job, run: &[Candidate], costs: &[f64], batches: &mut Vec<Batch>) {
-    let saving = |group: &[&Candidate]| group.iter().map(|it| costs[it.entry.sum.index()] - it.bytes).sum::<f64>();
-    let Some(bound) = Bound::new(job, run[0].bound).filter(|_| run.len() > 1) else { return };
-    let (groups, live) = (bound.groups(job), run.iter().map(|candidate| candidate.live).sum::<usize>());
+/// Cuts a run into parts of equal size, and adds a batch for each that pays.
+fn split(job: &Job, Run { bound: as_found, mut entries }: Run, costs: &[f64], batches: &mut Vec<Batch>) {
+    let bound = as_found.in_present_order(job);
+    let (groups, positions) = (bound.groups(job), bound.positions_of(&as_found));
+    let members = entries.iter_mut().flat_map(|entry| &mut entry.cover.classes).flatten();
+    members.for_each(|position| *position = positions[*position as usize]);
+    let live: usize = entries.iter().map(|entry| entry.cover.live_clauses()).sum();
     let share = live.div_ceil(live.div_ceil(MOST_LIVE - job.inputs().len().min(MOST_LIVE / 2)));
-    let mut rest = run;
-    while !rest.is_empty() {
-        let sums = rest.iter().scan(0, |live, candidate| Some(std::mem::replace(live, *live + candidate.live)));
-        let group;
-        (group, rest) = rest.split_at(sums.take_while(|before| *before < share).count());
+    let mut entries = entries.into_iter();
+    while entries.len() > 0 {
         let start = batches.last().map_or(0, |before| before.steps.end);
-        let group: Vec<_> = group.iter().filter(|candidate| candidate.entry.sum.index() >= start).collect();
-        let classes = group.iter().map(|candidate| candidate.classes).max().unwrap_or(0);
-        let common = bound.cardinality(&groups).estimate(classes);
-        let first = group.iter().map(|candidate| candidate.entry.sum.index()).min();
-        if let (Some(first), Some(last), true) = (first, group.last(), saving(&group) > common) {
+        let (mut roles, mut covers, mut live) = (Vec::new(), Vec::new(), 0);
+        while live < share
+            && let Some(Entry { sum, conclusion, cover }) = entries.find(|entry| entry.sum.index() >= start)
+        {
+            live += cover.live_clauses();
+            roles.push([sum, conclusion]);
+            covers.push(cover);
+        }
+        let (Some(first), Some([_, last])) = (roles.iter().map(|[sum, _]| sum.index()).min(), roles.last()) else {
+            break;
+        };
+        let (steps, constraint) = (first..last.index() + 1, bound.cardinality(&groups));
+        let classes = covers.iter().map(|cover| cover.classes.len()).max().unwrap_or(0);
+        let bytes = constraint.estimate(classes) + covers.iter().map(Cover::estimate).sum::<f64>();
+        let restrictions = RESTRICTION * (covers.len() * constraint.lits.len()) as f64;
+        if bytes < restrictions + roles.iter().map(|[sum, _]| costs[sum.index()]).sum::<f64>() {
             batches.push(Batch {
-                bound: last.bound,
-                entries: group.iter().map(|candidate| candidate.entry).collect(),
-                steps: first..last.entry.conclusion.index() + 1,
-                bytes: common + group.iter().map(|candidate| candidate.bytes).sum::<f64>(),
+                bound: bound.clone(),
+                groups: groups.clone(),
+                roles,
+                covers,
+                steps,
+                bytes,
+                restrictions,
             });
         }
     }
 }
 
-/// The covers that would add less to a batch than they cost alone, by rising conclusion.
-fn candidates(job: &Job, costs: &[f64]) -> Vec<Candidate> {
+/// The runs that would cost more alone than the least that a batch of theirs can.
+fn runs(job: &Job, costs: &[f64]) -> Vec<Run> {
     let steps = &job.proof.steps;
     let is_own = |index: usize| job.owners[index].index() == index && is_clausal(&steps[index].constraint);
-    let (mut candidates, mut known) = (Vec::new(), None::<(StepId, Option<Bound>)>);
-    let conclusions = conclusions(job);
-    for (index, step) in steps.iter().enumerate() {
-        let Rule::Sum(summands) = &step.rule else { continue };
-        let longest = summands.iter().map(|(id, _)| *id).max_by_key(|id| steps[id.index()].constraint.len());
-        let Some(id) = longest.filter(|_| is_own(index)).map(|id| job.owners[id.index()]) else { continue };
-        let conclusion = conclusions[index].filter(|id| is_own(id.index())).unwrap_or(StepId(index as u32));
-        let entry = Entry { sum: StepId(index as u32), conclusion };
-        known.take_if(|known| known.0 != id);
-        let (_, bound) = known.get_or_insert_with(|| (id, Bound::new(job, id)));
-        let Some(cover) = bound.as_ref().and_then(|bound| bound.cover(job, entry)) else { continue };
-        let (live, bytes) = (cover.live_clauses(), cover.estimate());
-        if conclusion != entry.sum || bytes < costs[index] {
-            candidates.push(Candidate { entry, bound: id, live, classes: cover.classes.len(), bytes });
-        }
+    let bound_of = |index: usize| {
+        let Rule::Sum(summands) = &steps[index].rule else { return None };
+        let longest = summands.iter().map(|(id, _)| *id).max_by_key(|id| steps[id.index()].constraint.len())?;
+        let bound = job.owners[longest.index()];
+        (is_own(index) && Bound::suits(&steps[bound.index()])).then_some((StepId(index as u32), bound))
+    };
+    let mut sums: Vec<(StepId, StepId)> = (0..steps.len()).filter_map(bound_of).collect();
+    if sums.len() < 2 {
+        return Vec::new();
     }
-    candidates.sort_by_key(|candidate| candidate.entry.conclusion);
-    candidates
+    let conclusions = conclusions(job);
+    let conclusion = |sum: StepId| conclusions[sum.index()].filter(|id| is_own(id.index())).unwrap_or(sum);
+    sums.sort_by_key(|(sum, _)| conclusion(*sum));
+    let run = |sums: &[(StepId, StepId)]| {
+        let bound = Bound::new(job, sums.get(1)?.1)?;
+        let entries = sums.iter().filter_map(|(sum, _)| bound.entry(job, *sum, conclusion(*sum)));
+        // A sum that stands alone has a long clause, which may make it dearer in a batch.
+        let pays = |entry: &Entry| entry.conclusion != entry.sum || entry.cover.estimate() < costs[entry.sum.index()];
+        let entries: Vec<Entry> = entries.filter(pays).collect();
+        let alone = |entry: &Entry| costs[entry.sum.index()] + RESTRICTION * bound.len() as f64;
+        let saving: f64 = entries.iter().map(|entry| alone(entry) - entry.cover.estimate()).sum();
+        (saving > bound.least_bytes()).then_some(Run { bound, entries })
+    };
+    sums.chunk_by(|a, b| a.1 == b.1).filter_map(run).collect()
 }
 
 /// For each step whose only use is as the conflict of a RUP step, that step.

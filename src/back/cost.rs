@@ -24,15 +24,19 @@ pub fn check_total<'s>(total: f64, costs: impl Iterator<Item = (&'s Step, f64)>,
     }
     let Some((worst, bytes)) = costs.max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(()) };
     let error = if bytes.is_finite() {
+        let [bytes, total, most] = [bytes, total, limits.max_output as f64].map(readable);
         Error::limit(format!(
-            "this step alone would take about {bytes:.1e} bytes of LRAT and the proof about {total:.1e}, \
-             more than the {} that --max-output allows",
-            limits.max_output
+            "this step would take about {bytes} of LRAT and the proof {total}; --max-output is {most}"
         ))
+        .note("raise --max-output to go on")
     } else {
         Error::limit(format!("this step needs more than the {} BDD nodes that --max-nodes allows", limits.max_nodes))
     };
     Err(error.at_place(worst.place.file, worst.place.line))
+}
+
+fn readable(bytes: f64) -> String {
+    if bytes < 1e18 { indicatif::BinaryBytes(bytes as u64).to_string() } else { format!("{bytes:.1e} B") }
 }
 
 pub struct Estimator<'l> {

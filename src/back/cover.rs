@@ -10,16 +10,17 @@ use crate::constraint::Lit;
 use crate::pbip::{Rule, Step, StepId};
 
 /// A sum that a batch proves.
-#[derive(Clone, Copy)]
 pub struct Entry {
     pub sum: StepId,
     /// The step whose clause comes out: the sum, or the one RUP step that has it as its conflict.
     pub conclusion: StepId,
+    pub cover: Cover,
 }
 
 /// A cardinality constraint that has a diagram of its own.
+#[derive(Clone)]
 pub struct Bound {
-    id: StepId,
+    pub id: StepId,
     /// By rising level. A literal's place here is its position.
     lits: Vec<Lit>,
     numbered: Vec<lrat::Lit>,
@@ -37,13 +38,18 @@ fn is_pair(step: &Step) -> bool {
 }
 
 impl Bound {
+    /// Whether a step is such a constraint.
+    pub fn suits(Step { constraint, rule, .. }: &Step) -> bool {
+        let degree = constraint.degree().to_i64().filter(|degree| (2..constraint.len() as i64).contains(degree));
+        degree.is_some()
+            && constraint.is_cardinality()
+            && !matches!(rule, Rule::Pairs(_) | Rule::Define { .. } | Rule::Converse)
+    }
+
+    /// The step must suit.
     pub fn new(job: &Job, id: StepId) -> Option<Bound> {
-        let Step { constraint, rule, .. } = &job.proof.steps[id.index()];
+        let constraint = &job.proof.steps[id.index()].constraint;
         let degree = usize::try_from(constraint.degree().to_i64()?).ok()?;
-        let has_diagram = !matches!(rule, Rule::Pairs(_) | Rule::Define { .. } | Rule::Converse);
-        if !has_diagram || !constraint.is_cardinality() || !(2..constraint.len()).contains(&degree) {
-            return None;
-        }
         let mut lits = constraint.lits().to_vec();
         lits.sort_unstable_by_key(|lit| job.layout.levels[lit.var().index()]);
         let numbered = lits.iter().map(|lit| job.layout.lit(*lit)).collect();
@@ -51,6 +57,19 @@ impl Bound {
         let mut positions = vec![None; last + 1 - first];
         lits.iter().zip(0..).for_each(|(lit, position)| positions[lit.index() - first] = Some(position));
         Some(Bound { id, positions, first, lits, numbered, degree })
+    }
+
+    pub fn in_present_order(&self, job: &Job) -> Bound {
+        Bound::new(job, self.id).unwrap_or_else(|| self.clone())
+    }
+
+    pub fn len(&self) -> usize {
+        self.lits.len()
+    }
+
+    /// No batch takes fewer, beside its covers.
+    pub fn least_bytes(&self) -> f64 {
+        self.cardinality(&vec![0..0; self.degree]).estimate(0)
     }
 
     #[inline]
@@ -62,8 +81,13 @@ impl Bound {
         Cardinality { lits: &self.numbered, degree: self.degree, groups }
     }
 
+    /// For each position of `earlier`, which is this constraint in another order, the position here.
+    pub fn positions_of(&self, earlier: &Bound) -> Vec<u32> {
+        earlier.lits.iter().filter_map(|lit| self.position(*lit)).collect()
+    }
+
     /// `None` if the sum is no cover of this constraint.
-    pub fn cover(&self, job: &Job, Entry { sum, conclusion }: Entry) -> Option<Cover> {
+    pub fn entry(&self, job: &Job, sum: StepId, conclusion: StepId) -> Option<Entry> {
         let step = |id: StepId| &job.proof.steps[job.owners[id.index()].index()];
         let (mut is_open, falsified) = (vec![true; self.lits.len()], &step(sum).constraint);
         if !falsified.is_contradiction() {
@@ -83,7 +107,7 @@ impl Bound {
         let singles = (0..).zip(is_open).filter(|(_, is_open)| *is_open).map(|(position, _)| vec![position]);
         classes.extend(singles.take(self.degree));
         let clause = job.layout.clause(&step(conclusion).constraint);
-        (classes.len() < self.degree).then_some(Cover { clause, classes })
+        (classes.len() < self.degree).then_some(Entry { sum, conclusion, cover: Cover { clause, classes } })
     }
 
     /// For each position, the earlier ones that an input forbids to be true with it.

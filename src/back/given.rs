@@ -15,13 +15,6 @@ use crate::constraint::{Constraint, Var};
 use crate::pbip::{Source, Step, is_clausal};
 use crate::{Error, Result};
 
-/// A DIMACS file that the LRAT is to be checked against.
-#[derive(Clone, Debug, Default)]
-pub struct Given {
-    pub variables: u32,
-    pub clauses: Vec<Vec<lrat::Lit>>,
-}
-
 /// How an input follows from its clauses.
 pub enum Tie {
     /// They are its clause or its diagram.
@@ -69,7 +62,7 @@ impl Numbering for Replay<'_> {
 }
 
 impl<'p> Listed<'p> {
-    pub fn new(input: &'p Step, given: &Given, layout: &Layout) -> Result<Listed<'p>> {
+    pub fn new(input: &'p Step, given: &lrat::Cnf, layout: &Layout) -> Result<Listed<'p>> {
         let numbers = match input.rule.source() {
             Some(Source::Formula(number)) => std::slice::from_ref(number),
             Some(Source::Clauses(numbers)) => numbers,

@@ -22,17 +22,31 @@ use std::io::Write;
 
 use bdd::{Prover, Trusted};
 use fxhash::FxHashMap;
+use lrat::Cnf;
 
 pub use self::adder::Form;
 use self::cnf::{Counter, Encoding};
 use self::cost::Estimator;
-pub use self::given::Given;
 use self::given::{Listed, Tie};
 use self::layout::Layout;
 use self::segment::Segment;
 use crate::constraint::Var;
 use crate::pbip::{Place, Proof, Rule, Source, Step, StepId};
 use crate::{Error, Limits, Result};
+
+/// The rules by which a job chooses its order, its encoding and its cuts. Stored shards fit only a job
+/// that has chosen as theirs did, so a change to any of those choices, or to the estimates behind
+/// them, is a new edition, and the old ones must still choose as they did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Edition {
+    /// Every sum is proved by itself.
+    First,
+    Batches,
+}
+
+impl Edition {
+    pub const LATEST: Edition = Edition::Batches;
+}
 
 /// What every segment knows of a step without translating it.
 #[derive(Clone)]
@@ -90,7 +104,7 @@ fn explain(error: bdd::Error, place: Place) -> Error {
 }
 
 /// Numbers the variables. Those of the user's CNF keep their numbers, and so do the formula's `x<n>`.
-fn number_variables(proof: &Proof, given: Option<&Given>, limits: &Limits) -> Result<Layout> {
+fn number_variables(proof: &Proof, given: Option<&Cnf>, limits: &Limits) -> Result<Layout> {
     let (mut occurs, mut defined) = (vec![false; proof.names.len()], vec![false; proof.names.len()]);
     for step in &proof.steps {
         step.constraint.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
@@ -105,11 +119,11 @@ fn number_variables(proof: &Proof, given: Option<&Given>, limits: &Limits) -> Re
 }
 
 impl Job {
-    pub fn new(proof: Proof, given: Option<Given>, limits: &Limits) -> Result<Job> {
+    pub fn new(proof: Proof, given: Option<&Cnf>, limits: &Limits, edition: Edition) -> Result<Job> {
         let max_nodes = usize::try_from(limits.max_nodes).unwrap_or(usize::MAX).min(1 << 30);
         let named = proof.names.len();
-        let mut layout = number_variables(&proof, given.as_ref(), limits)?;
-        let precedences = match &given {
+        let mut layout = number_variables(&proof, given, limits)?;
+        let precedences = match given {
             Some(given) => {
                 listed(&proof, given, &layout)?.iter().flat_map(|input| input.precedences(&layout)).collect()
             }
@@ -121,7 +135,7 @@ impl Job {
         if proof.steps.last().is_some_and(|last| last.rule.source().is_none()) {
             proof.drop_unused(true);
         }
-        let mut layout = number_variables(&proof, given.as_ref(), limits)?;
+        let mut layout = number_variables(&proof, given, limits)?;
         layout.levels = levels;
         let owners = schedule::owners(&proof.steps);
         let mut job = Job {
@@ -143,10 +157,10 @@ impl Job {
         };
         let is_owner = |index: usize| job.owners[index].index() == index;
         let mut costs = Estimator::new(&job.layout, max_nodes).all(&job.proof.steps, is_owner);
-        if given.is_none() {
+        if given.is_none() && edition >= Edition::Batches {
             job.batches = batches::plan(&mut job, &mut costs);
         }
-        match &given {
+        match given {
             Some(given) => job.tie(given)?,
             None => job.encode()?,
         }
@@ -164,14 +178,19 @@ impl Job {
         let mut encoding = Encoding::new(&self.layout);
         for (input, standing) in inputs(&self.proof).iter().zip(&mut self.standing) {
             let trusted = encoding.add(&input.constraint, &self.layout, self.max_nodes);
-            *standing = Standing::Cnf(trusted.map_err(|error| explain(error, input.place))?);
+            *standing = Standing::Cnf(trusted.map_err(|error| match (explain(error, input.place), &input.rule) {
+                (error, Rule::Input(Source::Formula(number))) => {
+                    error.note(format!("it encodes constraint {number} of the formula"))
+                }
+                (error, _) => error,
+            })?);
         }
         self.shared = encoding.counter;
         self.encoding = Some(encoding);
         Ok(())
     }
 
-    fn tie(&mut self, given: &Given) -> Result<()> {
+    fn tie(&mut self, given: &Cnf) -> Result<()> {
         self.shared.clauses = u32::try_from(given.clauses.len()).map_err(Error::unsupported)?;
         // A step that takes a constraint in a single traversal counts once, and any other twice.
         let mut uses = vec![0u32; self.proof.steps.len()];
@@ -309,7 +328,7 @@ fn inputs(proof: &Proof) -> &[Step] {
     &proof.steps[..proof.steps.partition_point(|step| step.rule.source().is_some())]
 }
 
-fn listed<'p>(proof: &'p Proof, given: &Given, layout: &Layout) -> Result<Vec<Listed<'p>>> {
+fn listed<'p>(proof: &'p Proof, given: &Cnf, layout: &Layout) -> Result<Vec<Listed<'p>>> {
     let list =
         |input: &'p Step| Listed::new(input, given, layout).map_err(|e| e.at_place(input.place.file, input.place.line));
     inputs(proof).iter().map(list).collect()

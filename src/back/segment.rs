@@ -7,7 +7,6 @@ use std::ops::Range;
 use bdd::{Propagation, Prover, Trusted};
 
 use super::batches::Batch;
-use super::cover::{Bound, Entry};
 use super::derivation::Derivation;
 use super::{Job, Standing, given};
 use crate::constraint::Constraint;
@@ -101,13 +100,10 @@ impl<'j> Segment<'j> {
 
     fn open(&mut self, batch: &Batch, prover: &mut Prover) -> Outcome<()> {
         let job = self.job;
-        let bound = Bound::new(job, batch.bound).ok_or(bdd::Error::NotImplied)?;
-        let covers: Option<Vec<_>> = batch.entries.iter().map(|entry| bound.cover(job, *entry)).collect();
-        let binaries = (0..job.inputs().len() as u32).filter_map(|index| job.binary(StepId(index)));
-        let groups = bound.groups(job);
-        let constraint = (bound.cardinality(&groups), self.trusted(batch.bound));
-        self.batch = Some(prover.batch(constraint, binaries, &covers.ok_or(bdd::Error::NotImplied)?)?);
-        for Entry { sum, conclusion } in &batch.entries {
+        let binaries = (0..self.inputs as u32).filter_map(|index| job.binary(StepId(index)));
+        let constraint = (batch.bound.cardinality(&batch.groups), self.trusted(batch.bound.id));
+        self.batch = Some(prover.batch(constraint, binaries, &batch.covers)?);
+        for [sum, conclusion] in &batch.roles {
             self.roles.extend([(sum.index(), Role::Merged), (conclusion.index(), Role::Conclusion)]);
         }
         Ok(())

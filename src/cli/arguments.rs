@@ -227,6 +227,9 @@ pub struct Compare {
     /// The solver's time limit for each case
     #[arg(long, value_name = "SECONDS", default_value_t = 60, requires = "solver")]
     pub solver_timeout: u32,
+    /// Accept the proofs' unchecked `a` constraints
+    #[arg(long)]
+    pub allow_assumptions: bool,
     /// Threads that translate [default: all cores]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,

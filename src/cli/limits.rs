@@ -6,11 +6,11 @@ use pb2lrat::Limits;
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Limits")]
 pub struct LimitFlags {
-    /// Most BDD nodes alive at one time
+    /// Most nodes of one BDD, or states of one traversal
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_nodes)]
     max_nodes: u64,
     /// Most bytes of LRAT; takes K, M, G, T
-    #[arg(long, value_name = "N", default_value_t = Limits::default().max_output, value_parser = bytes)]
+    #[arg(long, value_name = "N", default_value = "64G", value_parser = bytes)]
     max_output: u64,
     /// Most decimal digits of one number
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_digits)]
@@ -50,9 +50,22 @@ impl LimitFlags {
 
 /// Reads a number of bytes, with an optional power of 1024.
 fn bytes(text: &str) -> Result<u64, &'static str> {
+    let text = text.strip_suffix("iB").or_else(|| text.strip_suffix(['B', 'b'])).unwrap_or(text);
     let suffixed = ['K', 'M', 'G', 'T'].into_iter().zip(1..).find_map(|(suffix, power)| {
         Some((text.strip_suffix([suffix, suffix.to_ascii_lowercase()])?, 1024_u64.pow(power)))
     });
     let (digits, unit) = suffixed.unwrap_or((text, 1));
     digits.parse().ok().and_then(|count| unit.checked_mul(count)).ok_or("expected a size such as 1000000, 500M or 2T")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_units() {
+        assert_eq!(bytes("64G"), Ok(Limits::default().max_output));
+        assert_eq!(["12", "2k", "2KB", "2KiB"].map(bytes), [12, 2048, 2048, 2048].map(Ok));
+        assert!(["", "B", "1.5G", "99999999999T"].map(bytes).iter().all(Result::is_err));
+    }
 }

@@ -6,6 +6,7 @@ mod console;
 mod limits;
 mod manual;
 mod paths;
+mod process;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -18,8 +19,6 @@ use pb2lrat::{Input, Options, Report};
 use arguments::{Cli, Command, Common, Family, LratFlags};
 
 const EXIT_USAGE: u8 = 2;
-/// What a shell reports for a program that Ctrl-C has ended.
-const EXIT_INTERRUPTED: i32 = 130;
 
 pub fn main() -> ExitCode {
     ExitCode::from(run(Cli::parse()).unwrap_or_else(|error| {
@@ -35,7 +34,7 @@ fn exit_code(error: &anyhow::Error) -> u8 {
 }
 
 fn run(Cli { command, json }: Cli) -> Result<u8> {
-    ctrlc::set_handler(|| pb2lrat::abandon(EXIT_INTERRUPTED))?;
+    process::clean_up_on_signals()?;
     match &command {
         Command::Completions { shell } => console::print(manual::completions(*shell))?,
         Command::Man => console::print(manual::man_page()?)?,
@@ -45,7 +44,14 @@ fn run(Cli { command, json }: Cli) -> Result<u8> {
             let mut options = options(&command)?;
             let lrat_takes_stdout = options.lrat.as_deref() == Some(Path::new("-"));
             options.observer = console::progress_bar();
-            let report = perform(&command, options)?;
+            let lrat = options.lrat.clone();
+            let report =
+                perform(&command, options).inspect_err(|_| lrat.iter().for_each(|to| process::release_reader(to)))?;
+            for file in report.files.iter().filter(|file| paths::is_nameless(Path::new(file))) {
+                console::warn(format_args!(
+                    "{file} is a hidden file; -o takes the start of a name, as in -o folder/out"
+                ));
+            }
             let out: &mut dyn Write = if lrat_takes_stdout { &mut anstream::stderr() } else { &mut anstream::stdout() };
             console::ignore_closed_pipe(console::report(&report, json, out)).context("standard output")?;
         }
@@ -109,6 +115,7 @@ fn options(command: &Command) -> Result<Options> {
             common.apply(&mut options)?;
         }
         Command::Compare(arguments) => {
+            options.allow_assumptions = arguments.allow_assumptions;
             options.jobs = arguments.jobs.unwrap_or(options.jobs);
             arguments.common.apply(&mut options)?;
         }

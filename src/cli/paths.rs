@@ -16,6 +16,12 @@ pub fn without_extensions(path: &Path) -> PathBuf {
     uncompressed(path).with_extension("")
 }
 
+/// Whether the file's name is only its ending, as when the prefix was a folder.
+pub fn is_nameless(path: &Path) -> bool {
+    path.file_stem()
+        .is_some_and(|stem| stem == "." || Some(stem) == path.file_name() && stem.as_encoded_bytes()[0] == b'.')
+}
+
 fn uncompressed(path: &Path) -> PathBuf {
     if rank(path, &COMPRESSED).is_some() { path.with_extension("") } else { path.into() }
 }
@@ -42,7 +48,11 @@ pub fn pairs(paths: &[PathBuf]) -> Result<Vec<Pair>> {
             }
             pairs.extend(found);
         } else {
-            let Some(proof) = paths.next() else { bail!("{}: expected a folder, or a proof after it", path.display()) };
+            let Some(proof) = paths.next() else {
+                let cause =
+                    if path.exists() { "expected a folder, or a proof after it" } else { "there is no such folder" };
+                bail!("{}: {cause}", path.display())
+            };
             pairs.push(Pair { formula: Some(path.clone()), proof: proof.clone() });
         }
     }

@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use crate::back::Job;
+use crate::back::{Edition, Job};
 use crate::front::{Outcome, Stage};
 use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, write_lrat};
 use crate::verify::{Official, Opinion, Request};
@@ -92,7 +92,7 @@ pub fn compare(formula: &Input, proof: &Input, solver: Option<&Solver>, options:
     sizes.push(trimmed(&outcome, report.seconds.front));
     let mut prepared = Prepared::from_outcome(outcome, &stages, options, report)?;
     let simplifying = prepared.report.seconds.plan;
-    let Some(job) = prepared.take_job(&options.limits)? else { return Ok(sizes) };
+    let Some(job) = prepared.take_job(&options.limits, Edition::LATEST)? else { return Ok(sizes) };
 
     let mut tally = Tally::default();
     pbip::write(job.proof(), &|var| job.number(var), &|input| job.clauses_of(input), &mut tally)?;

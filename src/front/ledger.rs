@@ -3,6 +3,7 @@
 //! A fact's origin names only older facts. The body of a `pol` line is computed when it is first asked for,
 //! so the lines that trimming passes over cost only their operations.
 
+use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
@@ -13,17 +14,18 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::pbip::{Place, Source};
 
-/// A fact's place in the ledger, which is also the time of its birth.
+/// A fact's place in the ledger, which is also the time of its birth. It is stored plus one, so that a
+/// propagation's cause takes four bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct FactId(u32);
+pub struct FactId(NonZeroU32);
 
 impl FactId {
     pub fn new(index: usize) -> FactId {
-        FactId(u32::try_from(index).expect("memory runs out long before 2^32 facts"))
+        FactId(u32::try_from(index + 1).ok().and_then(NonZeroU32::new).expect("memory runs out long before 2^32 facts"))
     }
 
     pub fn index(self) -> usize {
-        self.0 as usize
+        self.0.get() as usize - 1
     }
 }
 

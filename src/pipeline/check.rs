@@ -8,8 +8,12 @@ use lrat::{Checker, Mode};
 use super::prepare::{claim_words, read_pbip};
 use super::review::forward_pass;
 use super::{Evidence, Options, Report, Review, timed};
+use crate::formats::Kind;
 use crate::front::{Claim, Stage};
 use crate::{Class, Error, Input, Result, formats, verify};
+
+const ONLY_CLAUSAL: &str = "`check-lrat` takes a DIMACS formula and then its LRAT proof; `check` takes VeriPB and PBIP";
+const SWAPPED: &str = "this looks like a proof; are the formula and the proof swapped?";
 
 /// Checks every step of a proof, as the proof stands.
 ///
@@ -58,9 +62,16 @@ fn check_veripb(stage: &Stage, output: Option<&Input>, options: &Options, report
 pub fn check_lrat(cnf: &Input, lrat: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
     options.observer.phase("checking");
-    let checker = Checker::from_dimacs(cnf.text()?, Mode::Lenient).map_err(|error| blame(error, cnf.name()))?;
+    let checker = Checker::from_dimacs(cnf.text()?, Mode::Lenient).map_err(|error| match formats::detect(cnf) {
+        Ok(Kind::Numbers | Kind::Binary) => blame(error, cnf.name()).note(SWAPPED),
+        Ok(Kind::Opb | Kind::Wcnf | Kind::VeriPb | Kind::Pbip) => blame(error, cnf.name()).note(ONLY_CLAUSAL),
+        _ => blame(error, cnf.name()),
+    })?;
     let (name, proof) = formats::open_once(lrat)?;
-    let statistics = checker.check(proof, Mode::Lenient).map_err(|error| blame(error, &name))?;
+    let statistics = checker.check(proof, Mode::Lenient).map_err(|error| match error {
+        lrat::Error::Syntax { line: 1, .. } => blame(error, &name).note(ONLY_CLAUSAL),
+        _ => blame(error, &name),
+    })?;
     let checks = vec![format!("{} added clauses, at most {} live", statistics.added, statistics.peak_live)];
     let report =
         Report { checks, lrat_clauses: statistics.added, peak_live_clauses: statistics.peak_live, ..Report::default() };

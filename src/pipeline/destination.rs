@@ -40,7 +40,7 @@ impl Destinations {
         let absolute = |path: &Path| std::path::absolute(path).ok();
         let is_taken = |other: &PathBuf| absolute(other) == absolute(&path) || is_this(handle(other));
         if self.taken.iter().any(is_taken) || is_this(Handle::stdin().ok()) {
-            let message = "this output would overwrite another file of the run; choose another prefix with -o";
+            let message = "this output would overwrite another file of the run; choose another name with -o or --lrat";
             return Err(Error::usage(message).in_file(path.display()));
         }
         if path.is_dir() {

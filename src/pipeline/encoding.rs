@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Destinations, Options, Report, Scratch, Staged, commit, timed};
-use crate::back::Job;
+use crate::back::{Edition, Job};
 use crate::constraint::{Constraint, Names};
 use crate::pbip::{Place, Proof, Rule, Source, Step};
 use crate::verify::{Official, Opinion, Request};
@@ -24,7 +24,8 @@ pub fn encode(formula: &Input, prefix: &Path, options: &Options) -> Result<Repor
         place: Place::default(),
     };
     let steps = constraints.iter().zip(1..).map(input).collect();
-    let job = Job::new(Proof { names, steps }, None, &options.limits).map_err(|e| e.resolve(&[formula.name()]))?;
+    let job = Job::new(Proof { names, steps }, None, &options.limits, Edition::LATEST)
+        .map_err(|e| e.resolve(&[formula.name()]))?;
     let mut files = vec![write_cnf(&job, &mut destinations, &mut report)?];
     if options.certify_encoding {
         files.extend(certify(&job, &constraints, &mut destinations, options, &mut report)?);

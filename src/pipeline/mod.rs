@@ -14,6 +14,7 @@ mod schedule;
 mod staged;
 mod stream;
 mod translate;
+mod trim;
 
 pub use check::{check, check_lrat};
 pub use destination::Destinations;
@@ -25,4 +26,5 @@ pub use review::Review;
 pub use schedule::{Emit, Produce};
 pub use staged::{Scratch, Staged, abandon, commit, failure_of};
 pub use stream::write_lrat;
-pub use translate::{Outputs, translate, trim};
+pub use translate::{Outputs, translate};
+pub use trim::trim;

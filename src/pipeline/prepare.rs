@@ -6,7 +6,7 @@ use lrat::{Cnf, Mode};
 use serde::{Deserialize, Serialize};
 
 use super::{Options, Report, Review, timed};
-use crate::back::{Given, Job};
+use crate::back::{Edition, Job};
 use crate::constraint::{Constraint, Names};
 use crate::formats::{self, Dimacs};
 use crate::front::{self, Claim, Outcome, Stage};
@@ -105,14 +105,9 @@ impl Prepared {
     }
 
     pub fn from_outcome(outcome: Outcome, stages: &[Stage], options: &Options, mut report: Report) -> Result<Prepared> {
-        let Outcome { claim, proof, formula, assumptions, .. } = outcome;
         let files: Vec<String> = stages.iter().map(|stage| stage.proof.name().to_owned()).collect();
-        if let Some(proof) = &proof {
-            for (place, constraint) in &assumptions {
-                let (file, constraint) = (&files[place.file as usize], constraint.display(&proof.names));
-                report.assumptions.push(format!("{file}:{}: {constraint}", place.line));
-            }
-        }
+        report.assumptions = listed_assumptions(&outcome, &files);
+        let Outcome { claim, proof, formula, assumptions, .. } = outcome;
         let own = formula.dimacs.filter(|_| claim == Claim::Unsat && assumptions.is_empty());
         let given = own.map(|dimacs| own_cnf(&stages[0].formula, dimacs, &mut report)).transpose()?;
         let claim = claim_words(claim, !assumptions.is_empty());
@@ -131,15 +126,23 @@ impl Prepared {
     }
 
     /// Hands the proof, if there is one, to the back end.
-    pub fn take_job(&mut self, limits: &Limits) -> Result<Option<Job>> {
+    pub fn take_job(&mut self, limits: &Limits, edition: Edition) -> Result<Option<Job>> {
         let Some(proof) = self.proof.take() else { return Ok(None) };
-        let given = self.given.clone().map(|Cnf { variables, clauses }| Given { variables, clauses });
-        let job = timed(&mut self.report.seconds.plan, || Job::new(proof, given, limits));
+        let job = timed(&mut self.report.seconds.plan, || Job::new(proof, self.given.as_ref(), limits, edition));
         let job = job.map_err(|error| error.resolve(&self.files))?;
         self.report.segments = job.segments() as u64;
         self.report.cnf_clauses = job.input_clauses().into();
         Ok(Some(job))
     }
+}
+
+/// Each assumption that the refutation needs, with its place among these proof files.
+pub fn listed_assumptions(outcome: &Outcome, files: &[String]) -> Vec<String> {
+    let Some(proof) = &outcome.proof else { return Vec::new() };
+    let listed = outcome.assumptions.iter().map(|(place, constraint)| {
+        format!("{}:{}: {}", files[place.file as usize], place.line, constraint.display(&proof.names))
+    });
+    listed.collect()
 }
 
 pub fn claim_words(claim: impl std::fmt::Display, under_assumptions: bool) -> String {
@@ -173,5 +176,6 @@ fn own_cnf(file: &Input, Dimacs { variables, clauses }: Dimacs, report: &mut Rep
             report.warnings.push(format!("{} is not strict DIMACS ({cause}); {advice}", file.name()));
         }
     }
+    report.checks.push(format!("the LRAT is against {} itself, so no CNF is written", file.name()));
     Ok(Cnf { variables, clauses })
 }

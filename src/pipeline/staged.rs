@@ -44,7 +44,8 @@ impl Scratch {
             std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
             builder.create(path)
         };
-        Ok(Scratch::create(&parent, create).map_err(failure_of(&parent))?.1)
+        let made = Scratch::create(&parent, create).map_err(failure_of(&parent));
+        Ok(made.map_err(|error| error.note("temporary files go here; TMPDIR names another folder"))?.1)
     }
 
     fn create<T>(folder: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Scratch)> {

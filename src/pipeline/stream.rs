@@ -11,7 +11,7 @@ use lrat::{Checker, Counts, Format, Mode, Statistics};
 use super::schedule::{self, Chunk, Plan, Produce};
 use super::{Options, Report};
 use crate::back::Job;
-use crate::{Class, Error, Result};
+use crate::{Error, Result};
 
 /// Chunks by which the checker may lag.
 const CHECKER_LAG: usize = 16;
@@ -81,22 +81,5 @@ impl Read for Chunks {
             self.current = Cursor::new(self.chunks.recv().unwrap_or_default());
         }
         self.current.read(buffer)
-    }
-}
-
-impl Error {
-    /// A fault in the LRAT that this program made. It says nothing against the user's proof.
-    pub(super) fn from_lrat(error: lrat::Error) -> Error {
-        match error {
-            lrat::Error::Io(error) if error.kind() == io::ErrorKind::FileTooLarge => Error::limit(error),
-            lrat::Error::Io(error) => error.into(),
-            fault => Error::unsupported(format!("the translation does not check: {fault}"))
-                .note("this is a defect of pb2lrat; `pb2lrat check` can still decide whether the proof is valid"),
-        }
-    }
-
-    /// Blames a failure to write on the file, and leaves other failures as they are.
-    pub(super) fn in_file_if_io(self, file: impl std::fmt::Display) -> Error {
-        if self.class() == Class::Io { self.in_file(file) } else { self }
     }
 }

@@ -5,12 +5,10 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::destination::Target;
-use super::prepare::written_rups;
-use super::{Destinations, Evidence, Options, Prepared, Produce, Report, Review, Staged};
-use super::{commit, encoding, front_end, write_lrat};
-use crate::back::Job;
-use crate::front::Stage;
-use crate::{Input, Result, pbip};
+use super::{Destinations, Evidence, Options, Prepared, Produce, Report, Staged};
+use super::{commit, encoding, write_lrat};
+use crate::back::{Edition, Job};
+use crate::{Class, Input, Result, pbip};
 
 /// Translates a proof to `PREFIX.cnf` and `PREFIX.lrat`, and checks them.
 ///
@@ -27,10 +25,14 @@ pub fn translate(inputs: &[Input], prefix: &Path, options: &Options) -> Result<R
         review.finish(options, &mut prepared.report)?;
     }
     options.observer.phase("planning");
-    let written = prepared.take_job(&options.limits).and_then(|job| match job {
+    let written = prepared.take_job(&options.limits, Edition::LATEST).and_then(|job| match job {
         Some(job) => outputs.write(&job, &|segment, emit| job.translate(segment, emit), &mut prepared, options),
         None => Ok(()),
     });
+    // The front end has proved every step of a VeriPB proof that the back end sees.
+    let is_proved = matches!(evidence, Evidence::Veripb(_));
+    let written =
+        written.map_err(|error| if is_proved && error.class() == Class::Invalid { error.into_defect() } else { error });
     written.map_err(|error| review.outrank(error, options))?;
     review.finish(options, &mut prepared.report)?;
     outputs.commit(prepared, options, start)
@@ -95,24 +97,4 @@ impl Outputs {
         let word = if options.check_lrat { "CERTIFIED" } else { "TRANSLATED" };
         Ok(report.concluded(Some(format!("{word} {claim}")), start))
     }
-}
-
-/// Writes the constraints that a refutation needs to `PREFIX.opb`, and the steps that it needs to
-/// `PREFIX.pbp`, in VeriPB 3.0 with a hint on every `rup`.
-pub fn trim(formula: &Input, proof: &Input, prefix: &Path, options: &Options) -> Result<Report> {
-    let (start, mut report) = (Instant::now(), Report::default());
-    let mut destinations = Destinations::new(prefix, &[formula.clone(), proof.clone()]);
-    let (core, steps) = (Staged::create(&destinations.claim("opb")?)?, Staged::create(&destinations.claim("pbp")?)?);
-    let stages = [Stage { formula: formula.clone(), proof: proof.clone() }];
-    let mut review = Review::start(&stages, None, options)?;
-    let outcome = front_end(&stages, &mut review, options, &mut report)?;
-    if let Some(refutation) = &outcome.proof {
-        (report.steps_kept, report.rup_kept) = (refutation.steps.len() as u64, written_rups(refutation));
-    }
-    options.observer.phase("writing");
-    let written = core.fill(|core| steps.fill(|steps| crate::trim::write(&outcome, core, steps)));
-    written.map_err(|error| review.outrank(error.resolve(&[proof.name()]).in_file(proof.name()), options))?;
-    review.finish(options, &mut report)?;
-    report.files = commit(vec![core, steps])?;
-    Ok(report.concluded(None, start))
 }

@@ -8,10 +8,11 @@ use std::path::Path;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::Result;
+use crate::back::Edition;
 use crate::pipeline::Staged;
 
-/// Raise it with any change to what a plan or a shard holds.
-const FORMAT_VERSION: u32 = 1;
+/// The formats, from 1, by the edition of the job that their plans mean. What the files hold is the same in all.
+const FORMATS: [Edition; 2] = [Edition::First, Edition::Batches];
 const CHECKSUM_BYTES: u64 = size_of::<Checksum>() as u64;
 
 /// It tells damage, and names a plan. It is no defence against forgery: `join` checks the LRAT.
@@ -24,7 +25,7 @@ pub enum Flaw {
     Missing,
     #[error("is damaged")]
     Damaged,
-    #[error("was written by another version of pb2lrat")]
+    #[error("was written by a later version of pb2lrat")]
     OtherVersion,
     #[error("is from another proof")]
     OtherProof,
@@ -44,9 +45,9 @@ impl From<io::Error> for Flaw {
     }
 }
 
-/// The program's version is part of it because another version may cut other segments.
-fn first_line(kind: &str) -> String {
-    format!("pb2lrat {kind} format {FORMAT_VERSION} program {}\n", env!("CARGO_PKG_VERSION"))
+/// The start of the first line. The rest of it is the program's version, which is for people to read.
+fn heading(kind: &str, format: usize) -> String {
+    format!("pb2lrat {kind} format {format} ")
 }
 
 struct Hashing<W> {
@@ -69,14 +70,14 @@ impl<W: Write> Write for Hashing<W> {
 pub fn write(path: &Path, kind: &str, payload: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Staged> {
     Staged::write(path, |out| {
         let mut hashing = Hashing { out, hasher: Xxh3::new() };
-        hashing.write_all(first_line(kind).as_bytes())?;
+        writeln!(hashing, "{}program {}", heading(kind, FORMATS.len()), env!("CARGO_PKG_VERSION"))?;
         payload(&mut hashing)?;
         Ok(hashing.out.write_all(&hashing.hasher.digest128().to_le_bytes())?)
     })
 }
 
 /// Checks the file, and returns a reader of its payload.
-pub fn open(path: &Path, kind: &str) -> Result<(Take<BufReader<File>>, Checksum), Flaw> {
+pub fn open(path: &Path, kind: &str) -> Result<(Take<BufReader<File>>, Checksum, Edition), Flaw> {
     let file = File::open(path)?;
     let length = file.metadata()?.len().checked_sub(CHECKSUM_BYTES).ok_or(Flaw::Damaged)?;
     let mut reader = BufReader::with_capacity(1 << 16, file);
@@ -90,8 +91,8 @@ pub fn open(path: &Path, kind: &str) -> Result<(Take<BufReader<File>>, Checksum)
     reader.seek(SeekFrom::Start(0))?;
     let (mut payload, mut line) = (reader.take(length), Vec::new());
     payload.read_until(b'\n', &mut line)?;
-    match line {
-        _ if line == first_line(kind).as_bytes() => Ok((payload, checksum)),
+    match (1..).zip(FORMATS).find(|(format, _)| line.starts_with(heading(kind, *format).as_bytes())) {
+        Some((_, edition)) => Ok((payload, checksum, edition)),
         _ if line.starts_with(format!("pb2lrat {kind} ").as_bytes()) => Err(Flaw::OtherVersion),
         _ => Err(Flaw::Damaged),
     }

@@ -14,7 +14,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use crate::back::Job;
+use crate::back::{Edition, Job};
 use crate::pipeline::{Destinations, Evidence, Options, Outputs, Prepared, Report, Staged, commit, failure_of};
 use crate::{Error, Input, Limits, Result};
 use container::{Checksum, Flaw};
@@ -69,7 +69,7 @@ pub fn split(
     })?;
     plan.prepared.report.seconds = seconds;
     // A step that is too costly is refused now, and not by every shard.
-    plan.prepared.take_job(&plan.limits)?;
+    plan.prepared.take_job(&plan.limits, Edition::LATEST)?;
     let mut report = plan.prepared.report;
     if (1..shards as u64).contains(&report.segments) {
         report.warnings.push(format!("the proof has work for only {} of the {shards} shards", report.segments));
@@ -82,11 +82,11 @@ pub fn split(
 pub fn shard(folder: &Path, index: usize, options: &Options) -> Result<Report> {
     let (start, mut report) = (Instant::now(), Report::default());
     options.observer.phase("planning");
-    let (mut plan, checksum) = Plan::read(folder)?;
+    let (mut plan, checksum, edition) = Plan::read(folder)?;
     if index >= plan.shards {
         return Err(Error::usage(format!("the shards are 0 to {}", plan.shards - 1)).in_file(folder.display()));
     }
-    let job = plan.prepared.take_job(&plan.limits)?;
+    let job = plan.prepared.take_job(&plan.limits, edition)?;
     report.seconds.plan = start.elapsed().as_secs_f64();
     let shard = plan.shard(folder, checksum, index, job.as_ref());
     report.segments = shard.segments.len() as u64;
@@ -112,13 +112,13 @@ pub fn shard(folder: &Path, index: usize, options: &Options) -> Result<Report> {
 pub fn join(folder: &Path, prefix: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
     options.observer.phase("planning");
-    let (mut plan, checksum) = Plan::read(folder)?;
+    let (mut plan, checksum, edition) = Plan::read(folder)?;
     let official = options.official.clone().filter(|_| plan.official);
     let options = &Options { limits: plan.limits.clone(), official, ..options.clone() };
     let mut destinations = plan.destinations(prefix);
     destinations.claim_path(folder.join(PLAN))?;
     let mut outputs = Outputs::new(destinations, options)?;
-    if let Some(job) = plan.prepared.take_job(&plan.limits)? {
+    if let Some(job) = plan.prepared.take_job(&plan.limits, edition)? {
         options.observer.phase("reading the shards");
         let stored = gather((0..plan.shards).map(|index| plan.shard(folder, checksum, index, Some(&job))), folder)?;
         outputs.write(&job, &|segment, emit| stored[segment].replay(emit), &mut plan.prepared, options)?;
@@ -127,16 +127,16 @@ pub fn join(folder: &Path, prefix: &Path, options: &Options) -> Result<Report> {
 }
 
 impl Plan {
-    fn read(folder: &Path) -> Result<(Plan, Checksum)> {
+    fn read(folder: &Path) -> Result<(Plan, Checksum, Edition)> {
         let path = folder.join(PLAN);
-        let (payload, checksum) =
+        let (payload, checksum, edition) =
             container::open(&path, PLAN).map_err(|flaw| flawed(&path, flaw).note("`pb2lrat split` writes it"))?;
         let mut bytes = Vec::new();
         zstd::Decoder::with_buffer(payload)
             .and_then(|mut plain| plain.read_to_end(&mut bytes))
             .map_err(failure_of(&path))?;
         let plan = postcard::from_bytes::<Plan>(&bytes).ok().filter(|plan| plan.shards > 0);
-        Ok((plan.ok_or_else(|| flawed(&path, Flaw::OtherVersion))?, checksum))
+        Ok((plan.ok_or_else(|| flawed(&path, Flaw::Damaged))?, checksum, edition))
     }
 
     fn destinations(&self, prefix: &Path) -> Destinations {

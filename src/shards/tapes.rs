@@ -56,7 +56,7 @@ impl Shard {
 
     /// Checks the file, and finds its segments.
     pub fn inspect(&self) -> Result<Vec<Stored>, Flaw> {
-        let (payload, _) = container::open(&self.path, KIND)?;
+        let (payload, ..) = container::open(&self.path, KIND)?;
         let left = payload.limit();
         let mut reader = payload.into_inner();
         let end = reader.stream_position()? + left;
@@ -77,7 +77,7 @@ impl Shard {
                 reader.seek_relative(i64::try_from(length).or(Err(Flaw::Damaged))?)?;
             }
         }
-        if stored.len() == self.segments.len() { Ok(stored) } else { Err(Flaw::OtherVersion) }
+        if stored.len() == self.segments.len() { Ok(stored) } else { Err(Flaw::Damaged) }
     }
 }
 

@@ -64,7 +64,8 @@ fn a_trimmed_proof_checks() {
     sandbox.ok("trim clique.opb clique.pbp -o core");
     let checked = sandbox.ok("check core.opb core.pbp --json").json();
     assert!(!cfg!(feature = "official") || checked["warnings"] == serde_json::json!([]), "{checked}");
-    assert!(sandbox.read("core.opb").len() < sandbox.read("clique.opb").len() * 3 / 2);
+    let constraints = |name| sandbox.text(name).matches(">=").count();
+    assert!(constraints("core.opb") < constraints("clique.opb") * 2 / 3);
 }
 
 #[test]

@@ -89,6 +89,22 @@ mod unix {
     }
 
     #[test]
+    fn a_hang_up_that_is_ignored_stays_ignored() {
+        let sandbox = Sandbox::new();
+        sandbox.ok("generate pigeons 20 -o p");
+        let run = "mkfifo pipe; trap '' HUP; $0 translate p.opb p.pbp --lrat pipe &";
+        let ran = sandbox.shell(&format!("{run} exec 3<pipe; kill -HUP $!; cat <&3 >p.lrat; wait $!"));
+        assert_eq!((ran.code, ran.verdict()), (Some(0), "CERTIFIED UNSAT"));
+    }
+
+    #[test]
+    fn a_missing_input_releases_the_reader_of_a_named_pipe() {
+        let sandbox = Sandbox::with_example();
+        let script = "mkfifo pipe; timeout 60 cat pipe & $0 translate absent.opb clique.pbp --lrat pipe; wait $!";
+        assert_eq!(sandbox.shell(script).code, Some(0));
+    }
+
+    #[test]
     fn a_closed_pipe_ends_the_run_quietly() {
         let sandbox = Sandbox::new();
         let mut child = blocked_run(&sandbox);
@@ -105,5 +121,9 @@ mod unix {
         let ran = sandbox.shell("trap '' XFSZ; ulimit -f 400; exec $0 translate p.opb p.pbp");
         assert!(ran.code == Some(2) && ran.err.contains("p.lrat: "), "{ran:?}");
         assert_eq!(sandbox.files(), ["p.opb", "p.pbp"]);
+
+        sandbox.ok("translate p.opb p.pbp");
+        let ran = sandbox.shell("trap '' XFSZ; ulimit -f 400; exec $0 translate p.opb p.pbp --binary");
+        assert!(ran.code == Some(2) && sandbox.refutes("p.cnf", "p.lrat"), "{ran:?}");
     }
 }

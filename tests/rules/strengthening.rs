@@ -112,10 +112,47 @@ fn dominance_is_trimmed_or_refused() {
         PIGEONS,
         &[
             (&dom, "3: only the official checker knows"),
+            (&dom.replace("rup >= 1", "a >= 1"), "1: is an unchecked assumption"),
+            (&order.replace("pol 1 2 + 3 +", "a >= 1"), "1: is an unchecked assumption"),
+            (
+                &format!("{order} eord_def less vars left u1 ; right v1 ; end ; def 1 u1 >= 1 ; end ; end ;"),
+                "1: the order `less` is not",
+            ),
+            (
+                &format!("{order} eord_def less vars left u1 ; right v1 ; end ; def 1 ~u1 1 v1 >= 1 ; end ; end ;"),
+                "3: only the official",
+            ),
             ("dom 1 a1 >= 1 : a1 -> 1 ;", "1: needs a loaded order"),
             ("load_order less a1 ;", "1: no order is named"),
             (&format!("{order} load_order less a1 a2 ;"), "1: takes 1 literals"),
             (&format!("{order} load_order less a1 ; eord_loaded ;"), "1: the loaded order is not"),
         ],
     );
+}
+
+#[test]
+fn a_scope_holds_goals() {
+    let red = |proof: &str| format!("red 1 x1 >= 1 : x1 -> 1 x2 -> 0 : subproof scope leq {proof} end scope ; qed ;");
+    let (valid, invalid) = (red("proofgoal #1 rup >= 1 ; qed ;"), red("rup 1 ~x2 >= 1 ;"));
+    table(
+        "3.0",
+        EITHER,
+        &[(&valid, OK), (&invalid, "1: does not follow"), ("scope leq end scope ;", "2: inside a subproof")],
+    );
+}
+
+#[test]
+fn an_assumption_must_be_about_the_formula() {
+    let mut options = Options::default();
+    options.allow_assumptions = true;
+    let (red, refute) = ("red 1 ~x1 >= 1 : x1 -> 0 x2 -> 1 ;", "pol 2 3 + ; conclusion UNSAT : -1 ;");
+    for (steps, expected) in [
+        (format!("{red} a 1 x1 >= 1 ; {refute}"), "3: is not about the formula"),
+        (format!("strengthening_to_core on ; a 1 x1 >= 1 ; {red} {refute}"), "3: assumption"),
+        (format!("a 1 x1 >= 1 ; {red} {refute}"), "1: proof goal"),
+    ] {
+        let texts = ["1 x1 1 x2 >= 1 ;", &proof("3.0", &steps)];
+        expect(pb2lrat::check(&inputs(&texts), &options), expected, &steps);
+        expect(translate_with(&texts, &options), expected, &steps);
+    }
 }

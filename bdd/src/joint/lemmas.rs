@@ -67,7 +67,7 @@ impl<'l> Lemmas<'l> {
         log: &mut Log,
     ) -> Result<(), Error> {
         for (branch, usage) in traversal.target.nodes.iter().zip(&self.states.usage) {
-            let (lit, level) = (branch.lit, traversal.level_of[branch.lit.var().number() as usize]);
+            let (lit, level) = (branch.lit, traversal.scope.level(branch.lit));
             let mut children = None;
             let part = if let Some(borrowed) = usage.borrowed {
                 borrowed

@@ -13,7 +13,7 @@ use lrat::Lit;
 use smallvec::SmallVec;
 
 use super::{Part, PartId, Parts};
-use crate::{Error, NodeId, Shape};
+use crate::{Error, NodeId, Scope, Shape};
 
 /// How one branch of a state is settled.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,8 +52,8 @@ pub(crate) struct Traversal<'t> {
     /// Roots, and parts with a guard that the conclusion assumes.
     pub operands: &'t [PartId],
     pub target: &'t Shape,
-    /// The level of each variable, by its number.
-    pub level_of: &'t [u32],
+    /// It gives each variable's level.
+    pub scope: &'t Scope,
     pub levels: usize,
     /// From this level on, the target may take over an operand's nodes in place of its own.
     pub borrow_from: u32,
@@ -184,7 +184,7 @@ impl States {
         let below = self.members(state).iter().take_while(|id| parts[**id].level == level).count();
         let below = state.members.start as usize + below..state.members.end as usize;
         let own = (!target.is_leaf()).then(|| traversal.target.nodes[target.index()]);
-        let own = own.filter(|branch| traversal.level_of[branch.lit.var().number() as usize] == level);
+        let own = own.filter(|branch| traversal.scope.level(branch.lit) == level);
         let lit = own.map_or_else(|| parts[here[0]].lit, |branch| branch.lit);
         let mixed = here.iter().any(|id| parts[*id].strict || parts[*id].lit != lit);
         let mut child = |this: &mut States, lit: Lit, target: NodeId| {
@@ -222,7 +222,7 @@ impl States {
         let mut level = next_root;
         if target != NodeId::FALSE {
             let branch = traversal.target.nodes[target.index()];
-            let own_level = traversal.level_of[branch.lit.var().number() as usize];
+            let own_level = traversal.scope.level(branch.lit);
             if branch.is_literal() {
                 self.scratch.push(parts.literal(!branch.lit, own_level));
                 target = NodeId::FALSE;

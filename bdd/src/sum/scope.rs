@@ -6,7 +6,7 @@
 use lrat::Lit;
 
 use super::{Goal, Summand};
-use crate::{Diagram, Linear, NodeId, Term, Weight};
+use crate::{Diagram, Linear, NodeId, Term, Weight, table};
 
 /// Dropping a summand can leave more variables with nothing to cancel them. Chasing that to the end
 /// could take quadratic time, and is not needed for correctness.
@@ -16,7 +16,8 @@ const DROPPED: u32 = u32::MAX;
 /// Scratch space for sums. One can serve any number of them.
 #[derive(Default)]
 pub struct Scope {
-    pub(super) level_of: Vec<u32>,
+    /// The complement of each level, so that zero is `DROPPED`.
+    level_of: Vec<u32>,
     /// By literal.
     is_false: Vec<bool>,
     occurs: Vec<bool>,
@@ -38,8 +39,9 @@ impl Scope {
         self.level(lit) != DROPPED
     }
 
-    pub(super) fn level(&self, lit: Lit) -> u32 {
-        self.level_of[lit.var().number() as usize]
+    #[inline]
+    pub(crate) fn level(&self, lit: Lit) -> u32 {
+        !self.level_of[lit.var().number() as usize]
     }
 
     pub(super) fn is_false(&self, lit: Lit) -> bool {
@@ -67,12 +69,12 @@ impl Scope {
     /// Starts over, with room for these literals.
     pub(super) fn reset(&mut self, lits: impl Iterator<Item = Lit>) {
         self.fixed.drain(..).for_each(|lit| self.is_false[lit.index()] = false);
-        self.kept.drain(..).for_each(|(_, lit)| self.level_of[lit.var().number() as usize] = DROPPED);
+        self.kept.drain(..).for_each(|(_, lit)| self.level_of[lit.var().number() as usize] = !DROPPED);
         let vars = lits.map(|lit| lit.var().number() as usize + 1).max().unwrap_or(0);
         if vars > self.level_of.len() {
-            self.level_of.resize(vars, DROPPED);
-            self.is_false.resize(2 * vars, false);
-            self.occurs.resize(2 * vars, false);
+            table::grow(&mut self.level_of, 2 * vars);
+            table::grow(&mut self.is_false, 4 * vars);
+            table::grow(&mut self.occurs, 4 * vars);
         }
     }
 
@@ -81,7 +83,10 @@ impl Scope {
         self.kept.extend(lits);
         self.kept.sort_unstable_by_key(|kept| kept.0);
         self.kept.dedup_by_key(|kept| kept.0);
-        self.kept.iter().zip(0..).for_each(|((_, lit), level)| self.level_of[lit.var().number() as usize] = level);
+        self.kept
+            .iter()
+            .zip(0..)
+            .for_each(|((_, lit), level): (_, u32)| self.level_of[lit.var().number() as usize] = !level);
     }
 
     pub(super) fn restrict<W: Weight>(&mut self, summands: &[Summand<W>], goal: &Goal<W>) -> Restricted<W> {

@@ -18,10 +18,13 @@ pub(super) struct Partial {
     assertion: Option<ClauseId>,
 }
 
-impl Operands<'_, '_> {
-    fn traversal<'t>(&self, operands: &'t [PartId], target: &'t Shape, level_of: &'t [u32]) -> Traversal<'t> {
+impl<'o> Operands<'o, '_> {
+    fn traversal<'t>(&self, operands: &'t [PartId], target: &'t Shape) -> Traversal<'t>
+    where
+        'o: 't,
+    {
         let (levels, max_states) = (self.scope.levels(), self.max_nodes);
-        Traversal { operands, target, level_of, levels, borrow_from: u32::MAX, monotone: false, max_states }
+        Traversal { operands, target, scope: self.scope, levels, borrow_from: u32::MAX, monotone: false, max_states }
     }
 
     fn explore(&mut self, traversal: &Traversal) -> Result<Option<States>, Error> {
@@ -37,7 +40,7 @@ impl Operands<'_, '_> {
         (target, borrow_from): (&Shape, u32),
         partial: &mut Partial,
     ) -> Result<PartId, Error> {
-        let traversal = Traversal { borrow_from, ..self.traversal(operands, target, &self.scope.level_of) };
+        let traversal = Traversal { borrow_from, ..self.traversal(operands, target) };
         let states = self.explore(&traversal)?.ok_or(Error::NotImplied)?;
         let mut lemmas = Lemmas::new(&states, &self.context.lits);
         lemmas.place_target(&traversal, (false, false), Supply([].iter()), &mut self.parts, self.log)?;
@@ -66,8 +69,7 @@ impl Operands<'_, '_> {
     /// Proves a clause under whose negation the operands contradict each other.
     pub fn refute(&mut self, operands: &[PartId], clause: &[Lit]) -> Result<ClauseId, Error> {
         let target = Shape::constant(false);
-        let states =
-            self.explore(&self.traversal(operands, &target, &self.scope.level_of))?.ok_or(Error::NotImplied)?;
+        let states = self.explore(&self.traversal(operands, &target))?.ok_or(Error::NotImplied)?;
         let ending = Ending::Clause(clause, &self.context.prelude);
         Ok(Lemmas::new(&states, &self.context.lits).prove(target.root, ending, &mut self.parts, self.log, self.rup)?.id)
     }
@@ -92,7 +94,7 @@ impl Operands<'_, '_> {
         (target, vars): (&Shape, &[Var]),
         strict: bool,
     ) -> Result<Option<Diagram>, Error> {
-        let traversal = Traversal { monotone: !strict, ..self.traversal(operands, target, &self.scope.level_of) };
+        let traversal = Traversal { monotone: !strict, ..self.traversal(operands, target) };
         let Some(states) = self.explore(&traversal)? else { return Ok(None) };
         let mut lemmas = Lemmas::new(&states, &[]);
         lemmas.place_target(&traversal, (true, strict), Supply(vars.iter()), &mut self.parts, self.log)?;

@@ -42,6 +42,9 @@ pub fn run(arguments: &Compare, mut options: Options, json: bool) -> Result<u8> 
         let mut inputs = pairs.iter().flat_map(|pair| pair.formula.iter().chain([&pair.proof]));
         let is_plot = |input: &Path| input.is_file() && same_file::is_same_file(input, plot).unwrap_or(false);
         ensure!(!inputs.any(|input| is_plot(input)), "{}: the plot would overwrite an input", plot.display());
+        if plot.extension().is_some_and(|ending| ending != "svg") {
+            console::warn(format_args!("{}: the plot is SVG, whatever the file is called", plot.display()));
+        }
     }
     let time_limit = Duration::from_secs(arguments.solver_timeout.into());
     let solver = arguments.solver.as_ref().map(|program| Solver::new(program, time_limit));

@@ -84,7 +84,7 @@ impl Lowerer {
                 if underived && self.lowered[fact.index()].is_some() {
                     return Err(Error::unsupported(
                         "under `strengthening_to_core`, this step needs a derived constraint from before a `red` \
-                         step, and a core constraint that it came from has been deleted",
+                         step, which came from an assumption or from a core constraint that has been deleted",
                     ));
                 }
                 waiting.push((fact, true));

@@ -63,8 +63,9 @@ impl Clauses {
         }
     }
 
-    /// The clause has at least one literal, and there is room for the fact.
+    /// The clause has at least one literal.
     pub fn add(&mut self, fact: FactId, lits: &[Lit], tier: Tier) {
+        self.reserve_facts(fact.index() + 1);
         let lits = if let [unit] = *lits { [unit, unit].into() } else { lits.into() };
         let needed = tier == Tier::Needed;
         self.clauses[fact.index()] = Clause { lits, search_from: 2, needed, watched: false };

@@ -75,7 +75,7 @@ impl Engine {
         }
     }
 
-    /// Makes room for the facts below this number.
+    /// Makes room at once for the facts below this number.
     pub fn reserve(&mut self, facts: usize) {
         self.clauses.reserve_facts(facts);
     }

@@ -158,14 +158,32 @@ impl Recorder<'_> {
     }
 
     pub(super) fn assume(&mut self, constraint: Constraint, label: Option<Label>) -> Result<()> {
-        if self.checking() && !self.options.allow_assumptions {
-            let error = Error::invalid(format!("{} is an unchecked assumption", self.ledger.quote(&constraint)));
-            return Err(error.note("pass --allow-assumptions to take it on trust"));
-        }
-        self.findings.assumptions += 1;
         let displaced = self.variables.is_displaced(&constraint, FactId::new(0));
+        self.check_assumption(&constraint, displaced.then_some("a witness has moved its variables"))?;
+        self.findings.assumptions += 1;
+        self.variables.assumed.extend(constraint.lits().iter().map(|lit| lit.var()));
         self.add(constraint, Origin::Assumption { displaced }, label);
         Ok(())
+    }
+
+    /// When checking, refuses an assumption that is not allowed, or that is `estranged` from the formula for some reason.
+    pub(super) fn check_assumption(&self, constraint: &Constraint, estranged: Option<&str>) -> Result<()> {
+        let quoted = || self.ledger.quote(constraint);
+        match estranged {
+            _ if !self.checking() => Ok(()),
+            _ if !self.options.allow_assumptions => {
+                let error = Error::invalid(format!("{} is an unchecked assumption", quoted()));
+                Err(if estranged.is_none() {
+                    error.note("pass --allow-assumptions to take it on trust")
+                } else {
+                    error
+                })
+            }
+            Some(why) => {
+                Err(Error::unsupported(format!("the assumption {} is not about the formula: {why}", quoted())))
+            }
+            None => Ok(()),
+        }
     }
 }
 

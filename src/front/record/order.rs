@@ -1,7 +1,7 @@
 //! Orders and `dom`, whose proofs are left to the official checker.
 //!
 //! A subproof that speaks of an order is skipped. Its constraints are only counted, so that the numbers of
-//! later ones come out right.
+//! later ones come out right. The official checker takes `a` on trust, so that rule is refused here.
 
 use std::collections::HashMap;
 
@@ -109,6 +109,10 @@ fn addition(rule: &Rule) -> Option<Option<&Constraint>> {
 impl Recorder<'_> {
     pub(super) fn define_order(&mut self, order: Order) -> Result<()> {
         self.defer();
+        let transitivity = order.transitivity.iter().flat_map(|transitivity| &transitivity.proof);
+        for step in order.specification.iter().chain(&order.reflexivity).flatten().chain(transitivity) {
+            self.refuse_assumption(step)?;
+        }
         self.orders.defined.insert(order.name.clone(), Order { transitivity: None, reflexivity: None, ..order });
         Ok(())
     }
@@ -137,7 +141,9 @@ impl Recorder<'_> {
         if !self.orders.is_loaded() && self.objective.is_none() {
             return Err(Error::invalid("`dom` needs a loaded order or an objective"));
         }
-        self.admit(&Witness::new(witness))?;
+        let witness = Witness::new(witness);
+        self.admit(&witness)?;
+        self.spare_assumptions(&witness)?;
         self.defer();
         let ending = Ending::Dominance { body, label, place: self.place };
         if subproof {
@@ -155,7 +161,14 @@ impl Recorder<'_> {
         Ok(())
     }
 
+    fn refuse_assumption(&self, step: &Step) -> Result<()> {
+        let Rule::Assume(constraint) = &step.rule else { return Ok(()) };
+        self.check_assumption(constraint, Some("it is part of a proof about an order"))
+            .map_err(|e| e.at_line(step.line))
+    }
+
     pub(super) fn skip(&mut self, step: Step) -> Result<()> {
+        self.refuse_assumption(&step)?;
         let definitions = self.orders.definitions();
         let in_dominance = self.orders.skipping.iter().rev().find(|ending| !matches!(ending, Ending::Nothing));
         let negates_order = self.orders.is_loaded() && matches!(in_dominance, Some(Ending::Dominance { .. }));

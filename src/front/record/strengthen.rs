@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use fxhash::FxHashMap;
+use fxhash::{FxHashMap, FxHashSet};
 
 use super::Recorder;
 use super::subproof::Purpose;
@@ -26,6 +26,8 @@ pub struct Variables {
     moved: FxHashMap<Var, FactId>,
     /// The converse of a variable's definition.
     converses: FxHashMap<Var, FactId>,
+    /// The variables of the assumptions so far.
+    pub assumed: FxHashSet<Var>,
     pub preserved: BTreeSet<Var>,
     /// Whether the formula lists its preserved variables. Otherwise they are all of its own, and a witness
     /// may move them unless the proof goes on to count solutions.
@@ -98,6 +100,9 @@ impl Recorder<'_> {
             return Ok(());
         }
         self.admit(&witness)?;
+        if self.to_core {
+            self.spare_assumptions(&witness)?;
+        }
         self.open(Purpose::Derive { body: Arc::new(body), label, to_core }, witness, subproof)
     }
 
@@ -140,6 +145,13 @@ impl Recorder<'_> {
             }
         }
         Ok(())
+    }
+
+    /// A step that has goals only for the core set does not show that an assumption survives its witness.
+    pub(super) fn spare_assumptions(&self, witness: &Witness) -> Result<()> {
+        let moved = witness.domain().find(|var| self.checking() && self.variables.assumed.contains(var));
+        let Some(name) = moved.map(|var| self.ledger.names.name(var)) else { return Ok(()) };
+        Err(Error::unsupported(format!("the witness moves {name}, and an assumption on it has no proof goal here")))
     }
 
     pub(super) fn current_objective(&self) -> Result<&(Arc<Objective>, FactId)> {

@@ -74,9 +74,8 @@ impl Assignment {
 
     /// A RUP step for a clause from these antecedents, if propagation finds one.
     pub fn by_propagation(&mut self, clause: &Constraint, from: &[StepId], steps: &[Step]) -> Option<Rule> {
-        let negated = clause.lits().iter().filter(|_| !clause.is_contradiction());
-        let mut units: Vec<Unit> = negated.map(|lit| Unit { reason: Antecedent::NegatedTarget, lit: !*lit }).collect();
-        units.iter().for_each(|unit| self.set(unit.lit));
+        let (denied, mut units) = (if clause.is_contradiction() { &[] } else { clause.lits() }, Vec::new());
+        denied.iter().for_each(|lit| self.set(!*lit));
         let conflict = self.propagate(from, steps, &mut units);
         self.clear();
         let conflict = Antecedent::Step(conflict?);
@@ -88,7 +87,8 @@ impl Assignment {
             }
         };
         need(self, conflict);
-        for unit in units.into_iter().rev() {
+        let negated = denied.iter().map(|lit| Unit { reason: Antecedent::NegatedTarget, lit: !*lit });
+        for unit in negated.chain(units).rev() {
             if self.is_true[unit.lit.index()] {
                 need(self, unit.reason);
                 needed.push(unit);
@@ -105,10 +105,16 @@ impl Assignment {
             for at in 0..from.len() {
                 let id = from[if pass % 2 == 0 { from.len() - 1 - at } else { at }];
                 let constraint = &steps[id.index()].constraint;
-                let open: Int = constraint.terms().filter(|(lit, _)| !self.is_false(*lit)).map(|term| term.1).sum();
+                let open: Int = if constraint.is_cardinality() {
+                    Int::from(constraint.lits().iter().filter(|lit| !self.is_false(**lit)).count() as i64)
+                } else {
+                    constraint.terms().filter(|(lit, _)| !self.is_false(*lit)).map(|term| term.1).sum()
+                };
                 let slack = &open - constraint.degree();
                 if slack.is_negative() {
                     return Some(id);
+                } else if constraint.is_cardinality() && slack.is_positive() {
+                    continue;
                 }
                 for (lit, coefficient) in constraint.terms() {
                     if *coefficient > slack && !self.is_false(lit) && !self.is_true[lit.index()] {

@@ -1,0 +1,30 @@
+//! The `trim` command.
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::prepare::{listed_assumptions, written_rups};
+use super::{Destinations, Options, Report, Review, Staged, commit, front_end};
+use crate::front::Stage;
+use crate::{Input, Result};
+
+/// Writes the constraints that a refutation needs to `PREFIX.opb`, and the steps that it needs to
+/// `PREFIX.pbp`, in VeriPB 3.0 with a hint on every `rup`.
+pub fn trim(formula: &Input, proof: &Input, prefix: &Path, options: &Options) -> Result<Report> {
+    let (start, mut report) = (Instant::now(), Report::default());
+    let mut destinations = Destinations::new(prefix, &[formula.clone(), proof.clone()]);
+    let (core, steps) = (Staged::create(&destinations.claim("opb")?)?, Staged::create(&destinations.claim("pbp")?)?);
+    let stages = [Stage { formula: formula.clone(), proof: proof.clone() }];
+    let mut review = Review::start(&stages, None, options)?;
+    let outcome = front_end(&stages, &mut review, options, &mut report)?;
+    if let Some(refutation) = &outcome.proof {
+        (report.steps_kept, report.rup_kept) = (refutation.steps.len() as u64, written_rups(refutation));
+    }
+    report.assumptions = listed_assumptions(&outcome, &[proof.name().to_owned()]);
+    options.observer.phase("writing");
+    let written = core.fill(|core| steps.fill(|steps| crate::trim::write(&outcome, core, steps)));
+    written.map_err(|error| review.outrank(error.resolve(&[proof.name()]).in_file(proof.name()), options))?;
+    review.finish(options, &mut report)?;
+    report.files = commit(vec![core, steps])?;
+    Ok(report.concluded(None, start))
+}
