@@ -112,6 +112,9 @@ fn by_summands(proof: &Proof, long_first: bool) -> Vec<Var> {
         _ => None,
     });
     for summands in sums {
+        if order.len() == placed.len() {
+            break;
+        }
         let mut lits: Vec<_> = summands.iter().map(|(id, _)| proof.steps[id.index()].constraint.lits()).collect();
         if let Some(longest) = (0..lits.len()).max_by_key(|at| lits[*at].len()) {
             lits.remove(longest);

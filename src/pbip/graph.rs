@@ -53,8 +53,8 @@ impl Proof {
         StepId(self.steps.len() as u32 - 1)
     }
 
-    /// Keeps what the last step needs, and all inputs if `keep_inputs`. A definition stays whole.
-    pub fn drop_unused(&mut self, keep_inputs: bool) {
+    /// By step, whether the last one needs it, or it is an input that is to be kept. A definition stays whole.
+    fn needed(&self, keep_inputs: bool) -> Vec<bool> {
         let mut needed = vec![false; self.steps.len()];
         if let Some(last) = needed.last_mut() {
             *last = true;
@@ -70,6 +70,27 @@ impl Proof {
                 _ => {}
             }
         }
+        needed
+    }
+
+    /// Keeps what the last step needs, sorted by a key that puts no step before its antecedents.
+    pub fn reorder<K: Ord>(&mut self, key: impl Fn(&super::Step) -> K) {
+        let needed = self.needed(false);
+        let mut order: Vec<(K, usize)> = self.steps.iter().map(key).zip(0..).filter(|(_, at)| needed[*at]).collect();
+        order.sort();
+        let mut new_ids = vec![StepId(0); needed.len()];
+        order.iter().zip(0..).for_each(|((_, old), new)| new_ids[*old] = StepId(new));
+        let mut old: Vec<_> = std::mem::take(&mut self.steps).into_iter().map(Some).collect();
+        self.steps.reserve(order.len());
+        for mut step in order.into_iter().filter_map(|(_, at)| old[at].take()) {
+            step.rule.renumber(|id| new_ids[id.index()]);
+            self.steps.push(step);
+        }
+    }
+
+    /// Keeps what the last step needs, and all inputs if `keep_inputs`.
+    pub fn drop_unused(&mut self, keep_inputs: bool) {
+        let needed = self.needed(keep_inputs);
         if !needed.contains(&false) {
             return;
         }

@@ -26,7 +26,12 @@ pub fn translate(inputs: &[Input], prefix: &Path, options: &Options) -> Result<R
     }
     options.observer.phase("planning");
     let written = prepared.take_job(&options.limits, Edition::LATEST).and_then(|job| match job {
-        Some(job) => outputs.write(&job, &|segment, emit| job.translate(segment, emit), &mut prepared, options),
+        Some(job) => {
+            let written = outputs.write(&job, &|segment, emit| job.translate(segment, emit), &mut prepared, options);
+            // Freeing its many small parts takes a twentieth of a run, and nothing has to wait for that.
+            drop(std::thread::Builder::new().spawn(move || drop(job)));
+            written
+        }
         None => Ok(()),
     });
     // The front end has proved every step of a VeriPB proof that the back end sees.

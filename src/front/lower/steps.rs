@@ -7,7 +7,7 @@ use fxhash::FxHashMap;
 use super::guarded;
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
 use crate::front::propagate::{Cause, Hinted, Trace};
-use crate::pbip::{Antecedent, Place, Proof, Rule, Source, Step, StepId, Unit};
+use crate::pbip::{Antecedent, Place, Proof, Rule, Source, Step, StepId, Unit, definition};
 
 type Parts = Vec<(StepId, Int)>;
 
@@ -49,7 +49,7 @@ impl Steps {
 
     /// Returns `var -> body` and `body -> var`.
     pub fn define(&mut self, var: Var, body: Arc<Constraint>) -> (StepId, StepId) {
-        let (forward, backward) = (body.guarded(Lit::new(var, true)), body.negated().guarded(Lit::new(var, false)));
+        let [forward, backward] = definition(var, &body);
         (self.push(Arc::new(forward), Rule::Define { var, body }), self.push(Arc::new(backward), Rule::Converse))
     }
 
@@ -109,37 +109,20 @@ impl Steps {
         self.sum(target, vec![(forward, Int::ONE), (holds, body.degree().clone())])
     }
 
-    /// The proof of `last`, a contradiction: the inputs in the order of the CNF, then only the steps it needs.
+    /// The proof of `last`, a contradiction: the inputs that it needs in the order of the CNF, then the steps.
     pub fn finish(mut self, mut last: StepId) -> Proof {
         if matches!(self.proof.steps[last.index()].rule, Rule::Input(_)) {
             let rule = Rule::Rup { units: Vec::new(), conflict: Antecedent::Step(last), written: false };
             last = self.push(Arc::new(Constraint::clause([])), rule);
         }
-        let Proof { names, steps } = self.proof;
-        let mut needed = vec![false; steps.len()];
-        needed[last.index()] = true;
-        for (index, step) in steps.iter().enumerate().rev() {
-            if matches!(step.rule, Rule::Converse) {
-                let either = needed[index] || needed[index - 1];
-                needed[index - 1..=index].fill(either);
-            } else if needed[index] {
-                step.rule.antecedents().for_each(|premise| needed[premise.index()] = true);
-            }
-        }
-        let mut numbers = vec![StepId(0); steps.len()];
-        let mut kept: Vec<_> = steps.into_iter().enumerate().filter(|(index, _)| needed[*index]).collect();
-        kept.sort_by_key(|(_, step)| match step.rule {
+        self.proof.steps.truncate(last.index() + 1);
+        self.proof.reorder(|step| match step.rule {
             Rule::Input(Source::Formula(number)) => (0, number),
             Rule::Input(Source::Bound) => (1, 0),
             Rule::Input(Source::Blocking(number)) => (2, number),
             Rule::Input(_) => (3, 0),
             _ => (4, 0),
         });
-        kept.iter().zip(0..).for_each(|((index, _), number)| numbers[*index] = StepId(number));
-        let renumbered = kept.into_iter().map(|(_, mut step)| {
-            step.rule.renumber(|premise| numbers[premise.index()]);
-            step
-        });
-        Proof { names, steps: renumbered.collect() }
+        self.proof
     }
 }

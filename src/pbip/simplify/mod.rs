@@ -28,6 +28,7 @@ pub fn simplify(mut proof: Proof) -> Proof {
     let mut assignment = Assignment::new(proof.names.len());
     let dissolved = demand::dissolvable(&proof.steps, &mut adder, &mut assignment);
     let old = std::mem::take(&mut proof.steps);
+    proof.steps.reserve(2 * old.len());
     let mut rewriter = Rewriter { proof, dissolved: Vec::with_capacity(old.len()), assignment };
     let mut new_ids = Vec::with_capacity(old.len());
     for (mut step, dissolved) in old.into_iter().zip(dissolved) {
