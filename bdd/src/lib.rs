@@ -44,7 +44,9 @@ mod recognise;
 mod shape;
 mod sum;
 mod table;
+mod tally;
 mod two_sided;
+mod writer;
 
 use lrat::ClauseId;
 

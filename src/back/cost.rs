@@ -51,7 +51,7 @@ pub struct Estimator<'l> {
 
 impl<'l> Estimator<'l> {
     pub fn new(layout: &'l Layout, max_nodes: usize) -> Self {
-        Estimator { layout, scope: Scope::default(), max_nodes, alike: 0, planned: (0.0, 0.0), largest_planned: 0.0 }
+        Estimator { layout, scope: layout.scope(), max_nodes, alike: 0, planned: (0.0, 0.0), largest_planned: 0.0 }
     }
 
     fn nodes(&self, constraint: &Constraint) -> f64 {

@@ -1,8 +1,9 @@
 //! Gives each variable its DIMACS number and its level, and states constraints in those terms.
 
-use bdd::{Linear, Shape, Term, Weight};
+use bdd::{Linear, Scope, Shape, Term, Weight};
 use num_bigint::BigInt;
 
+use super::Edition;
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
 use crate::{Error, Result};
 
@@ -40,12 +41,19 @@ pub struct Layout {
     pub levels: Vec<u32>,
     /// The greatest number in use.
     pub last: u32,
+    pub edition: Edition,
 }
 
 impl Layout {
     /// A variable named `x<n>` keeps its n if `keeps` says so. The others that `occur` come after
     /// those and after `reserved`, the variables of the user's own CNF.
-    pub fn new(names: &Names, keeps: impl Fn(Var, u32) -> bool, occurs: &[bool], reserved: u32) -> Result<Layout> {
+    pub fn new(
+        names: &Names,
+        keeps: impl Fn(Var, u32) -> bool,
+        occurs: &[bool],
+        reserved: u32,
+        edition: Edition,
+    ) -> Result<Layout> {
         let vars = || (0..names.len()).map(Var::new);
         let kept = |var: Var| names.number(var).filter(|number| keeps(var, *number));
         let mut last = vars().filter_map(kept).fold(reserved, u32::max);
@@ -57,7 +65,12 @@ impl Layout {
             lrat::Var::new(number).ok_or_else(|| Error::unsupported("the CNF would have more than 2^31 variables"))
         };
         let numbers = vars().map(&mut number).collect::<Result<_>>()?;
-        Ok(Layout { numbers, levels: (0..names.len() as u32).collect(), last })
+        Ok(Layout { numbers, levels: (0..names.len() as u32).collect(), last, edition })
+    }
+
+    /// For estimates.
+    pub fn scope(&self) -> Scope {
+        if self.edition == Edition::First { Scope::first_edition() } else { Scope::default() }
     }
 
     pub fn var(&self, var: Var) -> lrat::Var {

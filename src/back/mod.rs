@@ -104,7 +104,7 @@ fn explain(error: bdd::Error, place: Place) -> Error {
 }
 
 /// Numbers the variables. Those of the user's CNF keep their numbers, and so do the formula's `x<n>`.
-fn number_variables(proof: &Proof, given: Option<&Cnf>, limits: &Limits) -> Result<Layout> {
+fn number_variables(proof: &Proof, given: Option<&Cnf>, limits: &Limits, edition: Edition) -> Result<Layout> {
     let (mut occurs, mut defined) = (vec![false; proof.names.len()], vec![false; proof.names.len()]);
     for step in &proof.steps {
         step.constraint.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
@@ -115,14 +115,14 @@ fn number_variables(proof: &Proof, given: Option<&Cnf>, limits: &Limits) -> Resu
     }
     let greatest = given.map_or(limits.max_variable, |given| given.variables);
     let keeps = |var: Var, number| !defined[var.index()] && number <= greatest;
-    Layout::new(&proof.names, keeps, &occurs, given.map_or(0, |given| given.variables))
+    Layout::new(&proof.names, keeps, &occurs, given.map_or(0, |given| given.variables), edition)
 }
 
 impl Job {
     pub fn new(proof: Proof, given: Option<&Cnf>, limits: &Limits, edition: Edition) -> Result<Job> {
         let max_nodes = usize::try_from(limits.max_nodes).unwrap_or(usize::MAX).min(1 << 30);
         let named = proof.names.len();
-        let mut layout = number_variables(&proof, given, limits)?;
+        let mut layout = number_variables(&proof, given, limits, edition)?;
         let precedences = match given {
             Some(given) => {
                 listed(&proof, given, &layout)?.iter().flat_map(|input| input.precedences(&layout)).collect()
@@ -135,7 +135,7 @@ impl Job {
         if proof.steps.last().is_some_and(|last| last.rule.source().is_none()) {
             proof.drop_unused(true);
         }
-        let mut layout = number_variables(&proof, given, limits)?;
+        let mut layout = number_variables(&proof, given, limits, edition)?;
         layout.levels = levels;
         let owners = schedule::owners(&proof.steps);
         let mut job = Job {

@@ -6,8 +6,6 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use bdd::Scope;
-
 use super::derivation::Derivation;
 use super::layout::Layout;
 use crate::constraint::Var;
@@ -38,7 +36,7 @@ pub fn choose(proof: &Proof, layout: &mut Layout, precedences: &[(Var, Var)]) {
         .collect();
     let sample = derivations.iter().rev().step_by(derivations.len().div_ceil(SAMPLE).max(1));
     let sample: Vec<_> = sample.filter_map(|step| Derivation::of(step, &proof.steps)).collect();
-    let mut scope = Scope::default();
+    let mut scope = layout.scope();
     let mut cost = |layout: &Layout| sample.iter().map(|step| step.estimate(layout, &mut scope)).sum::<f64>();
     layout.levels = levels(&[]);
     if sample.is_empty() {

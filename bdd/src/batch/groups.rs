@@ -7,10 +7,11 @@ use std::ops::Range;
 
 use lrat::{Kind, Lit};
 
-use super::counter::{Counter, Group, Node, Row, band};
-use super::writer::Writer;
+use super::counter::Group;
 use super::{Cardinality, Exclusions};
 use crate::derive::{Cite, some};
+use crate::tally::{Node, Row, Tally};
+use crate::writer::Writer;
 use crate::{Diagram, Error, NodeId};
 
 /// A variable for "this literal or a later one of its group is true".
@@ -41,14 +42,14 @@ pub(super) fn regroup(
     (constraint, diagram): (Cardinality, &Diagram),
     exclusions: &Exclusions,
     writer: &mut Writer,
-) -> Result<(Counter, Vec<Group>), Error> {
+) -> Result<(Tally, Vec<Group>), Error> {
     let (Cardinality { lits, degree, groups: ranges }, old) = (constraint, nodes(constraint, diagram)?);
     let (mut rows, mut groups): (Vec<Row>, _) = (vec![vec![None; degree + 1]; ranges.len() + 1], Vec::new());
     // For each j, the lemmas of the position below: to the node for j, and to that for j - 1.
     let mut lemmas: Vec<[Option<Cite>; 2]> = vec![Default::default(); degree + 1];
     for (index, range) in ranges.iter().enumerate().rev() {
         let (group, suffixes) = define(range.clone(), lits, exclusions, writer)?;
-        let (least, below) = (*band(degree, index, ranges.len()).start(), &rows[index + 1]);
+        let (least, below) = (degree.saturating_sub(index).max(1), &rows[index + 1]);
         let guard = |j: usize| below[j].as_ref().map(|node| node.guard);
         for (position, Suffix { any, clauses }) in range.clone().rev().zip(&suffixes) {
             let mut made: Vec<[Option<Cite>; 2]> = vec![Default::default(); degree + 1];
@@ -71,7 +72,7 @@ pub(super) fn regroup(
         let (mut row, mut made): (Row, Vec<[Option<Cite>; 2]>) =
             (vec![None; degree + 1], vec![Default::default(); degree + 1]);
         for (j, &id) in old[range.start].iter().enumerate().skip(least).filter(|(_, id)| !id.is_leaf()) {
-            if !band(degree, index, ranges.len()).contains(&j) {
+            if j > ranges.len() - index {
                 made[j][0] = lemmas[j][1].take();
                 continue;
             }
@@ -90,7 +91,7 @@ pub(super) fn regroup(
     let root = rows.first().and_then(|row| row[degree].as_ref()).ok_or(Error::NotImplied)?.guard;
     let assertion = writer.implied(&[root], diagram.assertion().iter().chain(&lemmas[degree][0]))?;
     writer.retire(lemmas.iter().flatten().flatten());
-    Ok((Counter { rows, degree, assertion }, groups))
+    Ok((Tally { rows, degree: degree as isize, assertion: Some(assertion) }, groups))
 }
 
 /// A group, and its suffixes from the shortest on.

@@ -15,7 +15,6 @@ mod groups;
 mod narrowing;
 mod registers;
 mod selectors;
-mod writer;
 
 use std::ops::Range;
 
@@ -25,13 +24,12 @@ use lrat::{ClauseId, Lit};
 use self::narrowing::{Narrowing, Units};
 use self::registers::{Listing, Register};
 use self::selectors::Selectors;
-use self::writer::Writer;
 use crate::derive::{Cite, Deriver, some};
-use crate::{Error, Prover, Trusted};
+use crate::writer::Writer;
+use crate::{Error, Prover, Trusted, tally};
 
-/// Bytes of text LRAT for a node of the constraint, for one of a counter, and for a literal's place in a register.
+/// Bytes of text LRAT for a node of the constraint, and for a literal's place in a register.
 const REGROUPING: f64 = 110.0;
-const NODE: f64 = 215.0;
 const SEAT: f64 = 420.0;
 /// The same for a cover, for a literal of its clause, for a class, and for a member.
 const COVER: f64 = 600.0;
@@ -79,9 +77,9 @@ impl Cover {
 impl Cardinality<'_> {
     /// About how many bytes of text LRAT a batch takes beside its covers, of which none has more than `classes`.
     pub fn estimate(&self, classes: usize) -> f64 {
-        let nodes = |degree: usize, rows: usize| (degree * (rows - degree + 1)) as f64;
-        let stage = |stage| NODE * nodes(self.degree - stage, self.groups.len()) + SEAT * self.lits.len() as f64;
-        REGROUPING * nodes(self.degree, self.lits.len()) + (0..=classes).map(stage).sum::<f64>()
+        let (degree, length) = (self.degree as isize, self.lits.len());
+        let stage = |stage| tally::NODE * tally::nodes(degree - stage, self.groups.len()) + SEAT * length as f64;
+        REGROUPING * tally::nodes(degree, length) + (0..=classes as isize).map(stage).sum::<f64>()
     }
 }
 
@@ -185,11 +183,8 @@ impl Prover<'_> {
             registers.push(register.fill(&exclusions, &mut alive, &mut writer)?);
         }
         selectors.chain(alive, &mut writer)?;
-        let (mut counter, mut groups) = groups::regroup((constraint, diagram), &exclusions, &mut writer)?;
-        for (register, seats) in registers.iter().enumerate() {
-            counter = counter.without((register, seats), &mut groups, &mut writer)?;
-        }
-        let counted = counter.finish((constraint.lits, &groups), &registers, &mut writer)?;
+        let (tally, mut groups) = groups::regroup((constraint, diagram), &exclusions, &mut writer)?;
+        let counted = counter::count(tally, (constraint.lits, &mut groups), &registers, &mut writer)?;
         let seat_covers = || counted.covers.iter().flatten().flatten().copied();
         let mut memberships: Vec<Vec<Membership>> = covers.iter().map(|_| Vec::new()).collect();
         for (seat, covers) in registers.iter().flatten().zip(seat_covers()) {

@@ -6,10 +6,10 @@
 use lrat::{ClauseId, Kind, Lit};
 use smallvec::SmallVec;
 
-use super::writer::Writer;
 use super::{Cover, Exclusions, Position};
 use crate::derive::{Cite, Deriver};
 use crate::propagate::propagate;
+use crate::writer::Writer;
 use crate::{Error, Trusted};
 
 /// Bytes to rule out a position, to name one, and for a lemma apart from those.

@@ -13,9 +13,9 @@ use lrat::{ClauseId, Kind, Lit};
 
 use super::Exclusions;
 use super::selectors::Alive;
-use super::writer::Writer;
 use crate::Error;
 use crate::derive::{Cite, some};
+use crate::writer::Writer;
 
 /// A position that some cover lists in this register.
 pub(super) struct Seat {

@@ -7,9 +7,9 @@
 use lrat::{Kind, Lit};
 
 use super::Cover;
-use super::writer::Writer;
 use crate::Error;
 use crate::derive::{Cite, Deriver};
+use crate::writer::Writer;
 
 /// That some cover is selected, unless all clauses hold.
 pub(super) struct Alive {

@@ -2,19 +2,19 @@
 //!
 //! Its summands are clauses (the rows) and at-most-one constraints (the columns), each variable
 //! lies in one row and one column, and there are more rows than columns. All-different reasoning
-//! makes these. BDDs take n^4 clauses for them, and `cook` takes n^3.
+//! makes these. BDDs take n^4 clauses for them, and `pigeons` takes n^3.
 
-use super::Summand;
 use super::scope::Restricted;
-use crate::{Linear, Trusted, Weight};
+use crate::{Linear, Weight, tally};
 
-/// Bytes of text LRAT for one cell in one round.
-const CELL: f64 = 800.0;
+/// Bytes of text LRAT for one cell, and more if its column is not in the order of the rows: once, and for each other cell there.
+const CELL: f64 = 110.0;
+const SORTING: [f64; 2] = [150.0, 15.0];
 
 pub(super) struct Hall {
     /// Places among the restricted summands, from the top row down.
     pub rows: Vec<usize>,
-    /// Each column's place, and the rows of its terms, rising.
+    /// In the order in which they are taken away: each column's place, and the rows of its terms.
     pub columns: Vec<(usize, Vec<usize>)>,
     pub bytes: f64,
 }
@@ -26,15 +26,29 @@ fn is_at_most_one<W: Weight>(linear: &Linear<W>) -> bool {
         && linear.total() - first.weight.clone() >= linear.degree
 }
 
-/// The column to give up together with the top row: the shortest of those that the row has.
-pub(super) fn pivot(of_top_row: impl Iterator<Item = (usize, usize)>) -> Option<usize> {
-    of_top_row.min_by_key(|(_, length)| *length).map(|(column, _)| column)
-}
-
 impl Hall {
     /// `None` if the sum is not of this kind, or would not come to less than `to_beat` bytes.
     pub fn find<W: Weight>(sum: &Restricted<W>, to_beat: f64) -> Option<Hall> {
-        if sum.closing.is_some() || to_beat <= CELL * sum.levels as f64 {
+        let mut hall = Hall::recognise(sum, to_beat / CELL)?;
+        let ends = |rows: &[usize]| (rows.iter().min().copied(), rows.iter().max().copied());
+        let mut columns = std::mem::take(&mut hall.columns);
+        for attempt in 0..3 {
+            match attempt {
+                0 => columns.sort_by_key(|(_, rows)| ends(rows)),
+                1 => columns.sort_by_key(|(_, rows)| ends(rows).1),
+                _ => columns.sort_by_key(|(_, rows)| rows.len()),
+            }
+            let bytes = bytes(hall.rows.len(), &columns);
+            if bytes < hall.bytes {
+                (hall.columns, hall.bytes) = (columns.clone(), bytes);
+            }
+        }
+        (hall.bytes < to_beat).then_some(hall)
+    }
+
+    /// With its columns in any order, and no estimate. It must have fewer cells than `most_cells`.
+    fn recognise<W: Weight>(sum: &Restricted<W>, most_cells: f64) -> Option<Hall> {
+        if sum.closing.is_some() || most_cells <= sum.levels as f64 {
             return None;
         }
         let linear = |place: usize| &sum.summands[place].1;
@@ -77,33 +91,43 @@ impl Hall {
         let column = |place: usize| {
             let rows: Vec<usize> =
                 linear(place).terms.iter().map(|term| Some(row_of[across(term)?])).collect::<Option<_>>()?;
-            rows.is_sorted_by(|a, b| a < b).then_some((place, rows))
+            let mut sorted = rows.clone();
+            sorted.sort_unstable();
+            sorted.is_sorted_by(|a, b| a < b).then_some((place, rows))
         };
-        let columns: Vec<_> = columns.into_iter().map(column).collect::<Option<_>>()?;
-        let bytes = cells(rows.len(), &columns, to_beat / CELL)? * CELL;
-        Some(Hall { rows, columns, bytes })
-    }
-
-    /// Whether the rows are clauses in the proof too, and the columns' first nodes hold outright.
-    pub fn suits<W>(&self, summands: &[Summand<W>], sum: &Restricted<W>) -> bool {
-        let trusted = |place: usize| summands[sum.summands[place].0].trusted;
-        let is_unguarded = |trusted: &Trusted| match trusted {
-            Trusted::Diagram(diagram) => diagram.unit.is_none() && diagram.nodes.iter().all(|node| !node.strict),
-            _ => true,
-        };
-        self.rows.iter().all(|place| matches!(trusted(*place), Trusted::Clause(..)))
-            && self.columns.iter().all(|(place, _)| is_unguarded(trusted(*place)))
+        let columns = columns.into_iter().map(column).collect::<Option<_>>()?;
+        Some(Hall { rows, columns, bytes: f64::INFINITY })
     }
 }
 
-/// How many cells all rounds rebuild, if no more than `most`.
-fn cells(rows: usize, columns: &[(usize, Vec<usize>)], most: f64) -> Option<f64> {
-    let mut columns: Vec<Vec<usize>> = columns.iter().map(|(_, rows)| rows.clone()).collect();
-    let mut cells = 0.0;
-    for top in 0..rows {
-        let of_top_row = columns.iter().enumerate().filter(|(_, rows)| rows.first() == Some(&top));
-        let Some(pivot) = pivot(of_top_row.map(|(column, rows)| (column, rows.len()))) else { break };
-        let given_up = std::mem::take(&mut columns[pivot]);
+fn bytes(rows: usize, columns: &[(usize, Vec<usize>)]) -> f64 {
+    let (mut cells_left, mut has_begun) = (vec![0u32; rows], vec![false; rows]);
+    columns.iter().flat_map(|(_, rows)| rows).for_each(|row| cells_left[*row] += 1);
+    let (mut degree, mut open, mut bytes) = (0, 0, 0.0);
+    for (_, rows) in columns {
+        for &row in rows {
+            let is_new = !std::mem::replace(&mut has_begun[row], true);
+            cells_left[row] -= 1;
+            (degree, open) =
+                (degree + isize::from(is_new), open + usize::from(is_new) - usize::from(cells_left[row] == 0));
+        }
+        degree -= 1;
+        let sorting = if rows.is_sorted() { 0.0 } else { SORTING[0] + SORTING[1] * rows.len() as f64 };
+        bytes += tally::NODE * tally::nodes(degree, open) + (CELL + sorting) * rows.len() as f64;
+    }
+    bytes
+}
+
+/// What the first release estimated, if less than `to_beat`. It gave up the top pigeon and its shortest
+/// hole in each round, and rebuilt that pigeon's other holes.
+pub(super) fn first_estimate<W: Weight>(sum: &Restricted<W>, to_beat: f64) -> Option<f64> {
+    const REBUILT_CELL: f64 = 800.0;
+    let most = to_beat / REBUILT_CELL;
+    let hall = Hall::recognise(sum, most).filter(|hall| hall.columns.iter().all(|(_, rows)| rows.is_sorted()))?;
+    let (mut columns, mut cells): (Vec<_>, _) = (hall.columns.into_iter().map(|(_, rows)| rows).collect(), 0.0);
+    for top in 0..hall.rows.len() {
+        let of_top_row = columns.iter_mut().filter(|rows| rows.first() == Some(&top));
+        let Some(given_up) = of_top_row.min_by_key(|rows| rows.len()).map(std::mem::take) else { break };
         for column in columns.iter_mut().filter(|rows| rows.first() == Some(&top)) {
             column.extend(&given_up);
             column.retain(|row| *row != top);
@@ -115,5 +139,5 @@ fn cells(rows: usize, columns: &[(usize, Vec<usize>)], most: f64) -> Option<f64>
             return None;
         }
     }
-    Some(cells)
+    Some(cells * REBUILT_CELL)
 }

@@ -2,23 +2,22 @@
 //!
 //! The summands are first cut down to the variables that matter (`scope`, `operands`), then put in
 //! order and grouped (`plan`), and each group is added to a partial sum in one traversal
-//! (`partial`, `stages`). A pigeonhole argument has a way of its own (`hall`, `cook`).
+//! (`partial`, `stages`). A pigeonhole argument has a way of its own (`hall`, `pigeons`).
 
 mod context;
-mod cook;
 mod hall;
 mod links;
 mod operands;
 mod partial;
+mod pigeons;
 mod plan;
 mod scope;
 mod stages;
 
-use lrat::{ClauseId, Lit, Var};
+use lrat::{Lit, Var};
 use smallvec::SmallVec;
 
 use self::context::Context;
-use self::cook::Row;
 use self::hall::Hall;
 use self::operands::Operands;
 use self::partial::Remaining;
@@ -26,7 +25,6 @@ use self::plan::Plan;
 use self::scope::Restricted;
 pub use self::scope::Scope;
 use self::stages::Partial;
-use crate::derive::Cite;
 use crate::joint::{PartId, Parts};
 use crate::{Error, Linear, Prover, Shape, Trusted, Weight};
 
@@ -64,7 +62,12 @@ impl Scope {
     pub fn estimate<W: Weight>(&mut self, summands: &[Summand<W>], goal: Goal<W>, method: Method) -> f64 {
         let sum = self.restrict(summands, &goal);
         let bytes = plan::plan(&sum, method == Method::Conjunction).bytes;
-        Hall::find(&sum, bytes).map_or(bytes, |hall| hall.bytes)
+        let hall = if self.is_first_edition {
+            hall::first_estimate(&sum, bytes)
+        } else {
+            Hall::find(&sum, bytes).map(|hall| hall.bytes)
+        };
+        hall.unwrap_or(bytes)
     }
 }
 
@@ -83,10 +86,10 @@ impl<'s> Prover<'s> {
         let context = self.context(summands, &sum)?;
         let mut operands = self.operands(&context);
         let plan = plan::plan(&sum, method == Method::Conjunction);
-        let hall = Hall::find(&sum, plan.bytes).filter(|hall| hall.suits(summands, &sum));
+        let hall = Hall::find(&sum, plan.bytes);
         let trusted = match (&goal, hall) {
             (&Goal::Clause(clause), Some(hall)) => {
-                Trusted::Clause(operands.hall(summands, &sum, &hall, clause)?, clause.into())
+                Trusted::Clause(operands.pigeons(summands, (&sum, &hall), clause)?, clause.into())
             }
             _ => operands.staged(summands, &sum, &plan, goal)?,
         };
@@ -173,32 +176,6 @@ impl<'s> Prover<'s> {
 impl<'o> Operands<'o, '_> {
     fn root<W>(&mut self, summand: &Summand<'o, W>) -> Result<PartId, Error> {
         self.add(summand.trusted, &summand.linear.terms.iter().map(|term| term.lit).collect::<Vec<_>>())
-    }
-
-    fn hall<W>(
-        &mut self,
-        summands: &[Summand<'o, W>],
-        sum: &Restricted<W>,
-        hall: &Hall,
-        clause: &[Lit],
-    ) -> Result<ClauseId, Error> {
-        let lits = |place: usize| sum.summands[place].1.terms.iter().map(|term| term.lit);
-        let mut rows = Vec::with_capacity(hall.rows.len());
-        for &place in &hall.rows {
-            let Trusted::Clause(id, all) = summands[sum.summands[place].0].trusted else {
-                return Err(Error::NotImplied);
-            };
-            let clause = self.shortened(Cite::new(*id, all), &lits(place).collect::<Vec<_>>(), &[])?;
-            rows.push(Row { clause, lits: Default::default() });
-        }
-        let mut columns = Vec::with_capacity(hall.columns.len());
-        for (index, (place, of_terms)) in hall.columns.iter().enumerate() {
-            let terms = || of_terms.iter().copied().zip(lits(*place));
-            terms().for_each(|(row, lit)| rows[row].lits.extend([(index, !lit)]));
-            let root = self.root(&summands[sum.summands[*place].0])?;
-            columns.push(self.column(root, terms())?);
-        }
-        self.cook(rows, columns, clause)
     }
 
     fn staged<W: Weight>(

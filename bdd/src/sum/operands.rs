@@ -76,15 +76,20 @@ impl<'o> Operands<'o, '_> {
         self.rup.deny(head);
         self.assume_context();
         self.rup.cite(upward.iter().rev());
-        for &lit in clause.lits.iter().filter(|lit| self.scope.is_false(**lit)) {
-            let (assumed, place) = self.context.gap_of(lit);
-            self.rup.cite(&assumed.off);
-            assumed.gap.down_to(place).for_each(|clause| self.rup.cite([&clause]));
-        }
+        self.falsify(clause.lits.iter().copied());
         self.rup.cite([&clause]);
         let link = self.rup.lemma(self.log, Kind::Link)?.ok_or(Error::NotImplied)?;
         self.clauses.push(link.id);
         Ok(link)
+    }
+
+    /// Offers the clauses that lead from the context to those of these literals that it makes false.
+    pub fn falsify(&mut self, lits: impl Iterator<Item = Lit>) {
+        for lit in lits.filter(|lit| self.scope.is_false(*lit)) {
+            let (assumed, place) = self.context.gap_of(lit);
+            self.rup.cite(&assumed.off);
+            assumed.gap.down_to(place).for_each(|clause| self.rup.cite([&clause]));
+        }
     }
 
     pub fn assume_context(&mut self) {

@@ -16,6 +16,7 @@ const DROPPED: u32 = u32::MAX;
 /// Scratch space for sums. One can serve any number of them.
 #[derive(Default)]
 pub struct Scope {
+    pub(super) is_first_edition: bool,
     /// The complement of each level, so that zero is `DROPPED`.
     level_of: Vec<u32>,
     /// By literal.
@@ -35,6 +36,11 @@ pub(super) struct Restricted<W> {
 }
 
 impl Scope {
+    /// One whose estimates are those of this crate's first release, for repeating a choice that was made by them.
+    pub fn first_edition() -> Scope {
+        Scope { is_first_edition: true, ..Scope::default() }
+    }
+
     pub(super) fn keeps(&self, lit: Lit) -> bool {
         self.level(lit) != DROPPED
     }

@@ -1,4 +1,4 @@
-//! Short ways to log the clauses of a batch.
+//! Short ways to log the clauses whose hints are known beforehand.
 
 use lrat::{ClauseId, Hint, Kind, Lit};
 use smallvec::SmallVec;
@@ -7,7 +7,7 @@ use crate::Error;
 use crate::derive::{Cite, Deriver};
 use crate::log::Log;
 
-pub(super) struct Writer<'w, 's> {
+pub(crate) struct Writer<'w, 's> {
     pub log: &'w mut Log<'s>,
     pub rup: &'w mut Deriver,
 }
