@@ -329,3 +329,30 @@ fn too_many_pigeons_are_refuted_however_the_holes_are_restricted() {
         assert_eq!(prove(seed, variables, &from, &target, Method::Sum), Ok(true), "seed {seed}");
     }
 }
+
+/// In such an order no sum of BDDs is feasible.
+#[test]
+fn too_many_pigeons_are_refuted_in_any_variable_order() {
+    for seed in 0..120 {
+        let rng = &mut Rng::with_seed(seed);
+        let (holes, extra, density) = (rng.usize(12..18), rng.usize(1..4), rng.u32(3..=10));
+        let (pigeons, guard) = (holes + extra, (holes + extra) * holes);
+        let mut places: Vec<usize> = (0..guard).collect();
+        rng.shuffle(&mut places);
+        let allowed: Vec<bool> =
+            (0..guard).map(|at| at % holes == at / holes % holes || rng.u32(..10) < density).collect();
+        // Every row has the target's literal. For odd seeds it is no clause, and has one more to weaken away.
+        let row = |row| {
+            let weights = places.iter().map(|&at| i64::from(at / holes == row && allowed[at]));
+            normalised(&weights.chain([1, (seed % 2) as i64]).collect::<Vec<_>>(), 1 + (seed % 2) as i64)
+        };
+        let column = |hole| {
+            let weights: Vec<_> = places.iter().map(|&at| -i64::from(at % holes == hole)).collect();
+            scaled(&normalised(&weights, -1), 1 + i64::from(seed % 4 >= 2))
+        };
+        let from = (0..pigeons).map(|at| (row(at), 1 + i64::from(seed % 4 >= 2)));
+        let from: Vec<_> = from.chain((0..holes).map(|hole| (column(hole), 1))).collect();
+        let target = normalised(&[vec![0; guard], vec![1]].concat(), 1);
+        assert_eq!(prove(seed, guard + 2, &from, &target, Method::Sum), Ok(true), "seed {seed}");
+    }
+}

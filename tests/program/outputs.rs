@@ -123,7 +123,7 @@ mod unix {
         assert_eq!(sandbox.files(), ["p.opb", "p.pbp"]);
 
         sandbox.ok("translate p.opb p.pbp");
-        let ran = sandbox.shell("trap '' XFSZ; ulimit -f 400; exec $0 translate p.opb p.pbp --binary");
+        let ran = sandbox.shell("trap '' XFSZ; ulimit -f 200; exec $0 translate p.opb p.pbp --binary");
         assert!(ran.code == Some(2) && sandbox.refutes("p.cnf", "p.lrat"), "{ran:?}");
     }
 }

@@ -28,7 +28,7 @@ fn alternatives(problems: usize, holes: usize) -> (String, String) {
 
 /// A sandbox with a proof of several segments, and its translation on one thread.
 fn translated() -> Sandbox {
-    let (sandbox, (formula, proof)) = (Sandbox::new(), alternatives(48, 16));
+    let (sandbox, (formula, proof)) = (Sandbox::new(), alternatives(64, 20));
     sandbox.write("p.opb", formula);
     sandbox.write("p.pbp", proof);
     assert!(sandbox.ok("translate p.opb p.pbp --jobs 1 --json").json()["segments"].as_u64() > Some(1));

@@ -11,6 +11,9 @@ use crate::{Linear, Weight, tally};
 const CELL: f64 = 110.0;
 const SORTING: [f64; 2] = [150.0, 15.0];
 
+/// On sums of this kind, the estimates for BDDs run about this many times too high.
+const CAUTION: f64 = 2.0;
+
 pub(super) struct Hall {
     /// Places among the restricted summands, from the top row down.
     pub rows: Vec<usize>,
@@ -29,6 +32,7 @@ fn is_at_most_one<W: Weight>(linear: &Linear<W>) -> bool {
 impl Hall {
     /// `None` if the sum is not of this kind, or would not come to less than `to_beat` bytes.
     pub fn find<W: Weight>(sum: &Restricted<W>, to_beat: f64) -> Option<Hall> {
+        let to_beat = to_beat / CAUTION;
         let mut hall = Hall::recognise(sum, to_beat / CELL)?;
         let ends = |rows: &[usize]| (rows.iter().min().copied(), rows.iter().max().copied());
         let mut columns = std::mem::take(&mut hall.columns);
