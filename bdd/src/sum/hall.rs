@@ -13,6 +13,7 @@ const SORTING: [f64; 2] = [150.0, 15.0];
 
 /// On sums of this kind, the estimates for BDDs run about this many times too high.
 const CAUTION: f64 = 2.0;
+const MANY_COLUMNS: usize = 10;
 
 pub(super) struct Hall {
     /// Places among the restricted summands, from the top row down.
@@ -30,10 +31,9 @@ fn is_at_most_one<W: Weight>(linear: &Linear<W>) -> bool {
 }
 
 impl Hall {
-    /// `None` if the sum is not of this kind, or would not come to less than `to_beat` bytes.
-    pub fn find<W: Weight>(sum: &Restricted<W>, to_beat: f64) -> Option<Hall> {
-        let to_beat = to_beat / CAUTION;
-        let mut hall = Hall::recognise(sum, to_beat / CELL)?;
+    /// `None` if the sum is not of this kind, or too small to matter.
+    pub fn find<W: Weight>(sum: &Restricted<W>) -> Option<Hall> {
+        let mut hall = Hall::recognise(sum).filter(|hall| hall.columns.len() > 1)?;
         let ends = |rows: &[usize]| (rows.iter().min().copied(), rows.iter().max().copied());
         let mut columns = std::mem::take(&mut hall.columns);
         for attempt in 0..3 {
@@ -47,12 +47,22 @@ impl Hall {
                 (hall.columns, hall.bytes) = (columns.clone(), bytes);
             }
         }
-        (hall.bytes < to_beat).then_some(hall)
+        Some(hall)
     }
 
-    /// With its columns in any order, and no estimate. It must have fewer cells than `most_cells`.
-    fn recognise<W: Weight>(sum: &Restricted<W>, most_cells: f64) -> Option<Hall> {
-        if sum.closing.is_some() || most_cells <= sum.levels as f64 {
+    pub fn beats(&self, bytes_of_bdds: f64) -> bool {
+        self.bytes * CAUTION < bytes_of_bdds
+    }
+
+    /// Whether BDDs would surely take more.
+    pub fn is_dense(&self) -> bool {
+        let cells: usize = self.columns.iter().map(|(_, rows)| rows.len()).sum();
+        self.columns.len() >= MANY_COLUMNS && 4 * cells >= 3 * self.rows.len() * self.columns.len()
+    }
+
+    /// With its columns in any order, and no estimate.
+    fn recognise<W: Weight>(sum: &Restricted<W>) -> Option<Hall> {
+        if sum.closing.is_some() || sum.summands.is_empty() {
             return None;
         }
         let linear = |place: usize| &sum.summands[place].1;
@@ -127,7 +137,8 @@ fn bytes(rows: usize, columns: &[(usize, Vec<usize>)]) -> f64 {
 pub(super) fn first_estimate<W: Weight>(sum: &Restricted<W>, to_beat: f64) -> Option<f64> {
     const REBUILT_CELL: f64 = 800.0;
     let most = to_beat / REBUILT_CELL;
-    let hall = Hall::recognise(sum, most).filter(|hall| hall.columns.iter().all(|(_, rows)| rows.is_sorted()))?;
+    let hall = Hall::recognise(sum)
+        .filter(|hall| most > sum.levels as f64 && hall.columns.iter().all(|(_, rows)| rows.is_sorted()))?;
     let (mut columns, mut cells): (Vec<_>, _) = (hall.columns.into_iter().map(|(_, rows)| rows).collect(), 0.0);
     for top in 0..hall.rows.len() {
         let of_top_row = columns.iter_mut().filter(|rows| rows.first() == Some(&top));

@@ -61,13 +61,33 @@ impl Scope {
     /// summands' `trusted` fields are not read.
     pub fn estimate<W: Weight>(&mut self, summands: &[Summand<W>], goal: Goal<W>, method: Method) -> f64 {
         let sum = self.restrict(summands, &goal);
-        let bytes = plan::plan(&sum, method == Method::Conjunction).bytes;
-        let hall = if self.is_first_edition {
-            hall::first_estimate(&sum, bytes)
-        } else {
-            Hall::find(&sum, bytes).map(|hall| hall.bytes)
-        };
-        hall.unwrap_or(bytes)
+        if self.is_first_edition {
+            let bytes = plan::plan(&sum, method == Method::Conjunction).bytes;
+            return hall::first_estimate(&sum, bytes).unwrap_or(bytes);
+        }
+        match Way::choose(&sum, method) {
+            Way::Stages(Plan { bytes, .. }) | Way::Pigeons(Hall { bytes, .. }) => bytes,
+        }
+    }
+}
+
+/// How a sum is proved.
+enum Way {
+    Stages(Plan),
+    Pigeons(Hall),
+}
+
+impl Way {
+    fn choose<W: Weight>(sum: &Restricted<W>, method: Method) -> Way {
+        let plan = || plan::plan(sum, method == Method::Conjunction);
+        match Hall::find(sum) {
+            // Planning stages for it would take longer than the proof.
+            Some(hall) if hall.is_dense() => Way::Pigeons(hall),
+            hall => match (hall, plan()) {
+                (Some(hall), plan) if hall.beats(plan.bytes) => Way::Pigeons(hall),
+                (_, plan) => Way::Stages(plan),
+            },
+        }
     }
 }
 
@@ -85,13 +105,12 @@ impl<'s> Prover<'s> {
         let sum = self.scope.restrict(summands, &goal);
         let context = self.context(summands, &sum)?;
         let mut operands = self.operands(&context);
-        let plan = plan::plan(&sum, method == Method::Conjunction);
-        let hall = Hall::find(&sum, plan.bytes);
-        let trusted = match (&goal, hall) {
-            (&Goal::Clause(clause), Some(hall)) => {
+        let trusted = match (Way::choose(&sum, method), goal) {
+            (Way::Pigeons(hall), Goal::Clause(clause)) => {
                 Trusted::Clause(operands.pigeons(summands, (&sum, &hall), clause)?, clause.into())
             }
-            _ => operands.staged(summands, &sum, &plan, goal)?,
+            (Way::Pigeons(_), Goal::Constraint(..)) => return Err(Error::NotImplied),
+            (Way::Stages(plan), goal) => operands.staged(summands, &sum, &plan, goal)?,
         };
         operands.finish();
         context.retire(&mut self.log);
