@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use int::Int;
 pub use lit::{Lit, Var};
-pub use names::{Names, number_in};
+pub use names::{Names, NewNames, number_in};
 pub use objective::Objective;
 
 static ONE: Int = Int::ONE;

@@ -33,6 +33,9 @@ enum Entry {
     Fresh,
 }
 
+/// The names that one table has beyond an earlier copy of it.
+pub struct NewNames(Vec<Entry>);
+
 impl Names {
     pub fn len(&self) -> usize {
         self.entries.len()
@@ -70,6 +73,21 @@ impl Names {
     /// A new variable, with a name of its own.
     pub fn fresh(&mut self) -> Var {
         push(&mut self.entries, Entry::Fresh)
+    }
+
+    /// The names of the variables from this index on.
+    pub fn since(&self, index: usize) -> NewNames {
+        NewNames(self.entries[index..].to_vec())
+    }
+
+    pub fn add(&mut self, names: NewNames) {
+        for entry in names.0 {
+            match entry {
+                Entry::Numbered(number) => self.numbered(number),
+                Entry::Text(text) => self.intern(&text),
+                Entry::Fresh => self.fresh(),
+            };
+        }
     }
 
     /// The n of a variable named `x<n>`, with n from 1 to `i32::MAX` and no leading zero.
@@ -128,13 +146,7 @@ impl fmt::Display for Named<'_> {
 impl From<Vec<Entry>> for Names {
     fn from(entries: Vec<Entry>) -> Names {
         let mut names = Names::default();
-        for entry in entries {
-            match entry {
-                Entry::Numbered(number) => names.numbered(number),
-                Entry::Text(text) => names.intern(&text),
-                Entry::Fresh => names.fresh(),
-            };
-        }
+        names.add(NewNames(entries));
         names
     }
 }

@@ -4,6 +4,7 @@
 //! a rule ends with `;`, and `:` separates arguments. This file keeps the blocks and those differences;
 //! its siblings read the rules.
 
+mod ahead;
 mod footer;
 mod order;
 mod pol;

@@ -139,14 +139,17 @@ impl<'a> Recorder<'a> {
             self.load_formula(&context)?;
         }
         let files = vec![stage.proof.name(); self.stages as usize];
-        while let Some(step) = reader.next(&mut self.ledger.names)? {
-            let line = step.line;
-            self.place.line = line;
-            self.step(step, &context).map_err(|error| {
-                let error = self.numbering.name_label(error, reader.labels());
-                error.resolve(&files).at(stage.proof.name(), line)
-            })?;
-        }
+        let read = reader.read_ahead(self.ledger.names.clone(), |parcel| {
+            self.ledger.names.add(parcel.names);
+            for step in parcel.steps {
+                let step = step?;
+                let line = step.line;
+                self.place.line = line;
+                self.step(step, &context).map_err(|error| error.resolve(&files).at(stage.proof.name(), line))?;
+            }
+            Ok(())
+        });
+        read.map_err(|error| self.numbering.name_label(error, reader.labels()))?;
         match output {
             Some(output) if self.version == Version::V1 => Err(conclude::no_output(output).in_file(stage.proof.name())),
             _ => Ok(()),

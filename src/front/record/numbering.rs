@@ -103,10 +103,10 @@ impl Numbering {
 
     /// Adds the label's text, which only the reader has, to an error about one.
     pub fn name_label(&mut self, error: Error, labels: &Labels) -> Error {
-        self.unknown.take().map_or(error, |label| {
-            Error::invalid(format!("no constraint has the label {}", labels.name(label)))
-                .note("is this the formula that the proof was written for?")
-        })
+        let Some(label) = self.unknown.take() else { return error };
+        Error::invalid(format!("no constraint has the label {}", labels.name(label)))
+            .note("is this the formula that the proof was written for?")
+            .at(error.file().unwrap_or_default(), error.line().unwrap_or(0))
     }
 
     pub fn set_level(&mut self, level: u32) {
