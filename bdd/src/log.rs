@@ -11,7 +11,8 @@ use crate::Error;
 /// Dead clauses wait until a checker would hold this many more clauses than have ever been needed at
 /// once. It hardly notices them, and the last deletions of a proof are never written.
 const DELETION_BATCH: i64 = 4096;
-const TAPE_BYTES: usize = 1 << 20;
+/// Just below a power of two, so that the last step seldom doubles the buffer.
+const TAPE_BYTES: usize = 240 << 10;
 
 /// Takes the next tape, and says whether it wants more.
 pub type Sink<'s> = &'s mut dyn FnMut(Tape) -> bool;

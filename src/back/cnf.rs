@@ -65,7 +65,10 @@ impl Encoding {
             let lits = layout.clause(input);
             Trusted::Clause(self.clause(&lits)?, lits.into())
         } else {
-            Trusted::Diagram(Diagram::encode(&layout.shape(input, max_nodes)?, self)?)
+            let shape = layout.shape(input, max_nodes)?;
+            self.lits.reserve(5 * shape.size());
+            self.clause_ends.reserve(2 * shape.size());
+            Trusted::Diagram(Diagram::encode(&shape, self)?)
         };
         self.input_ends.push(self.counter.clauses);
         Ok(trusted)

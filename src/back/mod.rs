@@ -31,7 +31,7 @@ use self::given::{Listed, Tie};
 use self::layout::Layout;
 use self::segment::Segment;
 use crate::constraint::Var;
-use crate::pbip::{Place, Proof, Rule, Source, Step, StepId};
+use crate::pbip::{self, Place, Proof, Rule, Source, Step, StepId};
 use crate::{Error, Limits, Result};
 
 /// The rules by which a job chooses its order, its encoding and its cuts. Stored shards fit only a job
@@ -257,24 +257,30 @@ impl Job {
         later.iter().take_while(move |death| death.0.index() == index).map(|death| death.1)
     }
 
-    /// The proof that is translated. It is the one given, unless adder circuits have been put in.
-    pub fn proof(&self) -> &Proof {
-        &self.proof
-    }
-
     /// A variable's DIMACS number.
     pub fn number(&self, var: Var) -> u32 {
         self.layout.var(var).number()
     }
 
-    /// The numbers of the clauses that encode an input of [`Job::proof`].
-    pub fn clauses_of(&self, input: StepId) -> Vec<u32> {
+    /// The numbers of the clauses that encode an input.
+    fn clauses_of(&self, input: StepId) -> Vec<u32> {
         match (&self.encoding, self.proof.steps[input.index()].rule.source()) {
             (Some(encoding), Some(_)) => encoding.block(input.index()).collect(),
             (None, Some(Source::Formula(number))) => vec![*number],
             (None, Some(Source::Clauses(numbers))) => numbers.clone(),
             _ => Vec::new(),
         }
+    }
+
+    /// Writes the proof that is translated. It is the one given, unless adder circuits have been put in.
+    pub fn write_pbip(&self, out: &mut dyn Write) -> Result<()> {
+        let lits = self.proof.steps.iter().flat_map(|step| step.constraint.lits());
+        let mut occurs = vec![false; self.proof.names.len()];
+        lits.for_each(|lit| occurs[lit.var().index()] = true);
+        let mut vars: Vec<Var> = (0..occurs.len()).filter(|index| occurs[*index]).map(Var::new).collect();
+        vars.sort_unstable_by_key(|var| self.layout.levels[var.index()]);
+        let order: Vec<u32> = vars.into_iter().map(|var| self.number(var)).collect();
+        Ok(pbip::write((&self.proof, &order), &|var| self.number(var), &|input| self.clauses_of(input), out)?)
     }
 
     /// Writes nothing if the CNF is the user's own.

@@ -6,10 +6,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::Edition;
 use super::derivation::Derivation;
 use super::layout::Layout;
 use crate::constraint::Var;
-use crate::pbip::{Proof, Rule};
+use crate::pbip::{Proof, Rule, Source, Step};
 
 const SAMPLE: usize = 60;
 /// The file's own order stands unless another is estimated to save this share.
@@ -25,8 +26,10 @@ pub fn choose(proof: &Proof, layout: &mut Layout, precedences: &[(Var, Var)]) {
     let mut by_number: Vec<Var> = (0..proof.names.len()).map(Var::new).collect();
     by_number.sort_by_key(|var| layout.var(*var));
     let levels = |first: &[Var]| levels(defined.iter().chain(first).chain(&by_number), by_number.len());
-    if !precedences.is_empty() {
-        layout.levels = levels(&respecting(precedences, &by_number));
+    let fixed = (!precedences.is_empty()).then(|| levels(&respecting(precedences, &by_number)));
+    let as_named = (layout.edition > Edition::First).then(|| as_named(proof, precedences)).flatten();
+    if let (Some(fixed), None) = (&fixed, &as_named) {
+        layout.levels = fixed.clone();
         return;
     }
     let derivations: Vec<_> = proof
@@ -38,13 +41,15 @@ pub fn choose(proof: &Proof, layout: &mut Layout, precedences: &[(Var, Var)]) {
     let sample: Vec<_> = sample.filter_map(|step| Derivation::of(step, &proof.steps)).collect();
     let mut scope = layout.scope();
     let mut cost = |layout: &Layout| sample.iter().map(|step| step.estimate(layout, &mut scope)).sum::<f64>();
-    layout.levels = levels(&[]);
+    let is_free = fixed.is_none();
+    layout.levels = fixed.unwrap_or_else(|| levels(&[]));
     if sample.is_empty() {
         return;
     }
     let mut least = cost(layout) * (1.0 - MARGIN);
-    for first in [by_falling_coefficient(proof), by_summands(proof, true), by_summands(proof, false)] {
-        let before = std::mem::replace(&mut layout.levels, levels(&first));
+    let firsts = is_free.then(|| [by_falling_coefficient(proof), by_summands(proof, true), by_summands(proof, false)]);
+    for candidate in firsts.iter().flatten().map(|first| levels(first)).chain(as_named) {
+        let before = std::mem::replace(&mut layout.levels, candidate);
         if layout.levels == before {
             continue;
         }
@@ -53,6 +58,17 @@ pub fn choose(proof: &Proof, layout: &mut Layout, precedences: &[(Var, Var)]) {
             _ => layout.levels = before,
         }
     }
+}
+
+/// The order in which a PBIP file names its variables, if it can serve. Our own files state theirs so.
+fn as_named(proof: &Proof, precedences: &[(Var, Var)]) -> Option<Vec<u32>> {
+    let is_in_place = |step: &Step| match &step.rule {
+        Rule::Define { var, body } => body.lits().iter().all(|lit| *var < lit.var()),
+        Rule::Input(source) => matches!(source, Source::Clauses(_)),
+        _ => true,
+    };
+    let serves = proof.steps.iter().all(is_in_place) && precedences.iter().all(|(above, below)| above < below);
+    serves.then(|| (0..proof.names.len() as u32).collect())
 }
 
 /// Each variable's place at its first mention.

@@ -13,7 +13,7 @@ use crate::back::{Edition, Job};
 use crate::front::{Outcome, Stage};
 use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, write_lrat};
 use crate::verify::{Official, Opinion, Request};
-use crate::{Input, Result, pbip};
+use crate::{Input, Result};
 pub use solver::Solver;
 use tally::Tally;
 
@@ -95,7 +95,7 @@ pub fn compare(formula: &Input, proof: &Input, solver: Option<&Solver>, options:
     let Some(job) = prepared.take_job(&options.limits, Edition::LATEST)? else { return Ok(sizes) };
 
     let mut tally = Tally::default();
-    pbip::write(job.proof(), &|var| job.number(var), &|input| job.clauses_of(input), &mut tally)?;
+    job.write_pbip(&mut tally)?;
     sizes.push(tally.size(Formalism::Pbip, Some(simplifying)));
 
     let mut cnf = Vec::new();

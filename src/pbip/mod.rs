@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub use read::{definition, read};
+pub use read::{definition, is_own, read};
 pub use simplify::{is_clausal, simplify};
 pub use write::write;
 

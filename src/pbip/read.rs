@@ -3,11 +3,13 @@
 //! The result keeps the invariants of [`Proof`] whatever the file does: inputs are moved to the front,
 //! defined variables are fresh, and the hints of `u` lines have been replayed. Implications are not checked.
 
+use std::io::{BufRead, BufReader, Read};
 use std::sync::Arc;
 
 use fxhash::FxHashSet;
 
 use super::replay::{Group, replay};
+use super::write::{HEADER, ORDER};
 use super::{Antecedent, Place, Proof, Rule, Source, Step, StepId};
 use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::error::{Error, Result};
@@ -27,8 +29,14 @@ pub fn read(input: &Input, cnf: Option<&Dimacs>, limits: &Limits) -> Result<Proo
         numbered: Vec::new(),
         inputs: 0,
         defined: FxHashSet::default(),
+        mentioned: Vec::new(),
         in_cnf: None,
     };
+    for number in
+        stated_order(input).into_iter().filter(|number| (1..=limits.max_variable.min(i32::MAX as u32)).contains(number))
+    {
+        reader.proof.names.numbered(number);
+    }
     reader.lexer.skip_blank_lines()?;
     while reader.lexer.token() != Token::End {
         let line = reader.lexer.line();
@@ -36,6 +44,25 @@ pub fn read(input: &Input, cnf: Option<&Dimacs>, limits: &Limits) -> Result<Proo
         reader.lexer.skip_blank_lines()?;
     }
     arrange(reader.proof).map_err(|error| error.in_file(input.name()))
+}
+
+/// What follows, if the file starts with this text.
+fn after(input: &Input, start: &str) -> Option<impl BufRead + use<>> {
+    // An error in reading will come again, where its line is known.
+    let (mut text, mut head) = (BufReader::new(input.text().ok()?), Vec::new());
+    text.by_ref().take(start.len() as u64).read_to_end(&mut head).ok()?;
+    (head == start.as_bytes()).then_some(text)
+}
+
+/// Whether the file says that [`write`](super::write()) wrote it.
+pub fn is_own(input: &Input) -> bool {
+    after(input, HEADER).is_some()
+}
+
+/// The variables of an `order` comment on the second line. Naming them first offers their order to the back end.
+fn stated_order(input: &Input) -> Vec<u32> {
+    let line = after(input, &format!("{HEADER}\n{ORDER}")).and_then(|text| text.lines().next()?.ok());
+    line.unwrap_or_default().split_ascii_whitespace().filter_map(|word| word.parse().ok()).collect()
 }
 
 struct Reader<'a> {
@@ -48,6 +75,8 @@ struct Reader<'a> {
     numbered: Vec<Option<[StepId; 2]>>,
     inputs: u32,
     defined: FxHashSet<Var>,
+    /// By variable, whether a constraint so far has it.
+    mentioned: Vec<bool>,
     /// The CNF's variables, once a definition has needed them.
     in_cnf: Option<FxHashSet<u32>>,
 }
@@ -97,10 +126,16 @@ impl Reader<'_> {
         for (half, constraint) in halves.into_iter().enumerate() {
             let rule = rule(&self.proof, half, &constraint)?;
             let place = Place { file: 0, line: self.lexer.line() };
+            self.mention(constraint.lits().iter().map(|lit| lit.var()));
             self.proof.steps.push(Step { constraint: Arc::new(constraint), rule, place });
         }
         self.numbered.push(Some([first, StepId(self.proof.steps.len() as u32 - 1)]));
         Ok(())
+    }
+
+    fn mention(&mut self, vars: impl Iterator<Item = Var>) {
+        self.mentioned.resize(self.proof.names.len(), false);
+        vars.for_each(|var| self.mentioned[var.index()] = true);
     }
 
     fn index_of(&self, number: &Int) -> Result<usize> {
@@ -207,14 +242,14 @@ impl Reader<'_> {
     }
 
     fn definition(&mut self) -> Result<()> {
-        let known = self.proof.names.len();
         let var = terms::variable(&mut self.lexer, &mut self.proof.names)?;
         let body = Arc::new(terms::inequality(&mut self.lexer, &mut self.proof.names, None)?);
         self.lexer.expect(b';')?;
-        if var.index() < known || body.position(var).is_some() || self.is_in_cnf(var) {
+        if self.mentioned.get(var.index()) == Some(&true) || body.position(var).is_some() || self.is_in_cnf(var) {
             return Err(Error::invalid(format!("{} cannot be defined: it is not fresh", self.proof.names.name(var))));
         }
         self.defined.insert(var);
+        self.mention(body.lits().iter().map(|lit| lit.var()).chain([var]));
         let [implies, converse] = definition(var, &body);
         self.add(vec![implies], |_, _, _| Ok(Rule::Define { var, body: body.clone() }))?;
         self.add(vec![converse], |_, _, _| Ok(Rule::Converse))

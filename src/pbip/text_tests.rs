@@ -25,7 +25,7 @@ fn written(proof: &Proof) -> String {
         _ => Vec::new(),
     };
     let mut text = Vec::new();
-    write(proof, &|var| proof.names.number(var).unwrap(), &clauses, &mut text).unwrap();
+    write((proof, &[]), &|var| proof.names.number(var).unwrap(), &clauses, &mut text).unwrap();
     String::from_utf8(text).unwrap()
 }
 

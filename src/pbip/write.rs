@@ -8,9 +8,13 @@ use super::read::definition;
 use super::{Antecedent, Proof, Rule, StepId, Unit};
 use crate::constraint::{Constraint, Int, Lit, Var};
 
+pub(super) const HEADER: &str = "* PBIP, pb2lrat format 1";
+pub(super) const ORDER: &str = "* order";
+
+/// `order` has the numbers of the variables from the top of a BDD down.
 /// `number` gives each variable its number in the CNF, and `clauses_of` each input its clauses there.
 pub fn write(
-    proof: &Proof,
+    (proof, order): (&Proof, &[u32]),
     number: &dyn Fn(Var) -> u32,
     clauses_of: &dyn Fn(StepId) -> Vec<u32>,
     out: &mut dyn Write,
@@ -20,7 +24,10 @@ pub fn write(
         step.rule.antecedents().for_each(|id| last_use[id.index()] = index);
     }
     let mut writer = Writer { proof, number, out, lines: 0, numbers: Vec::new(), dead: Vec::new() };
-    writeln!(writer.out, "* PBIP, pb2lrat format 1")?;
+    writeln!(writer.out, "{HEADER}")?;
+    if !order.is_sorted() {
+        writeln!(writer.out, "{ORDER}{}", order.iter().map(|number| format!(" {number}")).collect::<String>())?;
+    }
     for (index, step) in proof.steps.iter().enumerate() {
         let line = writer.step(StepId(index as u32), clauses_of)?;
         writer.numbers.push(line);

@@ -99,7 +99,8 @@ impl Prepared {
                 let inputs = steps.steps.iter().filter(|step| matches!(step.rule, Rule::Input(_)));
                 let formula = options.certify_encoding.then(|| inputs.map(|step| step.constraint.clone()).collect());
                 let (claim, files) = (Claim::Unsat.to_string(), vec![proof.name().to_owned()]);
-                Ok(Prepared { claim, proof: Some(steps), given, formula, files, report }.simplified(options))
+                Ok(Prepared { claim, proof: Some(steps), given, formula, files, report }
+                    .simplified(!pbip::is_own(proof), options))
             }
         }
     }
@@ -112,12 +113,13 @@ impl Prepared {
         let given = own.map(|dimacs| own_cnf(&stages[0].formula, dimacs, &mut report)).transpose()?;
         let claim = claim_words(claim, !assumptions.is_empty());
         let formula = options.certify_encoding.then_some(formula.constraints);
-        Ok(Prepared { claim, proof, given, formula, files, report }.simplified(options))
+        Ok(Prepared { claim, proof, given, formula, files, report }.simplified(true, options))
     }
 
-    fn simplified(mut self, options: &Options) -> Prepared {
+    fn simplified(mut self, hidden_sums: bool, options: &Options) -> Prepared {
         options.observer.phase("simplifying");
-        self.proof = timed(&mut self.report.seconds.plan, || self.proof.take().map(pbip::simplify));
+        self.proof =
+            timed(&mut self.report.seconds.plan, || self.proof.take().map(|proof| pbip::simplify(proof, hidden_sums)));
         if let Some(proof) = &self.proof {
             self.report.steps_kept = proof.steps.len() as u64;
             self.report.rup_kept = written_rups(proof);

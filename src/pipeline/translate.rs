@@ -8,7 +8,7 @@ use super::destination::Target;
 use super::{Destinations, Evidence, Options, Prepared, Produce, Report, Staged};
 use super::{commit, encoding, write_lrat};
 use crate::back::{Edition, Job};
-use crate::{Class, Input, Result, pbip};
+use crate::{Class, Input, Result};
 
 /// Translates a proof to `PREFIX.cnf` and `PREFIX.lrat`, and checks them.
 ///
@@ -60,9 +60,7 @@ impl Outputs {
     pub fn write(&mut self, job: &Job, produce: Produce, prepared: &mut Prepared, options: &Options) -> Result<()> {
         let cnf = self.write_formula(job, prepared, options)?;
         if options.pbip {
-            self.files.push(Staged::write(&self.destinations.claim("pbip")?, |out| {
-                Ok(pbip::write(job.proof(), &|var| job.number(var), &|input| job.clauses_of(input), out)?)
-            })?);
+            self.files.push(Staged::write(&self.destinations.claim("pbip")?, |out| job.write_pbip(out))?);
         }
         let cnf = options.check_lrat.then_some(cnf);
         let lrat = self.lrat.write(|out| write_lrat(job, produce, cnf, out, options, &mut prepared.report));

@@ -56,6 +56,12 @@ fn our_pbip_translates_back() {
     sandbox.ok(&format!("{CLIQUE} -o out --pbip"));
     assert_eq!(sandbox.ok("translate out.cnf out.pbip -o again").verdict(), "CERTIFIED UNSAT");
     assert!(sandbox.refutes("out.cnf", "again.lrat"));
+
+    // An adder's words have narrow BDDs only in the order that the file states.
+    let files = ["opb", "pbp"].map(|ending| sandbox.copy(&format!("tests/cases/exact-v1/knapsack20.{ending}")));
+    sandbox.ok(&format!("translate {} -o adders --form adder --pbip", files.join(" ")));
+    sandbox.ok("translate adders.cnf adders.pbip -o again --max-output 200M --max-nodes 100000");
+    assert!(sandbox.read("again.lrat").len() < 2 * sandbox.read("adders.lrat").len());
 }
 
 #[test]

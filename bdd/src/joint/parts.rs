@@ -4,7 +4,6 @@ use std::ops::{Index, IndexMut};
 
 use fxhash::FxHashMap;
 use lrat::Lit;
-use smallvec::SmallVec;
 
 use crate::NodeId;
 use crate::derive::Cite;
@@ -15,7 +14,7 @@ pub(crate) type PartId = NodeId;
 /// The clauses that lead from a part's guard to the node where it branches.
 #[derive(Clone)]
 pub(crate) enum Entry {
-    Ready(SmallVec<[Cite; 2]>),
+    Ready(Vec<Cite>),
     /// A path in an operand from this node, whose link is made only if some lemma passes by.
     Pending {
         operand: usize,
@@ -44,7 +43,7 @@ impl Part {
 
     /// A part with no clauses, whose guard is its literal.
     pub fn literal(lit: Lit, level: u32) -> Part {
-        let (hi, lo, entry) = (PartId::TRUE, PartId::FALSE, Entry::Ready(SmallVec::new()));
+        let (hi, lo, entry) = (PartId::TRUE, PartId::FALSE, Entry::Ready(Vec::new()));
         Part { level, lit, hi, lo, guard: Some(lit), strict: false, entry, hi_clause: None, lo_clause: None }
     }
 
@@ -111,7 +110,7 @@ impl Parts {
 
     /// A root for `id` that needs no assumption, given the clause that asserts it. Its entry must be ready.
     pub fn asserted(&mut self, id: PartId, assertion: Cite) -> PartId {
-        let mut entry: SmallVec<_> = [assertion].into_iter().collect();
+        let mut entry = vec![assertion];
         match id {
             PartId::TRUE => id,
             PartId::FALSE => self.add(Part::doomed(None, Entry::Ready(entry))),

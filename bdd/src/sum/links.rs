@@ -118,7 +118,7 @@ impl Operands<'_, '_> {
         let (diagram, lasts) = (&*diagrams[operand], matches!(diagrams[operand], Cow::Borrowed(_)));
         let path: SmallVec<[Hop; 32]> = scope.path(diagram, from).collect();
         let entry = Linker { diagram, lasts, context, cache, log, rup, temporary }.entry(&path)?;
-        self.parts[id].entry = Entry::Ready(entry);
+        self.parts[id].entry = Entry::Ready(entry.into_vec());
         Ok(())
     }
 }

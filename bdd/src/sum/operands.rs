@@ -143,7 +143,7 @@ impl<'o> Operands<'o, '_> {
                     } else if from == to && node.branch.is_literal() && guard == Some(lit) {
                         self.parts.literal(lit, level)
                     } else {
-                        let entry = if from == to { Entry::Ready(SmallVec::new()) } else { entry };
+                        let entry = if from == to { Entry::Ready(Vec::new()) } else { entry };
                         let (hi_clause, lo_clause) = (diagram.edge(to, true), diagram.edge(to, false));
                         self.parts.add(Part { level, lit, hi, lo, guard, strict, entry, hi_clause, lo_clause })
                     }

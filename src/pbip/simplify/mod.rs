@@ -16,12 +16,14 @@ use self::linear::Adder;
 use super::{Antecedent, Proof, Rule, Step, StepId, Unit};
 use crate::constraint::{Constraint, Int};
 
-pub fn simplify(mut proof: Proof) -> Proof {
+/// With `hidden_sums`, an implication from several steps may be a sum, as in the files of the paper's tools.
+pub fn simplify(mut proof: Proof, hidden_sums: bool) -> Proof {
     stop_at_first_contradiction(&mut proof);
     proof.drop_unused(false);
     let mut adder = Adder::new(proof.names.len());
     for index in 0..proof.steps.len() {
-        if let Some(summands) = adder.as_sum(&proof.steps, index) {
+        let is_joint = matches!(&proof.steps[index].rule, Rule::Implied(ids) if ids.len() > 1);
+        if let Some(summands) = (hidden_sums || !is_joint).then(|| adder.as_sum(&proof.steps, index)).flatten() {
             proof.steps[index].rule = Rule::Sum(summands);
         }
     }
