@@ -8,7 +8,7 @@
 use lrat::{Kind, Lit};
 
 use crate::Error;
-use crate::derive::{Cite, some};
+use crate::derive::{Cite, Deriver, some};
 use crate::writer::Writer;
 
 /// Bytes of text LRAT for a node with its lemmas.
@@ -62,7 +62,37 @@ pub(crate) fn nodes(degree: isize, rows: usize) -> f64 {
     (degree.max(0) * (rows as isize - degree + 1).max(0)) as f64
 }
 
+/// For each j, the lemmas of a row: from the old node for j + 1, and from that for j.
 type Lemmas = Vec<[Option<Cite>; 2]>;
+
+impl Claim {
+    /// Refutes the negation of a lemma about this claim's `own` node, or about the next claim's if it has
+    /// none. `below` are the next claim's lemmas for j - 1 and j.
+    fn refute(
+        &self,
+        own: Option<&Node>,
+        source: Option<&Node>,
+        (below, side): (&[[Option<Cite>; 2]], usize),
+        rup: &mut Deriver,
+    ) -> Result<(), Error> {
+        // The source of a new claim is the next one's.
+        let source = source.filter(|_| !self.is_new);
+        rup.cite(source.and_then(|node| node.hi.as_ref()).into_iter().chain(&self.descend));
+        let if_true = &below[0][side];
+        let if_false = below[1][side].iter().chain(source.map(|node| &node.lo));
+        let if_false = if_false.chain(&self.is_met[side]).chain(&below[1][1]);
+        match own {
+            Some(Node { hi, lo, .. }) => {
+                hi.iter().try_for_each(|hi| rup.candidate(hi, |rup| rup.cite(if_true)))?;
+                rup.candidate(lo, |rup| rup.cite(if_false))?;
+                rup.end_candidates();
+            }
+            None if self.remains.is_some() => rup.cite(if_true),
+            None => rup.cite(if_false),
+        }
+        Ok(())
+    }
+}
 
 impl Tally {
     pub fn is_contradiction(&self) -> bool {
@@ -81,6 +111,7 @@ impl Tally {
         let (most, count) = (degree.max(0) as usize, claims.iter().filter(|claim| claim.remains.is_some()).count());
         let first = claims.iter().position(|claim| !claim.is_met[0].is_empty() || claim.vacant.is_some());
         let (mut rows, mut old_rows) = (Vec::<Row>::with_capacity(count), self.rows.len());
+        // From the last claim up: the lemmas below, the nearest `vacant`, and how many claims are new.
         let (mut lemmas, mut vacant, mut new): (Lemmas, _, _) = (vec![Default::default(); most + 1], None, 0);
         for (index, claim) in claims.iter().enumerate().rev() {
             old_rows -= usize::from(!claim.is_new);
@@ -89,6 +120,7 @@ impl Tally {
             let below = rows.len() + usize::from(claim.remains.is_some());
             let (mut row, mut made): (Row, Lemmas) = (vec![None; most + 1], vec![Default::default(); most + 1]);
             for j in most.saturating_sub(count - below).max(1)..=most {
+                // `None` if there is no such lemma, and `Some(None)` if it needs no old node.
                 let source = |side: usize| match (j + 1 - side).saturating_sub(new) {
                     _ if side == 1 && first.is_none_or(|first| index <= first) => None,
                     0 => Some(None),
@@ -99,27 +131,13 @@ impl Tally {
                 }
                 let target =
                     if claim.remains.is_some() { row[j].as_ref() } else { rows.last().and_then(|row| row[j].as_ref()) };
-                for side in 0..2 {
+                for (side, lemma) in made[j].iter_mut().enumerate() {
                     let Some(source) = source(side) else { continue };
-                    let rup = &mut *writer.rup;
                     let assumed =
                         [target.map(|node| !node.guard), source.map(|node| node.guard), vacant.filter(|_| side == 1)];
-                    assumed.into_iter().flatten().chain(context.iter().copied()).for_each(|lit| rup.assume(lit));
-                    let source = source.filter(|_| !claim.is_new);
-                    rup.cite(source.and_then(|node| node.hi.as_ref()).into_iter().chain(&claim.descend));
-                    let if_true = &lemmas[j - 1][side];
-                    let if_false = lemmas[j][side].iter().chain(source.map(|node| &node.lo)).chain(&claim.is_met[side]);
-                    let if_false = if_false.chain(&lemmas[j][1]);
-                    match &row[j] {
-                        Some(Node { hi, lo, .. }) => {
-                            hi.iter().try_for_each(|hi| rup.candidate(hi, |rup| rup.cite(if_true)))?;
-                            rup.candidate(lo, |rup| rup.cite(if_false))?;
-                            rup.end_candidates();
-                        }
-                        None if claim.remains.is_some() => rup.cite(if_true),
-                        None => rup.cite(if_false),
-                    }
-                    made[j][side] = rup.lemma(writer.log, Kind::Lemma)?;
+                    assumed.iter().flatten().chain(context).for_each(|lit| writer.rup.assume(*lit));
+                    claim.refute(row[j].as_ref(), source, (&lemmas[j - 1..=j], side), writer.rup)?;
+                    *lemma = writer.rup.lemma(writer.log, Kind::Lemma)?;
                 }
             }
             writer.retire(std::mem::replace(&mut lemmas, made).iter().flatten().flatten());

@@ -117,7 +117,10 @@ fn runs(job: &Job, costs: &[f64]) -> Vec<Run> {
     let conclusion = |sum: StepId| conclusions[sum.index()].filter(|id| is_own(id.index())).unwrap_or(sum);
     sums.sort_by_key(|(sum, _)| conclusion(*sum));
     let run = |sums: &[(StepId, StepId)]| {
-        let bound = Bound::new(job, sums.get(1)?.1)?;
+        // Looking closer takes time in the size of the formula, which only a costly run is worth.
+        let bytes: f64 = sums.iter().map(|(sum, _)| costs[sum.index()]).sum();
+        let is_costly = bytes > (job.proof.names.len() + job.inputs().len()) as f64;
+        let bound = Bound::new(job, sums.get(1).filter(|_| is_costly)?.1)?;
         let entries = sums.iter().filter_map(|(sum, _)| bound.entry(job, *sum, conclusion(*sum)));
         // A sum that stands alone has a long clause, which may make it dearer in a batch.
         let pays = |entry: &Entry| entry.conclusion != entry.sum || entry.cover.estimate() < costs[entry.sum.index()];

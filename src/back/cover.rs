@@ -153,10 +153,11 @@ impl Bound {
         }
         let (mut group_of, mut sizes) = (Vec::<usize>::new(), Vec::new());
         for earlier in self.conflicts(job) {
-            let mut strangers = sizes.clone();
-            earlier.iter().for_each(|at| strangers[group_of[*at as usize]] -= 1);
-            let group = strangers.iter().position(|count| *count == 0).unwrap_or(sizes.len());
-            sizes.resize(sizes.len().max(group + 1), 0u32);
+            let mut met: Vec<usize> = earlier.iter().map(|at| group_of[*at as usize]).collect();
+            met.sort_unstable();
+            let whole = met.chunk_by(|a, b| a == b).find(|members| members.len() == sizes[members[0]]);
+            let group = whole.map_or(sizes.len(), |members| members[0]);
+            sizes.resize(sizes.len().max(group + 1), 0);
             sizes[group] += 1;
             group_of.push(group);
         }

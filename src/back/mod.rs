@@ -12,9 +12,11 @@ mod cnf;
 mod cost;
 mod cover;
 mod derivation;
+mod edition;
 mod given;
 mod layout;
 mod order;
+mod quotients;
 mod schedule;
 mod segment;
 
@@ -27,26 +29,13 @@ use lrat::Cnf;
 pub use self::adder::Form;
 use self::cnf::{Counter, Encoding};
 use self::cost::Estimator;
+pub use self::edition::Edition;
 use self::given::{Listed, Tie};
 use self::layout::Layout;
 use self::segment::Segment;
 use crate::constraint::Var;
 use crate::pbip::{self, Place, Proof, Rule, Source, Step, StepId};
 use crate::{Error, Limits, Result};
-
-/// The rules by which a job chooses its order, its encoding and its cuts. Stored shards fit only a job
-/// that has chosen as theirs did, so a change to any of those choices, or to the estimates behind
-/// them, is a new edition, and the old ones must still choose as they did.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Edition {
-    /// Every sum is proved by itself.
-    First,
-    Batches,
-}
-
-impl Edition {
-    pub const LATEST: Edition = Edition::Batches;
-}
 
 /// What every segment knows of a step without translating it.
 #[derive(Clone)]
@@ -131,7 +120,7 @@ impl Job {
         };
         order::choose(&proof, &mut layout, &precedences);
         let adder::Lowered { mut proof, levels, circuits } = adder::lower(proof, &layout, given.is_none(), limits)?;
-        fuse_quotients(&mut proof.steps);
+        quotients::fuse(&mut proof.steps);
         if proof.steps.last().is_some_and(|last| last.rule.source().is_none()) {
             proof.drop_unused(true);
         }
@@ -338,24 +327,4 @@ fn listed<'p>(proof: &'p Proof, given: &Cnf, layout: &Layout) -> Result<Vec<List
     let list =
         |input: &'p Step| Listed::new(input, given, layout).map_err(|e| e.at_place(input.place.file, input.place.line));
     inputs(proof).iter().map(list).collect()
-}
-
-/// Proves a quotient straight from the summands of its dividend, if nothing else needs that.
-fn fuse_quotients(steps: &mut [Step]) {
-    let dividend = |step: &Step| match &step.rule {
-        Rule::Quotient(id, _) => Some(*id),
-        Rule::Sum(summands) if summands.len() == 1 => Some(summands[0].0),
-        _ => None,
-    };
-    if steps.iter().all(|step| dividend(step).is_none()) {
-        return;
-    }
-    let mut uses = vec![0u32; steps.len()];
-    steps.iter().flat_map(|step| step.rule.antecedents()).for_each(|id| uses[id.index()] += 1);
-    for index in 0..steps.len() {
-        let Some(only) = dividend(&steps[index]) else { continue };
-        if uses[only.index()] == 1 && matches!(steps[only.index()].rule, Rule::Sum(_) | Rule::Quotient(..)) {
-            steps[index].rule = std::mem::replace(&mut steps[only.index()].rule, Rule::Implied(Vec::new()));
-        }
-    }
 }
