@@ -7,8 +7,9 @@
 use lrat::{ClauseId, Hint, Kind, Lit};
 use smallvec::SmallVec;
 
+use crate::Error;
 use crate::log::Log;
-use crate::{Error, table};
+use crate::table::Table;
 
 /// A clause with its id.
 #[derive(Clone, Debug)]
@@ -55,7 +56,7 @@ enum Status {
 
 pub(crate) struct Deriver {
     /// For each true literal, its place in `trail` plus one.
-    place: Vec<u32>,
+    place: Table<u32>,
     trail: Vec<Entry>,
     causes: Vec<u32>,
     status: Status,
@@ -72,7 +73,7 @@ impl Deriver {
     }
 
     fn place_of(&self, lit: Lit) -> Option<usize> {
-        self.place.get(lit.index()).and_then(|place| (*place as usize).checked_sub(1))
+        (self.place.get(lit.index()) as usize).checked_sub(1)
     }
 
     pub fn is_true(&self, lit: Lit) -> bool {
@@ -84,11 +85,8 @@ impl Deriver {
     }
 
     fn push(&mut self, lit: Lit, reason: Option<ClauseId>) {
-        if self.place.len() <= lit.index() {
-            table::grow(&mut self.place, 2 * lit.index() + 2);
-        }
         self.trail.push(Entry { lit, reason, causes_end: self.causes.len() as u32, needed: false });
-        self.place[lit.index()] = self.trail.len() as u32;
+        self.place.set(lit.index(), self.trail.len() as u32);
     }
 
     pub fn assume(&mut self, lit: Lit) {
@@ -144,7 +142,7 @@ impl Deriver {
         while self.trail.len() > base {
             let Some(entry) = self.trail.pop() else { break };
             let start = self.trail.last().map_or(0, |last| last.causes_end as usize);
-            self.place[entry.lit.index()] = 0;
+            self.place.set(entry.lit.index(), 0);
             match entry.reason {
                 Some(id) if entry.needed => {
                     self.hints.push(Hint::propagate(id));

@@ -1,8 +1,56 @@
-//! Tables by variable, of which a formula with sparse numbers uses only a few pages.
+//! A table by variable or literal, whose memory follows the entries in use even if their numbers are sparse.
 
-/// Lengthens a table with zeros. Unlike `resize` it writes none of them, so they take no memory until they are set.
-pub(crate) fn grow<T: Copy + Default + PartialEq>(table: &mut Vec<T>, length: usize) {
-    let mut longer = vec![T::default(); length];
-    longer.iter_mut().zip(&*table).filter(|(_, old)| **old != T::default()).for_each(|(new, old)| *new = *old);
-    *table = longer;
+use fxhash::FxHashMap;
+
+/// Entries below this are in one array, and the others in pages.
+const NEAR: usize = 1 << 23;
+const PAGE: usize = 1 << 10;
+
+/// Every entry is `T::default()` until it is set.
+#[derive(Default)]
+pub(crate) struct Table<T> {
+    near: Vec<T>,
+    far: FxHashMap<usize, Box<[T; PAGE]>>,
+}
+
+impl<T: Copy + Default> Table<T> {
+    #[inline]
+    pub fn get(&self, index: usize) -> T {
+        match self.near.get(index) {
+            Some(entry) => *entry,
+            None if index < NEAR => T::default(),
+            None => self.far.get(&(index / PAGE)).map_or_else(T::default, |page| page[index % PAGE]),
+        }
+    }
+
+    #[inline]
+    pub fn set(&mut self, index: usize, value: T) {
+        match self.near.get_mut(index) {
+            Some(entry) => *entry = value,
+            None => *self.make_room(index) = value,
+        }
+    }
+
+    #[cold]
+    fn make_room(&mut self, index: usize) -> &mut T {
+        if index >= NEAR {
+            return &mut self.far.entry(index / PAGE).or_insert_with(|| Box::new([T::default(); PAGE]))[index % PAGE];
+        }
+        self.near.resize((2 * index + 2).min(NEAR), T::default());
+        &mut self.near[index]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sparse_entries_take_a_page_each() {
+        let (mut table, indices) = (Table::<usize>::default(), [5, NEAR, NEAR + PAGE - 1, u32::MAX as usize]);
+        indices.iter().for_each(|index| table.set(*index, *index));
+        assert_eq!(indices.map(|index| table.get(index)), indices);
+        assert_eq!([4, 1000, NEAR - 1, NEAR + 1, 2 * NEAR].map(|index| table.get(index)), [0; 5]);
+        assert_eq!((table.near.len(), table.far.len()), (12, 2));
+    }
 }

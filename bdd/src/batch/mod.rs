@@ -197,7 +197,7 @@ impl Prover<'_> {
         let clauses = counted.positions.iter().map(|position| position.is_true.id);
         Ok(Batch {
             lasting: clauses.chain(seat_covers()).collect(),
-            narrowing: Narrowing::new(counted.some_uncovered, constraint.lits, covers),
+            narrowing: Narrowing::new(counted.some_uncovered, constraint.lits.len(), covers),
             positions: counted.positions,
             selectors,
             exclusions,

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::{Cover, Exclusions, Position};
 use crate::derive::{Cite, Deriver};
 use crate::propagate::propagate;
+use crate::table::Table;
 use crate::writer::Writer;
 use crate::{Error, Trusted};
 
@@ -40,7 +41,7 @@ pub(super) struct Narrowing {
     /// By cover, the longest-lived first.
     decisions: Vec<Vec<Decision>>,
     /// By literal, whether it falsifies a position that the top lemma has ruled out.
-    is_known: Vec<bool>,
+    is_known: Table<bool>,
 }
 
 /// The propagations under a cover's negated clause.
@@ -65,7 +66,7 @@ impl Units<'_, '_> {
 }
 
 impl Narrowing {
-    pub fn new(some_uncovered: Cite, lits: &[Lit], covers: &[Cover]) -> Narrowing {
+    pub fn new(some_uncovered: Cite, positions: usize, covers: &[Cover]) -> Narrowing {
         let mut decisions: Vec<Vec<Decision>> = vec![Vec::new(); covers.len() + 1];
         let mut places = fxhash::FxHashMap::default();
         for (index, cover) in covers.iter().enumerate().rev() {
@@ -84,12 +85,11 @@ impl Narrowing {
         }
         let all = Lemma {
             clause: some_uncovered,
-            open: (0..lits.len() as u32).collect(),
+            open: (0..positions as u32).collect(),
             ruled_out: Vec::new(),
             until: usize::MAX,
         };
-        let is_known = vec![false; lits.iter().map(|lit| (lit.index() | 1) + 1).max().unwrap_or(0)];
-        Narrowing { stack: vec![all], decisions, is_known }
+        Narrowing { stack: vec![all], decisions, is_known: Table::default() }
     }
 
     pub fn clauses(&self) -> impl Iterator<Item = ClauseId> {
@@ -105,7 +105,7 @@ impl Narrowing {
         writer: &mut Writer,
     ) -> Result<(), Error> {
         while let Some(lemma) = self.stack.pop_if(|lemma| lemma.until < cover) {
-            lemma.ruled_out.iter().for_each(|lit| self.is_known[lit.index()] = false);
+            lemma.ruled_out.iter().for_each(|lit| self.is_known.set(lit.index(), false));
             writer.retire([&lemma.clause]);
         }
         let decisions = std::mem::take(&mut self.decisions[cover]);
@@ -139,7 +139,7 @@ impl Narrowing {
             open.iter().for_each(|position| writer.rup.assume(!positions[*position as usize].uncovered));
             self.refute(positions, writer.rup);
             let clause = writer.rup.lemma(writer.log, Kind::Link)?.ok_or(Error::NotImplied)?;
-            ruled_out.iter().for_each(|lit| self.is_known[lit.index()] = true);
+            ruled_out.iter().for_each(|lit| self.is_known.set(lit.index(), true));
             if let Some(replaced) = self.stack.pop_if(|lemma| lemma.until == until) {
                 writer.retire([&replaced.clause]);
                 ruled_out.extend(replaced.ruled_out);
@@ -151,7 +151,7 @@ impl Narrowing {
 
     /// Propagates the units that the top lemma does not account for. Seldom does one of them need the others.
     pub fn propagate(&self, units: &Units, rup: &mut Deriver) {
-        units.propagate(|lit| self.is_known.get(lit.index()) != Some(&true), rup);
+        units.propagate(|lit| !self.is_known.get(lit.index()), rup);
     }
 
     /// Reaches a conflict if every literal that is still open is false or covered.

@@ -157,7 +157,7 @@ impl<'s> Prover<'s> {
     ) -> Result<Trusted, Error> {
         let lits: Vec<Vec<Lit>> = from.iter().map(|trusted| trusted.literals(&level)).collect();
         let all = || lits.iter().flatten().copied().chain(target.clone());
-        self.scope.reset(all());
+        self.scope.reset();
         self.scope.keep(all().map(|lit| (level(lit), lit)));
         let context = Context::default();
         let mut operands = self.operands(&context);

@@ -6,7 +6,8 @@
 use lrat::Lit;
 
 use super::{Goal, Summand};
-use crate::{Diagram, Linear, NodeId, Term, Weight, table};
+use crate::table::Table;
+use crate::{Diagram, Linear, NodeId, Term, Weight};
 
 /// Dropping a summand can leave more variables with nothing to cancel them. Chasing that to the end
 /// could take quadratic time, and is not needed for correctness.
@@ -18,10 +19,10 @@ const DROPPED: u32 = u32::MAX;
 pub struct Scope {
     pub(super) is_first_edition: bool,
     /// The complement of each level, so that zero is `DROPPED`.
-    level_of: Vec<u32>,
+    level_of: Table<u32>,
     /// By literal.
-    is_false: Vec<bool>,
-    occurs: Vec<bool>,
+    is_false: Table<bool>,
+    occurs: Table<bool>,
     fixed: Vec<Lit>,
     kept: Vec<(u32, Lit)>,
 }
@@ -47,11 +48,11 @@ impl Scope {
 
     #[inline]
     pub(crate) fn level(&self, lit: Lit) -> u32 {
-        !self.level_of[lit.var().number() as usize]
+        !self.level_of.get(lit.var().number() as usize)
     }
 
     pub(super) fn is_false(&self, lit: Lit) -> bool {
-        self.is_false[lit.index()]
+        self.is_false.get(lit.index())
     }
 
     pub(super) fn levels(&self) -> usize {
@@ -72,16 +73,10 @@ impl Scope {
         self.path(diagram, from).last().map_or(from, |step| step.2)
     }
 
-    /// Starts over, with room for these literals.
-    pub(super) fn reset(&mut self, lits: impl Iterator<Item = Lit>) {
-        self.fixed.drain(..).for_each(|lit| self.is_false[lit.index()] = false);
-        self.kept.drain(..).for_each(|(_, lit)| self.level_of[lit.var().number() as usize] = !DROPPED);
-        let vars = lits.map(|lit| lit.var().number() as usize + 1).max().unwrap_or(0);
-        if vars > self.level_of.len() {
-            table::grow(&mut self.level_of, 2 * vars);
-            table::grow(&mut self.is_false, 4 * vars);
-            table::grow(&mut self.occurs, 4 * vars);
-        }
+    /// Starts over.
+    pub(super) fn reset(&mut self) {
+        self.fixed.drain(..).for_each(|lit| self.is_false.set(lit.index(), false));
+        self.kept.drain(..).for_each(|(_, lit)| self.level_of.set(lit.var().number() as usize, !DROPPED));
     }
 
     /// Keeps the variables of these literals, which come with their levels in the whole proof.
@@ -92,7 +87,7 @@ impl Scope {
         self.kept
             .iter()
             .zip(0..)
-            .for_each(|((_, lit), level): (_, u32)| self.level_of[lit.var().number() as usize] = !level);
+            .for_each(|((_, lit), level): (_, u32)| self.level_of.set(lit.var().number() as usize, !level));
     }
 
     pub(super) fn restrict<W: Weight>(&mut self, summands: &[Summand<W>], goal: &Goal<W>) -> Restricted<W> {
@@ -101,10 +96,9 @@ impl Scope {
             Goal::Constraint(target, _) => (&[], Some(*target)),
         };
         let target_terms = || target.into_iter().flat_map(|target| &target.terms);
-        let all_terms = summands.iter().flat_map(|summand| &summand.linear.terms).chain(target_terms());
-        self.reset(all_terms.map(|term| term.lit).chain(clause.iter().copied()));
+        self.reset();
         self.fixed.extend_from_slice(clause);
-        clause.iter().for_each(|lit| self.is_false[lit.index()] = true);
+        clause.iter().for_each(|lit| self.is_false.set(lit.index(), true));
 
         let mut rest: Vec<(usize, Linear<W>)> = Vec::with_capacity(summands.len());
         for (index, Summand { linear, .. }) in summands.iter().enumerate() {
@@ -119,11 +113,11 @@ impl Scope {
         for _ in 0..ROUNDS {
             let lits: Vec<Lit> =
                 terms(&rest).map(|term| term.lit).chain(target_terms().map(|term| !term.lit)).collect();
-            lits.iter().for_each(|lit| self.occurs[lit.index()] = true);
+            lits.iter().for_each(|lit| self.occurs.set(lit.index(), true));
             let before = rest.len();
-            rest.iter_mut().for_each(|(_, linear)| weaken(linear, |lit| !self.occurs[(!lit).index()]));
+            rest.iter_mut().for_each(|(_, linear)| weaken(linear, |lit| !self.occurs.get((!lit).index())));
             rest.retain(|(_, linear)| linear.degree.is_positive());
-            lits.iter().for_each(|lit| self.occurs[lit.index()] = false);
+            lits.iter().for_each(|lit| self.occurs.set(lit.index(), false));
             if rest.len() == before {
                 break;
             }
