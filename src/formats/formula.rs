@@ -23,6 +23,18 @@ pub struct Formula {
     pub dimacs: Option<Dimacs>,
 }
 
+impl Formula {
+    /// Makes room for more constraints like those so far.
+    pub(super) fn reserve(&mut self, more: usize) {
+        self.constraints.reserve(more);
+        self.variables.reserve(2 * more);
+        if !self.labels.is_empty() {
+            self.labels.reserve(more);
+            self.label_names.reserve(more);
+        }
+    }
+}
+
 /// Clauses with their repeated and opposite literals, which an LRAT checker will see too.
 #[derive(Clone, Debug, Default)]
 pub struct Dimacs {

@@ -39,6 +39,13 @@ impl Labels {
         label
     }
 
+    pub(super) fn reserve(&mut self, more: usize) {
+        let Labels { text, ends, table } = self;
+        text.reserve(more * (text.len() / ends.len().max(1) + 2).min(32));
+        ends.reserve(more);
+        table.reserve(more, |&label| xxh3_64(slice(text, ends, label)));
+    }
+
     /// With its `@`.
     pub fn name(&self, label: Label) -> String {
         String::from_utf8_lossy(slice(&self.text, &self.ends, label)).into_owned()

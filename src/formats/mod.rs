@@ -27,7 +27,7 @@ pub fn read_formula(input: &Input, names: &mut Names, limits: &Limits) -> Result
     let refuse = |message| Err(Error::syntax(message).at(input.name(), 1));
     let lexer = || Lexer::new(input, Dialect::Formula, limits);
     let mut formula = match detect(input)? {
-        Kind::Opb | Kind::Empty | Kind::Unknown => opb::read(&mut lexer()?, names)?,
+        Kind::Opb | Kind::Empty | Kind::Unknown => opb::read(&mut lexer()?, names, input.size())?,
         Kind::Dimacs => dimacs::read_cnf(&mut lexer()?, names, limits)?,
         Kind::Wcnf | Kind::Numbers => dimacs::read_wcnf(&mut lexer()?, names, limits)?,
         Kind::VeriPb | Kind::Pbip => {

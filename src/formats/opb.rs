@@ -10,9 +10,17 @@ use super::terms::{self, Relation, Sum};
 use crate::constraint::Names;
 use crate::error::{Error, Result};
 
-pub fn read(lexer: &mut Lexer, names: &mut Names) -> Result<Formula> {
+/// A labelled binary clause takes about this many bytes. Formulas that have many constraints are mostly those.
+const SHORT_CONSTRAINT: u64 = 32;
+/// After this many constraints, room is made at once for what the file's size promises, up to the second number.
+const RESERVATION: [usize; 2] = [1 << 10, 1 << 18];
+
+pub fn read(lexer: &mut Lexer, names: &mut Names, bytes: u64) -> Result<Formula> {
     let mut formula = Formula::default();
     while lexer.token() != Token::End {
+        if formula.constraints.len() == RESERVATION[0] {
+            formula.reserve((bytes / SHORT_CONSTRAINT).min(RESERVATION[1] as u64) as usize);
+        }
         if lexer.is_word("min") || lexer.is_word("max") {
             objective(lexer, names, &mut formula)?;
         } else if lexer.is_word("preserved") {

@@ -38,6 +38,11 @@ pub enum Automatic {
 }
 
 impl Database {
+    pub fn reserve(&mut self, facts: usize) {
+        self.tiers.reserve(facts);
+        self.added.reserve(facts);
+    }
+
     pub fn add(&mut self, fact: FactId, tier: Tier) {
         if fact.index() >= self.tiers.len() {
             self.tiers.resize(fact.index() + 1, None);
@@ -135,7 +140,8 @@ impl Database {
     /// Propagates the negation of `target`, and returns the conflict if there is one.
     pub fn refute(&mut self, ledger: &mut Ledger, target: &Constraint) -> Result<Option<Cause<FactId>>> {
         let (seen, engine) = &mut self.engine;
-        let mut facts: Vec<_> = unseen(&self.added, &self.tiers, seen).collect();
+        let mut facts = Vec::with_capacity(self.added.len() - *seen);
+        facts.extend(unseen(&self.added, &self.tiers, seen));
         facts.sort_unstable();
         engine.rewind(ledger.names.len());
         engine.reserve(self.tiers.len());

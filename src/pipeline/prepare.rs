@@ -112,7 +112,9 @@ impl Prepared {
         let own = formula.dimacs.filter(|_| claim == Claim::Unsat && assumptions.is_empty());
         let given = own.map(|dimacs| own_cnf(&stages[0].formula, dimacs, &mut report)).transpose()?;
         let claim = claim_words(claim, !assumptions.is_empty());
-        let formula = options.certify_encoding.then_some(formula.constraints);
+        let mut constraints = Some(formula.constraints);
+        let formula = constraints.take_if(|_| options.certify_encoding);
+        discard(constraints);
         Ok(Prepared { claim, proof, given, formula, files, report }.simplified(true, options))
     }
 
@@ -145,6 +147,11 @@ pub fn listed_assumptions(outcome: &Outcome, files: &[String]) -> Vec<String> {
         format!("{}:{}: {}", files[place.file as usize], place.line, constraint.display(&proof.names))
     });
     listed.collect()
+}
+
+/// Frees something of many small parts on another thread, since nothing has to wait for that.
+pub fn discard(value: impl Send + 'static) {
+    drop(std::thread::Builder::new().spawn(move || drop(value)));
 }
 
 pub fn claim_words(claim: impl std::fmt::Display, under_assumptions: bool) -> String {

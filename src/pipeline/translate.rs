@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::destination::Target;
+use super::prepare::discard;
 use super::{Destinations, Evidence, Options, Prepared, Produce, Report, Staged};
 use super::{commit, encoding, write_lrat};
 use crate::back::{Edition, Job};
@@ -28,8 +29,7 @@ pub fn translate(inputs: &[Input], prefix: &Path, options: &Options) -> Result<R
     let written = prepared.take_job(&options.limits, Edition::LATEST).and_then(|job| match job {
         Some(job) => {
             let written = outputs.write(&job, &|segment, emit| job.translate(segment, emit), &mut prepared, options);
-            // Freeing its many small parts takes a twentieth of a run, and nothing has to wait for that.
-            drop(std::thread::Builder::new().spawn(move || drop(job)));
+            discard(job);
             written
         }
         None => Ok(()),

@@ -75,9 +75,12 @@ struct Justifier<'a> {
 
 impl<'a> Justifier<'a> {
     fn new(ledger: &'a mut Ledger, options: &'a Options) -> Justifier<'a> {
+        // With room for lemmas too, the reasons are not copied as they grow.
+        let mut reasons = Vec::with_capacity(2 * ledger.facts.len());
+        reasons.resize(ledger.facts.len(), None);
         Justifier {
             needed: vec![false; ledger.facts.len()],
-            reasons: vec![None; ledger.facts.len()],
+            reasons,
             ledger,
             options,
             database: Database::default(),
@@ -92,6 +95,7 @@ impl<'a> Justifier<'a> {
 
     fn run(mut self, contradiction: FactId) -> Result<Vec<Option<Reason>>> {
         let mut deaths = self.ledger.deaths.partition_point(|&(time, _)| time <= contradiction);
+        self.database.reserve(self.ledger.facts.len());
         let mut alive = vec![true; contradiction.index()];
         self.ledger.deaths[..deaths].iter().for_each(|&(_, fact)| alive[fact.index()] = false);
         (0..alive.len()).filter(|&index| alive[index]).for_each(|index| self.revive(FactId::new(index)));

@@ -23,7 +23,9 @@ impl Recorder<'_> {
 
     pub(super) fn load_formula(&mut self, context: &Context) -> Result<()> {
         // With room for the proof too, the formula's facts are not copied as the ledger grows.
-        self.ledger.facts.reserve(2 * self.formula_size(context) as usize);
+        let room = 2 * self.formula_size(context) as usize;
+        self.ledger.facts.reserve(room);
+        self.database.reserve(room);
         (1..=self.formula_size(context)).try_for_each(|number| self.load(number, None, context))
     }
 

@@ -33,6 +33,8 @@ pub struct Numbering {
 impl Numbering {
     pub fn new(formula: &Formula) -> Numbering {
         let mut numbering = Numbering::default();
+        numbering.facts.reserve(2 * formula.constraints.len());
+        numbering.labels.reserve(formula.labels.len());
         formula.labels.iter().for_each(|&(label, number)| numbering.label(Some(label), ConstraintId(number)));
         numbering
     }
