@@ -11,6 +11,7 @@ mod objective;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 pub use int::Int;
 pub use lit::{Lit, Var};
@@ -22,7 +23,8 @@ static ONE: Int = Int::ONE;
 /// `sum of coefficient * literal >= degree`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Constraint {
-    lits: Box<[Lit]>,
+    /// Most constraints of a large formula are short clauses, which are thus one allocation.
+    lits: SmallVec<[Lit; 4]>,
     /// Empty exactly when every coefficient is 1.
     coefficients: Box<[Int]>,
     degree: Int,
@@ -49,15 +51,37 @@ impl Constraint {
             }
             !coefficient.is_zero()
         });
-        let lits = terms.iter().map(|term| term.0).collect();
+        let lits = exactly(terms.iter().map(|term| term.0));
         if terms.iter().all(|term| term.1.is_one()) {
             return Constraint { lits, coefficients: Box::default(), degree };
         }
         Constraint { lits, coefficients: terms.into_iter().map(|term| term.1).collect(), degree }
     }
 
+    /// The fast path of [`Constraint::from_terms`]. `None` if a variable occurs twice or times 0, or on an overflow.
+    #[inline]
+    pub fn from_narrow(terms: &mut [(Lit, i64)], mut degree: i64) -> Option<Constraint> {
+        let mut is_cardinality = true;
+        for (lit, coefficient) in terms.iter_mut() {
+            if *coefficient <= 0 {
+                degree = degree.checked_sub(*coefficient).filter(|_| *coefficient != 0)?;
+                (*lit, *coefficient) = (!*lit, coefficient.checked_neg()?);
+            }
+            is_cardinality &= *coefficient == 1;
+        }
+        let is_sorted = |terms: &[(Lit, i64)]| terms.is_sorted_by(|a, b| a.0.var() < b.0.var());
+        if !is_sorted(terms) {
+            terms.sort_by_key(|term| term.0);
+            is_sorted(terms).then_some(())?;
+        }
+        let coefficients =
+            if is_cardinality { Box::default() } else { terms.iter().map(|term| term.1.into()).collect() };
+        Some(Constraint { lits: exactly(terms.iter().map(|term| term.0)), coefficients, degree: degree.into() })
+    }
+
     /// At least `degree` of the literals are true. Their variables are distinct.
-    pub fn cardinality(mut lits: Box<[Lit]>, degree: Int) -> Constraint {
+    pub fn cardinality(lits: impl ExactSizeIterator<Item = Lit>, degree: Int) -> Constraint {
+        let mut lits = exactly(lits);
         lits.sort_unstable();
         Constraint { lits, coefficients: Box::default(), degree }
     }
@@ -65,12 +89,14 @@ impl Constraint {
     /// At least one of the literals is true. A repeated literal counts once.
     pub fn clause(lits: impl IntoIterator<Item = Lit>) -> Constraint {
         let mut lits: Vec<_> = lits.into_iter().collect();
-        lits.sort_unstable();
-        lits.dedup();
-        if lits.windows(2).any(|pair| pair[0] == !pair[1]) {
-            return Constraint::from_terms(lits.into_iter().map(|lit| (lit, Int::ONE)), Int::ONE);
+        if !lits.is_sorted_by(|a, b| a.var() < b.var()) {
+            lits.sort_unstable();
+            lits.dedup();
+            if lits.windows(2).any(|pair| pair[0] == !pair[1]) {
+                return Constraint::from_terms(lits.into_iter().map(|lit| (lit, Int::ONE)), Int::ONE);
+            }
         }
-        Constraint { lits: lits.into(), coefficients: Box::default(), degree: Int::ONE }
+        Constraint { lits: SmallVec::from_slice(&lits), coefficients: Box::default(), degree: Int::ONE }
     }
 
     /// The sum of these multiples, whose factors are not negative.
@@ -143,7 +169,7 @@ impl Constraint {
 
     pub fn negated(&self) -> Constraint {
         Constraint {
-            lits: self.lits.iter().map(|&lit| !lit).collect(),
+            lits: exactly(self.lits.iter().map(|&lit| !lit)),
             coefficients: self.coefficients.clone(),
             degree: self.total() - &self.degree + Int::ONE,
         }
@@ -168,7 +194,7 @@ impl Constraint {
         if coefficients.iter().all(Int::is_one) {
             coefficients = Box::default();
         }
-        Constraint { lits: self.lits.clone(), coefficients, degree }
+        Constraint { lits: SmallVec::from_slice(&self.lits), coefficients, degree }
     }
 
     /// Whether `other` follows by adding literal axioms, saturating, and adding literal axioms again.
@@ -197,6 +223,12 @@ impl Constraint {
     pub fn display<'a>(&'a self, names: &'a Names) -> impl fmt::Display + 'a {
         Displayed { constraint: self, names }
     }
+}
+
+/// Collects with no room to spare.
+#[inline]
+fn exactly(lits: impl ExactSizeIterator<Item = Lit>) -> SmallVec<[Lit; 4]> {
+    if lits.len() <= 4 { lits.collect() } else { SmallVec::from_vec(lits.collect()) }
 }
 
 struct Displayed<'a> {

@@ -71,7 +71,7 @@ const fn word_bytes(symbols: &[u8]) -> [bool; 256] {
     table
 }
 
-static NAME_BYTES: [bool; 256] = word_bytes(b"_-^[]{}");
+pub static NAME_BYTES: [bool; 256] = word_bytes(b"_-^[]{}");
 static PBIP_NAME_BYTES: [bool; 256] = word_bytes(b"_");
 
 pub struct Lexer {
@@ -129,6 +129,23 @@ impl Lexer {
         &self.buffer[self.start..self.end]
     }
 
+    /// The text from this token on, as far as it has been read. It ends where a token does.
+    #[inline]
+    pub fn rest(&self) -> &[u8] {
+        &self.buffer[self.start..self.whole]
+    }
+
+    /// Moves past the first bytes of the rest, which lie on one line and end in a token of the kind `last`.
+    #[inline]
+    pub fn pass(&mut self, length: usize, last: Token) -> Result<()> {
+        (self.token, self.end) = (last, self.start + length);
+        self.advance()
+    }
+
+    pub fn max_digits(&self) -> usize {
+        self.max_digits
+    }
+
     pub fn line(&self) -> u64 {
         self.line
     }
@@ -160,6 +177,7 @@ impl Lexer {
         if self.token == token { self.advance().map(|()| true) } else { Ok(false) }
     }
 
+    #[inline]
     pub fn is_word(&self, word: &str) -> bool {
         self.token == Token::Word && self.text() == word.as_bytes()
     }
@@ -168,6 +186,7 @@ impl Lexer {
         if self.is_word(word) { self.advance().map(|()| true) } else { Ok(false) }
     }
 
+    #[inline]
     pub fn expect(&mut self, symbol: u8) -> Result<()> {
         if self.token != Token::Symbol(symbol) {
             return Err(self.unexpected(format_args!("`{}`", char::from(symbol))));

@@ -9,6 +9,7 @@ mod input;
 mod labels;
 pub mod lexer;
 mod opb;
+mod plain;
 pub mod terms;
 pub mod veripb;
 

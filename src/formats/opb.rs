@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::Formula;
 use super::lexer::{Lexer, Token};
+use super::plain;
 use super::terms::{self, Relation, Sum};
 use crate::constraint::Names;
 use crate::error::{Error, Result};
@@ -71,13 +72,18 @@ fn constraint(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Re
     let mut labels = 0;
     while lexer.token() == Token::Label {
         labels += 1;
-        formula.labels.push((formula.label_names.intern(lexer.text()), (before + labels) as u32));
+        formula.labels.push((formula.label_names.push(lexer.text()), (before + labels) as u32));
         lexer.advance()?;
     }
-    let relation = Relation::read(lexer, names, None)?;
-    formula.variables.extend(relation.variables());
-    let (first, second) = relation.into_constraints();
-    formula.constraints.extend([first].into_iter().chain(second).map(Arc::new));
+    if let Some(constraint) = plain::inequality(lexer, names)? {
+        formula.variables.extend(constraint.lits().iter().map(|lit| lit.var()));
+        formula.constraints.push(Arc::new(constraint));
+    } else {
+        let relation = Relation::read(lexer, names, None)?;
+        formula.variables.extend(relation.variables());
+        let (first, second) = relation.into_constraints();
+        formula.constraints.extend([first].into_iter().chain(second).map(Arc::new));
+    }
     if labels != 0 && labels != formula.constraints.len() - before {
         return Err(lexer.behind(Error::syntax("an inequality takes one label, and an equality one for each half")));
     }

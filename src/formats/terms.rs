@@ -1,6 +1,7 @@
 //! The syntax that OPB, VeriPB and PBIP share: literals, sums and constraints.
 
 use super::lexer::{Lexer, Token};
+use super::plain;
 use crate::constraint::{Constraint, Int, Lit, Names, Objective, Var, number_in};
 use crate::error::{Error, Result};
 
@@ -166,6 +167,11 @@ impl Relation {
 
 /// Reads a constraint where an equality is not allowed.
 pub fn inequality(lexer: &mut Lexer, names: &mut Names, first: Option<Int>) -> Result<Constraint> {
+    if first.is_none()
+        && let Some(constraint) = plain::inequality(lexer, names)?
+    {
+        return Ok(constraint);
+    }
     match Relation::read(lexer, names, first)?.into_constraints() {
         (constraint, None) => Ok(constraint),
         _ => Err(lexer.behind(Error::syntax("an equality is not allowed here; write two inequalities"))),
