@@ -75,6 +75,38 @@ struct Interval<W> {
 impl Shape {
     /// The BDD of a constraint, if it has at most `max_nodes` nodes.
     pub fn of<W: Weight>(linear: &Linear<W>, max_nodes: usize) -> Result<Shape, Error> {
+        Shape::counting(linear, max_nodes).map_or_else(|| Shape::weighted(linear, max_nodes), Ok)
+    }
+
+    /// The fast path for equal weights. The node for j of the terms from the i-th on has its place by arithmetic.
+    fn counting<W: Weight>(linear: &Linear<W>, max_nodes: usize) -> Option<Shape> {
+        let (terms, weight) = (&linear.terms, &linear.terms.first()?.weight);
+        if terms.iter().any(|term| term.weight != *weight) {
+            return None;
+        }
+        let (mut degree, mut reached) = (0, W::zero());
+        while reached < linear.degree && degree <= terms.len() {
+            (degree, reached) = (degree + 1, reached + weight.clone());
+        }
+        let width = terms.len() + 1 - degree;
+        let size = degree.checked_mul(width).filter(|size| (1..=max_nodes).contains(size))?;
+        let (mut nodes, mut depths) = (Vec::with_capacity(size), Vec::with_capacity(size));
+        for j in 1..=degree {
+            for spare in 0..width {
+                let (depth, id) = (terms.len() - j - spare, nodes.len() as u32);
+                let hi = if j == 1 { NodeId::TRUE } else { NodeId(id - width as u32) };
+                nodes.push(Branch {
+                    lit: terms[depth].lit,
+                    hi,
+                    lo: if spare == 0 { NodeId::FALSE } else { NodeId(id - 1) },
+                });
+                depths.push(depth as u32);
+            }
+        }
+        Some(Shape { nodes, root: NodeId(size as u32 - 1), depths })
+    }
+
+    fn weighted<W: Weight>(linear: &Linear<W>, max_nodes: usize) -> Result<Shape, Error> {
         let rung = |term: &crate::Term<W>| Rung { term: Some((term.lit, term.weight.clone())), window: None };
         Shape::threshold(&linear.terms.iter().map(rung).collect::<Vec<_>>(), &linear.degree, max_nodes)
     }
@@ -235,5 +267,27 @@ impl<'r, W: Weight> Builder<'r, W> {
             interval.most = self.far.clone();
         }
         self.known[level].insert(interval.clone());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_weights_give_the_same_nodes_by_either_path() {
+        for (count, weight) in (1..7).flat_map(|count| [(count, 1_i64), (count, 3)]) {
+            let term = |n: i32| crate::Term {
+                lit: Lit::new(if n % 2 == 0 { n } else { -n }).unwrap(),
+                level: n as u32,
+                weight,
+            };
+            for degree in -1..=i64::from(count) * weight + 1 {
+                let linear = Linear { terms: (1..=count).map(term).collect(), degree };
+                let general = Shape::weighted(&linear, 100).unwrap();
+                let fast = Shape::counting(&linear, 100).map(|shape| format!("{shape:?}"));
+                assert_eq!(fast, (general.size() > 0).then(|| format!("{general:?}")));
+            }
+        }
     }
 }

@@ -6,7 +6,7 @@ use bdd::Cover;
 
 use super::Job;
 use super::cost::Estimator;
-use super::cover::{Bound, Entry};
+use super::cover::{self, Bound, Entry};
 use crate::pbip::{Antecedent, Rule, StepId, is_clausal};
 
 /// A batch and the CNF together keep about this many clauses live at most, unless the CNF has over half of them.
@@ -107,13 +107,13 @@ fn runs(job: &Job, costs: &[f64]) -> Vec<Run> {
         let Rule::Sum(summands) = &steps[index].rule else { return None };
         let longest = summands.iter().map(|(id, _)| *id).max_by_key(|id| steps[id.index()].constraint.len())?;
         let bound = job.owners[longest.index()];
-        (is_own(index) && Bound::suits(&steps[bound.index()])).then_some((StepId(index as u32), bound))
+        (is_own(index) && Bound::suits(&steps[bound.index()])).then_some((StepId::new(index), bound))
     };
     let mut sums: Vec<(StepId, StepId)> = (0..steps.len()).filter_map(bound_of).collect();
     if sums.len() < 2 {
         return Vec::new();
     }
-    let conclusions = conclusions(job);
+    let (conclusions, is_class) = (conclusions(job), cover::classes(job));
     let conclusion = |sum: StepId| conclusions[sum.index()].filter(|id| is_own(id.index())).unwrap_or(sum);
     sums.sort_by_key(|(sum, _)| conclusion(*sum));
     let run = |sums: &[(StepId, StepId)]| {
@@ -121,7 +121,7 @@ fn runs(job: &Job, costs: &[f64]) -> Vec<Run> {
         let bytes: f64 = sums.iter().map(|(sum, _)| costs[sum.index()]).sum();
         let is_costly = bytes > (job.proof.names.len() + job.inputs().len()) as f64;
         let bound = Bound::new(job, sums.get(1).filter(|_| is_costly)?.1)?;
-        let entries = sums.iter().filter_map(|(sum, _)| bound.entry(job, *sum, conclusion(*sum)));
+        let entries = sums.iter().filter_map(|(sum, _)| bound.entry(job, &is_class, *sum, conclusion(*sum)));
         // A sum that stands alone has a long clause, which may make it dearer in a batch.
         let pays = |entry: &Entry| entry.conclusion != entry.sum || entry.cover.estimate() < costs[entry.sum.index()];
         let entries: Vec<Entry> = entries.filter(pays).collect();
@@ -134,18 +134,21 @@ fn runs(job: &Job, costs: &[f64]) -> Vec<Run> {
 
 /// For each step whose only use is as the conflict of a RUP step, that step.
 fn conclusions(job: &Job) -> Vec<Option<StepId>> {
-    let steps = &job.proof.steps;
+    let (steps, inputs) = (&job.proof.steps, job.inputs().len());
     let (mut conclusions, mut is_used) = (vec![None; steps.len()], vec![false; steps.len()]);
     for (step, own) in steps.iter().zip(0..) {
         let is_first = |id: StepId| !is_used[id.index()];
         let only = match &step.rule {
-            Rule::Rup { units, conflict: conflict @ Antecedent::Step(id), .. } if is_first(*id) => {
+            Rule::Rup { units, conflict: conflict @ Antecedent::Step(id), .. }
+                if id.index() >= inputs && is_first(*id) =>
+            {
                 units.iter().all(|unit| unit.reason != *conflict).then_some(*id)
             }
             _ => None,
         };
-        step.rule.antecedents().for_each(|id| (is_used[id.index()], conclusions[id.index()]) = (true, None));
-        only.into_iter().for_each(|id| conclusions[id.index()] = Some(StepId(own)));
+        let derived = step.rule.antecedents().filter(|id| id.index() >= inputs);
+        derived.for_each(|id| (is_used[id.index()], conclusions[id.index()]) = (true, None));
+        only.into_iter().for_each(|id| conclusions[id.index()] = Some(StepId::new(own)));
     }
     conclusions
 }

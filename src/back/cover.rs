@@ -37,6 +37,20 @@ fn is_pair(step: &Step) -> bool {
         && !step.constraint.is_contradiction()
 }
 
+/// By step, whether it says that at most one of its literals is false, by pairs that are inputs.
+pub fn classes(job: &Job) -> Vec<bool> {
+    let (mut is_class, inputs) = (Vec::<bool>::with_capacity(job.owners.len()), job.inputs().len());
+    for (step, owner) in job.proof.steps.iter().zip(&job.owners) {
+        let is_input_pair = |id: &StepId| job.owners[id.index()].index() < inputs && is_class[id.index()];
+        is_class.push(match &step.rule {
+            _ if owner.index() < is_class.len() => is_class[owner.index()],
+            Rule::Pairs(pairs) => pairs.iter().all(is_input_pair),
+            _ => is_pair(step),
+        });
+    }
+    is_class
+}
+
 impl Bound {
     /// Whether a step is such a constraint.
     pub fn suits(Step { constraint, rule, .. }: &Step) -> bool {
@@ -87,7 +101,7 @@ impl Bound {
     }
 
     /// `None` if the sum is no cover of this constraint.
-    pub fn entry(&self, job: &Job, sum: StepId, conclusion: StepId) -> Option<Entry> {
+    pub fn entry(&self, job: &Job, is_class: &[bool], sum: StepId, conclusion: StepId) -> Option<Entry> {
         let step = |id: StepId| &job.proof.steps[job.owners[id.index()].index()];
         let (mut is_open, falsified) = (vec![true; self.lits.len()], &step(sum).constraint);
         if !falsified.is_contradiction() {
@@ -95,12 +109,8 @@ impl Bound {
             positions.for_each(|position| is_open[position as usize] = false);
         }
         let mut classes = Vec::new();
-        for summand in step(sum).rule.antecedents().filter(|id| job.owners[id.index()] != self.id).map(step) {
-            let is_class = match &summand.rule {
-                Rule::Pairs(pairs) => pairs.iter().all(|pair| is_pair(step(*pair))),
-                _ => is_pair(summand),
-            };
-            let members = summand.constraint.lits().iter().filter(|_| is_class).filter_map(|lit| self.position(!*lit));
+        for summand in step(sum).rule.antecedents().filter(|id| is_class[id.index()]).map(step) {
+            let members = summand.constraint.lits().iter().filter_map(|lit| self.position(!*lit));
             let class: Vec<u32> = members.filter(|at| std::mem::take(&mut is_open[*at as usize])).collect();
             classes.extend((!class.is_empty()).then_some(class));
         }

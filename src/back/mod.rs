@@ -119,12 +119,14 @@ impl Job {
             None => Vec::new(),
         };
         order::choose(&proof, &mut layout, &precedences);
-        let adder::Lowered { mut proof, levels, circuits } = adder::lower(proof, &layout, given.is_none(), limits)?;
-        quotients::fuse(&mut proof.steps);
-        if proof.steps.last().is_some_and(|last| last.rule.source().is_none()) {
-            proof.drop_unused(true);
+        let adder::Lowered { mut proof, levels, circuits, is_rewritten } =
+            adder::lower(proof, &layout, given.is_none(), limits)?;
+        if quotients::fuse(&mut proof.steps) || is_rewritten {
+            if proof.steps.last().is_some_and(|last| last.rule.source().is_none()) {
+                proof.drop_unused(true);
+            }
+            layout = number_variables(&proof, given, limits, edition)?;
         }
-        let mut layout = number_variables(&proof, given, limits, edition)?;
         layout.levels = levels;
         let owners = schedule::owners(&proof.steps);
         let mut job = Job {
@@ -226,7 +228,7 @@ impl Job {
         }
         let dies =
             |index: &usize| self.owners[*index].index() == *index && !matches!(self.standing[*index], Standing::Cnf(_));
-        self.deaths = (0..steps.len()).filter(dies).map(|index| (last_uses[index], StepId(index as u32))).collect();
+        self.deaths = (0..steps.len()).filter(dies).map(|index| (last_uses[index], StepId::new(index))).collect();
         self.deaths.sort_unstable();
         Ok(())
     }

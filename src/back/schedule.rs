@@ -39,21 +39,21 @@ pub fn owners(steps: &[Step]) -> Vec<StepId> {
             let alike = ours.lits() == theirs.lits() && is_clausal(ours) == is_clausal(theirs);
             alike && !ours.is_contradiction() && reduced(ours) == reduced(theirs)
         };
-        owners.push(only.filter(same).map_or(StepId(owners.len() as u32), |id| owners[id.index()]));
+        owners.push(only.filter(same).map_or(StepId::new(owners.len()), |id| owners[id.index()]));
     }
     owners
 }
 
 /// For each owner, the last step that needs its clauses. A step that nothing cites is its own.
 pub fn last_uses(steps: &[Step], owners: &[StepId]) -> Vec<StepId> {
-    let mut last: Vec<StepId> = (0..steps.len() as u32).map(StepId).collect();
+    let mut last: Vec<StepId> = (0..steps.len()).map(StepId::new).collect();
     for (index, step) in steps.iter().enumerate().rev() {
         // An at-most-one constraint is its pairs.
-        let until = if let Rule::Pairs(_) = step.rule { last[index] } else { StepId(index as u32) };
-        for id in step.rule.antecedents() {
+        let until = if let Rule::Pairs(_) = step.rule { last[index] } else { StepId::new(index) };
+        step.rule.antecedents().for_each(|id| {
             let owner = owners[id.index()].index();
             last[owner] = last[owner].max(until);
-        }
+        });
     }
     last
 }

@@ -19,7 +19,7 @@ pub struct Segment<'j> {
     inputs: usize,
     /// What this segment has proved and not yet released, by step less the start.
     own: Vec<Option<Trusted>>,
-    /// The at-most-one constraints of earlier segments that this one uses.
+    /// The at-most-one constraints that this segment has needed so far.
     classes: fxhash::FxHashMap<StepId, Trusted>,
     /// The batch under way, and the part that each step has in it.
     batch: Option<bdd::Batch>,
@@ -52,31 +52,25 @@ impl<'j> Segment<'j> {
         static NOTHING: Trusted = Trusted::TRUE;
         let owner = self.job.owners[id.index()];
         let own = owner.index().checked_sub(self.range.start).and_then(|at| self.own[at].as_ref());
-        own.or(self.job.standing[owner.index()].trusted()).or(self.classes.get(&owner)).unwrap_or(&NOTHING)
+        own.or_else(|| self.job.standing[owner.index()].trusted())
+            .or_else(|| self.classes.get(&owner))
+            .unwrap_or(&NOTHING)
     }
 
     /// Proves a step and releases what dies with it.
     pub fn step(&mut self, index: usize, prover: &mut Prover) -> Outcome<()> {
         let (job, step) = (self.job, &self.job.proof.steps[index]);
-        let mut earlier = Vec::new();
-        if self.range.start > 0 {
-            // Inputs are never classes, and they are most of what is cited.
-            let cited = step.rule.antecedents().filter(|id| id.index() >= self.inputs).map(|id| job.owners[id.index()]);
-            cited.filter(|id| id.index() < self.range.start).for_each(|id| earlier.push(id));
-        }
-        for id in earlier {
-            let step = &job.proof.steps[id.index()];
-            if let (Rule::Pairs(pairs), false) = (&step.rule, self.classes.contains_key(&id)) {
-                self.classes.insert(id, self.class(&step.constraint, pairs)?);
-            }
-        }
         if let Ok(at) = job.batches.binary_search_by_key(&index, |batch| batch.steps.start) {
             self.open(&job.batches[at], prover)?;
         }
         let is_in_cnf = matches!(job.standing[index], Standing::Cnf(_) | Standing::Unordered(_));
         if job.owners[index].index() == index && !is_in_cnf {
             let vars = job.reserved(index);
-            let proved = match self.roles.remove(&index) {
+            let role = self.roles.remove(&index);
+            if !matches!(role, Some(Role::Merged)) {
+                self.gather_classes(step)?;
+            }
+            let proved = match role {
                 None => self.prove(index, step, &vars, prover)?,
                 Some(Role::Merged) => Vec::new(),
                 Some(Role::Conclusion) => vec![self.settle(step, prover)?],
@@ -98,9 +92,25 @@ impl<'j> Segment<'j> {
         Ok(())
     }
 
+    /// Looks up the pairs of the at-most-one constraints that a step cites.
+    fn gather_classes(&mut self, step: &Step) -> Outcome<()> {
+        let (job, inputs) = (self.job, self.inputs);
+        // Inputs are never classes, and they are most of what is cited.
+        step.rule.antecedents().filter(|id| id.index() >= inputs).try_for_each(|id| {
+            let owner = job.owners[id.index()];
+            let step = &job.proof.steps[owner.index()];
+            if let Rule::Pairs(pairs) = &step.rule
+                && !self.classes.contains_key(&owner)
+            {
+                self.classes.insert(owner, self.class(&step.constraint, pairs)?);
+            }
+            Ok(())
+        })
+    }
+
     fn open(&mut self, batch: &Batch, prover: &mut Prover) -> Outcome<()> {
         let job = self.job;
-        let binaries = (0..self.inputs as u32).filter_map(|index| job.binary(StepId(index)));
+        let binaries = (0..self.inputs).filter_map(|index| job.binary(StepId::new(index)));
         let constraint = (batch.bound.cardinality(&batch.groups), self.trusted(batch.bound.id));
         self.batch = Some(prover.batch(constraint, binaries, &batch.covers)?);
         for [sum, conclusion] in &batch.roles {
@@ -124,7 +134,7 @@ impl<'j> Segment<'j> {
         if self.own.last().is_some_and(Option::is_some) {
             return Ok(());
         }
-        prover.rup_clause(&[], [Propagation { reason: Some(self.trusted(StepId(last as u32))), lits: &[] }]).map(drop)
+        prover.rup_clause(&[], [Propagation { reason: Some(self.trusted(StepId::new(last))), lits: &[] }]).map(drop)
     }
 
     fn release(&mut self, id: StepId, prover: &mut Prover) {
@@ -141,14 +151,13 @@ impl<'j> Segment<'j> {
         let Job { layout, max_nodes, proof, standing, .. } = self.job;
         let target = &*step.constraint;
         let trusted = match (&step.rule, Derivation::of(step, &proof.steps), &standing[index]) {
-            (Rule::Converse, ..) => return Ok(Vec::new()),
+            (Rule::Converse | Rule::Pairs(_), ..) => return Ok(Vec::new()),
             (Rule::Define { var, body }, ..) => {
                 let halves = prover.define(layout.var(*var), &layout.shape(body, *max_nodes)?, vars)?;
                 let halves = halves.into_iter().zip(&proof.steps[index..]);
                 return halves.map(|(half, step)| self.as_stated(half, &step.constraint, prover)).collect();
             }
             _ if target.is_trivial() => Trusted::TRUE,
-            (Rule::Pairs(pairs), ..) => self.class(target, pairs)?,
             (Rule::Rup { units, conflict, .. }, ..) => self.rup(target, (units, *conflict), vars, prover)?,
             (_, Some(derivation), _) => {
                 let ids = || derivation.antecedents.iter().map(|antecedent| antecedent.0);

@@ -172,12 +172,7 @@ impl Ledger {
         if let [Op::Push(operand)] = *ops {
             return Ok(self.body(operand).clone());
         }
-        let Ledger { facts, numbers, calculator, .. } = self;
-        calculator.clear();
-        for &op in ops {
-            calculator.apply(op, numbers, facts)?;
-        }
-        calculator.top().map(Arc::new)
+        self.calculator.run(ops, &self.numbers, &self.facts).map(Arc::new)
     }
 
     pub fn check_contradiction(&mut self, fact: FactId) -> Result<()> {

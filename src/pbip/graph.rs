@@ -50,7 +50,7 @@ impl Proof {
     /// Appends a step.
     pub fn push(&mut self, step: super::Step) -> StepId {
         self.steps.push(step);
-        StepId(self.steps.len() as u32 - 1)
+        StepId::new(self.steps.len() - 1)
     }
 
     /// By step, whether the last one needs it, or it is an input that is to be kept. A definition stays whole.
@@ -78,8 +78,8 @@ impl Proof {
         let needed = self.needed(false);
         let mut order: Vec<(K, usize)> = self.steps.iter().map(key).zip(0..).filter(|(_, at)| needed[*at]).collect();
         order.sort();
-        let mut new_ids = vec![StepId(0); needed.len()];
-        order.iter().zip(0..).for_each(|((_, old), new)| new_ids[*old] = StepId(new));
+        let mut new_ids = vec![StepId::new(0); needed.len()];
+        order.iter().zip(0..).for_each(|((_, old), new)| new_ids[*old] = StepId::new(new));
         let mut old: Vec<_> = std::mem::take(&mut self.steps).into_iter().map(Some).collect();
         self.steps.reserve(order.len());
         for mut step in order.into_iter().filter_map(|(_, at)| old[at].take()) {
@@ -98,7 +98,7 @@ impl Proof {
         let mut kept = 0;
         self.steps.retain_mut(|step| {
             let keep = needed[new_ids.len()];
-            new_ids.push(StepId(kept));
+            new_ids.push(StepId::new(kept));
             if keep {
                 step.rule.renumber(|id| new_ids[id.index()]);
                 kept += 1;

@@ -11,6 +11,7 @@ mod simplify;
 mod text_tests;
 mod write;
 
+use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -21,13 +22,34 @@ pub use write::write;
 
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
 
-/// A step's place in [`Proof::steps`].
+/// A step's place in [`Proof::steps`]. It is stored plus one, so that a [`Unit`] takes eight bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct StepId(pub u32);
+#[serde(from = "u32", into = "u32")]
+pub struct StepId(NonZeroU32);
 
 impl StepId {
+    #[inline]
+    pub fn new(index: usize) -> StepId {
+        StepId::from(index as u32)
+    }
+
+    #[inline]
     pub fn index(self) -> usize {
-        self.0 as usize
+        u32::from(self) as usize
+    }
+}
+
+impl From<u32> for StepId {
+    #[inline]
+    fn from(index: u32) -> StepId {
+        StepId(NonZeroU32::MIN.saturating_add(index))
+    }
+}
+
+impl From<StepId> for u32 {
+    #[inline]
+    fn from(id: StepId) -> u32 {
+        id.0.get() - 1
     }
 }
 

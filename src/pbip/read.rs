@@ -122,14 +122,14 @@ impl Reader<'_> {
         halves: Vec<Constraint>,
         mut rule: impl FnMut(&Proof, usize, &Constraint) -> Result<Rule>,
     ) -> Result<()> {
-        let first = StepId(self.proof.steps.len() as u32);
+        let first = StepId::new(self.proof.steps.len());
         for (half, constraint) in halves.into_iter().enumerate() {
             let rule = rule(&self.proof, half, &constraint)?;
             let place = Place { file: 0, line: self.lexer.line() };
             self.mention(constraint.lits().iter().map(|lit| lit.var()));
             self.proof.steps.push(Step { constraint: Arc::new(constraint), rule, place });
         }
-        self.numbered.push(Some([first, StepId(self.proof.steps.len() as u32 - 1)]));
+        self.numbered.push(Some([first, StepId::new(self.proof.steps.len() - 1)]));
         Ok(())
     }
 
@@ -280,9 +280,9 @@ pub fn definition(var: Var, body: &Constraint) -> [Constraint; 2] {
 fn arrange(mut proof: Proof) -> Result<Proof> {
     let mut steps: Vec<_> = proof.steps.into_iter().enumerate().collect();
     steps.sort_by_key(|(_, step)| !matches!(step.rule, Rule::Input(_)));
-    let mut moved = vec![StepId(0); steps.len()];
+    let mut moved = vec![StepId::new(0); steps.len()];
     for (new, (old, _)) in steps.iter().enumerate() {
-        moved[*old] = StepId(new as u32);
+        moved[*old] = StepId::new(new);
     }
     proof.steps = steps.into_iter().map(|(_, step)| step).collect();
     for step in &mut proof.steps {
@@ -293,7 +293,7 @@ fn arrange(mut proof: Proof) -> Result<Proof> {
         return Err(Error::invalid("the proof ends without a contradiction").at_line(last));
     };
     if index + 1 < proof.steps.len() {
-        let rule = Rule::Implied(vec![StepId(index as u32)]);
+        let rule = Rule::Implied(vec![StepId::new(index)]);
         proof.steps.push(Step { rule, ..proof.steps[index].clone() });
     }
     Ok(proof)

@@ -29,7 +29,7 @@ pub fn write(
         writeln!(writer.out, "{ORDER}{}", order.iter().map(|number| format!(" {number}")).collect::<String>())?;
     }
     for (index, step) in proof.steps.iter().enumerate() {
-        let line = writer.step(StepId(index as u32), clauses_of)?;
+        let line = writer.step(StepId::new(index), clauses_of)?;
         writer.numbers.push(line);
         if index + 1 < proof.steps.len() {
             let dying = step.rule.antecedents().filter(|id| last_use[id.index()] == index);

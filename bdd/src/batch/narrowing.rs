@@ -52,11 +52,14 @@ pub(super) struct Units<'u, 't> {
 
 impl Units<'_, '_> {
     pub fn propagate(&self, is_wanted: impl Fn(Lit) -> bool, rup: &mut Deriver) {
-        let wanted = self.lits.iter().enumerate().filter(|(_, lit)| is_wanted(**lit));
-        let mut wanted = wanted.filter_map(|(at, lit)| Some(((self.reason)(at)?, *lit))).peekable();
-        while let Some((reason, lit)) = wanted.next() {
+        let mut wanted = self.lits.iter().copied().enumerate().filter(|(_, lit)| is_wanted(*lit)).peekable();
+        while let Some((at, lit)) = wanted.next() {
+            let Some(reason) = (!rup.is_true(lit)).then(|| (self.reason)(at)).flatten() else { continue };
             let mut lits = SmallVec::<[Lit; 4]>::from_slice(&[lit]);
-            while let Some((_, lit)) = wanted.next_if(|next| std::ptr::eq(next.0, reason)) {
+            let is_alike = |(at, _): &(usize, Lit)| (self.reason)(*at).is_some_and(|next| std::ptr::eq(next, reason));
+            while !matches!(reason, Trusted::Clause(..))
+                && let Some((_, lit)) = wanted.next_if(is_alike)
+            {
                 lits.push(lit);
             }
             lits.sort_unstable();

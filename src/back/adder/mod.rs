@@ -49,6 +49,8 @@ pub struct Lowered {
     pub proof: Proof,
     pub levels: Vec<u32>,
     pub circuits: Vec<Encoded>,
+    /// Whether any step takes the adder form.
+    pub is_rewritten: bool,
 }
 
 /// The forms in which an old step is known so far.
@@ -72,7 +74,7 @@ pub fn lower(mut proof: Proof, layout: &Layout, encodes: bool, limits: &Limits) 
         form => choice::choose(&proof.steps, layout, encodes, form, limits)?,
     };
     if !choices.iter().any(|choice| choice.by_adder) {
-        return Ok(Lowered { proof, levels: layout.levels.clone(), circuits: Vec::new() });
+        return Ok(Lowered { proof, levels: layout.levels.clone(), circuits: Vec::new(), is_rewritten: false });
     }
     let old = std::mem::take(&mut proof.steps);
     let builder = Builder { proof, columns: Vec::new(), place: Place::default() };
@@ -89,7 +91,7 @@ pub fn lower(mut proof: Proof, layout: &Layout, encodes: bool, limits: &Limits) 
     let mut old_vars: Vec<Var> = (0..layout.levels.len()).map(Var::new).collect();
     old_vars.sort_unstable_by_key(|var| layout.levels[var.index()]);
     let levels = order::levels(columns.iter().map(|column| &column.1).chain(&old_vars), proof.names.len());
-    Ok(Lowered { proof, levels, circuits: lowering.circuits })
+    Ok(Lowered { proof, levels, circuits: lowering.circuits, is_rewritten: true })
 }
 
 impl Lowering<'_> {
@@ -119,7 +121,7 @@ impl Lowering<'_> {
                 Known { narrow: Some(self.builder.add(step.constraint.clone(), rule)), wide: None }
             }
             Rule::Input(source) => {
-                let first = StepId(self.builder.proof.steps.len() as u32);
+                let first = StepId::new(self.builder.proof.steps.len());
                 let (circuit, wide) = self.builder.input(&step.constraint, source);
                 self.circuits.push(Encoded { constraint: step.constraint.clone(), circuit, first });
                 Known { narrow: None, wide: Some(wide) }

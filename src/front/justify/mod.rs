@@ -15,7 +15,7 @@ use rup::RootUnits;
 use super::Options;
 use super::cutting::Calculator;
 use super::database::{Database, unproved};
-use super::ledger::{FactId, Ledger, Origin};
+use super::ledger::{Fact, FactId, Ledger, Origin};
 use super::propagate::{Analysis, Hinted, Tier};
 use super::reason::Reason;
 use crate::constraint::{Constraint, Int};
@@ -100,6 +100,9 @@ impl<'a> Justifier<'a> {
         self.ledger.deaths[..deaths].iter().for_each(|&(_, fact)| alive[fact.index()] = false);
         (0..alive.len()).filter(|&index| alive[index]).for_each(|index| self.revive(FactId::new(index)));
         self.need(vec![contradiction]);
+        // The facts before this one need no database.
+        let is_given = |fact: &Fact| matches!(fact.origin, Origin::Input(_) | Origin::Bound { .. });
+        let first_derived = self.ledger.facts.iter().take_while(|fact| is_given(fact)).count();
         for fact in (0..=contradiction.index()).rev().map(FactId::new) {
             while let Some(&(_, dead)) = self.ledger.deaths[..deaths].last().filter(|death| death.0 > fact) {
                 self.revive(dead);
@@ -108,7 +111,9 @@ impl<'a> Justifier<'a> {
             if matches!(self.ledger[fact].origin, Origin::Input(Source::Blocking(_))) {
                 continue;
             }
-            self.database.remove(fact);
+            if fact.index() >= first_derived {
+                self.database.remove(fact);
+            }
             if self.needed[fact.index()] {
                 self.place = self.ledger[fact].place;
                 let reason = self.reason(fact).map_err(|error| self.ledger.blame(fact, error))?;

@@ -23,6 +23,9 @@ impl Justifier<'_> {
                 return Ok(Reason::Rup { trace, written: false });
             }
         }
+        if let Some(pairs) = self.all_pairs(result, ops) {
+            return Ok(Reason::Pairs(pairs));
+        }
         // The summands of the operands on the stack lie end to end, as their terms do in the calculator.
         let (mut parts, mut starts) = (Parts::new(), Vec::new());
         let calculated = ops.iter().rposition(|&op| ends_stretch(op)).map_or(0, |last| last + 1);
@@ -95,13 +98,26 @@ impl Justifier<'_> {
         }
     }
 
+    /// Under a hypothesis a pair would no longer be binary.
+    fn is_unguarded(&self, fact: FactId) -> bool {
+        !self.ledger[fact].scoped && !matches!(self.ledger[fact].origin, Origin::Lemma)
+    }
+
+    /// The fast path of `at_most_one`: the operands of a whole line are just the pairs of its result.
+    fn all_pairs(&self, result: &Constraint, ops: &[Op]) -> Option<Vec<FactId>> {
+        let mut clauses = vec![None; Some(pairs(at_most_one_size(result)?)).filter(|pairs| *pairs < ops.len())?];
+        for fact in ops.iter().filter_map(Op::operand) {
+            let body = self.ledger[fact].body.as_ref().filter(|body| is_pair(body) && self.is_unguarded(fact))?;
+            let place = |at: usize| result.lits().binary_search(&body.lits()[at]).ok();
+            clauses[pairs(place(1)?) + place(0)?] = Some(fact);
+        }
+        clauses.into_iter().collect()
+    }
+
     /// A lemma for `result` by its pairs, if it says that at most one literal is false and `parts` hold every
     /// pair: as a clause, or within one smaller such lemma, which then grows into the new one.
     fn at_most_one(&mut self, result: &Arc<Constraint>, parts: &[(FactId, Int)]) -> Option<FactId> {
-        let size = result.len();
-        if size < 3 || !result.is_cardinality() || result.degree().to_i64() != Some(size as i64 - 1) {
-            return None;
-        }
+        let size = at_most_one_size(result)?;
         let within = |lits: &[Lit], set: &[Lit]| lits.iter().all(|lit| set.binary_search(lit).is_ok());
         let smaller = parts.iter().map(|part| part.0).find(|&fact| {
             matches!(self.ledger[fact].origin, Origin::Lemma)
@@ -112,16 +128,11 @@ impl Justifier<'_> {
         let mut clauses: Vec<_> = parts.iter().map(|part| part.0).collect();
         clauses.retain(|&fact| {
             let body = self.ledger.body(fact);
-            let is_pair = body.len() == 2 && body.is_cardinality() && body.degree().is_one();
-            is_pair && within(body.lits(), result.lits()) && !within(body.lits(), covered)
+            is_pair(body) && within(body.lits(), result.lits()) && !within(body.lits(), covered)
         });
         clauses.sort_unstable_by_key(|&fact| self.ledger.body(fact).lits());
         clauses.dedup_by_key(|fact| self.ledger.body(*fact).lits());
-        let pairs = |size: usize| size * size.saturating_sub(1) / 2;
-        // Under a hypothesis the clauses would no longer be binary.
-        let unguarded =
-            |&fact: &FactId| !self.ledger[fact].scoped && !matches!(self.ledger[fact].origin, Origin::Lemma);
-        if clauses.len() + pairs(covered.len()) != pairs(size) || !clauses.iter().all(unguarded) {
+        if clauses.len() + pairs(covered.len()) != pairs(size) || !clauses.iter().all(|&fact| self.is_unguarded(fact)) {
             return None;
         }
         let Some(lemma) = smaller else { return Some(self.lemma(result.clone(), Reason::Pairs(clauses))) };
@@ -131,6 +142,20 @@ impl Justifier<'_> {
         }
         Some(lemma)
     }
+}
+
+/// How many literals it has, if it says that at most one of three or more is false.
+fn at_most_one_size(constraint: &Constraint) -> Option<usize> {
+    let size = constraint.len();
+    (size >= 3 && constraint.is_cardinality() && constraint.degree().to_i64() == Some(size as i64 - 1)).then_some(size)
+}
+
+fn is_pair(constraint: &Constraint) -> bool {
+    constraint.len() == 2 && constraint.is_cardinality() && constraint.degree().is_one()
+}
+
+fn pairs(size: usize) -> usize {
+    size * size.saturating_sub(1) / 2
 }
 
 /// Write the premise as `divisor * I + S >= degree`, where S has the remainders that are below the degree's

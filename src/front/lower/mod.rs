@@ -172,7 +172,7 @@ impl Lowerer {
             return step;
         }
         let mut clauses: Vec<_> = clauses.iter().map(|&clause| self.nontrivial(clause)).collect();
-        clauses.sort_unstable_by_key(|&clause| {
+        clauses.sort_by_cached_key(|&clause| {
             let lits = self.steps.constraint(clause).lits();
             (lits[1], lits[0])
         });

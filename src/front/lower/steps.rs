@@ -36,11 +36,11 @@ impl Steps {
 
     pub fn push(&mut self, constraint: Arc<Constraint>, rule: Rule) -> StepId {
         self.proof.steps.push(Step { constraint, rule, place: self.place });
-        StepId(self.proof.steps.len() as u32 - 1)
+        StepId::new(self.proof.steps.len() - 1)
     }
 
     pub fn input(&mut self, constraint: &Arc<Constraint>, source: &Source) -> StepId {
-        let next = StepId(self.proof.steps.len() as u32);
+        let next = StepId::new(self.proof.steps.len());
         match source {
             Source::Formula(number) if *self.loaded.entry(*number).or_insert(next) != next => self.loaded[number],
             _ => self.push(constraint.clone(), Rule::Input(source.clone())),

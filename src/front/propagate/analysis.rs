@@ -125,8 +125,12 @@ impl Analysis {
 
     /// Opens the literals of the latest explanation, and returns the last of their positions.
     fn open_relied<P: Copy>(&mut self, trail: &Trail<P>) -> Option<u32> {
-        (0..self.relied.len()).for_each(|index| self.open(trail, self.relied[index]));
-        self.relied.iter().map(|&lit| trail.entry(lit).position).max()
+        let count = 0..self.relied.len();
+        let open = |index: usize| {
+            self.open(trail, self.relied[index]);
+            trail.entry(self.relied[index]).position
+        };
+        count.map(open).max()
     }
 
     /// Chooses enough false literals for `body` to force a literal, or to be in conflict. Returns the slack they leave.
@@ -148,6 +152,15 @@ impl Analysis {
             return limit - &Int::ONE;
         }
         let position = forced.map_or(usize::MAX, |lit| trail.entry(lit).position as usize);
+        // With unit coefficients, the slack may already be as large as it can be.
+        if body.is_cardinality() {
+            self.relied.extend(body.lits().iter().filter(|&&lit| trail.was_false(lit, position)).map(|&lit| !lit));
+            let slack = Int::from((body.len() - self.relied.len()) as i64) - body.degree();
+            if &slack + &Int::ONE >= *limit {
+                return slack;
+            }
+            self.relied.clear();
+        }
         let mut slack = -body.degree();
         self.optional.clear();
         for (index, &lit) in body.lits().iter().enumerate() {

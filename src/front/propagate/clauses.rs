@@ -7,20 +7,37 @@
 //! Watches are dropped lazily, when a visit finds that the clause is gone or watches something else.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::{Cause, Progress, Tier, Trail};
 use crate::constraint::Lit;
 use crate::front::ledger::FactId;
 
-#[derive(Clone, Default)]
+/// The first two of its literals are watched. A unit clause has its literal twice.
+#[derive(Clone, Copy, Default)]
 struct Clause {
-    /// The first two are watched. A unit clause has its literal twice, and a removed one has none.
-    lits: Box<[Lit]>,
+    start: usize,
+    len: u32,
     /// Where the search for a new watch goes on, which keeps a long clause linear (Gent, 2013).
     search_from: u32,
-    needed: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct State {
+    /// Whether it is in the needed tier. `None` if it is not here.
+    needed: Option<bool>,
     /// Whether the watch lists of its tier know it.
     watched: bool,
+}
+
+/// The clauses by fact. States lie apart, since a binary clause needs no more than its state and its watch.
+#[derive(Default)]
+struct Store {
+    states: Vec<State>,
+    clauses: Vec<Clause>,
+    lits: Vec<Lit>,
+    /// How many of `lits` belong to removed clauses.
+    garbage: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -44,8 +61,7 @@ struct Watches {
 
 #[derive(Default)]
 pub struct Clauses {
-    /// By fact.
-    clauses: Vec<Clause>,
+    store: Store,
     /// The spare tier, then the needed one.
     tiers: [Watches; 2],
 }
@@ -58,28 +74,36 @@ impl Clauses {
     }
 
     pub fn reserve_facts(&mut self, facts: usize) {
-        if self.clauses.len() < facts {
-            self.clauses.resize(facts, Clause::default());
+        if self.store.states.len() < facts {
+            self.store.states.resize(facts, State::default());
+            self.store.clauses.resize(facts, Clause::default());
         }
     }
 
     /// The clause has at least one literal.
     pub fn add(&mut self, fact: FactId, lits: &[Lit], tier: Tier) {
         self.reserve_facts(fact.index() + 1);
-        let lits = if let [unit] = *lits { [unit, unit].into() } else { lits.into() };
-        let needed = tier == Tier::Needed;
-        self.clauses[fact.index()] = Clause { lits, search_from: 2, needed, watched: false };
+        self.store.collect_garbage();
+        let (store, needed) = (&mut self.store, tier == Tier::Needed);
+        store.clauses[fact.index()] = Clause { start: store.lits.len(), len: lits.len().max(2) as u32, search_from: 2 };
+        store.states[fact.index()] = State { needed: Some(needed), watched: false };
+        store.lits.extend(lits.iter().chain(lits.first().filter(|_| lits.len() == 1)));
         self.tiers[usize::from(needed)].unsettled.push_back(fact);
     }
 
     /// Returns its literals, if it was here.
-    pub fn remove(&mut self, fact: FactId) -> Box<[Lit]> {
-        self.clauses.get_mut(fact.index()).map(|clause| std::mem::take(&mut clause.lits)).unwrap_or_default()
+    pub fn remove(&mut self, fact: FactId) -> &[Lit] {
+        if self.store.states.get_mut(fact.index()).and_then(|state| state.needed.take()).is_none() {
+            return &[];
+        }
+        let range = self.store.clauses[fact.index()].range();
+        self.store.garbage += range.len();
+        &self.store.lits[range]
     }
 
     pub fn promote(&mut self, fact: FactId) {
-        if let Some(clause) = self.clauses.get_mut(fact.index()).filter(|clause| !clause.lits.is_empty()) {
-            (clause.needed, clause.watched) = (true, false);
+        if let Some(state) = self.store.states.get_mut(fact.index()).filter(|state| state.needed.is_some()) {
+            *state = State { needed: Some(true), watched: false };
             self.tiers[1].unsettled.push_back(fact);
         }
     }
@@ -95,8 +119,7 @@ impl Clauses {
     pub fn release(&mut self, lit: Lit, trail: &Trail<FactId>) {
         for (needed, tier) in [false, true].into_iter().zip(&mut self.tiers) {
             tier.lists[lit.index()].retain(|watch| {
-                let clause = &self.clauses[watch.clause.index()];
-                let Some(other) = clause.other_watch(lit, needed) else { return false };
+                let Some(other) = self.store.other_watch(watch, lit, needed) else { return false };
                 if other == lit || trail.is_false(other) {
                     tier.unsettled.push_back(watch.clause);
                 }
@@ -107,16 +130,15 @@ impl Clauses {
 
     /// Propagates the needed clauses to a fixpoint, or the spare ones until they force one literal.
     pub fn propagate(&mut self, needed: bool, trail: &mut Trail<FactId>) -> Progress {
-        let (clauses, tier) = (&mut self.clauses, &mut self.tiers[usize::from(needed)]);
+        let (store, tier) = (&mut self.store, &mut self.tiers[usize::from(needed)]);
         loop {
             let progress = if let Some(fact) = tier.unsettled.pop_front() {
-                let clause = &mut clauses[fact.index()];
-                if clause.lits.is_empty() || clause.needed != needed {
+                if store.states[fact.index()].needed != Some(needed) {
                     continue;
                 }
-                tier.settle(fact, clause, trail)
+                tier.settle(fact, store, trail)
             } else if tier.head < trail.lits().len() {
-                tier.visit(clauses, needed, trail)
+                tier.visit(store, needed, trail)
             } else {
                 return Progress::Fixpoint;
             };
@@ -130,21 +152,57 @@ impl Clauses {
 }
 
 impl Clause {
-    /// Its second watch, unless a watch on `lit` in that tier is out of date.
     #[inline]
-    fn other_watch(&self, lit: Lit, needed: bool) -> Option<Lit> {
-        match *self.lits {
-            [first, second, ..] if self.needed == needed && first == lit => Some(second),
-            [first, second, ..] if self.needed == needed && second == lit => Some(first),
-            _ => None,
+    fn range(self) -> Range<usize> {
+        self.start..self.start + self.len as usize
+    }
+}
+
+impl Store {
+    /// The clause's second watch, unless this one on `lit` in that tier is out of date.
+    #[inline]
+    fn other_watch(&self, watch: &Watch, lit: Lit, needed: bool) -> Option<Lit> {
+        if self.states[watch.clause.index()].needed != Some(needed) {
+            return None;
+        } else if watch.binary {
+            return Some(watch.blocker);
         }
+        let start = self.clauses[watch.clause.index()].start;
+        let (first, second) = (self.lits[start], self.lits[start + 1]);
+        if first == lit { Some(second) } else { Some(first).filter(|_| second == lit) }
+    }
+
+    /// Puts a literal that is not false in the place of the second watch, if there is one.
+    #[inline]
+    fn rewatch(&mut self, fact: FactId, [kept, falsified]: [Lit; 2], trail: &Trail<FactId>) -> Option<Lit> {
+        let clause = &mut self.clauses[fact.index()];
+        let (lits, from) = (&mut self.lits[clause.range()], clause.search_from as usize);
+        let open = |range: Range<usize>| Some(range.start + lits[range].iter().position(|lit| !trail.is_false(*lit))?);
+        let index = open(from..lits.len()).or_else(|| open(2..from))?;
+        clause.search_from = index as u32;
+        (lits[0], lits[1], lits[index]) = (kept, lits[index], falsified);
+        Some(lits[1])
+    }
+
+    /// Drops the literals of removed clauses, once that takes no longer than adding them did.
+    fn collect_garbage(&mut self) {
+        if self.garbage <= self.lits.len() / 2 + self.states.len() {
+            return;
+        }
+        let mut kept = Vec::with_capacity(self.lits.len());
+        for (clause, _) in self.clauses.iter_mut().zip(&self.states).filter(|(_, state)| state.needed.is_some()) {
+            let lits = &self.lits[clause.range()];
+            clause.start = kept.len();
+            kept.extend_from_slice(lits);
+        }
+        (self.lits, self.garbage) = (kept, 0);
     }
 }
 
 impl Watches {
     /// Watches two literals that are not false, as far as there are any. This happens only at the root.
-    fn settle(&mut self, fact: FactId, clause: &mut Clause, trail: &mut Trail<FactId>) -> Progress {
-        let lits = &mut clause.lits;
+    fn settle(&mut self, fact: FactId, store: &mut Store, trail: &mut Trail<FactId>) -> Progress {
+        let (lits, state) = (&mut store.lits[store.clauses[fact.index()].range()], &mut store.states[fact.index()]);
         let before = [lits[0], lits[1]];
         for place in 0..2 {
             if let Some(open) = (place..lits.len()).find(|&index| !trail.is_false(lits[index])) {
@@ -153,11 +211,11 @@ impl Watches {
         }
         let (first, second, binary) = (lits[0], lits[1], lits.len() == 2);
         for (lit, blocker) in [(first, second), (second, first)].into_iter().take(if first == second { 1 } else { 2 }) {
-            if !clause.watched || !before.contains(&lit) {
+            if !state.watched || !before.contains(&lit) {
                 self.lists[lit.index()].push(Watch { clause: fact, blocker, binary });
             }
         }
-        clause.watched = true;
+        state.watched = true;
         if trail.is_false(first) {
             self.unsettled.push_front(fact);
             Progress::Conflict(Cause::Premise(fact))
@@ -170,7 +228,7 @@ impl Watches {
     }
 
     /// Goes on through the watches of the literal at the head, up to a conflict or a spare clause that forces.
-    fn visit(&mut self, clauses: &mut [Clause], needed: bool, trail: &mut Trail<FactId>) -> Progress {
+    fn visit(&mut self, store: &mut Store, needed: bool, trail: &mut Trail<FactId>) -> Progress {
         let falsified = !trail.lits()[self.head];
         let blockers_count = trail.assumed_from().is_some();
         let mut list = std::mem::take(&mut self.lists[falsified.index()]);
@@ -181,25 +239,15 @@ impl Watches {
                 continue;
             }
             let (fact, binary) = (watch.clause, watch.binary);
-            let clause = &mut clauses[fact.index()];
-            let other = match binary {
-                true => Some(watch.blocker).filter(|_| clause.needed == needed && !clause.lits.is_empty()),
-                false => clause.other_watch(falsified, needed),
-            };
-            let Some(other) = other else {
+            let Some(other) = store.other_watch(watch, falsified, needed) else {
                 list.swap_remove(self.cursor);
                 continue;
             };
             watch.blocker = other;
             if trail.is_true(other) {
                 self.cursor += 1;
-                continue;
-            }
-            let (lits, from) = (&mut clause.lits, clause.search_from as usize);
-            if let Some(index) = (from..lits.len()).chain(2..from).find(|&index| !trail.is_false(lits[index])) {
-                clause.search_from = index as u32;
-                (lits[0], lits[1], lits[index]) = (other, lits[index], falsified);
-                self.lists[lits[1].index()].push(list.swap_remove(self.cursor));
+            } else if !binary && let Some(new) = store.rewatch(fact, [other, falsified], trail) {
+                self.lists[new.index()].push(list.swap_remove(self.cursor));
             } else if trail.is_false(other) {
                 progress = Progress::Conflict(Cause::Premise(fact));
                 break;

@@ -3,6 +3,9 @@
 //! A counter's slack accounts for the trail up to `head`. Keeping it exact, where watches would not, is what
 //! lets a conflict in any constraint be seen before a spare one is asked to propagate. A counter whose slack
 //! is below its largest coefficient waits in its tier's queue. Numbers too wide to count are summed on demand.
+//!
+//! Many long sums serve one step and die. So a long counter is *young* at first: it is in no occurrence list, and
+//! is counted afresh at each look.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,6 +16,12 @@ use fxhash::FxHashMap;
 use super::{Cause, Progress, Tier, Trail};
 use crate::constraint::{Constraint, Int, Lit};
 use crate::front::ledger::FactId;
+
+/// A counter of at least this many terms starts young, if there are no more than so many others.
+const LONG: usize = 32;
+const MOST_YOUNG: usize = 8;
+/// Joining and leaving the occurrence lists costs about as much as this many counts.
+const LOOKS: u32 = 16;
 
 /// A place in `Counters::counters`. Places are not reused, so stale occurrences are harmless.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,6 +56,8 @@ pub struct Counters {
     agenda: Agenda,
     /// The counters of the last tier, which are in no queue.
     last_resorts: Vec<Slot>,
+    /// Each with the number of times that it has been counted.
+    young: Vec<(Slot, u32)>,
 }
 
 /// The counters that may propagate, earliest fact first.
@@ -81,6 +92,14 @@ impl Counter {
     }
 }
 
+fn narrow(number: &Int) -> Option<u32> {
+    number.to_i64().and_then(|number| u32::try_from(number).ok())
+}
+
+fn occurrences(slot: Slot, body: &Constraint, wide: bool) -> impl Iterator<Item = (Lit, Occurrence)> {
+    body.terms().map(move |(lit, a)| (lit, Occurrence { slot, weight: narrow(a).filter(|_| !wide).unwrap_or(0) }))
+}
+
 impl Counters {
     pub fn reserve(&mut self, variables: usize) {
         if self.occurrences.len() < 2 * variables {
@@ -89,16 +108,22 @@ impl Counters {
     }
 
     pub fn add(&mut self, cause: Cause<FactId>, body: Arc<Constraint>, tier: Tier, trail: &Trail<FactId>) -> Slot {
-        let narrow = |number: &Int| number.to_i64().and_then(|number| u32::try_from(number).ok());
-        let degree = body.degree().to_i64().filter(|_| body.terms().all(|term| narrow(term.1).is_some()));
-        let (slot, wide) = (Slot(self.counters.len() as u32), degree.is_none());
-        let (mut slack, mut largest) = (-degree.unwrap_or(1), 0);
-        for (lit, coefficient) in body.terms() {
-            let weight = narrow(coefficient).filter(|_| !wide).unwrap_or(0);
-            self.occurrences[lit.index()].push(Occurrence { slot, weight });
-            largest = largest.max(i64::from(weight));
-            if !trail.was_false(lit, self.head) {
-                slack += i64::from(weight);
+        let largest = match body.is_cardinality() {
+            true => Some(u32::from(body.len() > 0)),
+            false => body.terms().try_fold(0, |largest, term| Some(narrow(term.1)?.max(largest))),
+        };
+        let numbers = body.degree().to_i64().zip(largest);
+        let (slot, wide, (degree, largest)) =
+            (Slot(self.counters.len() as u32), numbers.is_none(), numbers.unwrap_or((1, 0)));
+        let (mut slack, largest) = (-degree, i64::from(largest));
+        if !wide && body.len() >= LONG && self.young.len() < MOST_YOUNG {
+            self.young.push((slot, 0));
+            // No queue takes it before its first count.
+            slack = largest;
+        } else {
+            for (lit, occurrence) in occurrences(slot, &body, wide) {
+                self.occurrences[lit.index()].push(occurrence);
+                slack += if trail.was_false(lit, self.head) { 0 } else { i64::from(occurrence.weight) };
             }
         }
         let body = Some(body);
@@ -152,6 +177,7 @@ impl Counters {
             self.for_each_occurrence(!lit, |counter, weight| counter.slack -= weight);
         }
         self.head = trail.lits().len();
+        self.count_young(trail);
         self.agenda.suspects.retain(|slot| {
             let counter = &mut self.counters[slot.0 as usize];
             counter.suspected =
@@ -192,6 +218,20 @@ impl Counters {
             }
         }
         Progress::Fixpoint
+    }
+
+    fn count_young(&mut self, trail: &Trail<FactId>) {
+        self.young.retain_mut(|(slot, looks)| {
+            let counter = &mut self.counters[slot.0 as usize];
+            let Some(body) = &counter.body else { return false };
+            counter.slack = trail.slack(body).to_i64().expect("the numbers of a young counter are narrow");
+            *looks += 1;
+            if *looks == LOOKS {
+                occurrences(*slot, body, false).for_each(|(lit, new)| self.occurrences[lit.index()].push(new));
+            }
+            self.agenda.notice(*slot, counter);
+            *looks < LOOKS
+        });
     }
 
     #[inline]

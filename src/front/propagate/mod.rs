@@ -90,7 +90,7 @@ impl Engine {
 
     pub fn remove(&mut self, fact: FactId) {
         let (clause, counter) = (self.clauses.remove(fact), self.counters.remove(fact));
-        let lits = counter.as_ref().map_or(&clause[..], |body| body.lits());
+        let lits = counter.as_ref().map_or(clause, |body| body.lits());
         let caused = |&&lit: &&Lit| self.trail.is_true(lit) && self.trail.entry(lit).cause == Cause::Premise(fact);
         let positions = lits.iter().filter(caused).map(|&lit| self.trail.entry(lit).position as usize);
         self.cut = positions.chain(self.cut).min();

@@ -41,35 +41,25 @@ impl Assignment {
         self.trail.drain(..).for_each(|lit| self.is_true[lit.index()] = false);
     }
 
-    /// Reports how a RUP step uses the antecedents that are `wanted`.
-    pub fn clauses_used(
-        &mut self,
-        step: &Step,
-        steps: &[Step],
-        wanted: impl Fn(StepId) -> bool,
-        mut report: impl FnMut(Use),
-    ) {
-        let Rule::Rup { units, conflict, .. } = &step.rule else { return };
-        let reason = |at: usize| units.get(at).map_or(*conflict, |unit| unit.reason);
-        if !(0..=units.len()).filter_map(|at| reason(at).step()).any(&wanted) {
-            return;
-        }
-        let mut start = 0;
-        while start <= units.len() {
-            let end =
-                (start + 1..units.len()).find(|at| reason(*at) != reason(start)).unwrap_or(units.len().max(start + 1));
-            if let Some(id) = reason(start).step().filter(|id| wanted(*id)) {
-                let lits = steps[id.index()].constraint.lits().iter().copied();
-                report(Use {
-                    step: id,
-                    turns: start..end,
-                    falsified: lits.filter(|lit| self.is_false(*lit)).collect(),
-                });
+    /// How a RUP step uses the antecedents that are `wanted`.
+    pub fn clauses_used(&mut self, step: &Step, steps: &[Step], wanted: &[bool]) -> Vec<Use> {
+        let (Rule::Rup { units, conflict, .. }, mut uses) = (&step.rule, Vec::<Use>::new()) else { return Vec::new() };
+        let mut assigned = 0;
+        for (at, reason) in units.iter().map(|unit| unit.reason).chain([*conflict]).enumerate() {
+            let Some(id) = reason.step().filter(|id| wanted[id.index()]) else { continue };
+            match uses.last_mut() {
+                Some(used) if used.step == id && used.turns.end == at && at < units.len() => used.turns.end += 1,
+                _ => {
+                    units[assigned..at].iter().for_each(|unit| self.is_true[unit.lit.index()] = true);
+                    assigned = at;
+                    let mut falsified = steps[id.index()].constraint.lits().to_vec();
+                    falsified.retain(|lit| self.is_false(*lit));
+                    uses.push(Use { step: id, turns: at..at + 1, falsified });
+                }
             }
-            units.get(start..end).into_iter().flatten().for_each(|unit| self.set(unit.lit));
-            start = end;
         }
-        self.clear();
+        units[..assigned].iter().for_each(|unit| self.is_true[unit.lit.index()] = false);
+        uses
     }
 
     /// A RUP step for a clause from these antecedents, if propagation finds one.

@@ -3,7 +3,7 @@
 //! A replay under a clause costs about the square of the share of variables that the clause leaves
 //! open. A sum is dissolved if all its replays together cost no more than building it once.
 
-use super::assignment::Assignment;
+use super::assignment::{Assignment, Use};
 use super::linear::Adder;
 use super::{is_clausal, summands};
 use crate::constraint::Lit;
@@ -52,7 +52,8 @@ fn intersect(lits: &mut Vec<Lit>, others: &[Lit]) {
     lits.retain(|lit| others.binary_search_by_key(&lit.var(), |other| other.var()).is_ok_and(|at| others[at] == *lit));
 }
 
-pub fn dissolvable(steps: &[Step], adder: &mut Adder, assignment: &mut Assignment) -> Vec<bool> {
+/// By step, whether to dissolve it, and its uses of the steps that could be dissolved.
+pub fn dissolvable(steps: &[Step], adder: &mut Adder, assignment: &mut Assignment) -> (Vec<bool>, Vec<Vec<Use>>) {
     // For each step: whether it could be dissolved, into how many summands, and the longest constraint among them.
     let mut extent: Vec<(bool, usize, usize)> = Vec::with_capacity(steps.len());
     for step in steps {
@@ -70,24 +71,25 @@ pub fn dissolvable(steps: &[Step], adder: &mut Adder, assignment: &mut Assignmen
     // them settles that target, so it does no harm if the summand has saturated them too.
     let mut moot: Vec<Option<Vec<Lit>>> = vec![None; steps.len()];
     let mut dissolved = vec![false; steps.len()];
+    let mut uses: Vec<Vec<Use>> = steps.iter().map(|_| Vec::new()).collect();
+    let possible: Vec<bool> = extent.iter().map(|extent| extent.0).collect();
     for (index, step) in steps.iter().enumerate().rev() {
         let demand = demands[index];
         let Some(summands) = summands(&step.rule) else {
             if let Rule::Rup { .. } = step.rule {
-                assignment.clauses_used(
-                    step,
-                    steps,
-                    |id| extent[id.index()].0,
-                    |used| {
-                        demands[used.step.index()].add(Demand::replay(
-                            used.turns.len(),
-                            used.falsified.len(),
-                            width(used.step),
-                        ));
-                    },
-                );
+                uses[index] = assignment.clauses_used(step, steps, &possible);
+                for used in &uses[index] {
+                    demands[used.step.index()].add(Demand::replay(
+                        used.turns.len(),
+                        used.falsified.len(),
+                        width(used.step),
+                    ));
+                }
             } else {
-                step.rule.antecedents().for_each(|id| demands[id.index()].whole = true);
+                step.rule
+                    .antecedents()
+                    .filter(|id| possible[id.index()])
+                    .for_each(|id| demands[id.index()].whole = true);
             }
             continue;
         };
@@ -117,5 +119,5 @@ pub fn dissolvable(steps: &[Step], adder: &mut Adder, assignment: &mut Assignmen
             }
         }
     }
-    dissolved
+    (dissolved, uses)
 }

@@ -11,7 +11,7 @@ mod linear;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use self::assignment::Assignment;
+use self::assignment::{Assignment, Use};
 use self::linear::Adder;
 use super::{Antecedent, Proof, Rule, Step, StepId, Unit};
 use crate::constraint::{Constraint, Int};
@@ -28,14 +28,15 @@ pub fn simplify(mut proof: Proof, hidden_sums: bool) -> Proof {
         }
     }
     let mut assignment = Assignment::new(proof.names.len());
-    let dissolved = demand::dissolvable(&proof.steps, &mut adder, &mut assignment);
+    let (dissolved, uses) = demand::dissolvable(&proof.steps, &mut adder, &mut assignment);
     let old = std::mem::take(&mut proof.steps);
     proof.steps.reserve(2 * old.len());
     let mut rewriter = Rewriter { proof, dissolved: Vec::with_capacity(old.len()), assignment };
     let mut new_ids = Vec::with_capacity(old.len());
-    for (mut step, dissolved) in old.into_iter().zip(dissolved) {
+    for ((mut step, dissolved), mut uses) in old.into_iter().zip(dissolved).zip(uses) {
         step.rule.renumber(|id| new_ids[id.index()]);
-        new_ids.push(rewriter.step(step, dissolved));
+        uses.iter_mut().for_each(|used| used.step = new_ids[used.step.index()]);
+        new_ids.push(rewriter.step(step, dissolved, uses));
     }
     rewriter.proof.drop_unused(false);
     rewriter.proof
@@ -84,12 +85,12 @@ impl Rewriter {
         self.proof.push(step)
     }
 
-    fn step(&mut self, mut step: Step, dissolved: bool) -> StepId {
+    fn step(&mut self, mut step: Step, dissolved: bool, uses: Vec<Use>) -> StepId {
         match (summands(&step.rule), &step.rule) {
             _ if dissolved => {}
             (Some(summands), _) if is_clausal(&step.constraint) => step.rule = self.clause(&step.constraint, summands),
             (Some(summands), Rule::Sum(_)) => step.rule = Rule::Sum(self.flatten(summands)),
-            (_, Rule::Rup { .. }) => self.specialise(&mut step),
+            (_, Rule::Rup { .. }) => self.specialise(&mut step, uses),
             _ => {}
         }
         self.push(step, dissolved)
@@ -124,9 +125,8 @@ impl Rewriter {
     }
 
     /// Gives each use of a dissolved step in a RUP step a clause of its own.
-    fn specialise(&mut self, step: &mut Step) {
-        let mut uses = Vec::new();
-        self.assignment.clauses_used(step, &self.proof.steps, |id| self.dissolved[id.index()], |used| uses.push(used));
+    fn specialise(&mut self, step: &mut Step, mut uses: Vec<Use>) {
+        uses.retain(|used| self.dissolved[used.step.index()]);
         let Rule::Rup { units, conflict, .. } = &mut step.rule else { return };
         for used in uses {
             for at in used.turns {

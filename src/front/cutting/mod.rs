@@ -3,10 +3,13 @@
 //! The operands lie end to end in one buffer of terms, so adding two of them moves nothing. Terms of one
 //! variable are merged only when an operation needs the normal form.
 
+mod narrow;
+
 use std::mem::take;
 
 use fxhash::FxHashMap;
 
+use self::narrow::Narrow;
 use super::ledger::{Fact, FactId};
 use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::error::{Error, Result};
@@ -91,14 +94,36 @@ pub struct Calculator {
     /// By variable, where its term is while merging. At other times every entry is `ABSENT`.
     places: Vec<usize>,
     max_digits: usize,
+    narrow: Narrow,
 }
 
 const ABSENT: usize = usize::MAX;
 
 impl Calculator {
     pub fn new(limits: &Limits) -> Calculator {
-        let (terms, below, weakened, places) = Default::default();
-        Calculator { terms, below, start: 0, degree: Int::ZERO, weakened, places, max_digits: limits.max_digits }
+        let (terms, below, weakened, places, narrow) = Default::default();
+        Calculator {
+            terms,
+            below,
+            start: 0,
+            degree: Int::ZERO,
+            weakened,
+            places,
+            max_digits: limits.max_digits,
+            narrow,
+        }
+    }
+
+    /// The result of a whole program, whose operands must have their bodies.
+    pub fn run(&mut self, ops: &[Op], numbers: &Numbers, facts: &[Fact]) -> Result<Constraint> {
+        if self.max_digits >= narrow::DIGITS
+            && let Some(result) = self.narrow.run(ops, numbers, facts)
+        {
+            return Ok(result);
+        }
+        self.clear();
+        ops.iter().try_for_each(|op| self.apply(*op, numbers, facts))?;
+        self.top()
     }
 
     pub fn clear(&mut self) {
@@ -147,7 +172,7 @@ impl Calculator {
         self.normalise();
         let terms = &self.terms[self.start..];
         if self.degree.bits() < self.max_digits as u64 && terms.iter().all(|term| term.1.is_one()) {
-            return Ok(Constraint::cardinality(terms.iter().map(|term| term.0).collect(), self.degree.clone()));
+            return Ok(Constraint::cardinality(terms.iter().map(|term| term.0), self.degree.clone()));
         }
         self.check_digits()?;
         Ok(Constraint::from_terms(terms.iter().cloned(), self.degree.clone()))
