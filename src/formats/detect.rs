@@ -32,12 +32,14 @@ pub fn detect(input: &Input) -> Result<Kind> {
     }
     // An OPB file may start with a variable such as `c1`, which looks like a DIMACS comment.
     let commented = matches!(lexer.text(), [b'c' | b'C', ..]);
+    let is_dimacs = lexer.is_word("c");
     dimacs::skip_comments(lexer)?;
     let first = lexer.token();
     let word = if first == Token::Word { lexer.text().to_vec() } else { Vec::new() };
     lexer.advance()?;
     Ok(match (first, &word[..]) {
         (Token::End, _) if !commented => Kind::Empty,
+        (Token::End, _) if is_dimacs => Kind::Wcnf,
         (_, b"pseudo-Boolean") => Kind::VeriPb,
         (_, b"p") if lexer.is_word("cnf") => Kind::Dimacs,
         (_, b"p") if lexer.is_word("wcnf") => Kind::Wcnf,

@@ -24,6 +24,11 @@ pub struct Formula {
 }
 
 impl Formula {
+    /// How many variables a DIMACS header counts that no clause has.
+    pub fn absent_variables(&self) -> usize {
+        self.dimacs.as_ref().map_or(0, |dimacs| dimacs.variables as usize - self.variables.len())
+    }
+
     /// Makes room for more constraints like those so far.
     pub(super) fn reserve(&mut self, more: usize) {
         self.constraints.reserve(more);

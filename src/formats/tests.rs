@@ -40,6 +40,7 @@ fn formulas_are_normalised() {
         ("1 1 0\nh 1 2 0\n3 1 -2 0\n4 0", "min: 1 ~x1 3 ~_b3 4; 1 x1 1 x2 >= 1; 1 x1 1 ~x2 1 ~_b3 >= 1"),
         ("c old\np wcnf 2 2 9\n9 1 2 0\n8 -1 0", "min: 8 x1 0; 1 x1 1 x2 >= 1"),
         ("p wcnf 2 1\n9 1 0", "min: 9 ~x1 0"),
+        ("c no clauses\n", "min: 0"),
     ] {
         assert_eq!(shown(text), expected, "{text}");
     }

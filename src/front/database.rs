@@ -124,13 +124,14 @@ impl Database {
         Ok(None)
     }
 
-    /// The fact that implies `target` syntactically: the hint if there is one, and otherwise any.
+    /// The fact that is a contradiction or implies `target` syntactically: the hint if there is one, and otherwise any.
     pub fn implying(&mut self, ledger: &mut Ledger, target: &Constraint, hint: Option<FactId>) -> Result<FactId> {
+        let suffices = |body: &Constraint| body.implies(target) || body.is_contradiction();
         let Some(hint) = hint else {
-            let found = self.search(ledger, |body| body.implies(target))?;
+            let found = self.search(ledger, suffices)?;
             return found.ok_or_else(|| Error::invalid(format!("no constraint implies {}", ledger.quote(target))));
         };
-        if ledger.evaluate(hint)?.implies(target) {
+        if suffices(ledger.evaluate(hint)?) {
             return Ok(hint);
         }
         let (premise, target) = (ledger.quote(ledger.body(hint)), ledger.quote(target));

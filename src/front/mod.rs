@@ -39,6 +39,8 @@ pub struct Stage {
 pub struct Options {
     /// Whether the rule `a` may be relied on. Otherwise it is an invalid step.
     pub allow_assumptions: bool,
+    /// Whether `output ... FILE` goes unjudged when that file is not given. Otherwise that is a usage error.
+    pub allow_missing_output: bool,
     pub limits: Limits,
 }
 
@@ -69,6 +71,8 @@ pub struct Checked {
     pub assumptions: u64,
     /// The first line that is left to the official checker: an order, or a step that relies on one.
     pub deferred: Option<u64>,
+    /// See [`Formula::absent_variables`].
+    pub absent_variables: usize,
 }
 
 /// Reads a chain of at least one stage, and checks the steps that its claim needs.

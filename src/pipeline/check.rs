@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use lrat::{Checker, Mode};
 
-use super::prepare::{claim_words, read_pbip};
+use super::prepare::{claim_words, read_pbip, uncounted};
 use super::review::forward_pass;
 use super::{Evidence, Options, Report, Review, timed};
 use crate::formats::Kind;
@@ -44,6 +44,7 @@ fn check_veripb(stage: &Stage, output: Option<&Input>, options: &Options, report
     let checked = timed(&mut report.seconds.front, || forward_pass(stage, output, &options.front(), options));
     let checked = checked.map_err(|e| if e.class() == Class::Limit { e } else { review.outrank(e, options) })?;
     review.confirm(&checked, stage.proof.name(), options, report)?;
+    report.warnings.extend(uncounted(&checked.claim, checked.absent_variables));
     let assumed = checked.assumptions > 0;
     if assumed {
         report.warnings.push(format!("unchecked assumptions in the proof: {}", checked.assumptions));

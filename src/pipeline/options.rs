@@ -55,7 +55,11 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn front(&self) -> front::Options {
-        front::Options { allow_assumptions: self.allow_assumptions, limits: self.limits.clone() }
+        front::Options {
+            allow_assumptions: self.allow_assumptions,
+            allow_missing_output: false,
+            limits: self.limits.clone(),
+        }
     }
 }
 

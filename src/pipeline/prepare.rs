@@ -75,6 +75,7 @@ pub fn front_end(stages: &[Stage], review: &mut Review, options: &Options, repor
         return Err(stages.last().into_iter().fold(error, |error, last| error.in_file(last.proof.name())));
     }
     report.rup_total = outcome.rup_total;
+    report.warnings.extend(uncounted(&outcome.claim, outcome.formula.absent_variables()));
     report.checks.push("pb2lrat checks the steps and solutions that the claim needs".into());
     if outcome.enumerates {
         review.add_forward_pass();
@@ -147,6 +148,12 @@ pub fn listed_assumptions(outcome: &Outcome, files: &[String]) -> Vec<String> {
         format!("{}:{}: {}", files[place.file as usize], place.line, constraint.display(&proof.names))
     });
     listed.collect()
+}
+
+/// The warning for a count that leaves out variables which the formula only declares.
+pub fn uncounted(claim: &Claim, absent: usize) -> Option<String> {
+    (absent > 0 && matches!(claim, Claim::EnumerationComplete(_)))
+        .then(|| format!("the count leaves out the variables that the header declares and no clause has: {absent}"))
 }
 
 /// Frees something of many small parts on another thread, since nothing has to wait for that.

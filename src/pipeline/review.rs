@@ -51,7 +51,7 @@ impl Review {
     /// Waits for the opinions on proofs that are being translated. A second call does nothing.
     pub fn finish(&mut self, options: &Options, report: &mut Report) -> Result<()> {
         // Only an assumption that the claim needs is a fault here, and the front end has seen to those.
-        let lenient = front::Options { allow_assumptions: true, ..options.front() };
+        let lenient = front::Options { allow_assumptions: true, allow_missing_output: true, ..options.front() };
         let mut seconds = 0.0;
         for Run { official, stage, output } in self.runs.drain(..) {
             options.observer.phase("waiting for the official checker");
@@ -125,6 +125,8 @@ fn weigh(opinion: Opinion, checked: Option<&Checked>, proof: &str, report: &mut 
         report.checks.push(format!("pb2lrat's forward pass accepts every step of {proof}{scope}"));
     }
     match opinion {
+        // It may have read other constraints from the originals than the forward pass did.
+        Opinion::Accepted { rewritten: false, .. } if deferred.is_some() => Ok(deferred),
         Opinion::Accepted { verdict, rewritten } => {
             let form = if rewritten { ", rewritten as 3.0" } else { "" };
             report.checks.push(format!("the official checker accepts {proof}{form}: {verdict}"));

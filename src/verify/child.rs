@@ -68,8 +68,10 @@ fn originals(formula: &Input, proof: &Input, output: Option<&Input>, folder: &Pa
         return Ok(None);
     }
     let Some(formula) = plain(formula, &folder.join("formula"), &["preserved"])? else { return Ok(None) };
-    // It reads `solx` and `v` without an error, but blocks another clause than the format says.
-    let Some(derivation) = plain(proof, &folder.join("proof"), &["solx", "\nv "])? else { return Ok(None) };
+    // It reads `solx` and `v` without an error, but blocks another clause than the format says. And where it alone
+    // judges a step, it must see the very constraints that we do, which only the rewrite ensures.
+    let words = ["solx", "\nv ", "_order", "dom"];
+    let Some(derivation) = plain(proof, &folder.join("proof"), &words)? else { return Ok(None) };
     let output_formula = match output {
         Some(output) => match plain(output, &folder.join("output"), &[])? {
             None => return Ok(None),

@@ -33,6 +33,20 @@ fn every_stored_case_ends_as_expected() {
     }
 }
 
+#[test]
+fn a_claim_needs_no_output_formula() {
+    let sandbox = Sandbox::new();
+    let refuted = "soli x1;\nrup >= 1;\noutput DERIVABLE FILE;\nconclusion BOUNDS 1 1;";
+    let counted = "solx x1;\nrup >= 1;\noutput DERIVABLE FILE;\nconclusion ENUMERATION_COMPLETE 1 : -1;";
+    for (objective, steps, claim) in [("min: 1 x1 ;\n", refuted, "BOUNDS 1 1"), ("", counted, "ENUMERATION_COMPLETE 1")]
+    {
+        sandbox.write("f.opb", format!("{objective}1 x1 >= 1 ;\n"));
+        sandbox.write("f.pbp", format!("pseudo-Boolean proof version 3.0\n{steps}\nend pseudo-Boolean proof;\n"));
+        let ran = sandbox.ok("translate f.opb f.pbp");
+        assert_eq!((ran.verdict(), &*ran.err), (&*format!("CERTIFIED {claim}"), ""));
+    }
+}
+
 /// Whether the clauses have a model that extends `values`.
 fn satisfiable(clauses: &[Vec<Lit>], mut values: HashMap<u32, bool>) -> bool {
     let value =

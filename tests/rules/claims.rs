@@ -109,6 +109,24 @@ fn enumeration() {
 }
 
 #[test]
+fn a_count_warns_of_variables_that_are_only_declared() {
+    let steps = proof("3.0", "solx x1 ; rup >= 1 ; conclusion ENUMERATION_COMPLETE 1 : -1 ;");
+    for (formula, warnings) in [("p cnf 1 1|1 0|", 0), ("p cnf 3 1|1 0|", 1)] {
+        for report in [check(&[formula, &steps]), translate(&[formula, &steps])] {
+            let found = report.expect("a valid proof").warnings;
+            assert_eq!(found.iter().filter(|warning| warning.ends_with("no clause has: 2")).count(), warnings);
+        }
+    }
+}
+
+#[test]
+fn a_repair_does_not_worsen_a_solution() {
+    let formula = "min: 1 x1 ;|1 x1 1 x2 >= 1 ;";
+    let steps = "red 1 ~x2 1 x3 >= 1 : x3 -> 1 ; core id 2 ; del id 2 : x1 -> 1 ; conclusion BOUNDS 0 0 : ~x1 x2 ~x3 ;";
+    table("3.0", formula, &[(steps, "VERIFIED BOUNDS 0 0")]);
+}
+
+#[test]
 fn the_final_bound_makes_early_search_needless() {
     let formula = "min: 1 x1 1 x2 1 x3 ;|1 x1 1 x2 >= 1 ;|1 x2 1 x3 >= 1 ;";
     let steps = "soli x1 ~x2 x3 ; rup 1 x2 >= 1 ; soli ~x1 x2 ~x3 ; rup >= 1 ; conclusion BOUNDS 1 1 ;";

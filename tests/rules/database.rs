@@ -92,8 +92,18 @@ fn output_files() {
     // The solution of the second stage has to get x1 back from the witness.
     let (first, second) = (proof("3.0", steps), proof("3.0", "soli ~x2 x3 ; conclusion BOUNDS 1 1 ;"));
     expect(translate(&[&formula, &first, rows[0].0, &second]), "CERTIFIED BOUNDS 1 1", steps);
+    let concluding = proof("3.0", "soli ~x2 x3 ; conclusion BOUNDS 1 1 : ~x1 ~x2 x3 ;");
+    expect(translate(&[&formula, &first, rows[0].0, &concluding]), "CERTIFIED BOUNDS 1 1", steps);
     expect(translate(&[&formula, &first, rows[3].0, &second]), "1: does not end with", steps);
     expect(translate(&[&formula, &first, rows[1].0, &second]), "1: the objective is not", steps);
+}
+
+#[test]
+fn a_stage_may_end_with_a_witness_on_the_next_formula() {
+    let (formula, output) = ("1 x1 1 x2 >= 1 ;|1 x1 1 x3 >= 1 ;", "1 x1 1 x2 >= 1 ;");
+    let first = proof("3.0", "del id 2 : x1 -> 1 ; output EQUISATISFIABLE FILE ;");
+    let second = proof("3.0", "sol ~x1 x2 ; conclusion SAT ;");
+    expect(translate(&[formula, &first, output, &second]), "CERTIFIED SAT", "");
 }
 
 #[test]

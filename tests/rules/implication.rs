@@ -91,6 +91,28 @@ fn rup() {
 }
 
 #[test]
+fn rup_with_a_degree_at_the_edge_of_a_machine_integer() {
+    for degree in (-2..=3).flat_map(|offset: i128| [(1 << 61) + offset, (1 << 63) + offset]) {
+        let false_step = format!("rup 1 x1 >= {degree} ; conclusion UNSAT ;");
+        let true_step = format!("rup 1 x1 1 x2 >= -{degree} ; rup 1 x4 >= 1 ;");
+        table("3.0", ROWS, &[(&false_step, "1: does not follow"), (&true_step, OK)]);
+    }
+}
+
+#[test]
+fn a_contradiction_implies_anything() {
+    table(
+        "3.0",
+        "1 x1 1 x2 >= 3 ;",
+        &[
+            ("i 1 x3 1 ~x1 >= 2 : 1 ; i 5 x3 >= 5 ;", OK),
+            ("ia 2 ~x1 2 ~x2 >= 5 : 1 ; conclusion UNSAT : 2 ;", "VERIFIED UNSAT"),
+            ("ia 1 x3 1 x4 >= 2 ; ia 1 ~x3 1 ~x4 >= 1 ; pol 2 3 + ; conclusion UNSAT : 4 ;", "VERIFIED UNSAT"),
+        ],
+    );
+}
+
+#[test]
 fn equals_and_implies() {
     table(
         "3.0",

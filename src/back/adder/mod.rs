@@ -81,9 +81,7 @@ pub fn lower(mut proof: Proof, layout: &Layout, encodes: bool, limits: &Limits) 
     let mut lowering = Lowering { builder, old: &old, choices: &choices, known: Vec::new(), circuits: Vec::new() };
     for (index, step) in old.iter().enumerate() {
         lowering.builder.place = step.place;
-        let refusal =
-            || Error::unsupported("this step's constraints are too wide for BDDs, and it is not a linear sum");
-        lowering.step(index).ok_or_else(|| refusal().at_place(step.place.file, step.place.line))?;
+        lowering.step(index).ok_or_else(|| refusal(limits.form).at_place(step.place.file, step.place.line))?;
     }
     // High bits first, and within a column each gate above its inputs. The old variables lie below.
     let Builder { proof, mut columns, .. } = lowering.builder;
@@ -92,6 +90,13 @@ pub fn lower(mut proof: Proof, layout: &Layout, encodes: bool, limits: &Limits) 
     old_vars.sort_unstable_by_key(|var| layout.levels[var.index()]);
     let levels = order::levels(columns.iter().map(|column| &column.1).chain(&old_vars), proof.names.len());
     Ok(Lowered { proof, levels, circuits: lowering.circuits, is_rewritten: true })
+}
+
+fn refusal(form: Form) -> Error {
+    Error::unsupported(match form {
+        Form::Adder => "this step is not a linear sum, so adders cannot prove it; leave out `--form adder`",
+        _ => "this step's constraints are too wide for BDDs, and it is not a linear sum",
+    })
 }
 
 impl Lowering<'_> {

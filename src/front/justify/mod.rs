@@ -146,7 +146,7 @@ impl<'a> Justifier<'a> {
             Origin::Assumption { displaced } => self.assumption(&body, displaced)?,
             Origin::Pol(ops) => self.pol(&body, &ops)?,
             Origin::Rup { hints } => Reason::Rup { trace: self.rup(&body, hints.as_deref())?, written: true },
-            Origin::Implied(hint) => Reason::implied_by(self.database.implying(self.ledger, &body, hint)?),
+            Origin::Implied(hint) => self.implied(&body, hint)?,
             Origin::Refuted { hypothesis, contradiction } => self.refuted(fact, hypothesis, contradiction)?,
             Origin::Obligation => self.automatic(&body, &[])?.ok_or_else(|| unproved(self.ledger, &body))?,
             Origin::Redundant(step) => self.redundance(fact, &body, step)?,
@@ -162,6 +162,11 @@ impl<'a> Justifier<'a> {
             Origin::Conclusion { from, bound } => self.conclusion(from, bound)?,
             Origin::Lemma => unreachable!("lemmas come after the contradiction"),
         })
+    }
+
+    fn implied(&mut self, body: &Constraint, hint: Option<FactId>) -> Result<Reason> {
+        let from = self.database.implying(self.ledger, body, hint)?;
+        Ok(if self.ledger.body(from).implies(body) { Reason::implied_by(from) } else { rup::conflict_in(from) })
     }
 
     fn assumption(&self, body: &Constraint, displaced: bool) -> Result<Reason> {

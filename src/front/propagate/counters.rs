@@ -22,6 +22,8 @@ const LONG: usize = 32;
 const MOST_YOUNG: usize = 8;
 /// Joining and leaving the occurrence lists costs about as much as this many counts.
 const LOOKS: u32 = 16;
+/// With a degree up to this size, and as many weights of 32 bits as fit in memory, no slack overflows.
+const MOST_DEGREE: u64 = 1 << 61;
 
 /// A place in `Counters::counters`. Places are not reused, so stale occurrences are harmless.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -112,7 +114,7 @@ impl Counters {
             true => Some(u32::from(body.len() > 0)),
             false => body.terms().try_fold(0, |largest, term| Some(narrow(term.1)?.max(largest))),
         };
-        let numbers = body.degree().to_i64().zip(largest);
+        let numbers = body.degree().to_i64().filter(|degree| degree.unsigned_abs() <= MOST_DEGREE).zip(largest);
         let (slot, wide, (degree, largest)) =
             (Slot(self.counters.len() as u32), numbers.is_none(), numbers.unwrap_or((1, 0)));
         let (mut slack, largest) = (-degree, i64::from(largest));

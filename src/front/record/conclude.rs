@@ -56,6 +56,7 @@ impl Recorder<'_> {
                 let facts = ids.into_iter().map(|id| self.premise(id)).collect::<Result<Vec<_>>>()?;
                 self.check_core(&facts.into_iter().map(|fact| self.ledger.body(fact).clone()).collect::<Vec<_>>())?;
             }
+            OutputKind::File if context.output.is_none() && self.options.allow_missing_output => return Ok(()),
             OutputKind::File => {
                 let file = context.output.ok_or_else(|| Error::usage("give the output formula as the third file"))?;
                 let formula = read_formula(file, &mut self.ledger.names, &self.options.limits)?;

@@ -40,8 +40,8 @@ impl Recorder<'_> {
         }
         let index = number as usize - 1;
         let (body, origin, since) = match &context.inherited {
-            Some(facts) => (self.ledger.body(facts[index]), Origin::Implied(Some(facts[index])), facts[index]),
-            None => (&self.formula.constraints[index], Origin::Input(Source::Formula(number)), FactId::new(0)),
+            Some(facts) => (self.ledger.body(facts[index]), Origin::Implied(Some(facts[index])), Some(facts[index])),
+            None => (&self.formula.constraints[index], Origin::Input(Source::Formula(number)), None),
         };
         if self.variables.is_displaced(body, since) {
             let cause = format!("constraint {number} is loaded after a witness has moved one of its variables");
@@ -160,7 +160,7 @@ impl Recorder<'_> {
     }
 
     pub(super) fn assume(&mut self, constraint: Constraint, label: Option<Label>) -> Result<()> {
-        let displaced = self.variables.is_displaced(&constraint, FactId::new(0));
+        let displaced = self.variables.is_displaced(&constraint, None);
         self.check_assumption(&constraint, displaced.then_some("a witness has moved its variables"))?;
         self.findings.assumptions += 1;
         self.variables.assumed.extend(constraint.lits().iter().map(|lit| lit.var()));

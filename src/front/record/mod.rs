@@ -136,7 +136,7 @@ impl<'a> Recorder<'a> {
         self.stages += 1;
         let context = Context { inherited, output, last };
         if self.version > Version::V1 {
-            self.load_formula(&context)?;
+            self.load_formula(&context).map_err(|error| error.in_file(stage.formula.name()))?;
         }
         let files = vec![stage.proof.name(); self.stages as usize];
         let read = reader.read_ahead(self.ledger.names.clone(), |parcel| {
@@ -174,7 +174,7 @@ impl<'a> Recorder<'a> {
 
     pub fn into_checked(self) -> Checked {
         let Findings { claim, output, assumptions, deferred, .. } = self.findings;
-        Checked { claim, output, assumptions, deferred }
+        Checked { claim, output, assumptions, deferred, absent_variables: self.formula.absent_variables() }
     }
 
     fn step(&mut self, step: Step, context: &Context) -> Result<()> {

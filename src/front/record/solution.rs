@@ -120,7 +120,8 @@ impl Recorder<'_> {
         let given = self.propagate_formula(lits).unwrap_or(given);
         let restored = match self.evaluate(&given) {
             Ok(()) => self.restore(given),
-            Err(cause) => self.complete(lits).map_or(Err(cause), |(_, restored)| restored),
+            // The database refuses a solution that the proof has since demanded an improvement on.
+            Err(_) => self.complete(lits).ok().and_then(|both| both.1.ok()).map_or_else(|| self.restore(given), Ok),
         };
         self.count(&restored.map_err(Error::invalid)?);
         Ok(())
@@ -248,7 +249,7 @@ impl Recorder<'_> {
         Ok(assignment)
     }
 
-    /// Turns a solution of the core into one of the first formula.
+    /// Turns a solution of the core into one of the first formula. One that is both is never made worse.
     fn restore(&self, mut assignment: Assignment) -> Result<Assignment, String> {
         assignment.0.iter_mut().for_each(|value| *value = value.or(Some(false)));
         let unrepaired = self.evaluate(&assignment).is_ok().then(|| assignment.clone());
@@ -262,7 +263,11 @@ impl Recorder<'_> {
                 values.into_iter().for_each(|(var, value)| assignment.0[var.index()] = Some(value));
             }
         }
-        self.evaluate(&assignment).map(|()| assignment).or_else(|cause| unrepaired.ok_or(cause))
+        match (self.evaluate(&assignment), unrepaired) {
+            (Ok(()), Some(unrepaired)) if self.value(&unrepaired) < self.value(&assignment) => Ok(unrepaired),
+            (Ok(()), _) => Ok(assignment),
+            (Err(cause), unrepaired) => unrepaired.ok_or(cause),
+        }
     }
 
     fn evaluate(&self, assignment: &Assignment) -> Result<(), String> {
@@ -273,8 +278,12 @@ impl Recorder<'_> {
         Err(format!("the solution does not satisfy constraint {} of the formula, {body}", index + 1))
     }
 
+    fn value(&self, solution: &Assignment) -> Int {
+        self.formula.objective.as_ref().map_or(Int::ZERO, |objective| solution.value(objective))
+    }
+
     fn count(&mut self, solution: &Assignment) {
-        let value = self.formula.objective.as_ref().map_or(Int::ZERO, |objective| solution.value(objective));
+        let value = self.value(solution);
         if self.solutions.best_value().is_none_or(|best| value < *best) {
             self.solutions.best = Some((value, solution.lits(self.formula.variables.iter().copied()).collect()));
         }

@@ -22,7 +22,7 @@ use crate::front::witness::{Witness, substitute};
 pub struct Variables {
     /// By variable.
     mentioned: Vec<bool>,
-    /// When a witness last moved a variable.
+    /// The first fact born after a witness last moved a variable.
     moved: FxHashMap<Var, FactId>,
     /// The converse of a variable's definition.
     converses: FxHashMap<Var, FactId>,
@@ -56,9 +56,9 @@ impl Variables {
         self.mentioned.get(var.index()) != Some(&true)
     }
 
-    /// Whether a witness has moved any variable of a constraint at or after this time.
-    pub fn is_displaced(&self, body: &Constraint, since: FactId) -> bool {
-        !self.moved.is_empty() && body.lits().iter().any(|lit| self.moved.get(&lit.var()) >= Some(&since))
+    /// Whether a witness has moved any variable of a constraint since the birth of a fact, or else ever.
+    pub fn is_displaced(&self, body: &Constraint, since: Option<FactId>) -> bool {
+        !self.moved.is_empty() && body.lits().iter().any(|lit| self.moved.get(&lit.var()).copied() > since)
     }
 
     pub fn set_preserved(&mut self, var: Var, preserved: bool) {
@@ -125,7 +125,7 @@ impl Recorder<'_> {
     fn converse_implying(&self, constraint: &Constraint, lit: Lit) -> Option<FactId> {
         let converse = *self.variables.converses.get(&lit.var())?;
         let body = self.ledger.body(converse);
-        (body.implies(constraint) && !self.variables.is_displaced(body, converse)).then_some(converse)
+        (body.implies(constraint) && !self.variables.is_displaced(body, Some(converse))).then_some(converse)
     }
 
     /// Checks that a witness leaves the preserved variables alone, and takes note of what it moves.

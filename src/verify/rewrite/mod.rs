@@ -59,6 +59,7 @@ pub fn files(
     let mut rewriter = Rewriter {
         formula: &formula,
         version: reader.version(),
+        has_output: output.is_some(),
         spare: names.fresh(),
         names,
         text: b"pseudo-Boolean proof version 3.0\n".to_vec(),
@@ -99,6 +100,8 @@ fn write_formula(formula: &Formula, names: &Names, path: &Path) -> io::Result<()
 struct Rewriter<'a> {
     formula: &'a Formula,
     version: Version,
+    /// Whether an output formula is given.
+    has_output: bool,
     names: Names,
     /// A variable that the files do not mention.
     spare: Var,

@@ -226,6 +226,7 @@ impl Rewriter<'_> {
             None => write!(self.text, "output NONE"),
             Some((Guarantee::Equienumerable, _)) => return Err(Stop::Unknown("enumeration")),
             Some((_, OutputKind::Permutation(_))) => return Err(Stop::Unknown("`output PERMUTATION`")),
+            Some((_, OutputKind::File)) if !self.has_output => write!(self.text, "output NONE"),
             Some((guarantee, OutputKind::File)) => write!(self.text, "output {} FILE", guarantee.keyword()),
             Some((guarantee, OutputKind::Implicit)) => write!(self.text, "output {} IMPLICIT", guarantee.keyword()),
         }?)
