@@ -4,8 +4,8 @@
 
 use std::sync::Arc;
 
+use super::Formula;
 use super::lexer::{Lexer, Token};
-use super::{Dimacs, Formula};
 use crate::constraint::{Constraint, Int, Lit, Names, Objective};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -14,7 +14,7 @@ pub fn read_cnf(lexer: &mut Lexer, names: &mut Names, limits: &Limits) -> Result
     let mut formula = Formula::default();
     skip_comments(lexer)?;
     lexer.expect_word("p")?;
-    let mut dimacs = Dimacs { variables: header(lexer, "cnf", limits)?, clauses: Vec::new() };
+    let mut dimacs = lrat::Cnf { variables: header(lexer, "cnf", limits)?, clauses: Vec::new() };
     while has_clause(lexer)? {
         let written = clause(lexer, limits)?;
         dimacs.variables = written.iter().map(|lit| lit.var().number()).fold(dimacs.variables, u32::max);

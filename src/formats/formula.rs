@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use lrat::Cnf;
+
 use super::{Label, Labels};
 use crate::constraint::{Constraint, Objective, Var};
 
@@ -19,8 +21,9 @@ pub struct Formula {
     /// Each label with the number of its constraint. A later entry overrides an earlier one.
     pub labels: Vec<(Label, u32)>,
     pub label_names: Labels,
-    /// A DIMACS file as it was written.
-    pub dimacs: Option<Dimacs>,
+    /// A DIMACS file as it was written, with the repeated and opposite literals that an LRAT checker will see too.
+    /// Its count of variables is the header's, or the largest variable if that is more.
+    pub dimacs: Option<Cnf>,
 }
 
 impl Formula {
@@ -38,12 +41,4 @@ impl Formula {
             self.label_names.reserve(more);
         }
     }
-}
-
-/// Clauses with their repeated and opposite literals, which an LRAT checker will see too.
-#[derive(Clone, Debug, Default)]
-pub struct Dimacs {
-    /// The header's count, or the largest variable if that is more.
-    pub variables: u32,
-    pub clauses: Vec<Vec<lrat::Lit>>,
 }

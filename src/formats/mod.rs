@@ -14,7 +14,7 @@ pub mod terms;
 pub mod veripb;
 
 pub use detect::{Kind, detect, is_pbip};
-pub use formula::{Dimacs, Formula};
+pub use formula::Formula;
 pub use input::{Input, open_once};
 pub use labels::{Label, Labels};
 

@@ -13,14 +13,14 @@ use super::write::{HEADER, ORDER};
 use super::{Antecedent, Place, Proof, Rule, Source, Step, StepId};
 use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::error::{Error, Result};
+use crate::formats::Input;
 use crate::formats::dimacs::variable_number;
 use crate::formats::lexer::{Dialect, Lexer, SEMICOLON, Token};
 use crate::formats::terms::{self, Relation};
-use crate::formats::{Dimacs, Input};
 use crate::limits::Limits;
 
 /// With `cnf`, each `i` line lists clauses of it. Without, the `i` lines are the formula.
-pub fn read(input: &Input, cnf: Option<&Dimacs>, limits: &Limits) -> Result<Proof> {
+pub fn read(input: &Input, cnf: Option<&lrat::Cnf>, limits: &Limits) -> Result<Proof> {
     let mut reader = Reader {
         lexer: Lexer::new(input, Dialect::Pbip, limits)?,
         cnf,
@@ -67,7 +67,7 @@ fn stated_order(input: &Input) -> Vec<u32> {
 
 struct Reader<'a> {
     lexer: Lexer,
-    cnf: Option<&'a Dimacs>,
+    cnf: Option<&'a lrat::Cnf>,
     limits: &'a Limits,
     proof: Proof,
     /// The steps of each of the file's constraints: the same one twice, or the halves of an equality.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Options, Report, Review, timed};
 use crate::back::{Edition, Job};
 use crate::constraint::{Constraint, Names};
-use crate::formats::{self, Dimacs};
+use crate::formats;
 use crate::front::{self, Claim, Outcome, Stage};
 use crate::pbip::{self, Proof, Rule};
 use crate::{Class, Error, Input, Limits, Result};
@@ -169,7 +169,7 @@ pub fn written_rups(proof: &Proof) -> u64 {
     proof.steps.iter().filter(|step| matches!(step.rule, Rule::Rup { written: true, .. })).count() as u64
 }
 
-pub fn read_pbip(cnf: Option<&Input>, proof: &Input, options: &Options) -> Result<(Option<Dimacs>, Proof)> {
+pub fn read_pbip(cnf: Option<&Input>, proof: &Input, options: &Options) -> Result<(Option<Cnf>, Proof)> {
     let read_cnf = |cnf: &Input| {
         let formula = formats::read_formula(cnf, &mut Names::default(), &options.limits)?;
         formula.dimacs.ok_or_else(|| Error::usage("the formula of a PBIP proof must be in DIMACS").in_file(cnf.name()))
@@ -180,10 +180,10 @@ pub fn read_pbip(cnf: Option<&Input>, proof: &Input, options: &Options) -> Resul
 }
 
 /// The LRAT is checked against these clauses, so the checker's own reader must find them in the file too.
-fn own_cnf(file: &Input, Dimacs { variables, clauses }: Dimacs, report: &mut Report) -> Result<Cnf> {
+fn own_cnf(file: &Input, cnf: Cnf, report: &mut Report) -> Result<Cnf> {
     report.cnf_bytes = file.size();
     match Cnf::read(file.bytes()?, Mode::Strict) {
-        Ok(read) if read.clauses == clauses => {}
+        Ok(read) if read.clauses == cnf.clauses => {}
         Ok(_) => {
             return Err(Error::syntax("the file can be read as two different lists of clauses").in_file(file.name()));
         }
@@ -193,5 +193,5 @@ fn own_cnf(file: &Input, Dimacs { variables, clauses }: Dimacs, report: &mut Rep
         }
     }
     report.checks.push(format!("the LRAT is against {} itself, so no CNF is written", file.name()));
-    Ok(Cnf { variables, clauses })
+    Ok(cnf)
 }

@@ -10,12 +10,11 @@ use super::quantify;
 use super::space::Space;
 use crate::constraint::{Constraint, Lit, Names, Var};
 use crate::error::{Error, Result};
-use crate::formats::Dimacs;
 use crate::limits::Limits;
 use crate::pbip::{Antecedent, Proof, Rule, Source, Step, StepId, Unit};
 
 /// `cnf` holds the clauses that the inputs list.
-pub fn check_pbip(proof: &Proof, cnf: Option<&Dimacs>, limits: &Limits) -> Result<()> {
+pub fn check_pbip(proof: &Proof, cnf: Option<&lrat::Cnf>, limits: &Limits) -> Result<()> {
     let mut checker = Checker { proof, cnf, names: proof.names.clone(), max_nodes: limits.max_nodes as usize };
     proof
         .steps
@@ -25,7 +24,7 @@ pub fn check_pbip(proof: &Proof, cnf: Option<&Dimacs>, limits: &Limits) -> Resul
 
 struct Checker<'a> {
     proof: &'a Proof,
-    cnf: Option<&'a Dimacs>,
+    cnf: Option<&'a lrat::Cnf>,
     /// The proof's names, then those of the CNF's other variables.
     names: Names,
     max_nodes: usize,
