@@ -38,7 +38,7 @@ mod trim;
 mod verify;
 
 pub use back::Form;
-pub use compare::{Formalism, Size, Solver, compare};
+pub use compare::{Formalism, Size, Solver, compare, compare_into};
 pub use error::{Class, Error, Result};
 pub use formats::Input;
 pub use generate::{Family, generate};

@@ -86,13 +86,27 @@ impl Size {
 /// The text LRAT is checked unless the options say otherwise. A proof with nothing to refute has only its
 /// VeriPB sizes.
 pub fn compare(formula: &Input, proof: &Input, solver: Option<&Solver>, options: &Options) -> Result<Vec<Size>> {
+    let mut sizes = Vec::new();
+    compare_into(formula, proof, solver, options, &mut sizes)?;
+    Ok(sizes)
+}
+
+/// Like [`compare`], but appends each size as it is measured, so that an error leaves those before it.
+pub fn compare_into(
+    formula: &Input,
+    proof: &Input,
+    solver: Option<&Solver>,
+    options: &Options,
+    sizes: &mut Vec<Size>,
+) -> Result<()> {
     let (stages, mut report) = ([Stage { formula: formula.clone(), proof: proof.clone() }], Report::default());
     let outcome = front_end(&stages, &mut Review::default(), options, &mut report)?;
-    let mut sizes = vec![Tally::of(proof)?.size(Formalism::Veripb, None), elaborated(&stages[0], options)?];
+    sizes.push(Tally::of(proof)?.size(Formalism::Veripb, None));
+    sizes.push(elaborated(&stages[0], options)?);
     sizes.push(trimmed(&outcome, report.seconds.front));
     let mut prepared = Prepared::from_outcome(outcome, &stages, options, report)?;
     let simplifying = prepared.report.seconds.plan;
-    let Some(job) = prepared.take_job(&options.limits, Edition::LATEST)? else { return Ok(sizes) };
+    let Some(job) = prepared.take_job(&options.limits, Edition::LATEST)? else { return Ok(()) };
 
     let mut tally = Tally::default();
     job.write_pbip(&mut tally)?;
@@ -111,7 +125,7 @@ pub fn compare(formula: &Input, proof: &Input, solver: Option<&Solver>, options:
     }
     options.observer.phase("solving");
     sizes.extend(solver.map(|solver| solver.refute(&cnf)).transpose()?);
-    Ok(sizes)
+    Ok(())
 }
 
 fn elaborated(stage: &Stage, options: &Options) -> Result<Size> {

@@ -40,6 +40,19 @@ fn a_failing_case_does_not_stop_the_folder() {
     assert!(sandbox.text("sizes.svg").contains("binary LRAT"));
 }
 
+#[test]
+fn a_limit_leaves_the_sizes_before_it() {
+    let sandbox = Sandbox::with_example();
+    let whole = sandbox.ok("compare clique.opb clique.pbp --json").json();
+    let ran = sandbox.run("compare clique.opb clique.pbp --json --max-output 20000");
+    assert_eq!(ran.code, Some(3), "{ran:?}");
+    let (whole, cut) = (&whole["cases"][0], &ran.json()["cases"][0]);
+    assert!(cut["error"].as_str().unwrap().contains("--max-output"), "{ran:?}");
+    assert_eq!(cut["sizes"][2]["formalism"], "trimmed");
+    assert_eq!(cut["sizes"][2]["bytes"], whole["sizes"][2]["bytes"]);
+    assert!(cut["sizes"].as_array().unwrap().iter().all(|size| size["formalism"] != "lrat"), "{ran:?}");
+}
+
 #[cfg(unix)]
 #[test]
 fn the_solver_is_measured_or_stopped() {

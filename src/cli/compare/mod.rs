@@ -51,13 +51,14 @@ pub fn run(arguments: &Compare, mut options: Options, json: bool) -> Result<u8> 
     let (mut cases, mut failures) = (Vec::new(), Vec::new());
     for pair in &pairs {
         options.observer = console::progress_bar();
-        let measured = measure(pair, solver.as_ref(), &options);
+        let mut sizes = Vec::new();
+        let measured = measure(pair, solver.as_ref(), &options, &mut sizes);
         options.observer = Default::default();
         let error = measured.as_ref().err().map(|error| format!("{error:#}"));
         error.iter().for_each(console::error);
         failures.extend(measured.as_ref().err().map(exit_code));
         let case = paths::without_extensions(&pair.proof).display().to_string();
-        cases.push(Case { case, sizes: measured.unwrap_or_default(), error });
+        cases.push(Case { case, sizes: with_ratios(sizes), error });
     }
     console::print(match (json, arguments.csv) {
         (true, _) => format!("{}\n", serde_json::json!({ "cases": cases })).into_bytes(),
@@ -70,10 +71,13 @@ pub fn run(arguments: &Compare, mut options: Options, json: bool) -> Result<u8> 
     Ok(failures.into_iter().min().unwrap_or(0))
 }
 
-fn measure(pair: &Pair, solver: Option<&Solver>, options: &Options) -> Result<Vec<Row>> {
+fn measure(pair: &Pair, solver: Option<&Solver>, options: &Options, sizes: &mut Vec<Size>) -> Result<()> {
     let formula = pair.formula.as_ref().ok_or_else(|| anyhow!("{}: no formula has its name", pair.proof.display()))?;
-    let sizes = pb2lrat::compare(&Input::open(formula)?, &Input::open(&pair.proof)?, solver, options)?;
+    Ok(pb2lrat::compare_into(&Input::open(formula)?, &Input::open(&pair.proof)?, solver, options, sizes)?)
+}
+
+fn with_ratios(sizes: Vec<Size>) -> Vec<Row> {
     let base = sizes.iter().find(|size| size.formalism == Formalism::Veripb).and_then(|size| size.bytes);
     let ratio = |size: &Size| Some(size.bytes? as f64 / base? as f64);
-    Ok(sizes.into_iter().map(|size| Row { ratio: ratio(&size), size }).collect())
+    sizes.into_iter().map(|size| Row { ratio: ratio(&size), size }).collect()
 }

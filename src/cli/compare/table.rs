@@ -9,7 +9,7 @@ const NUMBER_COLUMNS: std::ops::Range<usize> = 2..6;
 
 type Cells = [String; HEADINGS.len()];
 
-/// The case's rows, or one that gives its error.
+/// The case's rows, and one that gives its error.
 fn rows(case: &Case, count: fn(u64) -> String) -> Vec<Cells> {
     let decimal = |value: Option<f64>| value.map(|value| format!("{value:.3}")).unwrap_or_default();
     let measured = case.sizes.iter().map(|Row { size, ratio }| {
