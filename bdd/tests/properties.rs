@@ -356,3 +356,21 @@ fn too_many_pigeons_are_refuted_in_any_variable_order() {
         assert_eq!(prove(seed, guard + 2, &from, &target, Method::Sum), Ok(true), "seed {seed}");
     }
 }
+
+/// A hole that the target's literal switches off, or lets take one more pigeon.
+#[test]
+fn too_many_pigeons_are_refuted_in_holes_with_a_guard() {
+    let (holes, variables) = (12, 12 * 13 + 1);
+    for (guard, weight) in [0, 50, variables - 1].into_iter().flat_map(|guard| [(guard, 1), (guard, 12)]) {
+        let weights = |of_guard: i64, of_cell: &dyn Fn(usize) -> i64| {
+            let mut weights: Vec<_> = (0..variables - 1).map(of_cell).collect();
+            weights.insert(guard, of_guard);
+            weights
+        };
+        let rows = (0..=holes).map(|row| normalised(&weights(0, &|at| i64::from(at / holes == row)), 1));
+        let columns = (0..holes).map(|hole| normalised(&weights(weight, &|at| -i64::from(at % holes == hole)), -1));
+        let from: Vec<_> = rows.chain(columns).map(|linear| (linear, 1)).collect();
+        let target = normalised(&weights(1, &|_| 0), 1);
+        assert_eq!(prove(0, variables, &from, &target, Method::Sum), Ok(true), "{weight} times variable {guard}");
+    }
+}

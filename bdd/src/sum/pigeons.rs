@@ -55,7 +55,7 @@ impl<'o> Operands<'o, '_> {
         let mut tally = Tally::default();
         for (place, rows) in &hall.columns {
             let mut terms: Vec<(usize, Lit)> = rows.iter().copied().zip(lits(*place)).collect();
-            let cells = if rows.is_sorted() && is_unguarded(summand(*place).trusted) {
+            let cells = if rows.is_sorted() && self.is_unguarded(summand(*place)) {
                 let root = self.root(summand(*place))?;
                 self.read_ladder(root, &terms)?
             } else {
@@ -161,12 +161,12 @@ impl<'o> Operands<'o, '_> {
         cells.reverse();
         Ok(cells)
     }
-}
 
-/// Whether the nodes where nobody has sat yet hold outright.
-fn is_unguarded(trusted: &Trusted) -> bool {
-    match trusted {
-        Trusted::Diagram(diagram) => diagram.unit.is_none() && diagram.nodes.iter().all(|node| !node.strict),
-        _ => true,
+    /// Whether a hole's nodes where nobody has sat yet hold outright. Below a false literal they do not.
+    fn is_unguarded<W>(&self, hole: &Summand<W>) -> bool {
+        let Trusted::Diagram(diagram) = hole.trusted else { return true };
+        diagram.unit.is_none()
+            && diagram.nodes.iter().all(|node| !node.strict)
+            && !hole.linear.terms.iter().any(|term| self.scope.is_false(term.lit))
     }
 }
