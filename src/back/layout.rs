@@ -34,6 +34,10 @@ pub fn fits<'c>(multiples: impl IntoIterator<Item = (&'c Constraint, &'c Int)>) 
     multiples.into_iter().fold(Int::default(), |sum, multiple| &sum + &size(multiple)).bits() <= NARROW_BITS
 }
 
+fn numbered(number: u32) -> Result<lrat::Var> {
+    lrat::Var::new(number).ok_or_else(|| Error::unsupported("the CNF would have more than 2^31 variables"))
+}
+
 #[derive(Clone)]
 pub struct Layout {
     numbers: Vec<lrat::Var>,
@@ -62,10 +66,22 @@ impl Layout {
                 last = last.saturating_add(u32::from(occurs[var.index()]));
                 last.max(1)
             });
-            lrat::Var::new(number).ok_or_else(|| Error::unsupported("the CNF would have more than 2^31 variables"))
+            numbered(number)
         };
         let numbers = vars().map(&mut number).collect::<Result<_>>()?;
         Ok(Layout { numbers, levels: (0..names.len() as u32).collect(), last, edition })
+    }
+
+    /// Gives the names that have been added the next numbers, and the top levels.
+    pub fn extend(&mut self, names: &Names) -> Result<()> {
+        let added = (names.len() - self.numbers.len()) as u32;
+        self.levels.iter_mut().for_each(|level| *level += added);
+        for level in 0..added {
+            self.last = self.last.saturating_add(1);
+            self.numbers.push(numbered(self.last)?);
+            self.levels.push(level);
+        }
+        Ok(())
     }
 
     /// For estimates.

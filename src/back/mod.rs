@@ -61,6 +61,8 @@ impl Standing {
 
 pub struct Job {
     proof: Proof,
+    /// The proof before twins were shared, if any were. Sharing takes definitions, which the paper's PBIP lacks.
+    unshared: Option<Proof>,
     layout: Layout,
     max_nodes: usize,
     /// The variables before this one have names that the user knows.
@@ -128,11 +130,15 @@ impl Job {
             layout = number_variables(&proof, given, limits, edition)?;
         }
         layout.levels = levels;
+        let shared = (edition >= Edition::Batches).then(|| pbip::share_twins(&proof)).flatten();
+        let unshared = shared.map(|shared| std::mem::replace(&mut proof, shared));
+        layout.extend(&proof.names)?;
         let owners = schedule::owners(&proof.steps);
         let mut job = Job {
             standing: vec![Standing::Local; proof.steps.len()],
             shared: Counter { variables: layout.last, clauses: 0 },
             proof,
+            unshared,
             layout,
             max_nodes,
             named,
@@ -263,15 +269,16 @@ impl Job {
         }
     }
 
-    /// Writes the proof that is translated. It is the one given, unless adder circuits have been put in.
+    /// Writes the proof that was given, unless adder circuits have been put in.
     pub fn write_pbip(&self, out: &mut dyn Write) -> Result<()> {
-        let lits = self.proof.steps.iter().flat_map(|step| step.constraint.lits());
-        let mut occurs = vec![false; self.proof.names.len()];
+        let proof = self.unshared.as_ref().unwrap_or(&self.proof);
+        let lits = proof.steps.iter().flat_map(|step| step.constraint.lits());
+        let mut occurs = vec![false; proof.names.len()];
         lits.for_each(|lit| occurs[lit.var().index()] = true);
         let mut vars: Vec<Var> = (0..occurs.len()).filter(|index| occurs[*index]).map(Var::new).collect();
         vars.sort_unstable_by_key(|var| self.layout.levels[var.index()]);
         let order: Vec<u32> = vars.into_iter().map(|var| self.number(var)).collect();
-        Ok(pbip::write((&self.proof, &order), &|var| self.number(var), &|input| self.clauses_of(input), out)?)
+        Ok(pbip::write((proof, &order), &|var| self.number(var), &|input| self.clauses_of(input), out)?)
     }
 
     /// Writes nothing if the CNF is the user's own.

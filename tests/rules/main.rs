@@ -3,6 +3,7 @@
 //! The official checker does not run, so every verdict is this library's own.
 
 mod claims;
+mod counting;
 mod database;
 mod implication;
 mod scale;

@@ -17,6 +17,11 @@ pub struct Use {
     pub falsified: Vec<Lit>,
 }
 
+/// The literals that are false where a clause or a contradiction is.
+pub fn denied(clause: &Constraint) -> &[Lit] {
+    if clause.is_contradiction() { &[] } else { clause.lits() }
+}
+
 /// Empty between calls.
 pub struct Assignment {
     is_true: Vec<bool>,
@@ -26,6 +31,10 @@ pub struct Assignment {
 impl Assignment {
     pub fn new(variables: usize) -> Self {
         Assignment { is_true: vec![false; 2 * variables], trail: Vec::new() }
+    }
+
+    pub fn add_variable(&mut self) {
+        self.is_true.extend([false; 2]);
     }
 
     fn set(&mut self, lit: Lit) {
@@ -62,14 +71,20 @@ impl Assignment {
         uses
     }
 
-    /// A RUP step for a clause from these antecedents, if propagation finds one.
-    pub fn by_propagation(&mut self, clause: &Constraint, from: &[StepId], steps: &[Step]) -> Option<Rule> {
-        let (denied, mut units) = (if clause.is_contradiction() { &[] } else { clause.lits() }, Vec::new());
+    /// The negation of a clause and what these antecedents then propagate, up to a conflict if there is one.
+    pub fn refute(&mut self, clause: &Constraint, from: &[StepId], steps: &[Step]) -> (Vec<Unit>, Option<StepId>) {
+        let denied = denied(clause);
         denied.iter().for_each(|lit| self.set(!*lit));
+        let mut units = denied.iter().map(|lit| Unit { reason: Antecedent::NegatedTarget, lit: !*lit }).collect();
         let conflict = self.propagate(from, steps, &mut units);
         self.clear();
-        let conflict = Antecedent::Step(conflict?);
-        // From here on the assignment marks the literals that the conflict rests on.
+        (units, conflict)
+    }
+
+    /// The RUP step with those of the units that the conflict needs.
+    pub fn rup(&mut self, units: Vec<Unit>, conflict: StepId, steps: &[Step]) -> Rule {
+        let conflict = Antecedent::Step(conflict);
+        // The assignment marks the literals that the conflict rests on.
         let (mut needed, mut last) = (Vec::new(), None);
         let mut need = |this: &mut Self, reason: Antecedent| {
             if let Some(id) = reason.step().filter(|id| last.replace(*id) != Some(*id)) {
@@ -77,8 +92,7 @@ impl Assignment {
             }
         };
         need(self, conflict);
-        let negated = denied.iter().map(|lit| Unit { reason: Antecedent::NegatedTarget, lit: !*lit });
-        for unit in negated.chain(units).rev() {
+        for unit in units.into_iter().rev() {
             if self.is_true[unit.lit.index()] {
                 need(self, unit.reason);
                 needed.push(unit);
@@ -86,7 +100,7 @@ impl Assignment {
         }
         self.clear();
         needed.reverse();
-        Some(Rule::Rup { units: needed, conflict, written: false })
+        Rule::Rup { units: needed, conflict, written: false }
     }
 
     fn propagate(&mut self, from: &[StepId], steps: &[Step], units: &mut Vec<Unit>) -> Option<StepId> {

@@ -9,6 +9,8 @@ use super::{is_clausal, summands};
 use crate::constraint::Lit;
 use crate::pbip::{Rule, Step, StepId};
 
+/// What it costs to build a sum's BDD. A replay needs no nodes for its target, and often needs few of the summands.
+const BUILDING: f64 = 8.0;
 /// No replay is free, so this bounds how often one sum is replayed.
 const LEAST_SHARE: f64 = 0.03;
 /// Sums are not merged beyond this many summands, which keeps planning cheap.
@@ -17,7 +19,7 @@ const MOST_SUMMANDS: usize = 2048;
 #[derive(Clone, Copy, Default)]
 struct Demand {
     replays: u32,
-    /// The cost of the replays, where building the constraint costs 1.
+    /// The cost of the replays, where one that leaves all variables open costs 1.
     share: f64,
     /// Uses as a summand of a constraint that is built.
     built_into: u32,
@@ -43,7 +45,7 @@ impl Demand {
 
     fn is_cheaper_dissolved(&self) -> bool {
         !self.whole
-            && (self.replays.saturating_add(self.built_into) == 1 || (self.built_into == 0 && self.share <= 1.0))
+            && (self.replays.saturating_add(self.built_into) == 1 || (self.built_into == 0 && self.share <= BUILDING))
     }
 }
 

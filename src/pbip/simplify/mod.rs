@@ -7,13 +7,19 @@
 mod assignment;
 mod demand;
 mod linear;
+mod surplus;
+mod twins;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use self::assignment::{Assignment, Use};
+use fxhash::FxHashMap;
+
+use self::assignment::{Assignment, Use, denied};
 use self::linear::Adder;
-use super::{Antecedent, Proof, Rule, Step, StepId, Unit};
+use self::surplus::Pruner;
+pub use self::twins::share_twins;
+use super::{Antecedent, Place, Proof, Rule, Step, StepId, Unit};
 use crate::constraint::{Constraint, Int};
 
 /// With `hidden_sums`, an implication from several steps may be a sum, as in the files of the paper's tools.
@@ -31,7 +37,9 @@ pub fn simplify(mut proof: Proof, hidden_sums: bool) -> Proof {
     let (dissolved, uses) = demand::dissolvable(&proof.steps, &mut adder, &mut assignment);
     let old = std::mem::take(&mut proof.steps);
     proof.steps.reserve(2 * old.len());
-    let mut rewriter = Rewriter { proof, dissolved: Vec::with_capacity(old.len()), assignment };
+    let pruner = Pruner::new(proof.names.len());
+    let mut rewriter =
+        Rewriter { proof, pruner, summed: FxHashMap::default(), dissolved: Vec::with_capacity(old.len()), assignment };
     let mut new_ids = Vec::with_capacity(old.len());
     for ((mut step, dissolved), mut uses) in old.into_iter().zip(dissolved).zip(uses) {
         step.rule.renumber(|id| new_ids[id.index()]);
@@ -77,10 +85,16 @@ struct Rewriter {
     /// By new id. Dissolved steps are copied too, and dropped at the end.
     dissolved: Vec<bool>,
     assignment: Assignment,
+    pruner: Pruner,
+    /// The clauses that a sum has proved.
+    summed: FxHashMap<Arc<Constraint>, StepId>,
 }
 
 impl Rewriter {
     fn push(&mut self, step: Step, dissolved: bool) -> StepId {
+        if matches!(step.rule, Rule::Sum(_)) && step.constraint.is_clause() {
+            self.summed.insert(step.constraint.clone(), StepId::new(self.proof.steps.len()));
+        }
         self.dissolved.push(dissolved);
         self.proof.push(step)
     }
@@ -88,7 +102,9 @@ impl Rewriter {
     fn step(&mut self, mut step: Step, dissolved: bool, uses: Vec<Use>) -> StepId {
         match (summands(&step.rule), &step.rule) {
             _ if dissolved => {}
-            (Some(summands), _) if is_clausal(&step.constraint) => step.rule = self.clause(&step.constraint, summands),
+            (Some(summands), _) if is_clausal(&step.constraint) => {
+                step.rule = self.clause(&step.constraint, summands, step.place)
+            }
             (Some(summands), Rule::Sum(_)) => step.rule = Rule::Sum(self.flatten(summands)),
             (_, Rule::Rup { .. }) => self.specialise(&mut step, uses),
             _ => {}
@@ -118,10 +134,25 @@ impl Rewriter {
     }
 
     /// The cheapest rule for a clause that follows from a sum.
-    fn clause(&mut self, clause: &Constraint, summands: Vec<(StepId, Int)>) -> Rule {
-        let summands = self.flatten(summands);
+    fn clause(&mut self, clause: &Constraint, summands: Vec<(StepId, Int)>, place: Place) -> Rule {
+        let mut summands = self.flatten(summands);
         let ids: Vec<StepId> = summands.iter().map(|(id, _)| *id).collect();
-        self.assignment.by_propagation(clause, &ids, &self.proof.steps).unwrap_or(Rule::Sum(summands))
+        let steps = &self.proof.steps;
+        let (units, conflict) = self.assignment.refute(clause, &ids, steps);
+        if let Some(conflict) = conflict {
+            return self.assignment.rup(units, conflict, steps);
+        }
+        // The sum proves the clause of its false literals, among which may be some that were propagated.
+        let Some(core) = self.pruner.prune(&units, &mut summands, steps).map(Constraint::clause) else {
+            return Rule::Sum(summands);
+        };
+        let denied = denied(clause);
+        let id = match self.summed.get(&core) {
+            Some(id) => *id,
+            None if core.lits().iter().all(|lit| denied.binary_search(lit).is_ok()) => return Rule::Sum(summands),
+            None => self.push(Step { constraint: Arc::new(core), rule: Rule::Sum(summands), place }, false),
+        };
+        self.assignment.rup(units, id, &self.proof.steps)
     }
 
     /// Gives each use of a dissolved step in a RUP step a clause of its own.
@@ -132,7 +163,7 @@ impl Rewriter {
             for at in used.turns {
                 let implied = units.get(at).map(|unit: &Unit| unit.lit);
                 let clause = Constraint::clause(used.falsified.iter().copied().chain(implied));
-                let rule = self.clause(&clause, vec![(used.step, Int::from(1))]);
+                let rule = self.clause(&clause, vec![(used.step, Int::from(1))], step.place);
                 let id = self.push(Step { constraint: Arc::new(clause), rule, place: step.place }, false);
                 *units.get_mut(at).map_or(&mut *conflict, |unit| &mut unit.reason) = Antecedent::Step(id);
             }
