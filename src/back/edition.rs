@@ -8,7 +8,7 @@
 pub enum Edition {
     /// Every sum is proved by itself.
     First,
-    /// Covers are proved in batches, and pigeonhole sums by a tally.
+    /// Covers are proved in batches, pigeonhole sums by a tally, and twins once.
     Batches,
 }
 

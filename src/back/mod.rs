@@ -269,7 +269,7 @@ impl Job {
         }
     }
 
-    /// Writes the proof that was given, unless adder circuits have been put in.
+    /// Writes the proof that was given, with any adder circuits put in.
     pub fn write_pbip(&self, out: &mut dyn Write) -> Result<()> {
         let proof = self.unshared.as_ref().unwrap_or(&self.proof);
         let lits = proof.steps.iter().flat_map(|step| step.constraint.lits());
