@@ -5,6 +5,7 @@ use num_bigint::BigInt;
 
 use super::Edition;
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
+use crate::pbip::denied;
 use crate::{Error, Result};
 
 /// Below this, sums of weights cannot overflow in the `bdd` crate's `i64` arithmetic.
@@ -100,8 +101,7 @@ impl Layout {
 
     /// The clause that a clausal constraint is. A contradiction is the empty one.
     pub fn clause(&self, constraint: &Constraint) -> Vec<lrat::Lit> {
-        let lits = if constraint.is_contradiction() { &[] } else { constraint.lits() };
-        lits.iter().map(|lit| self.lit(*lit)).collect()
+        denied(constraint).iter().map(|lit| self.lit(*lit)).collect()
     }
 
     pub fn linear<W: Number>(&self, constraint: &Constraint, factor: &Int) -> Linear<W> {

@@ -1,6 +1,10 @@
 //! A proof as a graph: which steps a step cites, and dropping those that the last one does not need.
 
-use super::{Antecedent, Proof, Rule, Source, StepId, Unit};
+use std::sync::Arc;
+
+use super::read::definition;
+use super::{Antecedent, Place, Proof, Rule, Source, StepId, Unit};
+use crate::constraint::{Constraint, Var};
 
 impl Rule {
     pub fn source(&self) -> Option<&Source> {
@@ -51,6 +55,13 @@ impl Proof {
     pub fn push(&mut self, step: super::Step) -> StepId {
         self.steps.push(step);
         StepId::new(self.steps.len() - 1)
+    }
+
+    /// Appends `var -> body` and `body -> var`.
+    pub fn define(&mut self, var: Var, body: Arc<Constraint>, place: Place) -> (StepId, StepId) {
+        let [forward, converse] = definition(var, &body);
+        let mut push = |constraint, rule| self.push(super::Step { constraint: Arc::new(constraint), rule, place });
+        (push(forward, Rule::Define { var, body }), push(converse, Rule::Converse))
     }
 
     /// By step, whether the last one needs it, or it is an input that is to be kept. A definition stays whole.

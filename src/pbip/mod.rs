@@ -16,8 +16,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub use read::{definition, is_own, read};
-pub use simplify::{is_clausal, share_twins, simplify};
+pub use read::{is_own, read};
+pub use simplify::{denied, is_clausal, share_twins, simplify};
 pub use write::write;
 
 use crate::constraint::{Constraint, Int, Lit, Names, Var};

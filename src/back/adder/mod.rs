@@ -21,7 +21,7 @@ use self::circuit::{Circuit, positive};
 use super::layout::Layout;
 use super::order;
 use crate::constraint::{Constraint, Int, Lit, Var};
-use crate::pbip::{Antecedent, Place, Proof, Rule, Step, StepId, Unit, is_clausal};
+use crate::pbip::{Antecedent, Place, Proof, Rule, Step, StepId, Unit, denied, is_clausal};
 use crate::{Error, Limits, Result};
 
 /// How constraints that are not clauses are represented.
@@ -156,7 +156,7 @@ impl Lowering<'_> {
         let from = if target.is_trivial() {
             None
         } else if is_clausal(target) {
-            Some(self.builder.refute(&summands, if target.is_contradiction() { &[] } else { target.lits() })?)
+            Some(self.builder.refute(&summands, denied(target))?)
         } else {
             return Some(Known { narrow: None, wide: Some(self.builder.derive(target, summands, divisor)?) });
         };

@@ -7,7 +7,7 @@ use fxhash::FxHashMap;
 use super::guarded;
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
 use crate::front::propagate::{Cause, Hinted, Trace};
-use crate::pbip::{Antecedent, Place, Proof, Rule, Source, Step, StepId, Unit, definition};
+use crate::pbip::{Antecedent, Place, Proof, Rule, Source, Step, StepId, Unit};
 
 type Parts = Vec<(StepId, Int)>;
 
@@ -49,8 +49,7 @@ impl Steps {
 
     /// Returns `var -> body` and `body -> var`.
     pub fn define(&mut self, var: Var, body: Arc<Constraint>) -> (StepId, StepId) {
-        let [forward, backward] = definition(var, &body);
-        (self.push(Arc::new(forward), Rule::Define { var, body }), self.push(Arc::new(backward), Rule::Converse))
+        self.proof.define(var, body, self.place)
     }
 
     pub fn sum(&mut self, target: Arc<Constraint>, parts: Parts) -> StepId {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::denied;
 use crate::constraint::{Constraint, Int, Lit};
 use crate::pbip::{Antecedent, Rule, Step, StepId, Unit};
 
@@ -15,11 +16,6 @@ pub struct Use {
     pub turns: Range<usize>,
     /// The antecedent's literals that are false by then.
     pub falsified: Vec<Lit>,
-}
-
-/// The literals that are false where a clause or a contradiction is.
-pub fn denied(clause: &Constraint) -> &[Lit] {
-    if clause.is_contradiction() { &[] } else { clause.lits() }
 }
 
 /// Empty between calls.

@@ -15,12 +15,12 @@ use std::sync::Arc;
 
 use fxhash::FxHashMap;
 
-use self::assignment::{Assignment, Use, denied};
+use self::assignment::{Assignment, Use};
 use self::linear::Adder;
 use self::surplus::Pruner;
 pub use self::twins::share_twins;
 use super::{Antecedent, Place, Proof, Rule, Step, StepId, Unit};
-use crate::constraint::{Constraint, Int};
+use crate::constraint::{Constraint, Int, Lit};
 
 /// With `hidden_sums`, an implication from several steps may be a sum, as in the files of the paper's tools.
 pub fn simplify(mut proof: Proof, hidden_sums: bool) -> Proof {
@@ -68,6 +68,11 @@ fn stop_at_first_contradiction(proof: &mut Proof) {
 /// Whether the back end needs no more than a clause for it.
 pub fn is_clausal(constraint: &Constraint) -> bool {
     constraint.is_clause() || constraint.is_contradiction()
+}
+
+/// The literals that are false where a clause or a contradiction is.
+pub fn denied(clause: &Constraint) -> &[Lit] {
+    if clause.is_contradiction() { &[] } else { clause.lits() }
 }
 
 /// The antecedents of a step that follows from their sum.

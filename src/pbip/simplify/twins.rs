@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use fxhash::FxHashMap;
 
-use super::assignment::{Assignment, denied};
-use super::is_clausal;
+use super::assignment::Assignment;
+use super::{denied, is_clausal};
 use crate::constraint::{Constraint, Int, Lit};
-use crate::pbip::{Place, Proof, Rule, Step, StepId, definition};
+use crate::pbip::{Place, Proof, Rule, Step, StepId};
 
 /// Bytes of text LRAT that a sum takes at least, for each summand and each open literal of its guarded clauses.
 const CELL: usize = 20;
@@ -128,7 +128,7 @@ struct Sharer {
     assignment: Assignment,
     new_ids: Vec<StepId>,
     /// By its guards, each switch and the two steps of its definition.
-    switches: FxHashMap<Vec<Lit>, (Lit, [StepId; 2])>,
+    switches: FxHashMap<Vec<Lit>, (Lit, (StepId, StepId))>,
 }
 
 impl Sharer {
@@ -141,17 +141,13 @@ impl Sharer {
         Some(self.assignment.rup(units, conflict?, &self.proof.steps))
     }
 
-    fn switch(&mut self, guards: Vec<Lit>, place: Place) -> (Lit, [StepId; 2]) {
+    fn switch(&mut self, guards: Vec<Lit>, place: Place) -> (Lit, (StepId, StepId)) {
         if let Some(known) = self.switches.get(&guards) {
             return *known;
         }
         let (var, body) = (self.proof.names.fresh(), Constraint::clause(guards.iter().map(|guard| !*guard)));
         self.assignment.add_variable();
-        let [forward, converse] = definition(var, &body);
-        let ids = [
-            self.push(forward, Rule::Define { var, body: Arc::new(body) }, place),
-            self.push(converse, Rule::Converse, place),
-        ];
+        let ids = self.proof.define(var, Arc::new(body), place);
         *self.switches.entry(guards).or_insert((Lit::new(var, false), ids))
     }
 
@@ -172,7 +168,7 @@ impl Sharer {
                         clause.push(guard);
                         from[0]
                     } else {
-                        let (switch, [forward, converse]) = self.switch(guards, place);
+                        let (switch, (forward, converse)) = self.switch(guards, place);
                         clause.push(!switch);
                         reasons.push(converse);
                         from.insert(0, forward);
