@@ -24,7 +24,8 @@ pub enum Mode {
     /// tautology, and only live clauses are deleted.
     Strict,
     /// Also satisfied and surplus hints, tautologies, ids and candidates in any order, blocked
-    /// candidates left out, and deletions of dead clauses.
+    /// candidates left out, deletions of dead clauses, lines that end in CR alone, and a proof that does not
+    /// repeat the formula's own empty clause.
     Lenient,
 }
 
@@ -47,6 +48,8 @@ pub struct Checker {
     last_id: u64,
     greatest_id: u64,
     strict: bool,
+    /// Whether the formula holds the empty clause.
+    is_refuted: bool,
     statistics: Statistics,
 }
 
@@ -111,9 +114,11 @@ impl Checker {
             last_id: 0,
             greatest_id: 0,
             strict: true,
+            is_refuted: false,
             statistics: Statistics::default(),
         };
         dimacs::read_clauses(input, mode, |lits| {
+            checker.is_refuted |= lits.is_empty();
             let clause = checker.clause(lits);
             checker.store(checker.last_id + 1, clause);
         })?;
@@ -123,7 +128,7 @@ impl Checker {
     /// Checks a text or binary proof, up to its first empty clause.
     pub fn check(mut self, proof: impl Read, mode: Mode) -> Result<Statistics, Error> {
         self.strict = mode == Mode::Strict;
-        let mut scanner = Scanner::new(proof);
+        let mut scanner = Scanner::new(proof, mode);
         match scanner.peek()? {
             Some(b'a' | b'd') => self.check_steps::<true>(scanner),
             _ => self.check_steps::<false>(scanner),
@@ -153,7 +158,7 @@ impl Checker {
             }
             scanner.line += u64::from(BINARY);
         }
-        Err(Error::Incomplete)
+        if self.is_refuted && !self.strict { Ok(self.statistics) } else { Err(Error::Incomplete) }
     }
 
     /// An error in strict mode only.

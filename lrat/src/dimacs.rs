@@ -36,7 +36,7 @@ impl Cnf {
 
 /// Hands each clause to `each`, and returns the number of variables.
 pub(crate) fn read_clauses(input: impl Read, mode: Mode, mut each: impl FnMut(&[Lit])) -> Result<u32, Error> {
-    let mut scanner = Scanner::new(input);
+    let mut scanner = Scanner::new(input, mode);
     let strict = mode == Mode::Strict;
     let has_header = strict || scanner.peek_token()? == Some(b'p');
     let (mut variables, declared) = if has_header { read_header(&mut scanner)? } else { (0, 0) };

@@ -201,11 +201,11 @@ mod tests {
         for number in edges.flat_map(|edge| [edge - 1, edge, edge + 1, -edge]) {
             let (text, binary) = (written::<false>(number), written::<true>(number));
             assert_eq!(text, format!("{number} ").as_bytes());
-            assert_eq!(Scanner::new(&binary[..]).varint().unwrap(), number);
+            assert_eq!(Scanner::new(&binary[..], crate::Mode::Strict).varint().unwrap(), number);
             // With bytes to spare after it, the scanner takes its fast path.
             for padding in [0, 32] {
                 let text = [text.clone(), vec![b' '; padding]].concat();
-                let mut scanner = Scanner::new(&text[..]);
+                let mut scanner = Scanner::new(&text[..], crate::Mode::Strict);
                 scanner.peek().unwrap();
                 assert_eq!(scanner.decimal().unwrap(), number);
             }

@@ -2,7 +2,7 @@
 
 use std::io::{ErrorKind, Read};
 
-use crate::{Error, Lit};
+use crate::{Error, Lit, Mode};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// Numbers stay below this, so that no arithmetic on them wraps.
@@ -15,11 +15,12 @@ pub(crate) struct Scanner<R> {
     at: usize,
     end: usize,
     pub(crate) line: u64,
+    mode: Mode,
 }
 
 impl<R: Read> Scanner<R> {
-    pub(crate) fn new(input: R) -> Self {
-        Scanner { input, buffer: vec![0; BUFFER_BYTES].into(), at: 0, end: 0, line: 1 }
+    pub(crate) fn new(input: R, mode: Mode) -> Self {
+        Scanner { input, buffer: vec![0; BUFFER_BYTES].into(), at: 0, end: 0, line: 1, mode }
     }
 
     pub(crate) fn syntax(&self, cause: &'static str) -> Error {
@@ -59,6 +60,12 @@ impl<R: Read> Scanner<R> {
         loop {
             match self.peek()? {
                 Some(b'\n') => (self.line, in_comment) = (self.line + 1, false),
+                // Other checkers read on to the line feed, so a strict reading does too.
+                Some(b'\r') if self.mode == Mode::Lenient => {
+                    self.advance();
+                    (self.line, in_comment) = (self.line + u64::from(self.peek()? != Some(b'\n')), false);
+                    continue;
+                }
                 Some(b'c') => in_comment = true,
                 Some(byte) if in_comment || byte.is_ascii_whitespace() => {}
                 other => return Ok(other),

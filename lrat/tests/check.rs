@@ -57,6 +57,25 @@ fn each_mode_accepts_what_it_promises() {
 }
 
 #[test]
+fn only_a_lenient_reading_takes_the_empty_clause_of_the_formula() {
+    let cnf = "p cnf 1 2\n1 0\n0\n";
+    assert!(check(cnf, b"", Mode::Lenient).is_ok());
+    assert!(matches!(check(cnf, b"", Mode::Strict), Err(Error::Incomplete)));
+    assert!(matches!(check(SQUARE, b"", Mode::Lenient), Err(Error::Incomplete)));
+}
+
+#[test]
+fn a_carriage_return_ends_a_line_and_its_comment() {
+    for end in ["\r", "\r\n"] {
+        let cnf = format!("c note\n{SQUARE}").replace('\n', end);
+        let proof = "c note\n5 1 0 1 2 0\n6 0 5 3 4 0\n".replace('\n', end);
+        assert!(check(&cnf, proof.as_bytes(), Mode::Lenient).is_ok());
+        let error = check(&cnf, proof.replace("3 4", "3").as_bytes(), Mode::Lenient);
+        assert!(matches!(error, Err(Error::Invalid { line: 3, .. })), "{error:?}");
+    }
+}
+
+#[test]
 fn syntax_errors_give_their_line() {
     for proof in ["\n5 1 0 1", "c x\n5 1x 0 0", "\n0 1 0 0", "\n5 2147483648 0 0", "\n99999999999999999999", "d\0x"] {
         assert!(
