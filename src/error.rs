@@ -50,12 +50,21 @@ struct Details {
     /// 0 is no line.
     line: u64,
     broken_pipe: bool,
+    beyond_review: bool,
 }
 
 impl Error {
     pub(crate) fn new(class: Class, message: impl fmt::Display) -> Error {
         let message = message.to_string();
-        Error(Box::new(Details { class, message, file: None, file_index: None, line: 0, broken_pipe: false }))
+        Error(Box::new(Details {
+            class,
+            message,
+            file: None,
+            file_index: None,
+            line: 0,
+            broken_pipe: false,
+            beyond_review: false,
+        }))
     }
 
     pub(crate) fn invalid(message: impl fmt::Display) -> Error {
@@ -128,7 +137,10 @@ impl Error {
     /// A fault in the LRAT that this program made.
     pub(crate) fn from_lrat(error: lrat::Error) -> Error {
         match error {
-            lrat::Error::Io(error) if error.kind() == io::ErrorKind::FileTooLarge => Error::limit(error),
+            // The system gives this kind too, under `ulimit -f`.
+            lrat::Error::Io(error) if error.kind() == io::ErrorKind::FileTooLarge && error.raw_os_error().is_none() => {
+                Error::limit(error)
+            }
             lrat::Error::Io(error) => error.into(),
             fault => Error::unsupported(format!("the translation does not check: {fault}")).into_defect(),
         }
@@ -138,6 +150,17 @@ impl Error {
     pub(crate) fn into_defect(mut self) -> Error {
         self.0.class = Class::Unsupported;
         self.note("this is a defect of pb2lrat; `pb2lrat check` can still decide whether the proof is valid")
+    }
+
+    /// Marks a fault that a proof can have though each of its steps is valid: an assumption that its claim needs,
+    /// or a stage that does not fit its chain.
+    pub(crate) fn beyond_review(mut self) -> Error {
+        self.0.beyond_review = true;
+        self
+    }
+
+    pub(crate) fn is_beyond_review(&self) -> bool {
+        self.0.beyond_review
     }
 
     /// Blames a failure to write on the file, and leaves other failures as they are.

@@ -1,9 +1,10 @@
-//! What the targets in `fuzz/` run. Any input may give an error; none may give a panic.
+//! What the targets in `fuzz/` run. Any input may give an error; none may give a panic or a false claim.
 
-use crate::constraint::Names;
+use crate::constraint::{Int, Names};
 use crate::error::Result;
 use crate::formats::veripb::ProofReader;
 use crate::formats::{Input, Labels, read_formula};
+use crate::front::{self, Claim, Options, Stage};
 use crate::limits::Limits;
 use crate::{pbip, verify};
 
@@ -14,11 +15,31 @@ fn limits() -> Limits {
 /// Reads a formula, and checks that its constraints are the same when printed and read again.
 pub fn formula(bytes: &[u8]) -> Result<()> {
     let mut names = Names::default();
-    let formula = read_formula(&Input::from_bytes("formula", bytes), &mut names, &limits())?;
+    let formula = read_formula(&Input::from_bytes("formula", bytes), None, &mut names, &limits())?;
     let text: String = formula.constraints.iter().map(|c| format!("{} ;\n", c.display(&names))).collect();
-    let again = read_formula(&Input::from_bytes("printed", text), &mut names, &Limits::default());
+    let again = read_formula(&Input::from_bytes("printed", text), None, &mut names, &Limits::default());
     assert_eq!(again.expect("what we print is OPB").constraints, formula.constraints);
     Ok(())
+}
+
+/// Checks and translates a VeriPB proof about a formula whose optimum is 2, and which has five solutions.
+pub fn claim(bytes: &[u8]) {
+    let formula = Input::from_bytes("formula", "min: 2 x1 3 x2 1 x3 ;\n1 x1 1 x2 >= 1 ;\n@a 1 x3 1 ~x2 1 x1 >= 1 ;\n");
+    let (stage, options) =
+        (Stage::new(&formula, &Input::from_bytes("proof", bytes)), Options { limits: limits(), ..Options::default() });
+    let claims =
+        [front::check(&stage, None, &options).map(|c| c.claim), front::translate(&[stage], &options).map(|o| o.claim)];
+    // A translation's claim stands only with its LRAT.
+    let Ok(claim) = &claims[0] else { return };
+    let optimum = Some(Int::from(2));
+    assert!(match claim {
+        Claim::None | Claim::Sat => true,
+        Claim::Unsat => false,
+        Claim::Bounds { lower, upper, .. } =>
+            lower.is_some() && *lower <= optimum && (upper.is_none() || *upper >= optimum),
+        Claim::EnumerationComplete(count) => *count == 5,
+        Claim::EnumerationPartial(count) => *count <= 5,
+    });
 }
 
 /// Reads a VeriPB proof to its end.
@@ -33,7 +54,7 @@ pub fn proof(bytes: &[u8]) -> Result<()> {
 pub fn pbip(bytes: &[u8]) -> Result<()> {
     let mut parts = bytes.rsplitn(2, |&byte| byte == b'#').map(|part| Input::from_bytes("part", part));
     let (Some(text), cnf) = (parts.next(), parts.next()) else { return Ok(()) };
-    let formula = cnf.map(|cnf| read_formula(&cnf, &mut Names::default(), &limits())).transpose()?;
+    let formula = cnf.map(|cnf| read_formula(&cnf, None, &mut Names::default(), &limits())).transpose()?;
     let cnf = formula.and_then(|formula| formula.dimacs);
     verify::check_pbip(&pbip::read(&text, cnf.as_ref(), &limits())?, cnf.as_ref(), &limits())
 }

@@ -40,7 +40,7 @@ mod verify;
 pub use back::Form;
 pub use compare::{Formalism, Size, Solver, compare, compare_into};
 pub use error::{Class, Error, Result};
-pub use formats::Input;
+pub use formats::{Input, WcnfConvention};
 pub use generate::{Family, generate};
 pub use limits::Limits;
 pub use pipeline::{BytesByKind, Observer, Options, Progress, Report, Seconds};

@@ -13,6 +13,7 @@ mod cost;
 mod cover;
 mod derivation;
 mod edition;
+mod failure;
 mod given;
 mod layout;
 mod order;
@@ -30,6 +31,8 @@ pub use self::adder::Form;
 use self::cnf::{Counter, Encoding};
 use self::cost::Estimator;
 pub use self::edition::Edition;
+pub use self::failure::Warrant;
+use self::failure::{Failure, explain};
 use self::given::{Listed, Tie};
 use self::layout::Layout;
 use self::segment::Segment;
@@ -61,6 +64,7 @@ impl Standing {
 
 pub struct Job {
     proof: Proof,
+    warrant: Warrant,
     /// The proof before twins were shared, if any were. Sharing takes definitions, which the paper's PBIP lacks.
     unshared: Option<Proof>,
     layout: Layout,
@@ -85,15 +89,6 @@ pub struct Job {
     shared: Counter,
 }
 
-fn explain(error: bdd::Error, place: Place) -> Error {
-    match error {
-        bdd::Error::NotImplied => Error::invalid("the constraint does not follow from the antecedents given"),
-        bdd::Error::TooManyNodes => Error::limit("this step needs more BDD nodes than --max-nodes allows"),
-        bdd::Error::OutOfNumbers | bdd::Error::Stopped => Error::unsupported(error),
-    }
-    .at_place(place.file, place.line)
-}
-
 /// Numbers the variables. Those of the user's CNF keep their numbers, and so do the formula's `x<n>`.
 fn number_variables(proof: &Proof, given: Option<&Cnf>, limits: &Limits, edition: Edition) -> Result<Layout> {
     let (mut occurs, mut defined) = (vec![false; proof.names.len()], vec![false; proof.names.len()]);
@@ -110,7 +105,11 @@ fn number_variables(proof: &Proof, given: Option<&Cnf>, limits: &Limits, edition
 }
 
 impl Job {
-    pub fn new(proof: Proof, given: Option<&Cnf>, limits: &Limits, edition: Edition) -> Result<Job> {
+    pub fn new(proof: Proof, warrant: Warrant, given: Option<&Cnf>, limits: &Limits, edition: Edition) -> Result<Job> {
+        Job::plan(proof, warrant, given, limits, edition).map_err(|error| warrant.blame(error))
+    }
+
+    fn plan(proof: Proof, warrant: Warrant, given: Option<&Cnf>, limits: &Limits, edition: Edition) -> Result<Job> {
         let max_nodes = usize::try_from(limits.max_nodes).unwrap_or(usize::MAX).min(1 << 30);
         let named = proof.names.len();
         let mut layout = number_variables(&proof, given, limits, edition)?;
@@ -138,6 +137,7 @@ impl Job {
             standing: vec![Standing::Local; proof.steps.len()],
             shared: Counter { variables: layout.last, clauses: 0 },
             proof,
+            warrant,
             unshared,
             layout,
             max_nodes,
@@ -322,9 +322,10 @@ impl Job {
             .try_for_each(|index| translator.step(index, &mut prover).map_err(|error| explain(error, place(index))))
             .and_then(|()| {
                 let end = if more { Ok(()) } else { translator.refute(&mut prover) };
-                end.and_then(|()| prover.finish(more)).map_err(|error| explain(error, place(range.end.wrapping_sub(1))))
+                end.and_then(|()| Ok(prover.finish(more)?))
+                    .map_err(|error| explain(error, place(range.end.wrapping_sub(1))))
             });
-        refusal.map_or(outcome, Err)
+        refusal.map_or(outcome.map_err(|error| self.warrant.blame(error)), Err)
     }
 }
 

@@ -2,13 +2,14 @@
 //!
 //! At its end, every clause that the segment added has been exported or deleted.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use bdd::{Propagation, Prover, Trusted};
 
 use super::batches::Batch;
 use super::derivation::Derivation;
-use super::{Job, Standing, given};
+use super::{Failure, Job, Standing, given};
 use crate::constraint::Constraint;
 use crate::pbip::{Antecedent, Rule, Step, StepId, Unit, is_clausal};
 
@@ -33,7 +34,7 @@ enum Role {
     Conclusion,
 }
 
-type Outcome<T> = Result<T, bdd::Error>;
+type Outcome<T> = Result<T, Failure>;
 
 impl<'j> Segment<'j> {
     pub fn new(job: &'j Job, range: Range<usize>) -> Self {
@@ -48,13 +49,25 @@ impl<'j> Segment<'j> {
         }
     }
 
-    fn trusted(&self, id: StepId) -> &Trusted {
-        static NOTHING: Trusted = Trusted::TRUE;
+    fn trusted(&self, id: StepId) -> Outcome<&Trusted> {
         let owner = self.job.owners[id.index()];
         let own = owner.index().checked_sub(self.range.start).and_then(|at| self.own[at].as_ref());
         own.or_else(|| self.job.standing[owner.index()].trusted())
             .or_else(|| self.classes.get(&owner))
-            .unwrap_or(&NOTHING)
+            .ok_or(Failure::Broken("a step is cited that has not been proved or has been released"))
+    }
+
+    /// Lends `work` a lookup that cannot fail, as the prover wants one. If a step was missing, whatever `work` has
+    /// made of the trivial constraint in its place is void.
+    fn looking_up<'s, T>(
+        &'s self,
+        work: impl FnOnce(&dyn Fn(StepId) -> &'s Trusted) -> Result<T, bdd::Error>,
+    ) -> Outcome<T> {
+        static NOTHING: Trusted = Trusted::TRUE;
+        let missing = Cell::new(None);
+        let result =
+            work(&|id| self.trusted(id).inspect_err(|failure| missing.set(Some(*failure))).unwrap_or(&NOTHING));
+        missing.get().map_or(result.map_err(Failure::from), Err)
     }
 
     /// Proves a step and releases what dies with it.
@@ -111,7 +124,7 @@ impl<'j> Segment<'j> {
     fn open(&mut self, batch: &Batch, prover: &mut Prover) -> Outcome<()> {
         let job = self.job;
         let binaries = (0..self.inputs).filter_map(|index| job.binary(StepId::new(index)));
-        let constraint = (batch.bound.cardinality(&batch.groups), self.trusted(batch.bound.id));
+        let constraint = (batch.bound.cardinality(&batch.groups), self.trusted(batch.bound.id)?);
         self.batch = Some(prover.batch(constraint, binaries, &batch.covers)?);
         for [sum, conclusion] in &batch.roles {
             self.roles.extend([(sum.index(), Role::Merged), (conclusion.index(), Role::Conclusion)]);
@@ -120,21 +133,23 @@ impl<'j> Segment<'j> {
     }
 
     fn settle(&mut self, step: &Step, prover: &mut Prover) -> Outcome<Trusted> {
-        let mut batch = self.batch.take().ok_or(bdd::Error::NotImplied)?;
+        let mut batch = self.batch.take().ok_or(Failure::Broken("a step belongs to a batch, and none is open"))?;
         let units = if let Rule::Rup { units, .. } = &step.rule { &units[..] } else { &[] };
         let lits = self.lits(units);
-        let trusted = prover.settle(&mut batch, &lits, |at| self.reason(units[at].reason));
+        let trusted =
+            self.looking_up(|trusted| prover.settle(&mut batch, &lits, |at| units[at].reason.step().map(trusted)));
         self.batch = (!self.roles.is_empty()).then_some(batch);
         trusted
     }
 
     /// Adds the empty clause if the last step has not: an input can be a contradiction by itself.
     pub fn refute(&self, prover: &mut Prover) -> Outcome<()> {
-        let last = self.range.end.checked_sub(1).ok_or(bdd::Error::NotImplied)?;
+        let last = self.range.end.checked_sub(1).ok_or(Failure::Broken("the proof has no steps"))?;
         if self.own.last().is_some_and(Option::is_some) {
             return Ok(());
         }
-        prover.rup_clause(&[], [Propagation { reason: Some(self.trusted(StepId::new(last))), lits: &[] }]).map(drop)
+        prover.rup_clause(&[], [Propagation { reason: Some(self.trusted(StepId::new(last))?), lits: &[] }])?;
+        Ok(())
     }
 
     fn release(&mut self, id: StepId, prover: &mut Prover) {
@@ -162,18 +177,19 @@ impl<'j> Segment<'j> {
             (_, Some(derivation), _) => {
                 let ids = || derivation.antecedents.iter().map(|antecedent| antecedent.0);
                 if ids().any(|id| matches!(standing[id.index()], Standing::Unordered(_))) {
-                    let from: Vec<_> = ids().map(|id| self.trusted(id)).collect();
+                    let from: Vec<_> = ids().map(|id| self.trusted(id)).collect::<Outcome<_>>()?;
                     let over: Vec<_> = derivation.antecedents.iter().map(|antecedent| antecedent.1).collect();
                     given::conclude(&from, &over, (target, vars), (layout, *max_nodes), prover)?
                 } else {
-                    derivation.prove(layout, |id| self.trusted(id), vars, prover)?
+                    self.looking_up(|trusted| derivation.prove(layout, trusted, vars, prover))?
                 }
             }
-            _ => self.job.ties.get(&index).ok_or(bdd::Error::NotImplied)?.derive(
-                (target, vars),
-                (layout, *max_nodes),
-                prover,
-            )?,
+            _ => self
+                .job
+                .ties
+                .get(&index)
+                .ok_or(Failure::Broken("an input is neither in the CNF nor tied to it"))?
+                .derive((target, vars), (layout, *max_nodes), prover)?,
         };
         Ok(vec![trusted])
     }
@@ -190,28 +206,15 @@ impl<'j> Segment<'j> {
     }
 
     fn class(&self, class: &Constraint, pairs: &[StepId]) -> Outcome<Trusted> {
-        let id = |pair: &StepId| match self.trusted(*pair) {
+        let id = |pair: &StepId| match self.trusted(*pair)? {
             Trusted::Clause(id, _) => Ok(*id),
-            _ => Err(bdd::Error::NotImplied),
+            _ => Err(Failure::Broken("a pair of an at-most-one constraint is no clause")),
         };
         Ok(Trusted::Pairs(self.job.layout.clause(class).into(), pairs.iter().map(id).collect::<Outcome<_>>()?))
     }
 
     fn lits(&self, units: &[Unit]) -> Vec<lrat::Lit> {
         units.iter().map(|unit| self.job.layout.lit(unit.lit)).collect()
-    }
-
-    fn reason(&self, reason: Antecedent) -> Option<&Trusted> {
-        reason.step().map(|id| self.trusted(id))
-    }
-
-    /// `lits` are those of the units.
-    fn turns<'t>(&'t self, units: &[Unit], mut lits: &'t [lrat::Lit]) -> impl Iterator<Item = Propagation<'t>> {
-        units.chunk_by(|a, b| a.reason == b.reason).map(move |turn| {
-            let own;
-            (own, lits) = lits.split_at(turn.len());
-            Propagation { reason: self.reason(turn[0].reason), lits: own }
-        })
     }
 
     fn rup(
@@ -223,11 +226,19 @@ impl<'j> Segment<'j> {
     ) -> Outcome<Trusted> {
         let Job { layout, max_nodes, .. } = self.job;
         let lits = self.lits(units);
-        let turns = self.turns(units, &lits).chain([Propagation { reason: self.reason(conflict), lits: &[] }]);
-        if is_clausal(target) {
-            prover.rup_clause(&layout.clause(target), turns)
-        } else {
-            prover.rup_constraint(&layout.shape(target, *max_nodes)?, vars, turns)
-        }
+        let (shape, mut rest) =
+            (if is_clausal(target) { None } else { Some(layout.shape(target, *max_nodes)?) }, &lits[..]);
+        self.looking_up(|trusted| {
+            let turns = units.chunk_by(|a, b| a.reason == b.reason).map(|turn| {
+                let lits;
+                (lits, rest) = rest.split_at(turn.len());
+                Propagation { reason: turn[0].reason.step().map(trusted), lits }
+            });
+            let turns = turns.chain([Propagation { reason: conflict.step().map(trusted), lits: &[] }]);
+            match &shape {
+                Some(shape) => prover.rup_constraint(shape, vars, turns),
+                None => prover.rup_clause(&layout.clause(target), turns),
+            }
+        })
     }
 }

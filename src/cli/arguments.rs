@@ -193,7 +193,7 @@ pub struct LratFlags {
     /// Write the LRAT to this file or pipe, or `-` for standard output; .gz, .xz, .bz2 and .zst compress
     #[arg(long, value_name = "FILE")]
     pub lrat: Option<PathBuf>,
-    /// Do not check the LRAT; the verdict is then TRANSLATED
+    /// Do not check the LRAT; the verdict is then TRANSLATED. With --no-verify, unneeded steps go unchecked too
     #[arg(long)]
     pub no_check: bool,
     /// Threads that translate; the output does not depend on it [default: all cores]
@@ -203,9 +203,12 @@ pub struct LratFlags {
 
 #[derive(Debug, Args)]
 pub struct Common {
-    /// Do not run the official VeriPB checker
+    /// Do not ask the official VeriPB checker for a second opinion
     #[arg(long)]
     pub no_verify: bool,
+    /// Whose way of turning WCNF into constraints the proof follows [default: told from the proof]
+    #[arg(long, value_name = "CONVENTION")]
+    pub wcnf: Option<Wcnf>,
     #[command(flatten)]
     pub limits: LimitFlags,
 }
@@ -243,4 +246,17 @@ pub enum Family {
     Pigeons,
     /// Dominoes on an N by N board without two opposite corners
     Chessboard,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Wcnf {
+    /// `~_b<i>` relaxes clause i, unless that is written with one literal or none
+    Veripb,
+    /// `~_b<i>` relaxes clause i, unless that has exactly one distinct literal; also CakePB
+    #[value(alias = "cakepb")]
+    Maxpre,
+    /// `x<n+k>` relaxes the k-th soft clause, whatever its length
+    Qmaxsat,
+    /// The same, but clauses of weight 0 are left out
+    Roundingsat,
 }

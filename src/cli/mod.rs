@@ -14,9 +14,9 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
-use pb2lrat::{Input, Options, Report};
+use pb2lrat::{Input, Options, Report, WcnfConvention};
 
-use arguments::{Cli, Command, Common, Family, LratFlags};
+use arguments::{Cli, Command, Common, Family, LratFlags, Wcnf};
 
 const EXIT_USAGE: u8 = 2;
 
@@ -99,6 +99,7 @@ fn options(command: &Command) -> Result<Options> {
             options.allow_assumptions = source.allow_assumptions;
             options.pbip = *pbip;
             options.certify_encoding = encoding.certify_encoding;
+            options.check_every_step = !(lrat.no_check && common.no_verify);
             lrat.apply(&mut options);
             common.apply(&mut options)?;
         }
@@ -146,6 +147,12 @@ impl LratFlags {
 impl Common {
     fn apply(&self, options: &mut Options) -> Result<()> {
         self.limits.apply(&mut options.limits);
+        options.wcnf = self.wcnf.map(|convention| match convention {
+            Wcnf::Veripb => WcnfConvention::Veripb,
+            Wcnf::Maxpre => WcnfConvention::Maxpre,
+            Wcnf::Qmaxsat => WcnfConvention::Qmaxsat,
+            Wcnf::Roundingsat => WcnfConvention::Roundingsat,
+        });
         if self.no_verify {
             return Ok(());
         }

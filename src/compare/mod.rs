@@ -99,8 +99,11 @@ pub fn compare_into(
     options: &Options,
     sizes: &mut Vec<Size>,
 ) -> Result<()> {
-    let (stages, mut report) = ([Stage { formula: formula.clone(), proof: proof.clone() }], Report::default());
-    let outcome = front_end(&stages, &mut Review::default(), options, &mut report)?;
+    let (mut stages, mut report) = ([Stage::new(formula, proof)], Report::default());
+    // Nothing runs beside what is timed.
+    let mut review =
+        Review::start(&mut stages, &Options { official: None, check_every_step: false, ..options.clone() })?;
+    let outcome = front_end(&stages, &mut review, options, &mut report)?;
     sizes.push(Tally::of(proof)?.size(Formalism::Veripb, None));
     sizes.push(elaborated(&stages[0], options)?);
     sizes.push(trimmed(&outcome, report.seconds.front));
@@ -134,7 +137,7 @@ fn elaborated(stage: &Stage, options: &Options) -> Result<Size> {
     options.observer.phase("elaborating");
     let (start, scratch) = (Instant::now(), Scratch::folder()?);
     let path = scratch.path().join("elaborated.pbp");
-    let request = Request { formula: &stage.formula, proof: &stage.proof, output: None, elaborate: Some(&path) };
+    let request = Request { stage, output: None, elaborate: Some(&path) };
     match Official::start(program, request, &options.limits, scratch.path())?.wait()? {
         Opinion::Accepted { .. } => {
             let seconds = start.elapsed().as_secs_f64();

@@ -175,6 +175,11 @@ impl Constraint {
         }
     }
 
+    /// With `>` in the place of `>=`.
+    pub fn strict(&self) -> Constraint {
+        Constraint { degree: &self.degree + &Int::ONE, ..self.clone() }
+    }
+
     /// With no coefficient above the degree. A trivial constraint loses all its terms.
     pub fn saturated(&self) -> Constraint {
         if self.is_trivial() {

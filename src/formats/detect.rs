@@ -2,8 +2,8 @@
 
 use std::io::Read;
 
-use super::lexer::{Dialect, Lexer, Token};
-use super::{Input, dimacs};
+use super::lexer::{COLON, Dialect, Lexer, SEMICOLON, Token};
+use super::{Input, dimacs, terms};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 
@@ -30,16 +30,15 @@ pub fn detect(input: &Input) -> Result<Kind> {
     while lexer.token() == Token::Symbol(b'%') {
         lexer.skip_line()?;
     }
-    // An OPB file may start with a variable such as `c1`, which looks like a DIMACS comment.
     let commented = matches!(lexer.text(), [b'c' | b'C', ..]);
-    let is_dimacs = lexer.is_word("c");
     dimacs::skip_comments(lexer)?;
     let first = lexer.token();
     let word = if first == Token::Word { lexer.text().to_vec() } else { Vec::new() };
     lexer.advance()?;
     Ok(match (first, &word[..]) {
         (Token::End, _) if !commented => Kind::Empty,
-        (Token::End, _) if is_dimacs => Kind::Wcnf,
+        (Token::End, _) if !starts_with_constraint(input)? => Kind::Wcnf,
+        (Token::Word, _) if lexer.token() == COLON => Kind::Opb,
         (_, b"pseudo-Boolean") => Kind::VeriPb,
         (_, b"p") if lexer.is_word("cnf") => Kind::Dimacs,
         (_, b"p") if lexer.is_word("wcnf") => Kind::Wcnf,
@@ -53,6 +52,20 @@ pub fn detect(input: &Input) -> Result<Kind> {
         (Token::Symbol(byte), _) if !b"+-=~".contains(&byte) => Kind::Unknown,
         _ => Kind::Opb,
     })
+}
+
+/// Whether a first line that starts with `c` is OPB, with a row or a variable such as `c1`, and no DIMACS comment.
+fn starts_with_constraint(input: &Input) -> Result<bool> {
+    let lexer = &mut Lexer::new(input, Dialect::Formula, &Limits::default())?;
+    let (line, mut compares) = (lexer.line(), false);
+    if lexer.is_word("c") && !lexer.precedes_colon() {
+        return Ok(false);
+    }
+    while lexer.line() == line && !matches!(lexer.token(), Token::End | SEMICOLON) {
+        compares |= terms::at_comparison(lexer);
+        lexer.advance()?;
+    }
+    Ok(compares && lexer.token() == SEMICOLON)
 }
 
 /// Whether the first line holds a control character, and is no comment.

@@ -1,4 +1,4 @@
-//! DIMACS CNF, and WCNF with or without its `p` line.
+//! DIMACS CNF, and the syntax that WCNF shares with it.
 //!
 //! Variable n is `x<n>`. The counts in a header are not believed: nothing is allocated by them.
 
@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Formula;
 use super::lexer::{Lexer, Token};
-use crate::constraint::{Constraint, Int, Lit, Names, Objective};
+use crate::constraint::{Constraint, Int, Lit, Names};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 
@@ -26,43 +26,8 @@ pub fn read_cnf(lexer: &mut Lexer, names: &mut Names, limits: &Limits) -> Result
     Ok(formula)
 }
 
-/// A soft clause of several literals gets the literal `~_b<i>`, which also goes in the objective.
-/// Hard clauses count towards i.
-pub fn read_wcnf(lexer: &mut Lexer, names: &mut Names, limits: &Limits) -> Result<Formula> {
-    let mut formula = Formula::default();
-    let mut hard_weight = None;
-    skip_comments(lexer)?;
-    if lexer.accept_word("p")? {
-        header(lexer, "wcnf", limits)?;
-        if lexer.token() == Token::Number && !lexer.starts_line() {
-            hard_weight = Some(lexer.integer("the weight of hard clauses")?);
-        }
-    }
-    let (mut costs, mut constant, mut count) = (Vec::new(), Int::ZERO, 0u64);
-    while has_clause(lexer)? {
-        count += 1;
-        let weight = weight(lexer)?.filter(|weight| hard_weight.as_ref().is_none_or(|hard| weight < hard));
-        let mut lits = intern(&clause(lexer, limits)?, names, &mut formula);
-        match (weight, &lits[..]) {
-            (Some(weight), []) => constant += &weight,
-            (Some(weight), [unit]) => costs.push((!*unit, weight)),
-            (weight, _) => {
-                if let Some(weight) = weight {
-                    let violated = Lit::new(names.intern(&format!("_b{count}")), true);
-                    formula.variables.push(violated.var());
-                    lits.push(violated);
-                    costs.push((violated, weight));
-                }
-                formula.constraints.push(Arc::new(Constraint::clause(lits)));
-            }
-        }
-    }
-    formula.objective = Some(Objective::new(costs, constant));
-    Ok(formula)
-}
-
 /// Reads what follows `p`, and returns the number of variables.
-fn header(lexer: &mut Lexer, format: &str, limits: &Limits) -> Result<u32> {
+pub(super) fn header(lexer: &mut Lexer, format: &str, limits: &Limits) -> Result<u32> {
     lexer.expect_word(format)?;
     let variables = lexer.integer("the number of variables")?;
     if variables.is_negative() {
@@ -71,19 +36,6 @@ fn header(lexer: &mut Lexer, format: &str, limits: &Limits) -> Result<u32> {
     let variables = variable_number(&variables, limits).map_err(|error| lexer.behind(error))?;
     lexer.natural::<u64>("the number of clauses")?;
     Ok(variables)
-}
-
-/// `None` is `h`.
-fn weight(lexer: &mut Lexer) -> Result<Option<Int>> {
-    if lexer.accept_word("h")? {
-        return Ok(None);
-    }
-    let weight = lexer.integer("a weight or `h`")?;
-    if weight.is_negative() {
-        let error = Error::syntax(format!("the weight {weight} is negative"));
-        return Err(lexer.behind(error.note("clauses with no `p cnf` line before them are read as WCNF")));
-    }
-    Ok(Some(weight))
 }
 
 /// The absolute value of a literal, if the limit allows it.
@@ -102,7 +54,7 @@ pub fn skip_comments(lexer: &mut Lexer) -> Result<()> {
     Ok(())
 }
 
-fn has_clause(lexer: &mut Lexer) -> Result<bool> {
+pub(super) fn has_clause(lexer: &mut Lexer) -> Result<bool> {
     skip_comments(lexer)?;
     if lexer.accept(Token::Symbol(b'%'))? {
         // SATLIB's files end in `%` and a `0`, which is not an empty clause.
@@ -116,7 +68,7 @@ fn has_clause(lexer: &mut Lexer) -> Result<bool> {
     Ok(lexer.token() != Token::End)
 }
 
-fn clause(lexer: &mut Lexer, limits: &Limits) -> Result<Vec<lrat::Lit>> {
+pub(super) fn clause(lexer: &mut Lexer, limits: &Limits) -> Result<Vec<lrat::Lit>> {
     let mut lits = Vec::new();
     loop {
         skip_comments(lexer)?;
@@ -127,7 +79,7 @@ fn clause(lexer: &mut Lexer, limits: &Limits) -> Result<Vec<lrat::Lit>> {
     }
 }
 
-fn intern(written: &[lrat::Lit], names: &mut Names, formula: &mut Formula) -> Vec<Lit> {
+pub(super) fn intern(written: &[lrat::Lit], names: &mut Names, formula: &mut Formula) -> Vec<Lit> {
     let lits = written.iter().map(|lit| Lit::new(names.numbered(lit.var().number()), lit.is_negative()));
     lits.inspect(|lit| formula.variables.push(lit.var())).collect()
 }

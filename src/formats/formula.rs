@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lrat::Cnf;
 
 use super::{Label, Labels};
-use crate::constraint::{Constraint, Objective, Var};
+use crate::constraint::{Constraint, Lit, Objective, Var};
 
 #[derive(Clone, Debug, Default)]
 pub struct Formula {
@@ -14,7 +14,7 @@ pub struct Formula {
     /// To be minimised. That of a `max:` line has been negated.
     pub objective: Option<Objective>,
     pub maximize: bool,
-    /// The variables of the `preserved:` line, sorted.
+    /// The variables of the `preserved:` line, sorted. In WCNF, the file's own.
     pub preserved: Option<Vec<Var>>,
     /// Every variable that the file mentions, sorted.
     pub variables: Vec<Var>,
@@ -24,6 +24,11 @@ pub struct Formula {
     /// A DIMACS file as it was written, with the repeated and opposite literals that an LRAT checker will see too.
     /// Its count of variables is the header's, or the largest variable if that is more.
     pub dimacs: Option<Cnf>,
+    /// In WCNF, the index of each relaxed soft clause, with the literal that stands for its violation.
+    pub relaxations: Vec<(usize, Lit)>,
+    /// Whether one of those has a negative weight. Nothing keeps its literal false while its clause holds, so the
+    /// optimum of these constraints may be below that of the file.
+    pub rewards_relaxation: bool,
 }
 
 impl Formula {

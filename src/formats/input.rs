@@ -4,13 +4,14 @@
 //! decompressed, free of a byte-order mark, and never UTF-16. Content decides all that, not the name.
 
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::compression::{self, Reader};
 use crate::error::{Error, Result};
 
 /// A formula or a proof, with the name that messages give it. Clones share the content.
@@ -30,10 +31,8 @@ enum Storage {
     Memory(Arc<[u8]>),
 }
 
-type Reader = Box<dyn Read + Send>;
-
 /// How many bytes it takes to tell the compression or the encoding.
-const MAGIC: u64 = 6;
+const MAGIC: u64 = 13;
 
 impl Input {
     /// The file at `path`, or standard input if that is `-`. A pipe is read to its end now.
@@ -69,6 +68,11 @@ impl Input {
     /// Under another name in messages.
     pub(crate) fn named(self, name: &str) -> Input {
         Input { name: name.to_owned(), ..self }
+    }
+
+    /// The same content, for a reader that is not to move the progress bar.
+    pub(crate) fn unobserved(&self) -> Input {
+        Input { position: Arc::default(), ..self.clone() }
     }
 
     fn spool(name: &str, mut source: impl Read) -> Result<Input> {
@@ -147,15 +151,7 @@ fn peek(mut source: Reader) -> io::Result<(Vec<u8>, Reader)> {
 
 fn decompress(source: Reader) -> io::Result<Reader> {
     let (head, source) = peek(source)?;
-    let buffered = |source| BufReader::with_capacity(1 << 16, source);
-    Ok(match head[..] {
-        [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(buffered(source))),
-        [0xfd, b'7', b'z', b'X', b'Z', 0] => Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(buffered(source))),
-        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Box::new(bzip2::bufread::MultiBzDecoder::new(buffered(source))),
-        // The second pattern is a skippable frame, which parallel compressors put first.
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Box::new(zstd::Decoder::new(source)?),
-        _ => source,
-    })
+    compression::unpack(&head, source)
 }
 
 fn decode(source: Reader) -> io::Result<Reader> {

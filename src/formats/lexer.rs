@@ -1,7 +1,7 @@
 //! Splits any of the text formats into tokens, as a stream of bytes.
 //!
 //! The lexer always stands on one token. The buffer is scanned only up to its last white space, so no
-//! token straddles a refill. Comments may hold any bytes; everything else is ASCII.
+//! token straddles a refill. Comments may hold any bytes; everything else is ASCII, but for `≥`, `≤` and `→`.
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Read};
@@ -33,6 +33,8 @@ pub enum Token {
     Implies,
     /// `<==`.
     ImpliedBy,
+    /// `<==>`.
+    Equivalent,
     /// `->`.
     Arrow,
     /// Any other byte.
@@ -76,6 +78,8 @@ static PBIP_NAME_BYTES: [bool; 256] = word_bytes(b"_");
 
 pub struct Lexer {
     pub dialect: Dialect,
+    /// Whether a comma outside brackets ends a name, as it does in a witness before 3.0.
+    pub commas_separate: bool,
     token: Token,
     previous: Token,
     /// The token's line, and that of the one before.
@@ -98,6 +102,7 @@ impl Lexer {
     pub fn new(input: &Input, dialect: Dialect, limits: &Limits) -> Result<Lexer> {
         let mut lexer = Lexer {
             dialect,
+            commas_separate: false,
             token: Token::End,
             previous: Token::End,
             line: 1,
@@ -157,6 +162,12 @@ impl Lexer {
     /// Whether not even a line break follows this token.
     pub fn is_exhausted(&self) -> bool {
         self.source.is_none() && self.end == self.whole
+    }
+
+    /// Whether a colon comes directly after this token.
+    #[inline]
+    pub fn precedes_colon(&self) -> bool {
+        self.byte(self.end) == b':'
     }
 
     pub fn at_line_end(&self) -> bool {
@@ -319,11 +330,19 @@ impl Lexer {
             (b'!', b'x') if self.dialect == Dialect::Pbip => (Token::NegatedWord, self.word_end(next)),
             (b'@', second) if NAME_BYTES[usize::from(second)] => (Token::Label, self.word_end(next)),
             (b'=', b'=') if self.byte(next + 1) == b'>' => (Token::Implies, next + 2),
-            (b'<', b'=') if self.byte(next + 1) == b'=' => (Token::ImpliedBy, next + 2),
+            (b'<', b'=') if self.byte(next + 1) == b'=' => match self.byte(next + 2) {
+                b'>' => (Token::Equivalent, next + 3),
+                _ => (Token::ImpliedBy, next + 2),
+            },
             (b'>', b'=') => (Token::AtLeast, next + 1),
             (b'<', b'=') => (Token::AtMost, next + 1),
             (b'-', b'>') => (Token::Arrow, next + 1),
             (b'\n' | b'\r', _) => (Token::Newline, next),
+            (0x80.., _) => {
+                let signs = [("≥", Token::AtLeast), ("≤", Token::AtMost), ("→", Token::Arrow)];
+                let found = signs.into_iter().find(|sign| self.rest().starts_with(sign.0.as_bytes()));
+                found.map_or((Token::Symbol(first), next), |(sign, token)| (token, self.start + sign.len()))
+            }
             _ => (Token::Symbol(first), next),
         }
     }
@@ -341,9 +360,40 @@ impl Lexer {
     #[inline]
     fn word_end(&self, from: usize) -> usize {
         let table = if self.dialect == Dialect::Pbip { &PBIP_NAME_BYTES } else { &NAME_BYTES };
-        let end = self.run(from, |byte| table[usize::from(byte)]);
+        let mut end = self.run(from, |byte| table[usize::from(byte)]);
+        if self.byte(end) > b' ' && self.byte(end) != b';' && self.dialect != Dialect::Pbip {
+            end = self.punctuated_word_end(end);
+        }
         // A name may hold `-`, but not that of an arrow.
         if self.byte(end) == b'>' && self.buffer[end - 1] == b'-' && self.byte(end + 1) != b'=' { end - 1 } else { end }
+    }
+
+    /// Where a name ends that has punctuation at `end`.
+    ///
+    /// Modelling tools write names such as `at[1,2]`, `x.y'` and `is(a>=3)`. So a name goes on over any mark that
+    /// means nothing in these formats, and over anything at all inside brackets that close.
+    #[cold]
+    fn punctuated_word_end(&self, mut end: usize) -> usize {
+        let nesting = |byte: u8| i64::from(b"[{(".contains(&byte)) - i64::from(b"]})".contains(&byte));
+        let mut depth: i64 = self.buffer[self.start..end].iter().map(|&byte| nesting(byte)).sum();
+        let mut at = end;
+        while let byte = self.byte(at)
+            && byte.is_ascii_graphic()
+            && byte != b';'
+        {
+            let is_plain = NAME_BYTES[usize::from(byte)]
+                || b".'!?&|/()".contains(&byte)
+                || byte == b',' && !self.commas_separate && NAME_BYTES[usize::from(self.byte(at + 1))];
+            if !is_plain && depth <= 0 {
+                break;
+            }
+            depth += nesting(byte);
+            if depth <= 0 || is_plain && end == at {
+                end = at + 1;
+            }
+            at += 1;
+        }
+        end
     }
 
     /// Stops before the end of the line.

@@ -2,6 +2,7 @@
 //!
 //! A file's content decides its format. Every error names the file and the line, and no reader recurses.
 
+mod compression;
 mod detect;
 pub mod dimacs;
 mod formula;
@@ -12,11 +13,13 @@ mod opb;
 mod plain;
 pub mod terms;
 pub mod veripb;
+mod wcnf;
 
 pub use detect::{Kind, detect, is_pbip};
 pub use formula::Formula;
 pub use input::{Input, open_once};
 pub use labels::{Label, Labels};
+pub use wcnf::WcnfConvention;
 
 use crate::constraint::{Names, Var};
 use crate::error::{Error, Result};
@@ -24,17 +27,24 @@ use crate::limits::Limits;
 use lexer::{Dialect, Lexer};
 
 /// Reads a formula in any format, and adds its variables to `names`.
-pub fn read_formula(input: &Input, names: &mut Names, limits: &Limits) -> Result<Formula> {
+///
+/// A WCNF file is read in the given convention, or else in veripb's. An empty file is WCNF if one is given.
+pub fn read_formula(
+    input: &Input,
+    convention: Option<WcnfConvention>,
+    names: &mut Names,
+    limits: &Limits,
+) -> Result<Formula> {
     let refuse = |message| Err(Error::syntax(message).at(input.name(), 1));
     let lexer = || Lexer::new(input, Dialect::Formula, limits);
-    let mut formula = match detect(input)? {
-        Kind::Opb | Kind::Empty | Kind::Unknown => opb::read(&mut lexer()?, names, input.size())?,
-        Kind::Dimacs => dimacs::read_cnf(&mut lexer()?, names, limits)?,
-        Kind::Wcnf | Kind::Numbers => dimacs::read_wcnf(&mut lexer()?, names, limits)?,
-        Kind::VeriPb | Kind::Pbip => {
+    let mut formula = match (detect(input)?, convention) {
+        (Kind::Opb | Kind::Unknown, _) | (Kind::Empty, None) => opb::read(&mut lexer()?, names, input.size())?,
+        (Kind::Dimacs, _) => dimacs::read_cnf(&mut lexer()?, names, limits)?,
+        (Kind::Wcnf | Kind::Numbers | Kind::Empty, _) => wcnf::read(&mut lexer()?, names, limits, convention)?,
+        (Kind::VeriPb | Kind::Pbip, _) => {
             return refuse("this is a proof, not a formula; are the formula and the proof swapped?");
         }
-        Kind::Binary => return refuse("this is a binary file, not a formula in OPB, DIMACS or WCNF"),
+        (Kind::Binary, _) => return refuse("this is a binary file, not a formula in OPB, DIMACS or WCNF"),
     };
     let mut mentioned = vec![false; names.len()];
     formula.variables.iter().for_each(|var| mentioned[var.index()] = true);

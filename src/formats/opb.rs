@@ -1,11 +1,12 @@
-//! OPB, with VeriPB's extensions: free names, labels, `<=`, `max:`, `preserved:`, `==>` and `<==`.
+//! OPB, with VeriPB's extensions: free names, labels, `<=`, `max:`, `preserved:`, `==>`, `<==` and `<==>`.
 //!
-//! Only `;` ends a constraint. The `#variable=` header is a comment like any other.
+//! Only `;` ends a constraint; the objective and the preserved set may end with their line instead.
+//! The `#variable=` header is a comment like any other.
 
 use std::sync::Arc;
 
 use super::Formula;
-use super::lexer::{Lexer, Token};
+use super::lexer::{Lexer, SEMICOLON, Token};
 use super::plain;
 use super::terms::{self, Relation, Sum};
 use crate::constraint::Names;
@@ -26,17 +27,27 @@ pub fn read(lexer: &mut Lexer, names: &mut Names, bytes: u64) -> Result<Formula>
             objective(lexer, names, &mut formula)?;
         } else if lexer.is_word("preserved") {
             preserved(lexer, names, &mut formula)?;
+            end_heading(lexer)?;
         } else if lexer.is_word("soft") || lexer.token() == Token::Symbol(b'[') {
             return Err(lexer.error("soft constraints (the WBO format) are not supported"));
         } else {
             constraint(lexer, names, &mut formula)?;
+            end_constraint(lexer)?;
         }
-        if lexer.token() != Token::End && lexer.starts_line() && lexer.token() != Token::Symbol(b';') {
-            return Err(lexer.behind(Error::syntax("`;` is missing at the end of the line")));
-        }
-        lexer.expect(b';')?;
     }
     Ok(formula)
+}
+
+#[inline]
+fn end_constraint(lexer: &mut Lexer) -> Result<()> {
+    if lexer.starts_line() && !matches!(lexer.token(), Token::End | SEMICOLON) {
+        return Err(lexer.behind(Error::syntax("`;` is missing at the end of the line")));
+    }
+    lexer.expect(b';')
+}
+
+fn end_heading(lexer: &mut Lexer) -> Result<()> {
+    if lexer.starts_line() && lexer.token() != SEMICOLON { Ok(()) } else { lexer.expect(b';') }
 }
 
 fn objective(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Result<()> {
@@ -46,7 +57,16 @@ fn objective(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Res
     formula.maximize = lexer.is_word("max");
     lexer.advance()?;
     lexer.expect(b':')?;
-    let sum = Sum::read(lexer, names, None)?;
+    let mut sum = Sum::read(lexer, names, None)?;
+    if terms::at_comparison(lexer) {
+        // The sum has run on into a constraint.
+        let unclear = || lexer.error("a comparison comes before the `;` that should end the objective");
+        let left_side = sum.split_second_line().ok_or_else(unclear)?;
+        add(Relation::after(left_side, lexer)?, formula);
+        end_constraint(lexer)?;
+    } else {
+        end_heading(lexer)?;
+    }
     formula.variables.extend(sum.terms.iter().map(|term| term.0.var()));
     let objective = sum.into_objective();
     formula.objective = Some(if formula.maximize { objective.negated() } else { objective });
@@ -69,6 +89,11 @@ fn preserved(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Res
 
 fn constraint(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Result<()> {
     let before = formula.constraints.len();
+    // A row's name, which no proof can cite.
+    if lexer.precedes_colon() && matches!(lexer.token(), Token::Word | Token::Number) {
+        lexer.advance()?;
+        lexer.advance()?;
+    }
     let mut labels = 0;
     while lexer.token() == Token::Label {
         labels += 1;
@@ -79,13 +104,16 @@ fn constraint(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Re
         formula.variables.extend(constraint.lits().iter().map(|lit| lit.var()));
         formula.constraints.push(Arc::new(constraint));
     } else {
-        let relation = Relation::read(lexer, names, None)?;
-        formula.variables.extend(relation.variables());
-        let (first, second) = relation.into_constraints();
-        formula.constraints.extend([first].into_iter().chain(second).map(Arc::new));
+        add(Relation::read(lexer, names, None)?, formula);
     }
     if labels != 0 && labels != formula.constraints.len() - before {
         return Err(lexer.behind(Error::syntax("an inequality takes one label, and an equality one for each half")));
     }
     Ok(())
+}
+
+fn add(relation: Relation, formula: &mut Formula) {
+    formula.variables.extend(relation.variables());
+    let (first, second) = relation.into_constraints();
+    formula.constraints.extend([first].into_iter().chain(second).map(Arc::new));
 }

@@ -87,8 +87,8 @@ mod tests {
             if rng.usize(..3) == 0 {
                 text.insert(rng.usize(..text.len()), rng.choice(" \n*%->=~.1x".chars().collect::<Vec<_>>()).unwrap());
             }
-            // The first read of an input is only as long as a byte-order mark.
-            text.insert_str(0, "    ");
+            // The first read of an input is only as long as a compressed file's header.
+            text.insert_str(0, &" ".repeat(16));
             let dialect = [Dialect::Formula, Dialect::Lines, Dialect::Free][rng.usize(..3)];
             let start =
                 || (Lexer::new(&Input::from_bytes("f", &text), dialect, &Limits::default()).unwrap(), Names::default());

@@ -7,14 +7,18 @@ use crate::error::Class;
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<(Formula, Names)> {
     let mut names = Names::default();
-    Ok((read_formula(&Input::from_bytes("f", bytes), &mut names, &Limits::default())?, names))
+    Ok((read_formula(&Input::from_bytes("f", bytes), None, &mut names, &Limits::default())?, names))
 }
 
 /// The objective and the constraints, normalised, between semicolons.
 fn shown(bytes: impl AsRef<[u8]>) -> String {
     let (formula, names) = read(bytes).unwrap();
-    let objective = formula.objective.iter().map(|objective| format!("min: {}", objective.display(&names)));
-    let constraints = formula.constraints.iter().map(|constraint| constraint.display(&names).to_string());
+    show(&formula, &names)
+}
+
+fn show(formula: &Formula, names: &Names) -> String {
+    let objective = formula.objective.iter().map(|objective| format!("min: {}", objective.display(names)));
+    let constraints = formula.constraints.iter().map(|constraint| constraint.display(names).to_string());
     objective.chain(constraints).collect::<Vec<_>>().join("; ")
 }
 
@@ -35,14 +39,58 @@ fn formulas_are_normalised() {
         ("min: 2 x1 -1 x2 5 ;", "min: 2 x1 1 ~x2 4"),
         ("max: 2 x1 ;", "min: 2 ~x1 -2"),
         ("min: ;", "min: 0"),
+        ("z1 <==> 1 x1 2 x2 >= 2;", "2 ~z1 1 x1 2 x2 >= 2; 2 z1 1 ~x1 2 ~x2 >= 2"),
+        ("@a @b ~z1<==>1 x1 < 1;", "1 z1 1 ~x1 >= 1; 1 ~z1 1 x1 >= 1"),
+        ("1 x1 2 x2 > 1;\n1 x1 2 x2 <2;", "1 x1 2 x2 >= 2; 1 ~x1 2 ~x2 >= 2"),
+        ("1 x1 ≥ 1;\n1 x1≤0;", "1 x1 >= 1; 1 ~x1 >= 1"),
+        (
+            "+ x1 -x2 +~x3 >= 1;\nx1 + 2 x2 >= 1;\n~x1 = 1;",
+            "1 x1 1 ~x2 1 ~x3 >= 2; 1 x1 2 x2 >= 1; 1 ~x1 >= 1; 1 x1 >= 0",
+        ),
+        ("min: x1 - x2 ;\nz1 ==> x1 + x2 >= 1;", "min: 1 x1 1 ~x2 -1; 1 x1 1 x2 1 ~z1 >= 1"),
+        ("c1: 1 x1 >= 1;\nc2:1 x2 >= 1;", "1 x1 >= 1; 1 x2 >= 1"),
+        ("h: 1 x1 >= 1;\n7: 1 x2 >= 1;", "1 x1 >= 1; 1 x2 >= 1"),
+        ("c: 1 x1 >= 1;", "1 x1 >= 1"),
+        ("1 at[1,2] 1 a,b 1 x.y' 1 is(a>=3)_b 1 f{x+1:2}>=1;", "1 at[1,2] 1 a,b 1 x.y' 1 is(a>=3)_b 1 f{x+1:2} >= 1"),
+        ("1 open[1>=1;", "1 open[1 >= 1"),
+        ("min: 1 x1 2 x2\n1 x1 1 x2 >= 1;", "min: 1 x1 2 x2 0; 1 x1 1 x2 >= 1"),
+        ("min: 1 x1 5\n1 x1 >= 1;", "min: 1 x1 5; 1 x1 >= 1"),
+        ("min: 1 x1\n2 x2 ;\n1 x1 >= 1;", "min: 1 x1 2 x2 0; 1 x1 >= 1"),
+        ("min: 1 x1\npreserved: x1\n@a 1 x1 >= 1;", "min: 1 x1 0; 1 x1 >= 1"),
+        ("min:\n>= 1;", "min: 0; >= 1"),
+        ("min: 1 x1\nz1 ==> 1 x1 >= 1;", "min: 1 x1 0; 1 x1 1 ~z1 >= 1"),
+        ("min: 1 x1\n", "min: 1 x1 0"),
         ("p cnf 3 3\n1 -2 1 0\n1 1 2 -2 -1 3 0 0", "1 x1 1 ~x2 >= 1; 1 x3 >= -1; >= 1"),
         ("p cnf 1 9\n1\nc between\n2 0\n%\n0\n\n", "1 x1 1 x2 >= 1"),
         ("1 1 0\nh 1 2 0\n3 1 -2 0\n4 0", "min: 1 ~x1 3 ~_b3 4; 1 x1 1 x2 >= 1; 1 x1 1 ~x2 1 ~_b3 >= 1"),
         ("c old\np wcnf 2 2 9\n9 1 2 0\n8 -1 0", "min: 8 x1 0; 1 x1 1 x2 >= 1"),
         ("p wcnf 2 1\n9 1 0", "min: 9 ~x1 0"),
         ("c no clauses\n", "min: 0"),
+        ("c------ no; clauses\nc------\n", "min: 0"),
+        ("h 1 0\n-2 1 0", "min: 2 x1 -2; 1 x1 >= 1"),
     ] {
         assert_eq!(shown(text), expected, "{text}");
+    }
+}
+
+#[test]
+fn each_wcnf_convention_has_its_own_constraints() {
+    let text = "p wcnf 3 5 9\n1 1 0\n0 1 2 0\n9 1 1 2 0\n2 -2 -2 0\n4 0\n";
+    for (convention, expected) in [
+        (WcnfConvention::Veripb, "1 ~x1 2 ~_b4 4; 1 x1 1 x2 1 ~_b2 >= 1; 1 x1 1 x2 >= 1; 1 ~x2 1 ~_b4 >= 1"),
+        (WcnfConvention::Maxpre, "1 ~x1 2 x2 4 ~_b4 0; 1 x1 1 x2 >= 1; 1 ~_b4 >= 1"),
+        (
+            WcnfConvention::Qmaxsat,
+            "1 x4 2 x6 4 x7 0; 1 x1 1 x4 >= 1; 1 x1 1 x2 1 x5 >= 1; 2 x1 1 x2 >= 1; 2 ~x2 1 x6 >= 1; 1 x7 >= 1",
+        ),
+        (
+            WcnfConvention::Roundingsat,
+            "1 x4 2 x5 4 x6 0; 1 x1 1 x4 >= 1; 2 x1 1 x2 >= 1; 2 ~x2 1 x5 >= 1; 1 x6 >= 1; >= 0",
+        ),
+    ] {
+        let mut names = Names::default();
+        let formula = read_formula(&Input::from_bytes("f", text), Some(convention), &mut names, &Limits::default());
+        assert_eq!(show(&formula.unwrap(), &names), format!("min: {expected}"), "{convention:?}");
     }
 }
 
@@ -68,7 +116,11 @@ fn bad_formulas_name_their_line_and_cause() {
         ("1 x1 >= 1\n1 x2 >= 1;", Class::Syntax, 1, "`;` is missing"),
         ("\r\n\r\n1 x1 >=\r\n", Class::Syntax, 3, "cut short"),
         ("\r\r1.5 x1 >= 1;", Class::Syntax, 3, "integers"),
-        ("1 x1 > 1;", Class::Syntax, 1, "`>=`"),
+        ("1 x1 : 1;", Class::Syntax, 1, "`>=`"),
+        ("z1 <==> 1 x1 = 1;", Class::Syntax, 1, "not an equality"),
+        ("min: 1 x1\n1 x2\n1 x3 >= 1;", Class::Syntax, 3, "end the objective"),
+        ("min: 1 x1 >= 1;", Class::Syntax, 1, "end the objective"),
+        ("min: 1 x1", Class::Syntax, 1, "cut short"),
         ("1 x1 2 >= 1;", Class::Syntax, 1, "a literal"),
         ("1 y >= 1;", Class::Syntax, 1, "two characters"),
         ("1 x1\u{a0}>= 1;", Class::Syntax, 1, "not ASCII"),
@@ -134,6 +186,28 @@ fn compressed_files_are_read_to_their_last_member() {
         assert_eq!(shown(&whole), shown(CLEAN));
         let error = read(&whole[..whole.len() - 3]).unwrap_err();
         assert!(error.message().contains("cut short"), "{error}");
+    }
+}
+
+#[test]
+fn zeros_may_follow_a_member_and_nothing_else_may() {
+    for member in &compressed(CLEAN)[..2] {
+        assert_eq!(shown([member, &[0; 70_000][..]].concat()), shown(CLEAN));
+        assert!(read([member, &[0, 0][..], b"1 x1 >= 1 ;"].concat()).is_err());
+    }
+}
+
+#[test]
+fn old_lzma_and_long_zstd_windows_are_read() {
+    let options = liblzma::stream::LzmaOptions::new_preset(1).unwrap();
+    let stream = liblzma::stream::Stream::new_lzma_encoder(&options).unwrap();
+    let mut lzma = liblzma::write::XzEncoder::new_stream(Vec::new(), stream);
+    let mut zstd = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    zstd.window_log(30).unwrap();
+    lzma.write_all(CLEAN.as_bytes()).unwrap();
+    zstd.write_all(CLEAN.as_bytes()).unwrap();
+    for bytes in [lzma.finish(), zstd.finish()] {
+        assert_eq!(shown(bytes.unwrap()), shown(CLEAN));
     }
 }
 

@@ -8,6 +8,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use super::cutting::{Calculator, Numbers, Op};
+use super::order::LoadedOrder;
 use super::witness::Witness;
 use crate::constraint::{Constraint, Lit, Names, Objective};
 use crate::error::{Error, Result};
@@ -74,7 +75,13 @@ pub enum Origin {
     },
     /// Not both the literal and the body of this definition.
     Converse(FactId),
-    Dominance,
+    /// `dom`, under this order or else under the objective alone.
+    Dominant {
+        step: Arc<Redundance>,
+        order: Option<Arc<LoadedOrder>>,
+    },
+    /// A constraint of the order that a scope or a goal starts from.
+    Order,
     /// The claim's bound on an objective, which has a body once the claim is known. After `obju` it follows
     /// from the bound before and the goal that the new objective is no larger.
     Bound {
@@ -99,7 +106,7 @@ pub enum Origin {
     Lemma,
 }
 
-/// A `red` or `pbc` step whose subproof, if it has one, does not end in a contradiction.
+/// A `red`, `pbc` or `dom` step whose subproof, if it has one, does not end in a contradiction.
 #[derive(Debug)]
 pub struct Redundance {
     pub hypothesis: FactId,
@@ -108,8 +115,6 @@ pub struct Redundance {
     pub proved: Vec<FactId>,
     /// Whether only the core set has goals.
     pub to_core: bool,
-    /// Whether part of the subproof rests on an order's specification, and was skipped.
-    pub skipped: bool,
 }
 
 pub struct Ledger {

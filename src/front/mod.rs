@@ -6,25 +6,29 @@
 //! by definitions. [`check`] is the first pass alone, proving every step as it is read.
 
 mod claim;
+mod convention;
 mod cutting;
 mod database;
 mod justify;
 mod ledger;
 mod lower;
+mod order;
 mod propagate;
 mod reason;
 mod record;
 mod witness;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 pub use claim::Claim;
+pub use convention::settle_convention;
 use record::{Mode, Recorder};
 
 use crate::constraint::{Constraint, Lit};
 use crate::error::Result;
 use crate::formats::veripb::Guarantee;
-use crate::formats::{Formula, Input};
+use crate::formats::{Formula, Input, WcnfConvention};
 use crate::limits::Limits;
 use crate::pbip::{self, Place, Rule, Source};
 
@@ -33,15 +37,26 @@ use crate::pbip::{self, Place, Rule, Source};
 pub struct Stage {
     pub formula: Input,
     pub proof: Input,
+    /// How the formula is read, if it is WCNF.
+    pub convention: Option<WcnfConvention>,
+}
+
+impl Stage {
+    pub fn new(formula: &Input, proof: &Input) -> Stage {
+        Stage { formula: formula.clone(), proof: proof.clone(), convention: None }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// Whether the rule `a` may be relied on. Otherwise it is an invalid step.
     pub allow_assumptions: bool,
-    /// Whether `output ... FILE` goes unjudged when that file is not given. Otherwise that is a usage error.
-    pub allow_missing_output: bool,
+    /// Whether the steps are checked beside a translation, which itself judges the assumptions that it needs and
+    /// the links of a chain. An output formula is then compared only if it is both given and spoken of.
+    pub is_review: bool,
     pub limits: Limits,
+    /// Ends the reading with an error, once it is set.
+    pub cancelled: Arc<AtomicBool>,
 }
 
 /// What the last proof claims about the first formula, and the evidence.
@@ -58,8 +73,7 @@ pub struct Outcome {
     pub assumptions: Vec<(Place, Arc<Constraint>)>,
     /// The `rup` lines in all the proofs.
     pub rup_total: u64,
-    /// Whether a rule occurs that the official checker does not know: `solx`, `v` or `preserved_*`.
-    pub enumerates: bool,
+    pub warnings: Vec<String>,
 }
 
 /// What a proof establishes when every step has been checked.
@@ -69,8 +83,7 @@ pub struct Checked {
     pub output: Option<Guarantee>,
     /// How many assumptions were taken on trust.
     pub assumptions: u64,
-    /// The first line that is left to the official checker: an order, or a step that relies on one.
-    pub deferred: Option<u64>,
+    pub warnings: Vec<String>,
     /// See [`Formula::absent_variables`].
     pub absent_variables: usize,
 }
@@ -79,7 +92,9 @@ pub struct Checked {
 pub fn translate(stages: &[Stage], options: &Options) -> Result<Outcome> {
     let mut recorder = Recorder::new(Mode::Translate, options);
     for (index, stage) in stages.iter().enumerate() {
-        recorder.read(stage, None, index + 1 == stages.len())?;
+        // A later stage is read on top of the earlier ones, which a check of each stage alone does not see.
+        let read = recorder.read(stage, None, index + 1 == stages.len());
+        read.map_err(|error| if index == 0 { error } else { error.beyond_review() })?;
     }
     let (mut ledger, contradiction, mut outcome) = recorder.into_outcome();
     if let Some(contradiction) = contradiction {

@@ -30,10 +30,7 @@ impl Witness {
     /// What it makes of a literal that it moves.
     pub fn image(&self, lit: Lit) -> Option<Image> {
         let index = self.0.binary_search_by_key(&lit.var(), |pair| pair.0).ok()?;
-        Some(match self.0[index].1 {
-            Image::Constant(value) => Image::Constant(value != lit.is_negative()),
-            Image::Lit(image) => Image::Lit(if lit.is_negative() { !image } else { image }),
-        })
+        Some(self.0[index].1.signed(lit))
     }
 
     /// The literal that it makes true, if it does nothing else.

@@ -13,7 +13,8 @@ const INPUTS: &str = "i 1 !x2 1 x4 >= 1 ; 1\ni 1 ~x1 1 ~x4 >= 1 ; 2\ni 1 ~x3 >= 
 
 fn checked(cnf: Option<&str>, text: &str) -> Result<Proof> {
     let limits = &Limits::default();
-    let formula = cnf.map(|cnf| read_formula(&Input::from_bytes("f", cnf), &mut Names::default(), limits).unwrap());
+    let formula =
+        cnf.map(|cnf| read_formula(&Input::from_bytes("f", cnf), None, &mut Names::default(), limits).unwrap());
     let cnf = formula.and_then(|formula| formula.dimacs);
     let proof = read(&Input::from_bytes("p", text), cnf.as_ref(), limits)?;
     check_pbip(&proof, cnf.as_ref(), limits).map(|()| proof)

@@ -6,11 +6,10 @@ use std::time::Instant;
 use lrat::{Checker, Mode};
 
 use super::prepare::{claim_words, read_pbip, uncounted};
-use super::review::forward_pass;
-use super::{Evidence, Options, Report, Review, timed};
+use super::{Evidence, Options, Report, Review};
 use crate::formats::Kind;
 use crate::front::{Claim, Stage};
-use crate::{Class, Error, Input, Result, formats, verify};
+use crate::{Error, Input, Result, formats, verify};
 
 const ONLY_CLAUSAL: &str = "`check-lrat` takes a DIMACS formula and then its LRAT proof; `check` takes VeriPB and PBIP";
 const SWAPPED: &str = "this looks like a proof; are the formula and the proof swapped?";
@@ -29,8 +28,7 @@ pub fn check(inputs: &[Input], options: &Options) -> Result<Report> {
         (Evidence::Veripb(stages), _) if stages.len() == 1 => check_veripb(&stages[0], output, options, &mut report)?,
         (Evidence::Pbip { cnf, proof }, None) => {
             options.observer.phase("checking every step");
-            let (dimacs, steps) = read_pbip(cnf.as_ref(), &proof, options)?;
-            verify::check_pbip(&steps, dimacs.as_ref(), &options.limits).map_err(|e| e.resolve(&[proof.name()]))?;
+            check_pbip(cnf.as_ref(), &proof, options)?;
             report.checks.push(format!("biodivine-lib-bdd confirms the implications of {}", proof.name()));
             Claim::Unsat.to_string()
         }
@@ -39,11 +37,13 @@ pub fn check(inputs: &[Input], options: &Options) -> Result<Report> {
     Ok(report.concluded(Some(format!("VERIFIED {claim}")), start))
 }
 
+pub(super) fn check_pbip(cnf: Option<&Input>, proof: &Input, options: &Options) -> Result<()> {
+    let (dimacs, steps) = read_pbip(cnf, proof, options)?;
+    verify::check_pbip(&steps, dimacs.as_ref(), &options.limits).map_err(|error| error.resolve(&[proof.name()]))
+}
+
 fn check_veripb(stage: &Stage, output: Option<&Input>, options: &Options, report: &mut Report) -> Result<String> {
-    let mut review = Review::start(std::slice::from_ref(stage), output, options)?;
-    let checked = timed(&mut report.seconds.front, || forward_pass(stage, output, &options.front(), options));
-    let checked = checked.map_err(|e| if e.class() == Class::Limit { e } else { review.outrank(e, options) })?;
-    review.confirm(&checked, stage.proof.name(), options, report)?;
+    let checked = Review::check(stage.clone(), output, options, report)?;
     report.warnings.extend(uncounted(&checked.claim, checked.absent_variables));
     let assumed = checked.assumptions > 0;
     if assumed {

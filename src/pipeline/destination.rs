@@ -9,6 +9,10 @@ use same_file::Handle;
 use super::staged::{Staged, failure_of};
 use crate::{Error, Input, Result};
 
+/// The endings of the files that together make up one certificate.
+const CERTIFICATE: [&str; 10] =
+    ["cnf", "lrat", "lrat.gz", "lrat.xz", "lrat.bz2", "lrat.zst", "pbip", "claim.opb", "encoding.pbp", "cnf.opb"];
+
 /// The names of a run's outputs.
 pub struct Destinations {
     prefix: PathBuf,
@@ -27,19 +31,35 @@ impl Destinations {
 
     /// Claims `PREFIX.ending`.
     pub fn claim(&mut self, ending: &str) -> Result<PathBuf> {
+        self.claim_path(self.named(ending))
+    }
+
+    /// A warning for each file that would pass for a part of this run's certificate, and is none of the run's.
+    pub fn leftovers(&self) -> impl Iterator<Item = String> {
+        let paths = CERTIFICATE.into_iter().map(|ending| self.named(ending));
+        paths
+            .filter(|path| path.is_file() && !self.is_taken(path))
+            .map(|path| format!("{} is not from this run, and may be about another formula; remove it", path.display()))
+    }
+
+    fn named(&self, ending: &str) -> PathBuf {
         let mut name = self.prefix.clone().into_os_string();
         name.push(format!(".{ending}"));
-        self.claim_path(name.into())
+        name.into()
+    }
+
+    fn is_taken(&self, path: &Path) -> bool {
+        // Only regular files are compared by identity: opening a pipe would block.
+        let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
+        let this = handle(path);
+        let is_this = |other: Option<Handle>| this.is_some() && this == other;
+        let absolute = |path: &Path| std::path::absolute(path).ok();
+        self.taken.iter().any(|other| absolute(other) == absolute(path) || is_this(handle(other)))
+            || is_this(Handle::stdin().ok())
     }
 
     pub fn claim_path(&mut self, path: PathBuf) -> Result<PathBuf> {
-        // Only regular files are compared by identity: opening a pipe would block.
-        let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
-        let this = handle(&path);
-        let is_this = |other: Option<Handle>| this.is_some() && this == other;
-        let absolute = |path: &Path| std::path::absolute(path).ok();
-        let is_taken = |other: &PathBuf| absolute(other) == absolute(&path) || is_this(handle(other));
-        if self.taken.iter().any(is_taken) || is_this(Handle::stdin().ok()) {
+        if self.is_taken(&path) {
             let message = "this output would overwrite another file of the run; choose another name with -o or --lrat";
             return Err(Error::usage(message).in_file(path.display()));
         }

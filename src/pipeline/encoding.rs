@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Destinations, Options, Report, Scratch, Staged, commit, timed};
-use crate::back::{Edition, Job};
+use crate::back::{Edition, Job, Warrant};
 use crate::constraint::{Constraint, Names};
+use crate::front::Stage;
 use crate::pbip::{Place, Proof, Rule, Source, Step};
 use crate::verify::{Official, Opinion, Request};
 use crate::{Error, Input, Result, formats};
@@ -17,20 +18,21 @@ pub fn encode(formula: &Input, prefix: &Path, options: &Options) -> Result<Repor
     let mut destinations = Destinations::new(prefix, std::slice::from_ref(formula));
     options.observer.phase("encoding");
     let mut names = Names::default();
-    let constraints = formats::read_formula(formula, &mut names, &options.limits)?.constraints;
+    let constraints = formats::read_formula(formula, options.wcnf, &mut names, &options.limits)?.constraints;
     let input = |(constraint, number): (&Arc<Constraint>, u32)| Step {
         constraint: constraint.clone(),
         rule: Rule::Input(Source::Formula(number)),
         place: Place::default(),
     };
     let steps = constraints.iter().zip(1..).map(input).collect();
-    let job = Job::new(Proof { names, steps }, None, &options.limits, Edition::LATEST)
+    let job = Job::new(Proof { names, steps }, Warrant::Proved, None, &options.limits, Edition::LATEST)
         .map_err(|e| e.resolve(&[formula.name()]))?;
     let mut files = vec![write_cnf(&job, &mut destinations, &mut report)?];
     if options.certify_encoding {
         files.extend(certify(&job, &constraints, &mut destinations, options, &mut report)?);
     }
     report.files = commit(files)?;
+    report.warnings.extend(destinations.leftovers());
     Ok(report.concluded(None, start))
 }
 
@@ -58,7 +60,7 @@ pub fn certify(
 
     let [claim, proof, cnf] = files.each_mut().map(Staged::as_input);
     let (claim, proof, cnf, scratch) = (claim?, proof?, cnf?, Scratch::folder()?);
-    let request = Request { formula: &claim, proof: &proof, output: Some(&cnf), elaborate: None };
+    let request = Request { stage: &Stage::new(&claim, &proof), output: Some(&cnf), elaborate: None };
     let ask = || Official::start(program, request, &options.limits, scratch.path())?.wait();
     match timed(&mut report.seconds.verify, ask)? {
         Opinion::Accepted { .. } => report.checks.push("the official checker accepts the proof of the encoding".into()),

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError::Timeout, channel};
 
-use crate::{Input, Limits, front};
+use crate::{Input, Limits, WcnfConvention, front};
 
 /// The choices for a run. Start from `Options::default()`; each function ignores what does not concern it.
 #[derive(Clone, Debug)]
@@ -29,8 +29,12 @@ pub struct Options {
     pub allow_assumptions: bool,
     /// Check the LRAT as it is written. The default is to do so.
     pub check_lrat: bool,
+    /// Beside a translation, also check the steps that the claim does not need. The default is to do so.
+    pub check_every_step: bool,
+    /// How a WCNF formula becomes constraints. The default is to tell that from the proof.
+    pub wcnf: Option<WcnfConvention>,
     /// The `pb2lrat` program, to be started as the host of the official VeriPB checker.
-    /// Without it, which is the default, the official checker does not run.
+    /// Without it, which is the default, the official checker does not run. No verdict depends on it.
     pub official: Option<PathBuf>,
     /// Is told how far the run has come.
     pub observer: Observer,
@@ -47,6 +51,8 @@ impl Default for Options {
             certify_encoding: false,
             allow_assumptions: false,
             check_lrat: true,
+            check_every_step: true,
+            wcnf: None,
             official: None,
             observer: Observer::default(),
         }
@@ -57,8 +63,8 @@ impl Options {
     pub(crate) fn front(&self) -> front::Options {
         front::Options {
             allow_assumptions: self.allow_assumptions,
-            allow_missing_output: false,
             limits: self.limits.clone(),
+            ..front::Options::default()
         }
     }
 }

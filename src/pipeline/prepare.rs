@@ -5,8 +5,9 @@ use std::sync::Arc;
 use lrat::{Cnf, Mode};
 use serde::{Deserialize, Serialize};
 
+use super::check::check_pbip;
 use super::{Options, Report, Review, timed};
-use crate::back::{Edition, Job};
+use crate::back::{Edition, Job, Warrant};
 use crate::constraint::{Constraint, Names};
 use crate::formats;
 use crate::front::{self, Claim, Outcome, Stage};
@@ -30,18 +31,30 @@ impl Evidence {
                 let error = Error::usage("expected a formula and its proof, or several such pairs, or a PBIP proof");
                 Err(inputs.last().into_iter().fold(error, |error, last| error.in_file(last.name())))
             }
-            _ => {
-                let stage = |pair: &[Input]| Stage { formula: pair[0].clone(), proof: pair[1].clone() };
-                Ok(Evidence::Veripb(inputs.chunks(2).map(stage).collect()))
-            }
+            _ => Ok(Evidence::Veripb(inputs.chunks(2).map(|pair| Stage::new(&pair[0], &pair[1])).collect())),
         }
     }
 
-    /// Starts the official checker, if there is anything for it to check.
-    pub fn review(&self, options: &Options) -> Result<Review> {
+    /// Starts the review. PBIP has none: translating a step checks it.
+    pub fn review(&mut self, options: &Options) -> Result<Review> {
         match self {
-            Evidence::Veripb(stages) => Review::start(stages, None, options),
+            Evidence::Veripb(stages) => Review::start(stages, options),
             Evidence::Pbip { .. } => Ok(Review::default()),
+        }
+    }
+
+    /// The error to report when the back end has failed with this one. A PBIP step is called invalid on its word
+    /// only if the checker of `check` cannot decide.
+    pub fn blame(&self, error: Error, review: &mut Review, options: &Options) -> Error {
+        match self {
+            Evidence::Pbip { cnf, proof } if error.class() == Class::Invalid => {
+                match check_pbip(cnf.as_ref(), proof, options) {
+                    Ok(()) => error.into_defect(),
+                    Err(fault) if fault.class() == Class::Invalid => fault,
+                    Err(_) => error,
+                }
+            }
+            _ => review.blame(error, options),
         }
     }
 }
@@ -62,24 +75,27 @@ pub struct Prepared {
     pub report: Report,
 }
 
-/// Reads and trims. An invalid step that only the `review` finds outranks an unsupported one.
+/// What the report says once the front end has proved every step that the back end will see. Stored plans are
+/// told from those of PBIP input by this sentence, so it cannot change.
+const PROVED: &str = "pb2lrat checks the steps and solutions that the claim needs";
+
+/// Reads and trims. If that fails, the `review` says which line is the first at fault.
 pub fn front_end(stages: &[Stage], review: &mut Review, options: &Options, report: &mut Report) -> Result<Outcome> {
     let inputs: Vec<Input> = stages.iter().flat_map(|stage| [stage.formula.clone(), stage.proof.clone()]).collect();
+    review.poll(options)?;
     let translate = || front::translate(stages, &options.front());
     let outcome = timed(&mut report.seconds.front, || options.observer.reading("trimming", &inputs, translate));
-    // A file that is past a limit of the readers would stall the official checker too.
-    let outcome = outcome.map_err(|e| if e.class() == Class::Limit { e } else { review.outrank(e, options) })?;
+    let mut outcome = outcome.map_err(|error| review.blame(error, options))?;
     if outcome.claim == Claim::None {
         let error =
             Error::usage("the proof claims nothing, so nothing can be certified; `pb2lrat check` checks its steps");
-        return Err(stages.last().into_iter().fold(error, |error, last| error.in_file(last.proof.name())));
+        let error = stages.last().into_iter().fold(error, |error, last| error.in_file(last.proof.name()));
+        return Err(review.blame(error, options));
     }
     report.rup_total = outcome.rup_total;
+    report.warnings.append(&mut outcome.warnings);
     report.warnings.extend(uncounted(&outcome.claim, outcome.formula.absent_variables()));
-    report.checks.push("pb2lrat checks the steps and solutions that the claim needs".into());
-    if outcome.enumerates {
-        review.add_forward_pass();
-    }
+    report.checks.push(PROVED.into());
     Ok(outcome)
 }
 
@@ -133,7 +149,10 @@ impl Prepared {
     /// Hands the proof, if there is one, to the back end.
     pub fn take_job(&mut self, limits: &Limits, edition: Edition) -> Result<Option<Job>> {
         let Some(proof) = self.proof.take() else { return Ok(None) };
-        let job = timed(&mut self.report.seconds.plan, || Job::new(proof, self.given.as_ref(), limits, edition));
+        let warrant =
+            if self.report.checks.iter().any(|check| check == PROVED) { Warrant::Proved } else { Warrant::Claimed };
+        let plan = || Job::new(proof, warrant, self.given.as_ref(), limits, edition);
+        let job = timed(&mut self.report.seconds.plan, plan);
         let job = job.map_err(|error| error.resolve(&self.files))?;
         self.report.segments = job.segments() as u64;
         self.report.cnf_clauses = job.input_clauses().into();
@@ -171,7 +190,7 @@ pub fn written_rups(proof: &Proof) -> u64 {
 
 pub fn read_pbip(cnf: Option<&Input>, proof: &Input, options: &Options) -> Result<(Option<Cnf>, Proof)> {
     let read_cnf = |cnf: &Input| {
-        let formula = formats::read_formula(cnf, &mut Names::default(), &options.limits)?;
+        let formula = formats::read_formula(cnf, None, &mut Names::default(), &options.limits)?;
         formula.dimacs.ok_or_else(|| Error::usage("the formula of a PBIP proof must be in DIMACS").in_file(cnf.name()))
     };
     let dimacs = cnf.map(read_cnf).transpose()?;

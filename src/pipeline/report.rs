@@ -68,7 +68,7 @@ pub struct Seconds {
     pub plan: f64,
     /// Producing the LRAT, with its check running alongside.
     pub back: f64,
-    /// Waiting for the official checker, which starts with the first phase.
+    /// Waiting for the check of every step and for the official checker, which start with the first phase.
     pub verify: f64,
     /// The whole run.
     pub total: f64,

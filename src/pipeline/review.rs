@@ -1,104 +1,170 @@
-//! The second opinion on every step of the proofs, the unneeded ones included.
+//! The check of every step of the proofs, the unneeded ones included, and the second opinion on them.
 //!
-//! The official checker runs beside the translation. It refuses some valid proofs and does not know some
-//! rules, so wherever it does not accept, our own forward pass decides.
+//! Our own forward pass alone decides whether a proof is valid, and which line is the first at fault. The official
+//! checker refuses some valid proofs and accepts some false ones, so its opinion is reported and changes no verdict.
+
+use std::sync::atomic::Ordering;
+use std::thread::{Builder, JoinHandle};
 
 use super::{Options, Report, Scratch, timed};
 use crate::front::{self, Checked, Stage};
 use crate::verify::{Official, Opinion, Request};
 use crate::{Class, Error, Input, Result};
 
-/// The official checker's runs, one for each stage. Dropping it ends them.
+/// The checks under way, one for each stage. Dropping it ends them.
 #[derive(Default)]
 pub struct Review {
     runs: Vec<Run>,
-    always_forward: bool,
-    /// Holds the runs' files, so it is dropped after them.
-    _scratch: Option<Scratch>,
+    front: front::Options,
+    /// Holds the official checker's files, so it is dropped after the runs.
+    scratch: Option<Scratch>,
 }
 
 struct Run {
-    official: Official,
     stage: Stage,
     output: Option<Input>,
+    /// The forward pass, while it runs beside a translation.
+    thread: Option<JoinHandle<Result<Checked>>>,
+    /// Its result, once that is known.
+    checked: Option<Result<Checked>>,
+    official: Option<Official>,
 }
 
 impl Review {
-    /// `output` is the last stage's output formula.
-    pub fn start(stages: &[Stage], output: Option<&Input>, options: &Options) -> Result<Review> {
-        let Some(program) = &options.official else { return Ok(Review::default()) };
-        let scratch = Scratch::folder()?;
-        let outputs = stages.iter().skip(1).map(|next| Some(&next.formula)).chain([output]);
-        let start = |(stage, output): (&Stage, Option<&Input>)| {
-            let request = Request { formula: &stage.formula, proof: &stage.proof, output, elaborate: None };
-            let official = Official::start(program, request, &options.limits, scratch.path())?;
-            Ok(Run { official, stage: stage.clone(), output: output.cloned() })
-        };
-        let runs = stages.iter().zip(outputs).map(start).collect::<Result<_>>()?;
-        Ok(Review { runs, always_forward: false, _scratch: Some(scratch) })
+    /// Starts the review of proofs that are about to be translated, and settles how their formulas are read.
+    pub fn start(stages: &mut [Stage], options: &Options) -> Result<Review> {
+        let mut review = Review::default();
+        review.front = front::Options { is_review: true, ..options.front() };
+        for index in 0..stages.len() {
+            let output = stages.get(index + 1).map(|next| next.formula.clone());
+            review.add(&mut stages[index], output, options)?;
+        }
+        for run in review.runs.iter_mut().filter(|run| options.check_every_step && run.checked.is_none()) {
+            let (formula, proof) = (run.stage.formula.unobserved(), run.stage.proof.unobserved());
+            let (stage, output, front) =
+                (Stage { formula, proof, ..run.stage }, run.output.clone(), review.front.clone());
+            // If there is no thread to be had, the pass runs when its result is asked for.
+            run.thread = Builder::new().spawn(move || front::check(&stage, output.as_ref(), &front)).ok();
+        }
+        Ok(review)
     }
 
-    /// Has our forward pass run even if the official checker accepts.
-    pub fn add_forward_pass(&mut self) {
-        self.always_forward = true;
+    /// Checks one proof as it stands. `output` is its output formula.
+    pub fn check(mut stage: Stage, output: Option<&Input>, options: &Options, report: &mut Report) -> Result<Checked> {
+        let mut review = Review::default();
+        review.front = options.front();
+        let checked = timed(&mut report.seconds.front, || {
+            review.add(&mut stage, output.cloned(), options)?;
+            review.runs[0].result(&review.front, options).clone()
+        })?;
+        report.warnings.extend(checked.warnings.iter().cloned());
+        review.finish(options, report).map(|()| checked)
     }
 
-    /// Whether the official checker has nothing left to do.
-    pub fn is_done(&mut self) -> bool {
-        self.runs.iter_mut().all(|run| run.official.is_done())
+    fn add(&mut self, stage: &mut Stage, output: Option<Input>, options: &Options) -> Result<()> {
+        let inputs = [stage.formula.clone(), stage.proof.clone()];
+        let settle = || front::settle_convention(stage, options.wcnf, output.as_ref(), &self.front);
+        let checked = options.observer.reading("checking every step", &inputs, settle)?;
+        let mut official = None;
+        if let Some(program) = &options.official {
+            let scratch = self.scratch.take().map_or_else(Scratch::folder, Ok)?;
+            let request = Request { stage, output: output.as_ref(), elaborate: None };
+            official = Some(Official::start(program, request, &options.limits, self.scratch.insert(scratch).path())?);
+        }
+        self.runs.push(Run { stage: stage.clone(), output, thread: None, checked, official });
+        Ok(())
     }
 
-    /// Waits for the opinions on proofs that are being translated. A second call does nothing.
+    /// Gives the first fault that is known by now, without waiting.
+    pub fn poll(&mut self, options: &Options) -> Result<()> {
+        let is_done =
+            |run: &&mut Run| run.checked.is_some() || run.thread.as_ref().is_some_and(JoinHandle::is_finished);
+        self.runs.iter_mut().take_while(is_done).try_for_each(|run| run.fault(&self.front, options))
+    }
+
+    /// Waits for the forward pass and then for the official checker, and records who has checked what.
     pub fn finish(&mut self, options: &Options, report: &mut Report) -> Result<()> {
-        // Only an assumption that the claim needs is a fault here, and the front end has seen to those.
-        let lenient = front::Options { allow_assumptions: true, allow_missing_output: true, ..options.front() };
         let mut seconds = 0.0;
-        for Run { official, stage, output } in self.runs.drain(..) {
-            options.observer.phase("waiting for the official checker");
-            timed(&mut seconds, || {
-                let opinion = official.wait()?;
-                let forward = self.always_forward || !matches!(opinion, Opinion::Accepted { .. });
-                let checked = forward.then(|| forward_pass(&stage, output.as_ref(), &lenient, options));
-                let checked = match (checked.transpose(), &opinion) {
-                    (Err(error), Opinion::Rejected(rejection)) if is_undecided(&error) => Err(rejection.clone()),
-                    (checked, _) => checked,
-                }?;
-                if let Some(line) = weigh(opinion, checked.as_ref(), stage.proof.name(), report)? {
-                    let name = stage.proof.name();
+        for run in &mut self.runs {
+            report.checks.extend(run.stage.convention.map(|convention| convention.describe(run.stage.formula.name())));
+            if options.check_every_step || run.checked.is_some() {
+                timed(&mut seconds, || run.fault(&self.front, options))?;
+            }
+            match &run.checked {
+                Some(Ok(_)) => {
                     report
-                        .warnings
-                        .push(format!("{name}:{line}: nobody has checked this step; the claim does not need it"));
+                        .checks
+                        .push(format!("pb2lrat's forward pass accepts every step of {}", run.stage.proof.name()));
                 }
-                Ok::<(), Error>(())
-            })?;
+                Some(Err(undecided)) => report
+                    .warnings
+                    .push(format!("{undecided}\n  the steps from here on are checked only where the claim needs them")),
+                None => {}
+            }
+        }
+        for run in self.runs.drain(..) {
+            let Some(official) = run.official else { continue };
+            options.observer.phase("waiting for the official checker");
+            record(timed(&mut seconds, || official.wait()), run.stage.proof.name(), report);
         }
         report.seconds.verify += seconds;
         Ok(())
     }
 
-    /// Waits for the opinion on the one proof that our forward pass has accepted.
-    pub fn confirm(mut self, checked: &Checked, proof: &str, options: &Options, report: &mut Report) -> Result<()> {
-        options.observer.phase("waiting for the official checker");
-        let opinion = timed(&mut report.seconds.verify, || self.runs.pop().map(|run| run.official.wait()).transpose())?;
-        let opinion = opinion.unwrap_or_else(|| Opinion::Abstained("it was not run".into()));
-        match weigh(opinion, Some(checked), proof, report)? {
-            None => Ok(()),
-            Some(line) => {
-                let message = "only the official checker knows this rule, and it has given no opinion on the proof";
-                Err(Error::unsupported(message).at(proof, line))
+    /// The error to report when a translation has failed with this one.
+    ///
+    /// A translation skips steps, reads the others backwards and restates some, so what it stumbles on need not be
+    /// the first fault. And if the forward pass finds none, a step that seems invalid is a defect of ours.
+    pub fn blame(&mut self, error: Error, options: &Options) -> Error {
+        if error.class() == Class::Io {
+            return error;
+        }
+        match self.runs.iter_mut().try_for_each(|run| run.fault(&self.front, options)) {
+            Err(fault) if error.is_beyond_review() && self.position(&error) < self.position(&fault) => error,
+            Err(fault) => fault,
+            Ok(()) if self.runs.is_empty() || !self.runs.iter().all(|run| matches!(run.checked, Some(Ok(_)))) => error,
+            Ok(()) if error.class() == Class::Invalid && !error.is_beyond_review() => error.into_defect(),
+            Ok(()) if is_undecided(&error) => {
+                error.note("pb2lrat's forward pass accepts every step, so `pb2lrat check` can verify the proof")
             }
+            Ok(()) => error,
         }
     }
 
-    /// If `error` leaves open whether the proof is valid, finds that out: an invalid step takes its place.
-    pub fn outrank(&mut self, error: Error, options: &Options) -> Error {
-        if !is_undecided(&error) {
-            return error;
-        }
-        let mut report = Report::default();
-        match self.finish(options, &mut report) {
-            Err(invalid) if invalid.class() == Class::Invalid => invalid,
-            _ => report.checks.iter().fold(error, Error::note),
+    /// Where an error lies in the order of reading.
+    fn position(&self, error: &Error) -> (Option<usize>, Option<u64>) {
+        let mut files = self.runs.iter().flat_map(|run| [&run.stage.formula, &run.stage.proof]);
+        (files.position(|file| Some(file.name()) == error.file()), error.line())
+    }
+}
+
+impl Drop for Review {
+    fn drop(&mut self) {
+        self.front.cancelled.store(true, Ordering::Relaxed);
+    }
+}
+
+impl Run {
+    /// Waits for the forward pass, or runs it now.
+    fn result(&mut self, front: &front::Options, options: &Options) -> &Result<Checked> {
+        self.checked.get_or_insert_with(|| match self.thread.take() {
+            Some(thread) => {
+                options.observer.phase("checking every step");
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            }
+            None => {
+                let inputs = [self.stage.formula.clone(), self.stage.proof.clone()];
+                let check = || front::check(&self.stage, self.output.as_ref(), front);
+                options.observer.reading("checking every step", &inputs, check)
+            }
+        })
+    }
+
+    /// The error of the forward pass, unless that leaves open whether the proof is valid.
+    fn fault(&mut self, front: &front::Options, options: &Options) -> Result<()> {
+        match self.result(front, options) {
+            Err(error) if !is_undecided(error) => Err(error.clone()),
+            _ => Ok(()),
         }
     }
 }
@@ -107,39 +173,19 @@ fn is_undecided(error: &Error) -> bool {
     matches!(error.class(), Class::Unsupported | Class::Limit)
 }
 
-pub fn forward_pass(
-    stage: &Stage,
-    output: Option<&Input>,
-    front: &front::Options,
-    options: &Options,
-) -> Result<Checked> {
-    let inputs = [stage.formula.clone(), stage.proof.clone()];
-    options.observer.reading("checking every step", &inputs, || front::check(stage, output, front))
-}
-
-/// Records who has checked what. Returns the line of a step that neither checker could judge.
-fn weigh(opinion: Opinion, checked: Option<&Checked>, proof: &str, report: &mut Report) -> Result<Option<u64>> {
-    let deferred = checked.and_then(|checked| checked.deferred);
-    if checked.is_some() {
-        let scope = if deferred.is_some() { " but those on orders" } else { "" };
-        report.checks.push(format!("pb2lrat's forward pass accepts every step of {proof}{scope}"));
-    }
-    match opinion {
-        // It may have read other constraints from the originals than the forward pass did.
-        Opinion::Accepted { rewritten: false, .. } if deferred.is_some() => Ok(deferred),
+fn record(opinion: Result<Opinion>, proof: &str, report: &mut Report) {
+    match opinion.unwrap_or_else(|error| Opinion::Abstained(error.to_string())) {
         Opinion::Accepted { verdict, rewritten } => {
             let form = if rewritten { ", rewritten as 3.0" } else { "" };
             report.checks.push(format!("the official checker accepts {proof}{form}: {verdict}"));
-            Ok(None)
         }
-        Opinion::Rejected(rejection) if deferred.is_some() => Err(rejection),
         Opinion::Rejected(rejection) => {
-            report.warnings.push(format!("{rejection}\n  pb2lrat's exact forward pass accepts the proof, and decides"));
-            Ok(None)
+            report
+                .warnings
+                .push(format!("{rejection}\n  that is only a second opinion; pb2lrat's exact check decides"));
         }
         Opinion::Abstained(reason) => {
             report.checks.push(format!("the official checker has no opinion on {proof}: {reason}"));
-            Ok(deferred)
         }
     }
 }

@@ -3,11 +3,17 @@
 //! A file is written in its destination's folder and gets its name last. On Linux it has no name at all
 //! until then, so not even a kill leaves anything behind. Every temporary name is on a list, from which
 //! a signal handler can remove it.
+//!
+//! The files of one run get their names under a lock on their folders, so those of two runs never mix.
 
-use std::fs::{self, File};
+use std::collections::BTreeSet;
+use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use same_file::Handle;
 
 use crate::{Error, Input, Result};
 
@@ -132,11 +138,19 @@ impl Staged {
     /// Puts the file at its destination ahead of the others. It is still removed unless it is committed.
     pub fn publish(&mut self) -> Result<()> {
         let name = self.take_name()?;
+        let _locks = lock_folders(std::slice::from_ref(self));
         let mut paths = temporary();
         fs::rename(name.path(), &self.destination).map_err(failure_of(&self.destination))?;
         paths.push(self.destination.clone());
         self.name = Some(Scratch(self.destination.clone()));
         Ok(())
+    }
+
+    /// Whether another run has put its own file in the place of this one, since it was published.
+    fn is_displaced(&self) -> bool {
+        let own = || self.file.try_clone().and_then(Handle::from_file).ok();
+        self.name.as_ref().is_some_and(|name| name.path() == self.destination)
+            && Handle::from_path(&self.destination).ok() != own()
     }
 
     fn take_name(&mut self) -> Result<Scratch> {
@@ -150,6 +164,12 @@ impl Staged {
 
 /// Moves the files to their destinations, all or none, and returns the destinations.
 pub fn commit(mut files: Vec<Staged>) -> Result<Vec<String>> {
+    let _locks = lock_folders(&files);
+    if let Some(file) = files.iter().find(|file| file.is_displaced()) {
+        temporary().retain(|path| *path != file.destination);
+        let error = Error::usage("another run has replaced this file meanwhile; give each run its own prefix with -o");
+        return Err(error.in_file(file.destination.display()));
+    }
     let names = files.iter_mut().map(Staged::take_name).collect::<Result<Vec<_>>>()?;
     let mut paths = temporary();
     for (done, (file, name)) in files.iter().zip(&names).enumerate() {
@@ -161,6 +181,24 @@ pub fn commit(mut files: Vec<Staged>) -> Result<Vec<String>> {
     paths.retain(|path| names.iter().all(|name| name.path() != path));
     drop(paths);
     Ok(files.into_iter().map(|file| file.destination.display().to_string()).collect())
+}
+
+/// Keeps other runs from naming files in the same folders, until the result is dropped.
+///
+/// A run holds the locks for a few renames. So one that stays taken is some other program's, and is passed over,
+/// as is a folder that the system cannot lock. All runs take them in one order.
+fn lock_folders(files: &[Staged]) -> Vec<File> {
+    const PATIENCE: Duration = Duration::from_secs(20);
+    let folders: BTreeSet<_> =
+        files.iter().filter_map(|file| folder_of(&file.destination).canonicalize().ok()).collect();
+    let (start, handles) =
+        (Instant::now(), Vec::from_iter(folders.into_iter().filter_map(|path| File::open(path).ok())));
+    for handle in &handles {
+        while matches!(handle.try_lock(), Err(TryLockError::WouldBlock)) && start.elapsed() < PATIENCE {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    }
+    handles
 }
 
 fn folder_of(path: &Path) -> &Path {

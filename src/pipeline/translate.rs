@@ -9,7 +9,7 @@ use super::prepare::discard;
 use super::{Destinations, Evidence, Options, Prepared, Produce, Report, Staged};
 use super::{commit, encoding, write_lrat};
 use crate::back::{Edition, Job};
-use crate::{Class, Input, Result};
+use crate::{Input, Result};
 
 /// Translates a proof to `PREFIX.cnf` and `PREFIX.lrat`, and checks them.
 ///
@@ -19,12 +19,10 @@ use crate::{Class, Input, Result};
 pub fn translate(inputs: &[Input], prefix: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
     let mut outputs = Outputs::new(Destinations::new(prefix, inputs), options)?;
-    let evidence = Evidence::new(inputs)?;
+    let mut evidence = Evidence::new(inputs)?;
     let mut review = evidence.review(options)?;
     let mut prepared = Prepared::new(&evidence, &mut review, options)?;
-    if review.is_done() {
-        review.finish(options, &mut prepared.report)?;
-    }
+    review.poll(options)?;
     options.observer.phase("planning");
     let written = prepared.take_job(&options.limits, Edition::LATEST).and_then(|job| match job {
         Some(job) => {
@@ -34,11 +32,7 @@ pub fn translate(inputs: &[Input], prefix: &Path, options: &Options) -> Result<R
         }
         None => Ok(()),
     });
-    // The front end has proved every step of a VeriPB proof that the back end sees.
-    let is_proved = matches!(evidence, Evidence::Veripb(_));
-    let written =
-        written.map_err(|error| if is_proved && error.class() == Class::Invalid { error.into_defect() } else { error });
-    written.map_err(|error| review.outrank(error, options))?;
+    written.map_err(|error| evidence.blame(error, &mut review, options))?;
     review.finish(options, &mut prepared.report)?;
     outputs.commit(prepared, options, start)
 }
@@ -97,6 +91,7 @@ impl Outputs {
     pub fn commit(self, prepared: Prepared, options: &Options, start: Instant) -> Result<Report> {
         let Prepared { claim, mut report, .. } = prepared;
         report.files = commit(self.files)?;
+        report.warnings.extend(self.destinations.leftovers());
         let word = if options.check_lrat { "CERTIFIED" } else { "TRANSLATED" };
         Ok(report.concluded(Some(format!("{word} {claim}")), start))
     }

@@ -14,8 +14,8 @@ pub fn trim(formula: &Input, proof: &Input, prefix: &Path, options: &Options) ->
     let (start, mut report) = (Instant::now(), Report::default());
     let mut destinations = Destinations::new(prefix, &[formula.clone(), proof.clone()]);
     let (core, steps) = (Staged::create(&destinations.claim("opb")?)?, Staged::create(&destinations.claim("pbp")?)?);
-    let stages = [Stage { formula: formula.clone(), proof: proof.clone() }];
-    let mut review = Review::start(&stages, None, options)?;
+    let mut stages = [Stage::new(formula, proof)];
+    let mut review = Review::start(&mut stages, options)?;
     let outcome = front_end(&stages, &mut review, options, &mut report)?;
     if let Some(refutation) = &outcome.proof {
         (report.steps_kept, report.rup_kept) = (refutation.steps.len() as u64, written_rups(refutation));
@@ -23,7 +23,7 @@ pub fn trim(formula: &Input, proof: &Input, prefix: &Path, options: &Options) ->
     report.assumptions = listed_assumptions(&outcome, &[proof.name().to_owned()]);
     options.observer.phase("writing");
     let written = core.fill(|core| steps.fill(|steps| crate::trim::write(&outcome, core, steps)));
-    written.map_err(|error| review.outrank(error.resolve(&[proof.name()]).in_file(proof.name()), options))?;
+    written.map_err(|error| review.blame(error.resolve(&[proof.name()]).in_file(proof.name()), options))?;
     review.finish(options, &mut report)?;
     report.files = commit(vec![core, steps])?;
     Ok(report.concluded(None, start))

@@ -52,7 +52,7 @@ pub fn split(
     let mut destinations = Destinations::new(folder, inputs);
     let plan_path = destinations.claim_path(folder.join(PLAN))?;
     let script_path = destinations.claim_path(folder.join(SCRIPT))?;
-    let evidence = Evidence::new(inputs)?;
+    let mut evidence = Evidence::new(inputs)?;
     let mut review = evidence.review(options)?;
     let mut prepared = Prepared::new(&evidence, &mut review, options)?;
     review.finish(options, &mut prepared.report)?;
@@ -69,7 +69,9 @@ pub fn split(
     })?;
     plan.prepared.report.seconds = seconds;
     // A step that is too costly is refused now, and not by every shard.
-    plan.prepared.take_job(&plan.limits, Edition::LATEST)?;
+    plan.prepared
+        .take_job(&plan.limits, Edition::LATEST)
+        .map_err(|error| evidence.blame(error, &mut review, options))?;
     let mut report = plan.prepared.report;
     if (1..shards as u64).contains(&report.segments) {
         report.warnings.push(format!("the proof has work for only {} of the {shards} shards", report.segments));

@@ -11,7 +11,7 @@ fn trimmed(formula: &str, rules: &str, conclusion: &str) -> Result<(String, Stri
     let proof = format!(
         "pseudo-Boolean proof version 3.0\n{rules}\noutput NONE;\nconclusion {conclusion};\nend pseudo-Boolean proof;\n"
     );
-    let stage = Stage { formula: Input::from_bytes("f", formula), proof: Input::from_bytes("p", proof) };
+    let stage = Stage::new(&Input::from_bytes("f", formula), &Input::from_bytes("p", proof));
     let outcome = front::translate(&[stage], &front::Options::default()).unwrap();
     let (mut core, mut proof) = (Vec::new(), Vec::new());
     super::write(&outcome, &mut core, &mut proof)?;

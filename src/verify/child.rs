@@ -15,7 +15,7 @@ use super::rewrite::{self, Stop};
 use crate::error::{Error, Result};
 use crate::formats::lexer::{Dialect, Lexer};
 use crate::formats::veripb::{ProofReader, Version};
-use crate::formats::{self, Input, Kind, Labels, dimacs};
+use crate::formats::{self, Input, Kind, Labels, WcnfConvention, dimacs};
 use crate::limits::Limits;
 
 pub fn serve(folder: &Path) -> Result<()> {
@@ -38,6 +38,7 @@ pub(super) fn judge(task: &Task, folder: &Path) -> Result<Opinion> {
 
     // A rejection of the originals proves little: the checker misreads some layouts without a word.
     if ProofReader::new(&proof, Labels::default(), &task.limits)?.version() > Version::V1
+        && task.convention.is_none_or(|convention| convention == WcnfConvention::Veripb)
         && let Some(args) = originals(&formula, &proof, output.as_ref(), folder)?
         && run(Args { elaborate: elaborate(), ..args }).is_ok()
     {
@@ -51,7 +52,7 @@ pub(super) fn judge(task: &Task, folder: &Path) -> Result<Opinion> {
         ..Args::default()
     };
     let output = output.as_ref().zip(args.output_formula.as_deref());
-    match rewrite::files((&formula, &args.formula), (&proof, &args.derivation), output, &task.limits) {
+    match rewrite::files((&formula, &args.formula), (&proof, &args.derivation), output, task.convention, &task.limits) {
         Ok(()) => match run(args) {
             Ok(()) => accepted(true),
             Err(error) => Ok(Opinion::Rejected(error.in_file(proof.name()))),
@@ -68,9 +69,8 @@ fn originals(formula: &Input, proof: &Input, output: Option<&Input>, folder: &Pa
         return Ok(None);
     }
     let Some(formula) = plain(formula, &folder.join("formula"), &["preserved"])? else { return Ok(None) };
-    // It reads `solx` and `v` without an error, but blocks another clause than the format says. And where it alone
-    // judges a step, it must see the very constraints that we do, which only the rewrite ensures.
-    let words = ["solx", "\nv ", "_order", "dom"];
+    // It reads `solx` and `v` without an error, but blocks another clause than the format says.
+    let words = ["solx", "\nv "];
     let Some(derivation) = plain(proof, &folder.join("proof"), &words)? else { return Ok(None) };
     let output_formula = match output {
         Some(output) => match plain(output, &folder.join("output"), &[])? {

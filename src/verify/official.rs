@@ -12,7 +12,8 @@ use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use crate::error::{Error, Result};
-use crate::formats::Input;
+use crate::formats::{Input, WcnfConvention};
+use crate::front::Stage;
 use crate::limits::Limits;
 
 /// The hidden subcommand. Its one argument goes to [`serve`].
@@ -23,8 +24,7 @@ pub(super) const OPINION: &str = "opinion.json";
 pub(super) const PRINTED: &str = "stdout.txt";
 
 pub struct Request<'a> {
-    pub formula: &'a Input,
-    pub proof: &'a Input,
+    pub stage: &'a Stage,
     /// The formula of `output ... FILE`.
     pub output: Option<&'a Input>,
     /// Where to write the elaborated proof.
@@ -46,6 +46,7 @@ pub(super) struct Task {
     pub formula: Source,
     pub proof: Source,
     pub output: Option<Source>,
+    pub convention: Option<WcnfConvention>,
     pub elaborate: Option<std::ffi::OsString>,
     pub limits: Limits,
 }
@@ -69,12 +70,13 @@ impl Official {
     pub fn start(program: &Path, request: Request, limits: &Limits, scratch: &Path) -> Result<Official> {
         let folder = tempfile::Builder::new().prefix("pb2lrat-").tempdir_in(scratch);
         let folder = folder.map_err(|error| Error::from(error).in_file(scratch.display()))?;
-        let mut official = Official { child: None, folder, proof: request.proof.name().to_owned() };
+        let mut official = Official { child: None, folder, proof: request.stage.proof.name().to_owned() };
         if cfg!(feature = "official") {
             let task = Task {
-                formula: official.share(request.formula, "given-formula")?,
-                proof: official.share(request.proof, "given-proof")?,
+                formula: official.share(&request.stage.formula, "given-formula")?,
+                proof: official.share(&request.stage.proof, "given-proof")?,
                 output: request.output.map(|output| official.share(output, "given-output")).transpose()?,
+                convention: request.stage.convention,
                 elaborate: request.elaborate.map(Into::into),
                 limits: limits.clone(),
             };
@@ -110,11 +112,6 @@ impl Official {
             .stdout(File::create(self.file(PRINTED))?)
             .stderr(Stdio::null())
             .spawn()
-    }
-
-    /// Whether [`wait`](Self::wait) would return at once.
-    pub fn is_done(&mut self) -> bool {
-        self.child.as_mut().is_none_or(|child| !matches!(child.try_wait(), Ok(None)))
     }
 
     /// An error is one of ours, in reading the files. What the checker makes of them is an [`Opinion`].

@@ -11,13 +11,11 @@ use crate::{Sandbox, in_repository};
 fn every_stored_case_ends_as_expected() {
     for case in fs::read_to_string(in_repository("tests/cases/expected.tsv")).unwrap().lines() {
         let (command, expected) = case.split_once('\t').unwrap();
-        if command.contains("-lex") && !cfg!(feature = "official") {
-            continue;
-        }
         let (verb, paths) = command.split_once(' ').unwrap();
         let sandbox = Sandbox::new();
         let files: Vec<_> = paths.split(' ').map(|path| sandbox.copy(&format!("tests/cases/{path}"))).collect();
-        let ran = sandbox.run(&format!("{verb} {} {}", files.join(" "), if verb == "check" { "" } else { "-o out" }));
+        let ran =
+            sandbox.run(&format!("{verb} {} {}", files.join(" "), if verb == "translate" { "-o out" } else { "" }));
         let got = if ran.code == Some(0) { ran.verdict().to_owned() } else { format!("exit {}", ran.code.unwrap()) };
         assert!(expected.split(" | ").any(|allowed| allowed == got), "{case}: {ran:?}");
         if ["UNSAT", "BOUNDS", "ENUMERATION_COMPLETE"]

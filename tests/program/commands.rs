@@ -107,7 +107,6 @@ fn a_proof_that_claims_nothing_is_for_check() {
     assert_eq!(sandbox.ok("check f.opb f.pbp").verdict(), "VERIFIED NONE");
 }
 
-#[cfg(feature = "official")]
 #[test]
 fn an_unneeded_invalid_step_is_found_by_the_review_and_outranks_a_limit() {
     let sandbox = Sandbox::new();
@@ -115,7 +114,34 @@ fn an_unneeded_invalid_step_is_found_by_the_review_and_outranks_a_limit() {
     sandbox.write("f.pbp", proof("rup 1 x4 >= 1;\npol 1 2 +;\n", "UNSAT : -1"));
     sandbox.refused("translate f.opb f.pbp", 1, "f.pbp:2:");
     sandbox.refused("translate f.opb f.pbp --max-output 1", 1, "f.pbp:2:");
-    assert_eq!(sandbox.ok("translate f.opb f.pbp --no-verify").verdict(), "CERTIFIED UNSAT");
+    sandbox.refused("translate f.opb f.pbp --no-verify", 1, "f.pbp:2:");
+    sandbox.refused("translate f.opb f.pbp --no-check", 1, "f.pbp:2:");
+    assert_eq!(sandbox.ok("translate f.opb f.pbp --no-verify --no-check").verdict(), "TRANSLATED UNSAT");
+}
+
+#[test]
+fn every_command_names_the_line_that_check_names() {
+    let sandbox = Sandbox::with_example();
+    let valid = sandbox.text("clique.pbp");
+    // One false step shifts all later numbers. The other is the last, and would be quoted as `>= 1`.
+    let (head, tail) = valid.split_at(valid.match_indices('\n').nth(2).unwrap().0 + 1);
+    let terms: String = (1..=40).map(|vertex| format!("1 ~x{vertex} ")).collect();
+    for false_proof in
+        [format!("{head}rup 1 x1 >= 1;\n{tail}"), proof(&format!("rup {terms}>= 32;\n"), "BOUNDS 32 INF")]
+    {
+        sandbox.write("false.pbp", false_proof);
+        let expected = sandbox.run("check clique.opb false.pbp --no-verify").err;
+        assert!(expected.contains("does not follow") && !expected.contains("`>= 1`"), "{expected}");
+        for command in ["translate", "translate --no-check", "trim -o t", "split -o s --shards 2"] {
+            sandbox.refused(&format!("{command} clique.opb false.pbp --no-verify"), 1, &expected);
+        }
+        assert!(
+            sandbox
+                .run("compare clique.opb false.pbp --no-verify")
+                .err
+                .contains(expected.trim_start_matches("error: "))
+        );
+    }
 }
 
 #[test]

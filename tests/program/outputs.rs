@@ -23,6 +23,24 @@ fn a_failed_run_keeps_the_earlier_outputs() {
 }
 
 #[test]
+fn files_of_an_earlier_run_are_named() {
+    let sandbox = Sandbox::with_example();
+    let named = |command: &str| {
+        let warnings = sandbox.ok(&format!("{command} -o out --no-verify")).err;
+        Vec::from_iter(
+            warnings.lines().filter_map(|line| Some(line.strip_prefix("warning: out.")?.split_once(' ')?.0.to_owned())),
+        )
+    };
+    assert!(named(&format!("{CLIQUE} --pbip --certify-encoding")).is_empty());
+    assert_eq!(named(CLIQUE), ["pbip", "claim.opb", "encoding.pbp", "cnf.opb"]);
+    assert_eq!(named("encode clique.opb --certify-encoding"), ["lrat", "pbip"]);
+    sandbox.write("own.cnf", "p cnf 1 2\n1 0\n-1 0\n");
+    sandbox.write("own.pbp", "pseudo-Boolean proof version 1.2\nf\nu >= 1 ;\nc -1\n");
+    assert_eq!(named("translate own.cnf own.pbp --pbip"), ["cnf", "claim.opb", "encoding.pbp", "cnf.opb"]);
+    assert_eq!(sandbox.ok("translate own.cnf own.pbp --no-verify").err, "");
+}
+
+#[test]
 fn compressed_lrat_reads_back() {
     let sandbox = Sandbox::with_example();
     sandbox.ok(CLIQUE);
@@ -89,6 +107,31 @@ mod unix {
     }
 
     #[test]
+    fn runs_with_one_prefix_leave_the_files_of_one() {
+        let sandbox = Sandbox::new();
+        sandbox.ok("generate pigeons 3 -o a");
+        sandbox.ok("generate pigeons 4 -o b");
+        for _ in 0..40 {
+            let start = |name| {
+                let mut command = sandbox.command(&format!("translate {name}.opb {name}.pbp -o out --no-verify"));
+                command.stdout(Stdio::null()).spawn().unwrap()
+            };
+            assert!(["a", "b", "a", "b"].map(start).iter_mut().all(|run| run.wait().unwrap().success()));
+            assert!(sandbox.refutes("out.cnf", "out.lrat"));
+        }
+    }
+
+    #[test]
+    fn a_streamed_run_fails_if_its_cnf_has_been_replaced() {
+        let sandbox = Sandbox::with_example();
+        let child = blocked_run(&sandbox);
+        sandbox.ok(&format!("{CLIQUE} -o p"));
+        let ran = Ran::from(child.wait_with_output().unwrap());
+        assert!(ran.code == Some(2) && ran.err.contains("p.cnf: another run"), "{}", ran.err);
+        assert!(sandbox.refutes("p.cnf", "p.lrat"));
+    }
+
+    #[test]
     fn a_hang_up_that_is_ignored_stays_ignored() {
         let sandbox = Sandbox::new();
         sandbox.ok("generate pigeons 20 -o p");
@@ -118,12 +161,12 @@ mod unix {
     fn a_write_that_fails_leaves_no_file() {
         let sandbox = Sandbox::new();
         sandbox.ok("generate pigeons 20 -o p");
-        let ran = sandbox.shell("trap '' XFSZ; ulimit -f 400; exec $0 translate p.opb p.pbp");
+        let ran = sandbox.shell("ulimit -f 400; exec $0 translate p.opb p.pbp");
         assert!(ran.code == Some(2) && ran.err.contains("p.lrat: "), "{ran:?}");
         assert_eq!(sandbox.files(), ["p.opb", "p.pbp"]);
 
         sandbox.ok("translate p.opb p.pbp");
-        let ran = sandbox.shell("trap '' XFSZ; ulimit -f 200; exec $0 translate p.opb p.pbp --binary");
+        let ran = sandbox.shell("ulimit -f 200; exec $0 translate p.opb p.pbp --binary");
         assert!(ran.code == Some(2) && sandbox.refutes("p.cnf", "p.lrat"), "{ran:?}");
     }
 }

@@ -1,50 +1,77 @@
 //! Random proofs of random formulas, through the whole library and against brute force.
 //!
 //! The official checker does not run, so nothing here leans on it. `PB2LRAT_SEEDS` sets how many cases each
-//! test tries.
+//! test tries, or as `FIRST..END` which.
 
+mod maxsat;
 mod model;
+mod order;
 mod problem;
 mod prover;
+mod strengthening;
 
 use fastrand::Rng;
 use pb2lrat::{Class, Error, Form, Input, Options};
-use problem::{OWN, Problem};
+use problem::Problem;
+use prover::{Care, Soundness, Written};
 
 fn cases(usual: u64) -> impl Iterator<Item = (Rng, Problem)> {
-    let count = std::env::var("PB2LRAT_SEEDS").map_or(usual, |count| count.parse().expect("a number of seeds"));
-    (0..count).map(|seed| {
+    let seeds = std::env::var("PB2LRAT_SEEDS").unwrap_or(usual.to_string());
+    let [first, end] = <[&str; 2]>::from(seeds.split_once("..").unwrap_or(("0", &seeds)));
+    (first.parse().expect("a seed")..end.parse().expect("a seed")).map(|seed: u64| {
         let mut rng = Rng::with_seed(seed);
         let problem = Problem::random(&mut rng, [0, 0, 0, 31, 32, 63, 127][seed as usize % 7]);
         (rng, problem)
     })
 }
 
-/// The verdicts of `check` and `translate`. Any that is given must be true.
-fn judge(problem: &Problem, proof: &str, options: &Options) -> [Result<String, Error>; 2] {
+/// The claim of `check`, if it gives one. That must be true, and `translate` must end the same way.
+fn judge(problem: &Problem, proof: &str, options: &Options) -> Result<String, Error> {
     let inputs = [Input::from_bytes("f.opb", problem.to_string()), Input::from_bytes("f.pbp", proof)];
     let folder = tempfile::tempdir().expect("a temporary folder");
     let run = || [pb2lrat::check(&inputs, options), pb2lrat::translate(&inputs, &folder.path().join("f"), options)];
     let reports = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
-    reports.unwrap_or_else(|_| panic!("a panic on\n{problem}\n{proof}")).map(|report| {
+    let [checked, translated] = reports.unwrap_or_else(|_| panic!("a panic on\n{problem}\n{proof}")).map(|report| {
         let verdict = report?.verdict.expect("a verdict");
         assert!(problem.bears_out(&verdict), "{verdict} is false of\n{problem}\n{proof}");
-        Ok(verdict)
-    })
+        Ok::<_, Error>(verdict.split_once(' ').expect("a claim").1.to_owned())
+    });
+    let agree = match (&checked, &translated) {
+        (Ok(checked), Ok(translated)) => checked == translated,
+        (Ok(claim), Err(error)) => claim == "NONE" || is_documented_refusal(error),
+        (Err(first), Err(second)) => (first.class(), first.line()) == (second.class(), second.line()),
+        (Err(error), Ok(_)) => !options.check_every_step && error.class() == Class::Invalid,
+    };
+    assert!(agree, "{checked:?}\n{translated:?}\n{problem}\n{proof}");
+    checked
 }
 
-fn assert_certified(cases: impl Iterator<Item = (Rng, Problem)>, options: &Options) {
-    for (mut rng, problem) in cases {
-        let proof = prover::prove(&problem, &mut rng, false).text;
-        let [checked, translated] = judge(&problem, &proof, options)
-            .map(|verdict| verdict.unwrap_or_else(|e| panic!("{e}\n{problem}\n{proof}")));
-        assert_eq!(checked.replace("VERIFIED", "CERTIFIED"), translated);
-    }
+/// Whether it is one of the valid proofs that `docs/rules.md` says are not translated.
+fn is_documented_refusal(error: &Error) -> bool {
+    let causes = ["needs this `dom` step", "needs the order's specification", "under `strengthening_to_core`, this"];
+    error.class() == Class::Unsupported && causes.iter().any(|cause| error.message().contains(cause))
+}
+
+/// Judges a proof by what its prover knows of it, and says whether it is accepted.
+fn judge_written(problem: &Problem, Written { text, soundness }: &Written, options: &Options) -> bool {
+    let checked = judge(problem, text, options);
+    let is_right = match &checked {
+        Ok(_) => *soundness != Soundness::Unsound,
+        Err(error) => *soundness != Soundness::Sound && error.class() == Class::Invalid,
+    };
+    assert!(is_right, "{soundness:?}, but {checked:?}\n{problem}\n{text}");
+    checked.is_ok()
 }
 
 #[test]
 fn valid_proofs_are_certified() {
-    assert_certified(cases(700), &Options::default());
+    let mut counts = ["\ndom", "scope geq", "\ndel id", "solx", "_b"].map(|words| (words, 0));
+    for (mut rng, problem) in cases(700) {
+        let proof = prover::prove(&problem, &mut rng, Care::Careful);
+        assert!(judge_written(&problem, &proof, &Options::default()));
+        counts.iter_mut().for_each(|(words, count)| *count += usize::from(proof.text.contains(*words)));
+    }
+    assert!(counts.iter().all(|count| count.1 >= 5), "{counts:?}");
 }
 
 #[test]
@@ -52,50 +79,37 @@ fn valid_proofs_are_certified_with_each_form_forced() {
     for form in [Form::Bdd, Form::Adder] {
         let mut options = Options::default();
         options.limits.form = form;
-        assert_certified(cases(140), &options);
-    }
-}
-
-#[test]
-fn red_steps_are_accepted_only_if_they_are_redundant() {
-    let (mut accepted, mut refused) = (0, 0);
-    for (mut rng, problem) in cases(700) {
-        let proof = prover::prove(&problem, &mut rng, true);
-        let [checked, translated] = judge(&problem, &proof.text, &Options::default());
-        let context = format!("{checked:?}\n{translated:?}\n{problem}\n{}", proof.text);
-        assert!(checked.is_err() || !proof.unsound && translated.is_ok(), "{context}");
-        assert!(
-            [&checked, &translated]
-                .iter()
-                .all(|verdict| verdict.as_ref().err().is_none_or(|e| e.class() == Class::Invalid)),
-            "{context}"
-        );
-        accepted += usize::from(checked.is_ok() && proof.text.contains("\nred"));
-        refused += usize::from(proof.unsound);
-    }
-    assert!(accepted > 50 && refused > 50, "{accepted} accepted, {refused} refused");
-}
-
-#[test]
-fn what_survives_damage_is_true() {
-    let (mut certified, mut false_claims) = (0, 0);
-    for (mut rng, problem) in cases(300) {
-        let proof = prover::prove(&problem, &mut rng, false).text;
-        let claim =
-            proof.lines().rev().nth(1).and_then(|line| line.split([':', ';']).next()).expect("a conclusion").trim();
-        for _ in 0..3 {
-            let mut other = problem.clone();
-            other.rows[rng.usize(..problem.rows.len())] = problem.row(&mut rng, OWN);
-            false_claims += usize::from(!other.bears_out(claim));
-            let conclusion = proof.lines().count() - 2;
-            let lines = [rng.usize(1..conclusion), conclusion];
-            let [step, conclusion] = lines.map(|line| damage(&proof, line, &mut rng));
-            for (problem, proof) in [(&other, &proof), (&problem, &step), (&problem, &conclusion)] {
-                certified += usize::from(judge(problem, proof, &Options::default())[1].is_ok());
-            }
+        for (mut rng, problem) in cases(140) {
+            assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
         }
     }
-    assert!(certified > 50 && false_claims > 50, "{certified} certified, {false_claims} false claims");
+}
+
+/// One case a seed, in which any of the things that can be wrong with a proof may be.
+#[test]
+fn whatever_is_accepted_is_true() {
+    let (mut accepted, mut unsound, mut false_claims) = (0, 0, 0);
+    for (mut rng, problem) in cases(3_000) {
+        let care = [Care::Careful, Care::Unproved, Care::Reckless, Care::Reckless][rng.usize(..4)];
+        let proof = prover::prove(&problem, &mut rng, care);
+        // With the review off, the translation has to stand alone.
+        let mut options = Options::default();
+        options.check_every_step = rng.bool();
+        let conclusion = proof.text.lines().count() - 2;
+        let other = if rng.u8(..6) == 0 { problem.altered(&mut rng) } else { problem.clone() };
+        let line = [rng.usize(1..conclusion), conclusion].get(rng.usize(..6)).copied();
+        let text = line.map_or(proof.text.clone(), |line| damage(&proof.text, line, &mut rng));
+        let is_intact = line.is_none() && other.to_string() == problem.to_string();
+        accepted += usize::from(match is_intact {
+            true => judge_written(&problem, &proof, &options),
+            false => judge(&other, &text, &options).is_ok(),
+        });
+        unsound += usize::from(proof.soundness == Soundness::Unsound);
+        let claim = proof.text.lines().nth(conclusion).and_then(|line| line.split([':', ';']).next());
+        false_claims += usize::from(!other.bears_out(claim.expect("a conclusion").trim()));
+    }
+    println!("{accepted} accepted, {unsound} with a false goal, {false_claims} with a false claim");
+    assert!(accepted > 300 && unsound > 300 && false_claims > 100);
 }
 
 /// Changes one word of a line into another of its kind, or else drops the line.

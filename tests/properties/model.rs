@@ -19,6 +19,15 @@ pub fn members(table: Table) -> impl Iterator<Item = usize> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Lit(pub usize, pub bool);
 
+impl Lit {
+    pub fn under(self, witness: &[(usize, Image)]) -> Image {
+        match witness.iter().find(|pair| pair.0 == self.0).map_or(Image::Lit(Lit(self.0, true)), |pair| pair.1) {
+            Image::Constant(value) => Image::Constant(value == self.1),
+            Image::Lit(Lit(var, value)) => Image::Lit(Lit(var, value == self.1)),
+        }
+    }
+}
+
 impl fmt::Display for Lit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}x{}", if self.1 { "" } else { "~" }, self.0 + 1)
@@ -72,7 +81,16 @@ impl Row {
     }
 
     pub fn table(&self) -> Table {
-        members(Table::MAX).filter(|&point| self.value(point) >= self.bound).map(|point| 1 << point).sum()
+        let small = |number: &BigInt| i64::try_from(number).ok().map(i128::from);
+        let Some(weights) = self.weights.iter().chain([&self.bound]).map(small).collect::<Option<Vec<_>>>() else {
+            return members(Table::MAX).filter(|&point| self.value(point) >= self.bound).map(|point| 1 << point).sum();
+        };
+        // Most of the tests' time would go here, so small numbers take a short cut.
+        let mut slacks = vec![-weights[VARIABLES]];
+        for weight in &weights[..VARIABLES] {
+            slacks.extend(Vec::from_iter(slacks.iter().map(|slack| slack + weight)));
+        }
+        slacks.iter().rev().fold(0, |table, slack| table << 1 | Table::from(*slack >= 0))
     }
 
     pub fn plus(&self, other: &Row) -> Row {
@@ -124,7 +142,7 @@ impl Row {
     pub fn under(&self, witness: &[(usize, Image)]) -> Row {
         let (mut terms, mut bound) = (Vec::new(), self.bound.clone());
         for (var, weight) in self.weights.iter().enumerate() {
-            match witness.iter().find(|pair| pair.0 == var).map_or(Image::Lit(Lit(var, true)), |pair| pair.1) {
+            match Lit(var, true).under(witness) {
                 Image::Lit(lit) => terms.push((lit, weight.clone())),
                 Image::Constant(value) => bound -= weight * u8::from(value),
             }

@@ -6,6 +6,7 @@ use std::fmt;
 use fastrand::Rng;
 use num_bigint::BigInt;
 
+use crate::maxsat::{Encoding, Maxsat};
 use crate::model::{Lit, Row, Table, members};
 
 /// The formula's variables. The others are left for the proof.
@@ -14,6 +15,7 @@ pub const OWN: usize = 5;
 #[derive(Clone)]
 pub enum Task {
     Decide,
+    /// The row's left side less its bound.
     Minimise(Box<Row>),
     /// Preserves this many variables, from the first.
     Enumerate(usize),
@@ -25,11 +27,16 @@ pub struct Problem {
     pub task: Task,
     /// Large coefficients lie on both sides of two to this power.
     pub bits: u32,
+    /// The file that the rows and the task are an encoding of, if it is not OPB.
+    pub maxsat: Option<Maxsat>,
 }
 
 impl Problem {
     pub fn random(rng: &mut Rng, bits: u32) -> Problem {
-        let mut problem = Problem { rows: Vec::new(), task: Task::Decide, bits };
+        if rng.u8(..6) == 0 {
+            return Problem::encoding(Maxsat::random(rng));
+        }
+        let mut problem = Problem { rows: Vec::new(), task: Task::Decide, bits, maxsat: None };
         problem.task = match rng.u8(..3) {
             0 => Task::Decide,
             1 => Task::Minimise(Box::new(Row { bound: 0.into(), ..problem.row(rng, OWN) })),
@@ -38,6 +45,35 @@ impl Problem {
         let size = if matches!(problem.task, Task::Decide) { rng.usize(4..16) } else { rng.usize(1..7) };
         problem.rows = (0..size).map(|_| problem.row(rng, OWN)).collect();
         problem
+    }
+
+    fn encoding(maxsat: Maxsat) -> Problem {
+        let Encoding { rows, objective, .. } = maxsat.encode();
+        Problem { rows, task: Task::Minimise(Box::new(objective)), bits: 0, maxsat: Some(maxsat) }
+    }
+
+    /// With another constraint in the place of one.
+    pub fn altered(&self, rng: &mut Rng) -> Problem {
+        if let Some(maxsat) = &self.maxsat {
+            return Problem::encoding(maxsat.altered(rng));
+        }
+        let mut other = self.clone();
+        other.rows[rng.usize(..self.rows.len())] = self.row(rng, OWN);
+        other
+    }
+
+    /// The assignments that satisfy the rows.
+    pub fn solutions(&self) -> Table {
+        self.rows.iter().fold(Table::MAX, |all, row| all & row.table())
+    }
+
+    /// What a solution costs in the file's own terms.
+    pub fn cost(&self, point: usize) -> BigInt {
+        match (&self.maxsat, &self.task) {
+            (Some(maxsat), _) => maxsat.cost(point).expect("a solution satisfies the hard clauses"),
+            (None, Task::Minimise(objective)) => objective.value(point),
+            (None, _) => 0.into(),
+        }
     }
 
     pub fn number(&self, rng: &mut Rng) -> BigInt {
@@ -63,17 +99,20 @@ impl Problem {
 
     /// Whether the words of a verdict after its first are true.
     pub fn bears_out(&self, verdict: &str) -> bool {
-        let solutions: Vec<_> = members(self.rows.iter().fold(Table::MAX, |all, row| all & row.table())).collect();
+        let solutions: Vec<_> = match &self.maxsat {
+            Some(maxsat) => members(Table::MAX).filter(|&point| maxsat.cost(point).is_some()).collect(),
+            None => members(self.solutions()).collect(),
+        };
         let count =
             |preserved: usize| BTreeSet::from_iter(solutions.iter().map(|point| point % (1 << preserved))).len();
         match (&verdict.split(' ').collect::<Vec<_>>()[1..], &self.task) {
             (["NONE"], _) => true,
             (["UNSAT"], _) => solutions.is_empty(),
             (["SAT"], _) => !solutions.is_empty(),
-            (["BOUNDS", lower, upper], Task::Minimise(objective)) => {
+            (["BOUNDS", lower, upper], Task::Minimise(_)) => {
                 // Infinity sorts last.
                 let bound = |word: &str| word.parse::<BigInt>().map_or((true, 0.into()), |value| (false, value));
-                let optimum = solutions.iter().map(|&point| (false, objective.value(point))).min();
+                let optimum = solutions.iter().map(|&point| (false, self.cost(point))).min();
                 (bound(lower)..=bound(upper)).contains(&optimum.unwrap_or_else(|| bound("INF")))
             }
             (["ENUMERATION_COMPLETE", n], &Task::Enumerate(preserved)) => n.parse() == Ok(count(preserved)),
@@ -87,6 +126,9 @@ impl Problem {
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(maxsat) = &self.maxsat {
+            return maxsat.fmt(f);
+        }
         match &self.task {
             Task::Decide => {}
             Task::Minimise(objective) => writeln!(f, "min: {};", objective.left_side())?,

@@ -3,67 +3,103 @@
 use fastrand::Rng;
 use num_bigint::BigInt;
 
-use crate::model::{Image, Lit, Row, Table, VARIABLES, members, propagate};
-use crate::problem::{OWN, Problem, Task};
+use crate::model::{Lit, Row, Table, VARIABLES, members, propagate};
+use crate::order::{AUXILIARY, Order};
+use crate::problem::{Problem, Task};
+use crate::strengthening::Rule;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Care {
+    Careful,
+    /// `red` and `dom` have no subproofs, and now and then a goal is false.
+    Unproved,
+    /// Now and then a goal is false, an order is none, scopes are swapped, an auxiliary variable is in use or a
+    /// preserved one is moved. All else is proved.
+    Reckless,
+}
+
+/// What is known of a proof's steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Soundness {
+    Sound,
+    /// Every goal is true, but one may not follow by itself.
+    Unproved,
+    /// A step takes a liberty that may do no harm.
+    Doubtful,
+    /// A step has a false goal.
+    Unsound,
+}
 
 pub struct Written {
     pub text: String,
-    /// Whether a `red` step is not redundant.
-    pub unsound: bool,
+    pub soundness: Soundness,
 }
 
-/// A `careless` proof has `red` steps with no subproofs, valid or not.
-pub fn prove(problem: &Problem, rng: &mut Rng, careless: bool) -> Written {
+pub fn prove(problem: &Problem, rng: &mut Rng, care: Care) -> Written {
     let objective = if let Task::Minimise(objective) = &problem.task { Some(Row::clone(objective)) } else { None };
-    let (to_core, lines) = (rng.u8(..4) == 0, vec!["pseudo-Boolean proof version 3.0".to_owned()]);
-    let (entries, values) = Default::default();
     let mut prover = Prover {
         problem,
-        rng,
-        lines,
-        entries,
+        lines: vec!["pseudo-Boolean proof version 3.0".to_owned(), format!("f {} ;", problem.rows.len())],
+        entries: Vec::new(),
         next: 1,
         objective,
-        values,
-        to_core,
+        logged: Vec::new(),
+        width: if rng.bool() { VARIABLES } else { AUXILIARY },
+        dominates: rng.bool(),
+        order: None,
+        to_core: rng.u8(..4) == 0,
         core_only: false,
-        careless,
-        unsound: false,
+        has_unchecked: false,
+        care,
+        soundness: Soundness::Sound,
+        rng,
     };
     problem.rows.iter().for_each(|row| prover.enter(row.clone(), true));
-    if to_core {
+    // There is always a constraint to pick.
+    prover.derive("rup >= 0 ;\ncore id -1 ;".into(), Row::default(), true);
+    if prover.to_core {
         prover.lines.push("strengthening_to_core on ;".into());
     }
     (0..prover.rng.usize(2..24)).for_each(|_| prover.step());
     prover.conclude();
-    Written { text: prover.lines.join("\n"), unsound: prover.unsound }
+    let text = prover.lines.join("\n");
+    Written { text: problem.maxsat.iter().fold(text, |text, maxsat| maxsat.rename(text)), soundness: prover.soundness }
 }
 
-struct Entry {
-    id: usize,
-    row: Row,
-    table: Table,
-    core: bool,
+pub struct Entry {
+    pub id: usize,
+    pub row: Row,
+    pub table: Table,
+    pub core: bool,
+    /// Whether the core has lost what it may have come from.
+    pub unaccounted: bool,
 }
 
-struct Prover<'a> {
-    problem: &'a Problem,
-    rng: &'a mut Rng,
-    lines: Vec<String>,
-    entries: Vec<Entry>,
-    next: usize,
-    objective: Option<Row>,
-    /// The objective value of each logged solution.
-    values: Vec<BigInt>,
-    to_core: bool,
-    core_only: bool,
-    careless: bool,
-    unsound: bool,
+pub struct Prover<'a> {
+    pub problem: &'a Problem,
+    pub rng: &'a mut Rng,
+    pub lines: Vec<String>,
+    pub entries: Vec<Entry>,
+    pub next: usize,
+    pub objective: Option<Row>,
+    /// Each logged solution, with the value that the objective had for it.
+    logged: Vec<(usize, BigInt)>,
+    /// How many variables the steps use. It may leave one for the orders.
+    pub width: usize,
+    /// Whether the proof has orders and `dom`.
+    dominates: bool,
+    pub order: Option<(Order, [Lit; 2])>,
+    pub to_core: bool,
+    pub core_only: bool,
+    pub has_unchecked: bool,
+    pub care: Care,
+    pub soundness: Soundness,
 }
 
 impl Prover<'_> {
-    fn enter(&mut self, row: Row, core: bool) {
-        self.entries.push(Entry { id: self.next, table: row.table(), row, core: core || self.core_only });
+    pub fn enter(&mut self, row: Row, core: bool) {
+        let core = core || self.core_only;
+        self.entries.push(Entry { id: self.next, table: row.table(), row, core, unaccounted: false });
         self.next += 1;
     }
 
@@ -72,11 +108,11 @@ impl Prover<'_> {
         self.enter(row, core);
     }
 
-    fn usable(&self) -> impl Iterator<Item = &Entry> {
+    pub fn usable(&self) -> impl Iterator<Item = &Entry> {
         self.entries.iter().filter(|entry| entry.core || !self.core_only)
     }
 
-    fn solutions(&self) -> Table {
+    pub fn solutions(&self) -> Table {
         self.usable().fold(Table::MAX, |all, entry| all & entry.table)
     }
 
@@ -90,13 +126,15 @@ impl Prover<'_> {
     }
 
     fn step(&mut self) {
-        match self.rng.u8(..14) {
+        match self.rng.u8(..if self.dominates { 22 } else { 16 }) {
             0..5 => self.implication(2),
-            5..9 => self.redundance(),
+            5..9 => self.strengthen(Rule::Red),
             9 => self.reification(),
-            10 => self.deletion(),
-            11 => self.objective_update(),
-            12 if !matches!(self.problem.task, Task::Decide) && self.solutions() != 0 => self.solution(),
+            10..13 => self.deletion(),
+            13 => self.objective_update(),
+            14 if !matches!(self.problem.task, Task::Decide) && self.loggable() != 0 => self.solution(),
+            17.. if self.order.is_some() || self.objective.is_some() => self.strengthen(Rule::Dom),
+            16.. => self.load_order(),
             _ => {
                 let (id, _) = self.pick();
                 self.lines.push(format!("core id {id} ;"));
@@ -106,7 +144,7 @@ impl Prover<'_> {
     }
 
     fn implication(&mut self, depth: u32) {
-        let row = self.problem.row(self.rng, VARIABLES);
+        let row = self.problem.row(self.rng, self.width);
         if self.solutions() & !row.table() != 0 || self.rng.u8(..4) == 0 {
             self.cutting_planes();
         } else if self.propagate_against(&row).is_none() && self.rng.bool() {
@@ -114,7 +152,7 @@ impl Prover<'_> {
             let hints = if self.rng.bool() { format!(" : ~{hints}") } else { String::new() };
             self.derive(format!("rup {row}{hints} ;"), row, false);
         } else {
-            self.refute_negation(format!("pbc {row} : subproof"), &row, depth);
+            self.refute(format!("pbc {row} : subproof"), vec![row.negated()], depth);
             self.enter(row, false);
         }
     }
@@ -124,7 +162,7 @@ impl Prover<'_> {
         let mut line = format!("pol {id}");
         for _ in 0..self.rng.usize(1..5) {
             let (number, (id, other)) = (self.problem.number(self.rng), self.pick());
-            let lit = Lit(self.rng.usize(..VARIABLES), self.rng.bool());
+            let lit = Lit(self.rng.usize(..self.width), self.rng.bool());
             let (words, result) = match self.rng.choice(*b"+++*xwsdcnm-").map(char::from).expect("there are operations")
             {
                 '+' => (format!("{id} +"), row.plus(&other)),
@@ -145,10 +183,11 @@ impl Prover<'_> {
         }
     }
 
-    /// Writes a block that starts from the negation of an implied row, and ends in a contradiction.
-    fn refute_negation(&mut self, opening: String, row: &Row, depth: u32) {
+    /// Writes a block that starts from rows which the database contradicts, and ends in a contradiction.
+    pub fn refute(&mut self, opening: String, hypotheses: Vec<Row>, depth: u32) {
         let size = self.entries.len();
-        self.derive(opening, row.negated(), false);
+        self.lines.push(opening);
+        hypotheses.into_iter().for_each(|row| self.enter(row, false));
         (0..self.rng.u32(..=depth)).for_each(|_| self.implication(depth - 1));
         self.search(Vec::new());
         self.lines.push("qed : -1 ;".into());
@@ -167,141 +206,76 @@ impl Prover<'_> {
         self.derive(format!("rup {row} ;"), row, false);
     }
 
-    fn movable(&mut self) -> usize {
-        self.rng.usize(if let Task::Enumerate(preserved) = self.problem.task { preserved } else { 0 }..VARIABLES)
-    }
-
-    fn redundance(&mut self) {
-        for _ in 0..if self.careless { 3 } else { 30 } {
-            let mut witness: Vec<(usize, Image)> = Vec::new();
-            for _ in 0..self.rng.usize(1..4) {
-                let (var, lit) = (self.movable(), Lit(self.rng.usize(..VARIABLES), self.rng.bool()));
-                witness.retain(|pair| pair.0 != var);
-                witness.push((var, if self.rng.bool() { Image::Constant(lit.1) } else { Image::Lit(lit) }));
-            }
-            let row = self.problem.row(self.rng, VARIABLES);
-            let (lost, is_sound) = (self.solutions() & !row.table(), self.is_redundant(&row, &witness));
-            if lost != 0 && (is_sound || self.careless && self.rng.u8(..8) == 0) {
-                self.unsound |= !is_sound;
-                return self.red(row, &witness);
-            }
-        }
-    }
-
-    fn reification(&mut self) {
-        let (var, meaning) = (self.rng.usize(OWN..VARIABLES), self.problem.row(self.rng, OWN));
-        let value = self.rng.bool();
-        for (row, value) in [(meaning.or(Lit(var, value)), value), (meaning.negated().or(Lit(var, !value)), !value)] {
-            if self.is_redundant(&row, &[(var, Image::Constant(value))]) {
-                self.red(row, &[(var, Image::Constant(value))]);
-            }
-        }
-    }
-
-    fn goals(&self, row: &Row, witness: &[(usize, Image)]) -> Vec<(String, Row)> {
-        let no_larger = |objective: &Row| objective.plus(&objective.under(witness).times(&(-1).into()));
-        let numbered = [row.under(witness)].into_iter().chain(self.objective.as_ref().map(no_larger));
-        let older = self.entries.iter().filter(|entry| entry.core || !self.to_core);
-        let older = older.map(|entry| (entry.id.to_string(), entry.row.under(witness)));
-        numbered.zip(1..).map(|(goal, number)| (format!("#{number}"), goal)).chain(older).collect()
-    }
-
-    fn is_redundant(&self, row: &Row, witness: &[(usize, Image)]) -> bool {
-        let lost = self.solutions() & !row.table();
-        self.goals(row, witness).iter().all(|(_, goal)| members(lost).all(|point| goal.value(point) >= goal.bound))
-    }
-
-    fn red(&mut self, row: Row, witness: &[(usize, Image)]) {
-        let pair = |&(var, image): &(usize, Image)| match image {
-            Image::Constant(value) => format!(" {} -> {}", Lit(var, true), u8::from(value)),
-            Image::Lit(lit) => format!(" {} -> {lit}", Lit(var, true)),
-        };
-        let line = format!("red {row} :{}", String::from_iter(witness.iter().map(pair)));
-        let (mut goals, size) = (self.goals(&row, witness), self.entries.len());
-        self.enter(row.negated(), false);
-        goals.retain(|(_, goal)| self.entries.iter().all(|e| e.row != *goal) && self.propagate_against(goal).is_some());
-        if goals.is_empty() || self.careless {
-            self.next -= 1;
-            self.lines.push(format!("{line} ;"));
-        } else {
-            self.lines.push(format!("{line} : subproof"));
-            goals.iter().for_each(|(name, goal)| self.refute_negation(format!("proofgoal {name}"), goal, 1));
-            self.lines.push("qed ;".into());
-        }
-        self.entries.truncate(size);
-        self.enter(row, self.to_core);
-    }
-
-    /// Deletes a derived constraint, or one that the rest of the core implies.
-    fn deletion(&mut self) {
-        let index = self.rng.usize(..self.entries.len());
-        let entry = self.entries.remove(index);
-        let core: Vec<_> = self.entries.iter().filter(|other| other.core).map(|other| other.table).collect();
-        let implied = !core.is_empty() && core.iter().fold(!entry.table, |all, table| all & table) == 0;
-        if !entry.core || implied && !self.to_core {
-            self.lines.push(format!("del id {} ;", entry.id));
-        } else {
-            self.entries.insert(index, entry);
-        }
-    }
-
     /// Adds a term to the objective that the core makes zero.
     fn objective_update(&mut self) {
         let Some(objective) = self.objective.clone() else { return };
         self.core_only = true;
         let is_zero = |&var: &usize| self.solutions() & Row::clause([Lit(var, true)]).table() == 0;
-        if let Some(var) = (0..VARIABLES).find(is_zero) {
+        if let Some(var) = (0..self.width).find(is_zero) {
             let factor = self.problem.number(self.rng) * if self.rng.bool() { 1 } else { -1 };
             let difference = Row::new([(Lit(var, true), factor)], 0.into());
             self.lines.push(format!("obju diff {} : subproof", difference.left_side()));
-            self.refute_negation("proofgoal #1".into(), &difference, 1);
-            self.refute_negation("proofgoal #2".into(), &difference.times(&(-1).into()), 1);
+            self.refute("proofgoal #1".into(), vec![difference.negated()], 1);
+            self.refute("proofgoal #2".into(), vec![difference.times(&(-1).into()).negated()], 1);
             self.lines.push("qed ;".into());
             self.objective = Some(objective.plus(&difference));
         }
         self.core_only = false;
     }
 
-    fn solution(&mut self) {
-        let point = self.rng.choice(members(self.solutions()).collect::<Vec<_>>()).expect("there is a solution");
-        let lits = (0..VARIABLES).map(|var| Lit(var, point >> var & 1 == 1));
-        let listed: String = lits.clone().map(|lit| format!("{lit} ")).collect();
-        let objective = self.objective.clone().unwrap_or_default();
-        self.values.push(objective.value(point));
+    /// The solutions of the database that may be logged. Those of an optimisation need not be the formula's.
+    fn loggable(&self) -> Table {
         match self.problem.task {
-            Task::Decide => self.lines.push(format!("sol {listed};")),
-            Task::Minimise(_) => {
-                self.derive(
-                    format!("soli {listed};"),
-                    Row { bound: objective.value(point), ..objective }.negated(),
-                    true,
-                );
-            }
+            Task::Minimise(_) => self.solutions(),
+            Task::Decide => self.solutions() & self.problem.solutions(),
             Task::Enumerate(preserved) => {
-                self.derive(
-                    format!("solx {listed};"),
-                    Row::clause(lits.take(preserved).map(|lit| Lit(lit.0, !lit.1))),
-                    true,
-                );
+                let is_new =
+                    |point: &usize| self.logged.iter().all(|old| !(old.0 ^ point).is_multiple_of(1 << preserved));
+                members(self.solutions() & self.problem.solutions()).filter(is_new).map(|point| 1 << point).sum()
             }
         }
     }
 
+    fn solution(&mut self) {
+        let point = self.rng.choice(members(self.loggable()).collect::<Vec<_>>()).expect("there is a solution");
+        let lits = (0..VARIABLES).map(|var| Lit(var, point >> var & 1 == 1));
+        let listed: String = lits.clone().map(|lit| format!("{lit} ")).collect();
+        let objective = self.objective.clone().unwrap_or_default();
+        self.logged.push((point, objective.value(point) - &objective.bound));
+        match self.problem.task {
+            Task::Decide => self.lines.push(format!("sol {listed};")),
+            Task::Minimise(_) => {
+                let improving = Row { bound: objective.value(point), ..objective }.negated();
+                self.derive(format!("soli {listed};"), improving, true);
+            }
+            Task::Enumerate(preserved) => {
+                let blocking = Row::clause(lits.take(preserved).map(|lit| Lit(lit.0, !lit.1)));
+                self.derive(format!("solx {listed};"), blocking, true);
+            }
+        }
+    }
+
+    /// After a deletion, the database may have solutions that the formula has not, and the claim is then weaker.
     fn conclude(&mut self) {
-        let conclusion = if matches!(self.problem.task, Task::Decide) && self.solutions() != 0 {
+        let is_decision = matches!(self.problem.task, Task::Decide);
+        while self.loggable() != 0 && (!is_decision || self.logged.is_empty()) {
             self.solution();
-            "SAT".to_owned()
-        } else {
-            while self.solutions() != 0 {
-                self.solution();
-            }
+        }
+        let is_refuted = self.solutions() == 0;
+        if is_refuted {
             self.search(Vec::new());
-            let best = self.values.last().map_or("INF".to_owned(), BigInt::to_string);
-            match self.problem.task {
-                Task::Decide => "UNSAT".to_owned(),
-                Task::Minimise(_) => format!("BOUNDS {best} {best}"),
-                Task::Enumerate(_) => format!("ENUMERATION_COMPLETE {} : -1", self.values.len()),
+        }
+        let shown = |bound: Option<BigInt>| bound.map_or("INF".to_owned(), |bound| bound.to_string());
+        let conclusion = match self.problem.task {
+            Task::Decide if is_refuted => "UNSAT".to_owned(),
+            Task::Decide => if self.logged.is_empty() { "NONE" } else { "SAT" }.to_owned(),
+            Task::Minimise(_) => {
+                let real = self.logged.iter().filter(|logged| self.problem.solutions() >> logged.0 & 1 == 1);
+                let upper = real.map(|logged| self.problem.cost(logged.0)).min();
+                format!("BOUNDS {} {}", shown(self.logged.iter().map(|logged| logged.1.clone()).min()), shown(upper))
             }
+            Task::Enumerate(_) if is_refuted => format!("ENUMERATION_COMPLETE {} : -1", self.logged.len()),
+            Task::Enumerate(_) => format!("ENUMERATION_PARTIAL {}", self.logged.len()),
         };
         self.lines.push(format!("output NONE ;\nconclusion {conclusion} ;\nend pseudo-Boolean proof ;\n"));
     }

@@ -21,6 +21,9 @@ fn satisfiable() {
             ("del id 2 ; sol x1 ~x2 ~x3 ; conclusion SAT ;", "1: does not satisfy constraint 2"),
             ("del id 2 : x3 -> 1 ; sol x1 ~x2 ~x3 ; conclusion SAT ;", "VERIFIED SAT"),
             ("soli x2 ;", "1: needs an objective"),
+            // Only the core has to be satisfied.
+            ("red 1 x1 >= 1 : x1 -> 1 ; sol ~x1 x2 ; conclusion SAT ;", "VERIFIED SAT"),
+            ("red 1 x1 >= 1 : x1 -> 1 ; core id 3 ; sol ~x1 x2 ; conclusion SAT ;", "1: violates `1 x1 >= 1`"),
         ],
     );
     table("1.2", COVER, &[("f|ov x2", OK), ("f|del id 2|ov x1 ~x2 ~x3", "1: does not satisfy")]);
@@ -46,6 +49,10 @@ fn bounds() {
             ("soli ~x2 ; rup >= 1 ; conclusion BOUNDS 3 2 ;", "1: above the upper bound"),
             ("soli ~x2 ; rup >= 1 ; conclusion BOUNDS INF INF ;", "1: not refuted"),
             ("soli ~x2 ; rup >= 1 ; conclusion UNSAT ;", "1: not refuted"),
+            ("soli ~x2 ; rup >= 1 ; conclusion BOUNDS 2 : @gone 2 ;", "VERIFIED BOUNDS 2 2"),
+            ("pol 1 2 + ; conclusion BOUNDS 2 : 9 INF ;", "1: there is no constraint 9"),
+            ("soli x1 x2 x3 ; sol ~x2 ; output EQUIOPTIMAL IMPLICIT ;", "VERIFIED OUTPUT EQUIOPTIMAL"),
+            ("soli x1 x2 x3 ; soli ~x2 ; output EQUIOPTIMAL IMPLICIT ;", "1: has excluded solutions"),
             ("soli ~x2 : 3 ;", "1: value is 2, not 3"),
             ("soli x2 ;", "1: gives no value"),
         ],
@@ -86,6 +93,14 @@ fn enumeration() {
             ("solx ~x1 ; rup >= 1 ; conclusion ENUMERATION_COMPLETE 1 : -1 ;", "1: does not follow"),
             ("solx ~x1 x3 ; del id -1 ; solx ~x1 ~x3 ; conclusion ENUMERATION_PARTIAL 2 ;", "1: the same values"),
             ("del id 1 ; solx ~x1 ~x2 ; conclusion ENUMERATION_PARTIAL 1 ;", "1: does not satisfy constraint 1"),
+            (
+                "red 1 x1 >= 1 : x1 -> 1 ;|solx x1 x2 ; conclusion ENUMERATION_PARTIAL 1 ;",
+                "VERIFIED ENUMERATION_PARTIAL 1",
+            ),
+            (
+                "red 1 x1 >= 1 : x1 -> 1 ;|solx x1 x2 ; solx x1 ~x2 ; rup >= 1 ; conclusion ENUMERATION_COMPLETE 2 ;",
+                "1: file2:2: the witness moves a preserved variable, x1",
+            ),
             ("solx x2 ;", "1: no value to the preserved variable x1"),
         ],
     );
@@ -132,4 +147,21 @@ fn the_final_bound_makes_early_search_needless() {
     let steps = "soli x1 ~x2 x3 ; rup 1 x2 >= 1 ; soli ~x1 x2 ~x3 ; rup >= 1 ; conclusion BOUNDS 1 1 ;";
     let report = translate(&[formula, &proof("3.0", steps)]).expect("a valid proof");
     assert_eq!((report.rup_total, report.rup_kept), (2, 1));
+}
+
+#[test]
+fn format_1_may_end_as_the_later_ones_do() {
+    for (steps, conclusion, expected) in [
+        ("o x1|u >= 1 ;", "BOUNDS 1 1", "VERIFIED BOUNDS 1 1"),
+        ("o x1|u >= 1 ;|c -1", "BOUNDS 0 1", "VERIFIED BOUNDS 0 1"),
+        ("o x1|u >= 1 ;|c -1", "SAT", "VERIFIED SAT"),
+        ("o x1|u >= 1 ;", "UNSAT", "1: not refuted"),
+    ] {
+        let text = format!(
+            "pseudo-Boolean proof version 1.2|f 1|{steps}|output NONE|conclusion {conclusion}|end pseudo-Boolean proof"
+        );
+        let texts = ["min: 1 x1 ;|1 x1 >= 1 ;", &text];
+        expect(check(&texts), expected, &text);
+        expect(translate(&texts), &expected.replace("VERIFIED", "CERTIFIED"), &text);
+    }
 }

@@ -16,7 +16,7 @@ fn deletion() {
             ("del range 1 3 ; pol 3 ;", OK),
             ("del range 1 3 ; pol 2 ;", "1: has been deleted"),
             ("del range 1 4 ; pol 3 ;", "1: has been deleted"),
-            ("del range 3 1 ;", "1: ends before it starts"),
+            ("del range 3 1 ; core range 2 1 ; pol 1 2 + 3 + ;", OK),
             ("del spec 1 x2 1 x1 >= 1 ; pol 1 ;", "1: has been deleted"),
             ("del spec 1 x1 >= 1 ;", "1: is not in the database"),
             ("pol 1 ; del spec 1 x1 1 x2 >= 1 ; pol 1 4 + ;", OK),
@@ -94,7 +94,10 @@ fn output_files() {
     expect(translate(&[&formula, &first, rows[0].0, &second]), "CERTIFIED BOUNDS 1 1", steps);
     let concluding = proof("3.0", "soli ~x2 x3 ; conclusion BOUNDS 1 1 : ~x1 ~x2 x3 ;");
     expect(translate(&[&formula, &first, rows[0].0, &concluding]), "CERTIFIED BOUNDS 1 1", steps);
-    expect(translate(&[&formula, &first, rows[3].0, &second]), "1: does not end with", steps);
+    expect(translate(&[&formula, &first, rows[3].0, &second]), "1: the core set lacks", steps);
+    let silent = proof("3.0", &steps.replace("output EQUIOPTIMAL FILE ;", ""));
+    expect(translate(&[&formula, &silent, rows[0].0, &second]), "CERTIFIED BOUNDS 1 1", steps);
+    expect(translate(&[&formula, &silent, rows[3].0, &second]), "1: does not end with", steps);
     expect(translate(&[&formula, &first, rows[1].0, &second]), "1: the objective is not", steps);
 }
 
@@ -104,6 +107,8 @@ fn a_stage_may_end_with_a_witness_on_the_next_formula() {
     let first = proof("3.0", "del id 2 : x1 -> 1 ; output EQUISATISFIABLE FILE ;");
     let second = proof("3.0", "sol ~x1 x2 ; conclusion SAT ;");
     expect(translate(&[formula, &first, output, &second]), "CERTIFIED SAT", "");
+    let unchecked = proof("3.0", "del id 2 ; output DERIVABLE FILE ;");
+    expect(translate(&[formula, &unchecked, output, &second]), "1: no solution of the formula", "");
 }
 
 #[test]
@@ -119,7 +124,7 @@ fn preserved_set() {
             ("preserved_add x2 1 x3 >= 1 ;", "1: only other preserved variables"),
             ("preserved_rm x1 1 x1 >= 1 ;", "1: only other preserved variables"),
             ("preserved_rm x2 1 x1 >= 1 ;", "1: is not preserved"),
-            ("red 1 x1 >= 1 : x1 -> 1 x2 -> 1 ;", "1: moves the preserved variable x1"),
+            ("red 1 x1 >= 1 : x1 -> 1 x2 -> 1 ;", OK),
             (
                 "preserved_add x2 1 x1 >= 1 ; preserved_rm x1 1 x2 >= 1 ; solx x2 ; solx ~x2 ; rup >= 1 ; \
              conclusion ENUMERATION_COMPLETE 2 : -1 ;",

@@ -198,3 +198,45 @@ fn assumptions() {
         "3: not about the formula",
     );
 }
+
+#[test]
+fn partial_weakening() {
+    table(
+        "3.0",
+        "3 x1 2 ~x2 2 x3 >= 4 ;",
+        &[
+            ("pol 1 1 x1 W ; e 2 x1 2 ~x2 2 x3 >= 3 : -1 ;", OK),
+            ("pol 1 1 x2 W 0 x3 W 5 x4 W ; e 3 x1 1 ~x2 2 x3 >= 3 : -1 ;", OK),
+            ("pol 1 99999999999 x2 W ; e 3 x1 2 x3 >= 2 : -1 ;", OK),
+            ("pol 1 1 x1 + + 1 x2 w + ; e 10 x1 4 ~x2 6 x3 >= 10 : -1 ;", OK),
+        ],
+    );
+}
+
+#[test]
+fn a_hint_matters_only_if_it_is_reached() {
+    table(
+        "3.0",
+        "1 x1 1 x2 >= 1 ;|1 x1 1 ~x2 >= 1 ;",
+        &[
+            ("rup 1 x1 >= 1 : ;", OK),
+            ("rup 1 x1 >= 1 : 1 2 9 ; rup 1 x1 >= 1 : 1 2 @none ;", OK),
+            ("rup 1 x1 >= 1 : 1 9 2 ;", "1: there is no constraint 9"),
+            ("rup 1 x1 >= 1 : 1 2 @none ; rup 1 x2 >= 1 ;", "1: does not follow"),
+        ],
+    );
+}
+
+#[test]
+fn a_newer_minor_version_is_warned_of() {
+    for (version, warnings) in [("3.0", 0), ("3.1", 1)] {
+        let text = proof("3.0", "rup >= 1 ; conclusion UNSAT ;").replace("3.0", version);
+        for report in [check(&[">= 1 ;", &text]), translate(&[">= 1 ;", &text])] {
+            let found = report.expect("a valid proof").warnings;
+            assert!(
+                found.len() == warnings && found.iter().all(|warning| warning.contains("version 3.1")),
+                "{found:?}"
+            );
+        }
+    }
+}

@@ -6,6 +6,8 @@ mod claims;
 mod counting;
 mod database;
 mod implication;
+mod maxsat;
+mod orders;
 mod scale;
 mod strengthening;
 

@@ -1,13 +1,13 @@
-//! `red`, `obju`, `dom` and orders.
+//! `red` and `obju`.
 
 use super::*;
 
 const EITHER: &str = "1 x1 1 x2 >= 1 ;|1 ~x1 1 ~x2 >= 1 ;";
 
 /// Three pigeons and two holes.
-const PIGEONS: &str =
+pub const PIGEONS: &str =
     "1 a1 1 a2 >= 1 ;|1 b1 1 b2 >= 1 ;|1 c1 1 c2 >= 1 ;|1 ~a1 1 ~b1 1 ~c1 >= 2 ;|1 ~a2 1 ~b2 1 ~c2 >= 2 ;";
-const SWAP_HOLES: &str = "a1 -> a2 a2 -> a1 b1 -> b2 b2 -> b1 c1 -> c2 c2 -> c1";
+pub const SWAP_HOLES: &str = "a1 -> a2 a2 -> a1 b1 -> b2 b2 -> b1 c1 -> c2 c2 -> c1";
 
 #[test]
 fn red() {
@@ -92,42 +92,6 @@ fn objectives() {
         ],
     );
     table("3.0", EITHER, &[("obju new 1 x1 ;", "1: needs an objective")]);
-}
-
-#[test]
-fn dominance_is_trimmed_or_refused() {
-    let order = "def_order less vars left u1 ; right v1 ; end ; def 1 ~u1 1 v1 >= 1 ; end ; \
-                 transitivity vars fresh_right w1 ; end ; proof proofgoal #1 pol 1 2 + 3 + ; qed : -1 ; qed ; end ; end ;";
-    let dom = format!(
-        "{order} load_order less a1 ; dom 1 ~a1 >= 1 : {SWAP_HOLES} : subproof \
-                       proofgoal #2 rup >= 1 ; qed ; qed ; e 1 ~a1 >= 1 : 9 ;"
-    );
-    let run = |steps: &str, expected| {
-        expect(translate(&[PIGEONS, &proof("3.0", &format!("{dom} {steps}"))]), expected, steps)
-    };
-    run("pol 1 2 + 3 + 4 + 5 + ; conclusion UNSAT : 10 ;", "CERTIFIED UNSAT");
-    run("rup >= 1 ; conclusion UNSAT ;", "3: needs this `dom` step");
-    table(
-        "3.0",
-        PIGEONS,
-        &[
-            (&dom, "3: only the official checker knows"),
-            (&dom.replace("rup >= 1", "a >= 1"), "1: is an unchecked assumption"),
-            (&order.replace("pol 1 2 + 3 +", "a >= 1"), "1: is an unchecked assumption"),
-            (
-                &format!("{order} eord_def less vars left u1 ; right v1 ; end ; def 1 u1 >= 1 ; end ; end ;"),
-                "1: the order `less` is not",
-            ),
-            (
-                &format!("{order} eord_def less vars left u1 ; right v1 ; end ; def 1 ~u1 1 v1 >= 1 ; end ; end ;"),
-                "3: only the official",
-            ),
-            ("dom 1 a1 >= 1 : a1 -> 1 ;", "1: needs a loaded order"),
-            ("load_order less a1 ;", "1: no order is named"),
-            (&format!("{order} load_order less a1 a2 ;"), "1: takes 1 literals"),
-            (&format!("{order} load_order less a1 ; eord_loaded ;"), "1: the loaded order is not"),
-        ],
-    );
 }
 
 #[test]

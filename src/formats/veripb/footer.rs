@@ -1,16 +1,13 @@
 //! The last three lines of a proof: output, conclusion and end. What follows them is not read.
 
-use super::{Conclusion, Guarantee, OutputKind, ProofReader, Ref, Rule, Section, Version};
+use super::{Conclusion, Guarantee, OutputKind, ProofReader, Ref, Rule, Section};
 use crate::constraint::{Int, Lit, Names};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::lexer::COLON;
 use crate::formats::terms;
 
 impl ProofReader {
     pub(super) fn output(&mut self) -> Result<Rule> {
-        if self.version == Version::V1 {
-            return Err(self.lexer.behind(Error::syntax("version 1 of the format has no `output` line")));
-        }
         self.section = Section::Conclusion;
         if self.lexer.accept_word("NONE")? {
             return Ok(Rule::Output(None));

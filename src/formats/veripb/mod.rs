@@ -22,6 +22,7 @@ use crate::limits::Limits;
 pub struct ProofReader {
     lexer: Lexer,
     version: Version,
+    warning: Option<String>,
     labels: Labels,
     /// The open blocks, each with the line that opened it.
     blocks: Vec<(Block, u64)>,
@@ -54,27 +55,23 @@ impl ProofReader {
     pub fn new(input: &Input, labels: Labels, limits: &Limits) -> Result<ProofReader> {
         let mut lexer = Lexer::new(input, Dialect::Lines, limits)?;
         lexer.skip_blank_lines()?;
-        if !lexer.accept_word("pseudo-Boolean")? {
+        if !lexer.is_word("pseudo-Boolean") {
             return Err(detect::not_a_proof(input));
         }
-        lexer.expect_word("proof")?;
-        lexer.expect_word("version")?;
-        let major: u32 = lexer.natural("a version")?;
-        lexer.expect(b'.')?;
-        let version = match major {
-            1 => Version::V1,
-            2 => Version::V2,
-            3 => Version::V3,
-            _ => {
-                return Err(lexer.behind(Error::unsupported(format!("version {major} of the format is not supported"))));
-            }
-        };
-        if version == Version::V3 {
-            lexer.dialect = Dialect::Free;
-        }
-        lexer.natural::<u32>("a version")?;
-        let max_depth = limits.max_depth;
-        Ok(ProofReader { lexer, version, labels, blocks: Vec::new(), depth: 0, max_depth, section: Section::Rules })
+        let line = lexer.line();
+        let (version, minor) = header(&mut lexer)?;
+        let (major, known) = version.newest();
+        let warning = (minor > known).then(|| {
+            let name = input.name();
+            format!("{name}:{line}: version {major}.{minor} of the format is unknown, and is read as {major}.{known}")
+        });
+        let (blocks, max_depth) = (Vec::new(), limits.max_depth);
+        Ok(ProofReader { lexer, version, warning, labels, blocks, depth: 0, max_depth, section: Section::Rules })
+    }
+
+    /// What the user should know about the header.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
     }
 
     pub fn version(&self) -> Version {
@@ -103,7 +100,7 @@ impl ProofReader {
         if self.lexer.token() == Token::End {
             return match self.blocks.last() {
                 Some((_, line)) => Err(self.lexer.unexpected(format_args!("the end of the block from line {line}"))),
-                None if self.version == Version::V1 => Ok(None),
+                None if self.version == Version::V1 && self.section == Section::Rules => Ok(None),
                 None => Err(self.lexer.unexpected("the conclusion")),
             };
         }
@@ -117,7 +114,9 @@ impl ProofReader {
             return Err(self.lexer.at(line, Error::syntax("this rule gives no constraint, so it cannot have a label")));
         }
         self.nest(&rule, line).map_err(|error| self.lexer.at(line, error))?;
-        if !rule.has_subproof() && !matches!(rule, Rule::Goal(_) | Rule::Scope(_)) {
+        if rule.has_subproof() || matches!(rule, Rule::Goal(_) | Rule::Scope(_)) {
+            self.lexer.accept(SEMICOLON)?;
+        } else {
             self.end_rule()?;
         }
         Ok(Some(Step { line, label, rule }))
@@ -130,15 +129,19 @@ impl ProofReader {
         error
     }
 
-    /// Passes blank lines, and timers, which mean nothing.
+    /// Passes what means nothing: blank lines, timers, and the header of a second program that appends its steps.
     fn skip_to_rule(&mut self) -> Result<()> {
-        self.lexer.skip_blank_lines()?;
-        while self.lexer.accept_word("start_time")? || self.lexer.accept_word("end_time")? {
-            self.name()?;
-            self.end_rule()?;
+        loop {
             self.lexer.skip_blank_lines()?;
+            if self.lexer.accept_word("start_time")? || self.lexer.accept_word("end_time")? {
+                self.name()?;
+                self.end_rule()?;
+            } else if !self.lexer.is_word("pseudo-Boolean") {
+                return Ok(());
+            } else if header(&mut self.lexer)?.0 != self.version {
+                return Err(self.lexer.behind(Error::syntax("this header has another version than the first")));
+            }
         }
-        Ok(())
     }
 
     /// Checks that the rule may stand where it does, and opens or closes its block.
@@ -251,6 +254,26 @@ impl ProofReader {
             _ => Err(self.lexer.behind(Error::invalid(format!("there is no constraint {number}")))),
         }
     }
+}
+
+/// Reads `pseudo-Boolean proof version 3.0`, and returns the minor version too.
+fn header(lexer: &mut Lexer) -> Result<(Version, u32)> {
+    for word in ["pseudo-Boolean", "proof", "version"] {
+        lexer.expect_word(word)?;
+    }
+    let version = match lexer.natural::<u32>("a version")? {
+        1 => Version::V1,
+        2 => Version::V2,
+        3 => Version::V3,
+        major => {
+            return Err(lexer.behind(Error::unsupported(format!("version {major} of the format is not supported"))));
+        }
+    };
+    lexer.expect(b'.')?;
+    if version == Version::V3 {
+        lexer.dialect = Dialect::Free;
+    }
+    Ok((version, lexer.natural("a version")?))
 }
 
 /// Whether the rule may stand in any block.

@@ -4,7 +4,7 @@ use super::{Block, Order, OrderUse, ProofReader, Rule, Step, Transitivity};
 use crate::constraint::{Constraint, Names, Var};
 use crate::error::{Error, Result};
 use crate::formats::lexer::Token;
-use crate::formats::terms;
+use crate::formats::terms::{self, Relation};
 
 impl ProofReader {
     pub(super) fn order(&mut self, names: &mut Names) -> Result<Box<Order>> {
@@ -13,20 +13,25 @@ impl ProofReader {
         }
         let mut order = self.order_head(names)?;
         if self.opens("spec")? {
-            order.specification = Some(self.block(Block::Specification, names)?);
+            order.specification = self.block(Block::Specification, names)?;
         }
         self.open("def")?;
         order.definition = self.constraints("def", names)?;
         if self.opens("transitivity")? {
             self.open("vars")?;
-            let fresh_right = self.declared("fresh_right", names)?;
-            let fresh_aux = [self.declared("fresh_aux_1", names)?, self.declared("fresh_aux_2", names)?];
+            let fresh_right = self.declared(&["fresh_right"], names)?;
+            let first = self.declared(&["fresh_aux_1", "fresh_aux1"], names)?;
+            let fresh_aux = [first, self.declared(&["fresh_aux_2", "fresh_aux2"], names)?];
             self.end_part("vars")?;
-            order.transitivity = Some(Transitivity { fresh_right, fresh_aux, proof: self.order_proof(names)? });
+            order.transitivity = Transitivity { fresh_right, fresh_aux, proof: self.order_proof(names)? };
             self.end_part("transitivity")?;
+        } else {
+            let mut fresh = |like: &[Var]| like.iter().map(|_| names.fresh()).collect();
+            let (fresh_right, fresh_aux) = (fresh(&order.right), [fresh(&order.aux), fresh(&order.aux)]);
+            order.transitivity = Transitivity { fresh_right, fresh_aux, proof: Vec::new() };
         }
         if self.opens("reflexivity")? {
-            order.reflexivity = Some(self.order_proof(names)?);
+            order.reflexivity = self.order_proof(names)?;
             self.end_part("reflexivity")?;
         }
         self.end("def_order")?;
@@ -39,7 +44,7 @@ impl ProofReader {
         if self.opens("spec")? {
             let line = self.lexer.line();
             let step = |constraint| Step { line, label: None, rule: Rule::Assume(constraint) };
-            order.specification = Some(self.constraints("spec", names)?.into_iter().map(step).collect());
+            order.specification = self.constraints("spec", names)?.into_iter().map(step).collect();
         }
         self.open("def")?;
         order.definition = self.constraints("def", names)?;
@@ -58,16 +63,18 @@ impl ProofReader {
         let name = self.name()?;
         self.open("vars")?;
         let (left, right, aux) =
-            (self.declared("left", names)?, self.declared("right", names)?, self.declared("aux", names)?);
+            (self.declared(&["left"], names)?, self.declared(&["right"], names)?, self.declared(&["aux"], names)?);
         self.end_part("vars")?;
         Ok(Box::new(Order { name, left, right, aux, ..Order::default() }))
     }
 
-    /// A list of variables after `keyword`. A missing list is empty.
-    fn declared(&mut self, keyword: &str, names: &mut Names) -> Result<Vec<Var>> {
-        if !self.opens(keyword)? {
+    /// A list of variables after a keyword with these spellings. A missing list is empty.
+    fn declared(&mut self, spellings: &[&str], names: &mut Names) -> Result<Vec<Var>> {
+        self.lexer.skip_blank_lines()?;
+        if !spellings.iter().any(|keyword| self.lexer.is_word(keyword)) {
             return Ok(Vec::new());
         }
+        self.lexer.advance()?;
         let vars = terms::variables(&mut self.lexer, names)?;
         self.end_rule()?;
         Ok(vars)
@@ -76,8 +83,9 @@ impl ProofReader {
     fn constraints(&mut self, part: &str, names: &mut Names) -> Result<Vec<Constraint>> {
         let mut constraints = Vec::new();
         self.lexer.skip_blank_lines()?;
-        while !self.lexer.is_word("end") {
-            constraints.push(self.constraint(names)?);
+        while !self.lexer.is_word("end") && !self.lexer.is_word("qed") {
+            let (first, second) = Relation::read(&mut self.lexer, names, None)?.into_constraints();
+            constraints.extend([first].into_iter().chain(second));
             self.end_rule()?;
             self.lexer.skip_blank_lines()?;
         }

@@ -3,7 +3,7 @@
 //! A number or a literal is an operand of its own unless the next token is an operator that takes it.
 
 use super::{Number, Op, Pol, ProofReader, Ref};
-use crate::constraint::Names;
+use crate::constraint::{Lit, Names};
 use crate::error::{Error, Result};
 use crate::formats::lexer::Token;
 use crate::formats::terms;
@@ -12,7 +12,10 @@ impl ProofReader {
     pub(super) fn pol(&mut self, names: &mut Names) -> Result<Pol> {
         let mut pol = Pol { ops: Vec::with_capacity(16), numbers: Vec::new() };
         let mut height = 0usize;
-        while let Some(op) = self.operation(&mut pol, names)? {
+        let mut read_ahead = None;
+        while let Some(op) =
+            read_ahead.take().map_or_else(|| self.operation(&mut pol, &mut read_ahead, names), |op| Ok(Some(op)))?
+        {
             let operands = match op {
                 Op::Push(_) | Op::Axiom(_) => 0,
                 Op::Add => 2,
@@ -33,19 +36,20 @@ impl ProofReader {
         }
     }
 
+    /// Telling one operation may take reading the next, which then goes in `read_ahead`.
     #[inline]
-    fn operation(&mut self, pol: &mut Pol, names: &mut Names) -> Result<Option<Op>> {
+    fn operation(&mut self, pol: &mut Pol, read_ahead: &mut Option<Op>, names: &mut Names) -> Result<Option<Op>> {
         let op = match self.lexer.token() {
             Token::Symbol(b'+') => Op::Add,
             Token::Label => Op::Push(Ref::Label(self.labels.intern(self.lexer.text()))),
-            Token::Number => return self.after_number(pol),
+            Token::Number => return self.after_number(pol, read_ahead, names),
             Token::Word if self.lexer.text() == b"s" => Op::Saturate,
             Token::Word if self.lexer.text().len() == 1 => {
                 return Err(self.lexer.unexpected("an operand, or an operator that fits the operand before it"));
             }
             Token::Word | Token::NegatedWord => {
                 let lit = terms::literal(&mut self.lexer, names)?;
-                return Ok(Some(if self.lexer.accept_word("w")? { Op::Weaken(lit.var()) } else { Op::Axiom(lit) }));
+                return self.after_literal(lit).map(Some);
             }
             _ => return Ok(None),
         };
@@ -54,7 +58,12 @@ impl ProofReader {
     }
 
     #[inline]
-    fn after_number(&mut self, pol: &mut Pol) -> Result<Option<Op>> {
+    fn after_literal(&mut self, lit: Lit) -> Result<Op> {
+        Ok(if self.lexer.accept_word("w")? { Op::Weaken(lit.var()) } else { Op::Axiom(lit) })
+    }
+
+    #[inline]
+    fn after_number(&mut self, pol: &mut Pol, read_ahead: &mut Option<Op>, names: &mut Names) -> Result<Option<Op>> {
         let value = self.lexer.integer("a number")?;
         let number = Number(pol.numbers.len() as u32);
         let (op, may_be_zero) = match self.lexer.text() {
@@ -65,6 +74,14 @@ impl ProofReader {
             b"n" => (Op::Mir(number), false),
             b"m" => (Op::MirVariables(number), false),
             _ if value.is_zero() && self.has_lines() && self.lexer.at_line_end() => return Ok(None),
+            [_, _, ..] if terms::at_literal(&self.lexer) => {
+                let lit = terms::literal(&mut self.lexer, names)?;
+                if !self.lexer.is_word("W") {
+                    *read_ahead = Some(self.after_literal(lit)?);
+                    return Ok(Some(Op::Push(self.numbered(&value)?)));
+                }
+                (Op::WeakenBy(lit.var(), number), true)
+            }
             _ => return Ok(Some(Op::Push(self.numbered(&value)?))),
         };
         if value.is_negative() || value.is_zero() && !may_be_zero {

@@ -99,7 +99,7 @@ impl ProofReader {
     fn unknown_rule(&self) -> Error {
         let error = self.lexer.unexpected("a rule");
         match self.lexer.text() {
-            b"conclusion" if self.version > Version::V1 => error.note("the `output` line comes before the conclusion"),
+            b"conclusion" => error.note("the `output` line comes before the conclusion"),
             b"*" => error.note("in version 3.0 a comment starts with `%`"),
             b"%" => error.note("before version 3.0 a comment starts with `*`"),
             keyword if dropped(keyword).is_some() => error.note("this version of the format no longer has that rule"),
@@ -145,9 +145,7 @@ impl ProofReader {
             } else if let Some(hint) = self.optional_reference()? {
                 hints.push(Hint::Constraint(hint));
             } else {
-                // In 2.0 the `;` is there with or without hints.
-                let hints = Some(hints).filter(|hints| !hints.is_empty() || !self.has_lines());
-                return Ok(Rule::Rup { constraint, hints });
+                return Ok(Rule::Rup { constraint, hints: Some(hints).filter(|hints| !hints.is_empty()) });
             }
         }
     }
@@ -184,10 +182,14 @@ impl ProofReader {
     }
 
     fn witness(&mut self, names: &mut Names) -> Result<Witness> {
+        self.lexer.commas_separate = self.has_lines();
+        let witness = if self.separator()? { self.substitution(names) } else { Ok(Witness::new()) };
+        self.lexer.commas_separate = false;
+        witness
+    }
+
+    fn substitution(&mut self, names: &mut Names) -> Result<Witness> {
         let mut witness = Witness::new();
-        if !self.separator()? {
-            return Ok(witness);
-        }
         while terms::at_literal(&self.lexer) && !self.lexer.is_word(self.subproof_keyword()) {
             let var = terms::variable(&mut self.lexer, names)?;
             self.lexer.accept(Token::Arrow)?;
@@ -214,9 +216,11 @@ impl ProofReader {
 
     fn subproof(&mut self) -> Result<bool> {
         let keyword = self.subproof_keyword();
-        if self.separator()? && !self.has_lines() {
+        if !self.has_lines() && self.separator()? {
             return self.lexer.expect_word(keyword).map(|()| true);
         }
+        // Some programs write the `;` of an empty witness also where the rule has none.
+        while self.separator()? {}
         self.lexer.accept_word(keyword)
     }
 

@@ -9,10 +9,21 @@ use crate::formats::Label;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Version {
-    /// No constraint is loaded until `f` or `l`, and there is no conclusion.
+    /// No constraint is loaded until `f` or `l`, and the output and conclusion may be left out.
     V1,
     V2,
     V3,
+}
+
+impl Version {
+    /// The major number, and the highest minor one that is known.
+    pub fn newest(self) -> (u32, u32) {
+        match self {
+            Version::V1 => (1, 2),
+            Version::V2 => (2, 0),
+            Version::V3 => (3, 0),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -32,7 +43,7 @@ pub enum Rule {
     Load(u32),
     /// `pol`, `p`.
     Pol(Pol),
-    /// `rup`, `u`. An empty list of hints is still a list.
+    /// `rup`, `u`. A list of hints is not empty.
     Rup {
         constraint: Constraint,
         hints: Option<Vec<Hint>>,
@@ -201,6 +212,8 @@ pub enum Op {
     Saturate,
     /// `w`.
     Weaken(Var),
+    /// `k x W`: takes k, or all that there is, off the coefficient of x and off the degree.
+    WeakenBy(Var, Number),
 }
 
 /// A substitution. No variable is mapped twice.
@@ -210,6 +223,17 @@ pub type Witness = Vec<(Var, Image)>;
 pub enum Image {
     Constant(bool),
     Lit(Lit),
+}
+
+impl Image {
+    /// The image of a literal, if this is the image of its variable.
+    #[inline]
+    pub fn signed(self, lit: Lit) -> Image {
+        match self {
+            Image::Constant(value) => Image::Constant(value != lit.is_negative()),
+            Image::Lit(image) => Image::Lit(if lit.is_negative() { !image } else { image }),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -259,10 +283,11 @@ pub struct Order {
     pub left: Vec<Var>,
     pub right: Vec<Var>,
     pub aux: Vec<Var>,
-    pub specification: Option<Vec<Step>>,
+    pub specification: Vec<Step>,
     pub definition: Vec<Constraint>,
-    pub transitivity: Option<Transitivity>,
-    pub reflexivity: Option<Vec<Step>>,
+    /// A missing section is an empty proof, over made-up variables.
+    pub transitivity: Transitivity,
+    pub reflexivity: Vec<Step>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -41,6 +41,14 @@ fn old_spellings_mean_the_same() {
         ),
         (2, "delc 1 ; ; begin\nend -1\ndeld 2", "delc 1 : : subproof qed delc : -1; deld 2;"),
         (2, "obju 1 x1 2 ;\nobju diff -3 ; begin\nend", "obju new 1 x1 2; obju diff -3 : subproof qed obju;"),
+        (2, "obju diff -3; ; begin\nend", "obju diff -3 : subproof; qed;"),
+        (2, "red >= 1 ; x1 → x2,x2→a[1,2]\nrup 1 a,b >= 1 ;", "red >= 1 : x1 x2 x2 a[1,2]; rup 1 a,b >= 1 : ;"),
+        (2, "f 1\npseudo-Boolean proof version 2.0\nf 1", "f 1;\npseudo-Boolean proof version 3.0\nf 1;"),
+        (
+            1,
+            "pre_order o\nvars\naux $a\nqed\ndef\n1 $a = 1 ;\nqed\ntransitivity\nvars\nfresh_aux1 $b\nfresh_aux2 $c\nqed\nproof\nqed\nqed\nqed",
+            "def_order o vars aux $a; end; def 1 $a >= 1; 1 $a <= 1; end; transitivity vars fresh_aux_1 $b; fresh_aux_2 $c; end; proof qed; end; end;",
+        ),
         (2, "a >= 1 ;", "start_time t; a >= 1 : 1 2 : name : any text; end_time t;"),
         (
             2,
@@ -80,9 +88,9 @@ fn an_order_is_one_step() {
     end def_order;";
     let [Rule::DefineOrder(order)] = &rules(3, text).unwrap()[..] else { panic!() };
     let lines = |steps: &[Step]| steps.iter().map(|step| step.line).collect::<Vec<_>>();
-    assert_eq!(lines(order.specification.as_ref().unwrap()), [3]);
-    assert_eq!(lines(&order.transitivity.as_ref().unwrap().proof), [6, 6, 6]);
-    assert_eq!(lines(order.reflexivity.as_ref().unwrap()), [7]);
+    assert_eq!(lines(&order.specification), [3]);
+    assert_eq!(lines(&order.transitivity.proof), [6, 6, 6]);
+    assert_eq!(lines(&order.reflexivity), [7]);
 }
 
 #[test]
@@ -90,6 +98,10 @@ fn bad_rules_name_their_line_and_cause() {
     let deep = "pbc >= 1 : subproof\n".repeat(2_000);
     for (version, body, class, line, cause) in [
         (3, "pol 1 +;", Class::Syntax, 2, "lacks a constraint"),
+        (3, "pol 1 -1 x1 W;", Class::Invalid, 2, "not negative"),
+        (3, "pol 1 x1 W;", Class::Syntax, 2, "lacks a constraint"),
+        (3, "pseudo-Boolean proof version 2.0", Class::Syntax, 2, "another version"),
+        (1, "output NONE", Class::Syntax, 2, "cut short"),
         (3, "pol 1 2;", Class::Syntax, 2, "leaves 2"),
         (1, "p 1 -1 *", Class::Invalid, 2, "not negative"),
         (3, "pol 1\n0 d;", Class::Invalid, 3, "positive"),

@@ -23,6 +23,7 @@ pub enum Op {
     Add,
     Saturate,
     Weaken(Var),
+    WeakenBy(Weakening),
     Scalar(Scalar, Number),
 }
 
@@ -51,17 +52,22 @@ impl Op {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Number(u32);
 
+/// Stands for a variable, and how much is to come off its coefficient.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Weakening(u32);
+
 pub struct Numbers {
     /// The first `SMALL` are their own indices.
     values: Vec<Int>,
     index: FxHashMap<Int, Number>,
+    weakenings: Vec<(Var, Number)>,
 }
 
 const SMALL: i64 = 256;
 
 impl Default for Numbers {
     fn default() -> Numbers {
-        Numbers { values: (0..SMALL).map(Int::from).collect(), index: FxHashMap::default() }
+        Numbers { values: (0..SMALL).map(Int::from).collect(), index: FxHashMap::default(), weakenings: Vec::new() }
     }
 }
 
@@ -75,6 +81,12 @@ impl Numbers {
         self.values.push(value.clone());
         self.index.insert(value.clone(), number);
         number
+    }
+
+    pub fn weakening(&mut self, var: Var, amount: &Int) -> Weakening {
+        let amount = self.intern(amount);
+        self.weakenings.push((var, amount));
+        Weakening(self.weakenings.len() as u32 - 1)
     }
 
     pub fn get(&self, number: Number) -> &Int {
@@ -162,6 +174,15 @@ impl Calculator {
                 self.map(|coefficient| coefficient.min(&ceiling).clone());
             }
             Op::Weaken(var) => self.weakened.push(var),
+            Op::WeakenBy(weakening) => {
+                self.normalise();
+                let (var, amount) = numbers.weakenings[weakening.0 as usize];
+                if let Some((_, coefficient)) = self.terms[self.start..].iter_mut().find(|term| term.0.var() == var) {
+                    let amount = numbers.get(amount).min(coefficient).clone();
+                    *coefficient -= &amount;
+                    self.degree -= &amount;
+                }
+            }
             Op::Scalar(scalar, number) => self.scalar(scalar, numbers.get(number))?,
         }
         Ok(())

@@ -52,7 +52,7 @@ impl Narrow {
                         .for_each(|term| term.1 = if term.1 <= divisor { 1 } else { (term.1 - 1) / divisor + 1 });
                     *degree = *degree / divisor + i64::from(*degree % divisor > 0);
                 }
-                Op::Weaken(_) | Op::Scalar(..) => return None,
+                Op::Weaken(_) | Op::WeakenBy(_) | Op::Scalar(..) => return None,
             }
         }
         let degree = self.normalise()?;

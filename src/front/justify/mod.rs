@@ -130,7 +130,7 @@ impl<'a> Justifier<'a> {
             _ if !self.ledger[fact].visible => return,
             _ if self.needed[fact.index()] => Tier::Needed,
             Origin::Input(_) | Origin::Bound { .. } | Origin::Hypothesis => Tier::Needed,
-            Origin::Assumption { .. } | Origin::Dominance => Tier::LastResort,
+            Origin::Assumption { .. } | Origin::Dominant { .. } | Origin::Order => Tier::LastResort,
             _ => Tier::Spare,
         };
         self.database.add(fact, tier);
@@ -151,9 +151,17 @@ impl<'a> Justifier<'a> {
             Origin::Obligation => self.automatic(&body, &[])?.ok_or_else(|| unproved(self.ledger, &body))?,
             Origin::Redundant(step) => self.redundance(fact, &body, step)?,
             Origin::Converse(definition) => Reason::Converse(definition),
-            Origin::Dominance => {
-                let cause = "the refutation needs this `dom` step, and no translation of dominance is known";
-                return Err(Error::unsupported(cause));
+            Origin::Dominant { step, order } => {
+                let under =
+                    order.map_or("the objective".to_owned(), |loaded| format!("the order `{}`", loaded.order.name));
+                let moved = step.witness.pairs().len();
+                return Err(Error::unsupported(
+                    "the refutation needs this `dom` step, and dominance is not translated",
+                )
+                .note(format!("its witness moves {moved} variables, under {under}")));
+            }
+            Origin::Order => {
+                return Err(Error::unsupported("the refutation needs the order's specification from this scope"));
             }
             Origin::Bound { update: None, .. } => Reason::Input(Source::Bound),
             Origin::Bound { update: Some(parts), .. } => Reason::Sum(parts.map(|part| (part, Int::ONE)).into()),
@@ -173,7 +181,7 @@ impl<'a> Justifier<'a> {
         let body = self.ledger.quote(body);
         if !self.options.allow_assumptions {
             let error = Error::invalid(format!("the refutation needs the unchecked assumption {body}"));
-            return Err(error.note("pass --allow-assumptions to certify it under its assumptions"));
+            return Err(error.note("pass --allow-assumptions to certify it under its assumptions").beyond_review());
         } else if displaced {
             let cause = format!("the assumption {body} is not about the formula: a witness has moved its variables");
             return Err(Error::unsupported(cause));

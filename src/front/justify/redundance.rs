@@ -9,7 +9,7 @@ use fxhash::FxHashMap;
 
 use super::Justifier;
 use crate::constraint::{Constraint, Int};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::front::database::{Automatic, unproved};
 use crate::front::ledger::{FactId, Origin, Redundance};
 use crate::front::propagate::Cause;
@@ -102,11 +102,7 @@ impl Justifier<'_> {
         step: &Redundance,
         proved: &mut Proved,
     ) -> Result<FactId> {
-        match self.goal(goal.clone(), of, step, proved)? {
-            Some(fact) => Ok(fact),
-            None if step.skipped => Err(Error::unsupported("this step's subproof rests on an order's specification")),
-            None => Err(unproved(self.ledger, &goal)),
-        }
+        self.goal(goal.clone(), of, step, proved)?.ok_or_else(|| unproved(self.ledger, &goal))
     }
 
     /// A fact for a goal, which may be the image `of` an older fact.

@@ -9,14 +9,9 @@ use super::{Context, Recorder};
 use crate::constraint::{Constraint, Int, Lit};
 use crate::error::{Error, Result};
 use crate::formats::veripb::{Conclusion, Guarantee, OutputKind, Ref};
-use crate::formats::{Formula, Input, read_formula};
+use crate::formats::{Formula, read_formula};
 use crate::front::Claim;
 use crate::front::ledger::{FactId, Origin};
-
-/// The error for an output formula that the proof does not speak of.
-pub fn no_output(output: &Input) -> Error {
-    Error::usage(format!("the proof has no `output ... FILE` line, so it says nothing about {}", output.name()))
-}
 
 impl Recorder<'_> {
     /// Starts a later stage. Returns a fact for each of its formula's constraints, and kills all others.
@@ -45,21 +40,27 @@ impl Recorder<'_> {
     }
 
     pub(super) fn output(&mut self, output: Option<(Guarantee, OutputKind)>, context: &Context) -> Result<()> {
-        if let Some(file) = context.output.filter(|_| !matches!(output, Some((_, OutputKind::File)))) {
-            return Err(no_output(file));
+        self.findings.has_output = true;
+        let is_unmentioned = !matches!(output, Some((_, OutputKind::File))) && !self.options.is_review;
+        if let Some(name) = context.output.filter(|_| is_unmentioned).map(|file| file.name()) {
+            return Err(Error::usage(format!(
+                "the proof has no `output ... FILE` line, so it says nothing about {name}"
+            )));
         }
         let Some((guarantee, kind)) = output.filter(|_| self.checking()) else { return Ok(()) };
         self.check_guarantee(guarantee)?;
+        check_optimum_is_kept(&self.formula, guarantee)?;
         match kind {
             OutputKind::Implicit => {}
             OutputKind::Permutation(ids) => {
                 let facts = ids.into_iter().map(|id| self.premise(id)).collect::<Result<Vec<_>>>()?;
                 self.check_core(&facts.into_iter().map(|fact| self.ledger.body(fact).clone()).collect::<Vec<_>>())?;
             }
-            OutputKind::File if context.output.is_none() && self.options.allow_missing_output => return Ok(()),
+            OutputKind::File if context.output.is_none() && self.options.is_review => return Ok(()),
             OutputKind::File => {
                 let file = context.output.ok_or_else(|| Error::usage("give the output formula as the third file"))?;
-                let formula = read_formula(file, &mut self.ledger.names, &self.options.limits)?;
+                let formula = read_formula(file, context.convention, &mut self.ledger.names, &self.options.limits)?;
+                check_optimum_is_kept(&formula, guarantee)?;
                 self.check_objective(&formula)?;
                 self.check_core(&formula.constraints)?;
                 if guarantee == Guarantee::Equienumerable && !self.variables.preserved.iter().eq(preserved(&formula)) {
@@ -80,6 +81,7 @@ impl Recorder<'_> {
             (_, Some(line)) => refuse(&format!("the core does not give back what line {line} deletes")),
             (Guarantee::Equisatisfiable, _) if self.objective.is_some() => refuse("the formula has an objective"),
             (Guarantee::Equioptimal, _) if self.objective.is_none() => refuse("the formula has no objective"),
+            (Guarantee::Equioptimal, _) if self.keeps_optimum() => Ok(()),
             _ if self.removes_solutions() => refuse("the proof has excluded solutions"),
             (Guarantee::Equienumerable, _) => self.check_preserved(),
             _ => Ok(()),
@@ -99,11 +101,20 @@ impl Recorder<'_> {
     }
 
     fn check_preserved(&self) -> Result<()> {
-        let Some(line) = self.variables.unpreserved else { return Ok(()) };
-        Err(Error::invalid(format!(
-            "solutions may have been lost: the witness of line {line} moves a preserved variable"
-        ))
-        .note("with no `preserved:` line, every variable of the formula is preserved"))
+        let Some((place, var)) = self.variables.unpreserved else { return Ok(()) };
+        let name = self.ledger.names.name(var);
+        let mut error = Error::invalid(format!("the witness moves a preserved variable, {name}"))
+            .note(format!("solutions may be lost, and line {} counts them", self.place.line));
+        if self.formula.preserved.is_none() {
+            error = error.note("with no `preserved:` line, every variable of the formula is preserved");
+        }
+        Err(error.at_place(place.file, place.line))
+    }
+
+    /// Whether a logged solution is within every bound that the proof has put on the objective, and so the optimum is.
+    fn keeps_optimum(&self) -> bool {
+        let best_and_bound = self.solutions.best_value().zip(self.solutions.improved.as_ref());
+        self.solutions.blocking.is_empty() && best_and_bound.is_some_and(|(best, bound)| best < bound)
     }
 
     fn removes_solutions(&self) -> bool {
@@ -123,6 +134,8 @@ impl Recorder<'_> {
     }
 
     pub(super) fn conclude(&mut self, conclusion: Conclusion) -> Result<()> {
+        // In format 1.x it takes the place of an earlier `c`.
+        self.findings.contradiction = None;
         self.findings.claim = match conclusion {
             Conclusion::None => Claim::None,
             Conclusion::Sat(solution) => {
@@ -151,7 +164,6 @@ impl Recorder<'_> {
                     return Err(Error::invalid("the enumeration is not complete: the proof has bounded the objective"));
                 }
                 let from = self.find_contradiction(hint)?;
-
                 self.end_with(from, None);
                 Claim::EnumerationComplete(count)
             }
@@ -210,13 +222,14 @@ impl Recorder<'_> {
         let (objective, bound) = self.current_objective()?.clone();
         let goal = objective.at_least(lower);
         let suffices = |body: &Constraint| body.is_contradiction() || body.implies(&goal);
-        let from = match hint.map(|hint| self.premise(hint)).transpose()? {
-            _ if goal.is_trivial() => Some(bound),
-            Some(fact) if suffices(self.ledger.evaluate(fact)?) => Some(fact),
-            Some(_) => self.database.search(&mut self.ledger, Constraint::is_contradiction)?,
-            None => self.database.search(&mut self.ledger, suffices)?,
+        let underived = || Error::invalid(format!("the lower bound {lower} has not been derived"));
+        let from = match hint.map(|hint| self.premise(hint)) {
+            Some(Err(stale)) => self.forgive_hint(stale)?,
+            _ if goal.is_trivial() => bound,
+            Some(Ok(fact)) if suffices(self.ledger.evaluate(fact)?) => fact,
+            Some(Ok(_)) => self.forgive_hint(underived())?,
+            None => self.database.search(&mut self.ledger, suffices)?.ok_or_else(underived)?,
         };
-        let from = from.ok_or_else(|| Error::invalid(format!("the lower bound {lower} has not been derived")))?;
         for fact in &mut self.ledger.facts {
             if let Origin::Bound { objective, .. } = &fact.origin {
                 fact.body = Some(Arc::new(objective.at_most(&(lower - &Int::ONE))));
@@ -226,8 +239,30 @@ impl Recorder<'_> {
         Ok(())
     }
 
+    /// A contradiction, which gives any bound whatever the hint says. If there is none, the hint's `fault` stands.
+    fn forgive_hint(&mut self, fault: Error) -> Result<FactId> {
+        let Some(contradiction) = self.database.search(&mut self.ledger, Constraint::is_contradiction)? else {
+            return Err(fault);
+        };
+        self.numbering.forgive();
+        let (file, line) = (&self.files[self.place.file as usize], self.place.line);
+        self.findings
+            .warnings
+            .push(format!("{file}:{line}: the hint does not give the lower bound, but a contradiction does"));
+        Ok(contradiction)
+    }
+
     fn end_with(&mut self, from: FactId, bound: Option<FactId>) {
         let empty = Arc::new(Constraint::clause([]));
         self.findings.contradiction = Some(self.note(Some(empty), Origin::Conclusion { from, bound }));
     }
+}
+
+/// Refuses a guarantee about the optimum of a file, if that may differ from the optimum of its constraints.
+fn check_optimum_is_kept(formula: &Formula, guarantee: Guarantee) -> Result<()> {
+    if formula.rewards_relaxation && matches!(guarantee, Guarantee::Equioptimal | Guarantee::Equienumerable) {
+        let cause = "a relaxed soft clause has a negative weight, so its constraint need not have the file's optimum";
+        return Err(Error::unsupported(cause));
+    }
+    Ok(())
 }

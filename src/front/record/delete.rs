@@ -2,6 +2,7 @@
 //!
 //! Deleting never helps a refutation, so only `check` proves that a core constraint could be derived again.
 //! The first that could not ends checked deletion, and with it every guarantee about the output formula.
+//! The core may then no longer account for the derived set, which `dom` and `strengthening_to_core` rely on.
 
 use std::sync::Arc;
 
@@ -22,6 +23,10 @@ pub struct Deletions {
     by_text: FxHashMap<Arc<Constraint>, usize>,
     /// The line of the first deletion from the core that could not be checked.
     pub unchecked: Option<u64>,
+    /// The derived facts before this one may not follow from the core, so `dom` treats them as part of it.
+    unaccounted_until: Option<FactId>,
+    /// When translating, whether a deletion has moved the derived set to the core if it is an unchecked one.
+    is_core_uncertain: bool,
     /// The core constraints deleted with a witness, in order. These repair a solution that violates them.
     pub witnessed: Vec<(Arc<Constraint>, Witness)>,
 }
@@ -29,6 +34,10 @@ pub struct Deletions {
 impl Deletions {
     pub fn forget_texts(&mut self) {
         self.by_text.clear();
+    }
+
+    pub fn is_unaccounted(&self, derived: FactId) -> bool {
+        Some(derived) < self.unaccounted_until
     }
 }
 
@@ -49,6 +58,13 @@ impl Recorder<'_> {
             }
             _ => self.select(which)?,
         };
+        if self.deletions.is_core_uncertain {
+            // The review decides whether the step is right about that.
+            if facts.len() == 1 && (subproof || !witness.is_empty() && !self.to_core) {
+                self.move_to_core(facts[0]);
+            }
+            return self.delete(facts, Witness::new(witness), subproof);
+        }
         let is_core = |fact: &FactId| self.ledger[*fact].core_since.is_some();
         match from {
             Some(Set::Core) if !facts.iter().all(is_core) => Err(Error::invalid("`delc` names a derived constraint")),
@@ -82,7 +98,28 @@ impl Recorder<'_> {
     }
 
     pub(super) fn move_all_to_core(&mut self) {
-        self.database.facts().to_vec().into_iter().for_each(|fact| self.move_to_core(fact));
+        let first = std::mem::replace(&mut self.first_derived, self.ledger.now());
+        for fact in (first.index()..self.ledger.now().index()).map(FactId::new) {
+            if self.database.contains(fact) {
+                self.move_to_core(fact);
+            }
+        }
+    }
+
+    /// Restores the invariant of `dom`, after the core may have stopped accounting for the derived set.
+    ///
+    /// Under an order or `strengthening_to_core` the derived set joins the core. Otherwise the format leaves it
+    /// where it is, and only a later `dom` on the objective has to treat it so.
+    pub(super) fn detach_derived(&mut self) {
+        if self.relies_on_core() {
+            self.move_all_to_core();
+        } else {
+            self.deletions.unaccounted_until = Some(self.ledger.now());
+        }
+    }
+
+    fn relies_on_core(&self) -> bool {
+        self.to_core || self.orders.loaded.is_some()
     }
 
     pub(super) fn is_deleted(&mut self, constraint: &Constraint) -> Result<()> {
@@ -102,7 +139,7 @@ impl Recorder<'_> {
             Selection::Ids(ids) => {
                 for &id in ids {
                     let id = self.numbering.id(id)?;
-                    facts.extend(self.numbering.fact(id));
+                    facts.push(self.numbering.fact(id));
                 }
             }
             Selection::Range(start, end) => facts = self.numbering.range(*start..*end)?,
@@ -121,6 +158,9 @@ impl Recorder<'_> {
         let facts = self.with_spent_copies(facts)?;
         let (mut core, derived): (Vec<_>, Vec<_>) =
             facts.iter().partition(|&&fact| self.ledger[fact].core_since.is_some());
+        if derived.iter().any(|&fact| self.deletions.is_unaccounted(fact)) {
+            self.detach_derived();
+        }
         derived.into_iter().for_each(|fact| self.kill(fact));
         core.dedup();
         if subproof && core.len() != 1 || !witness.is_empty() && core.len() > 1 {
@@ -163,17 +203,23 @@ impl Recorder<'_> {
             if self.to_core {
                 return Err(Error::invalid("under `strengthening_to_core`, a deletion may not have a witness"));
             }
-            self.admit(&witness)?;
+            self.admit(&witness);
             self.deletions.witnessed.push((body.clone(), witness.clone()));
         }
+        self.deletions.is_core_uncertain |= !self.checking() && self.relies_on_core();
         match body.filter(|_| proving) {
-            Some(body) if subproof => return self.open(Purpose::Delete(body), witness, true),
+            Some(body) if subproof => {
+                // The subproof has no goals for the facts that only `dom` counts as core.
+                if self.deletions.unaccounted_until.is_some() && !self.relies_on_core() {
+                    self.detach_derived();
+                }
+                return self.open(Purpose::Delete(body), witness, true);
+            }
             Some(body) if !self.is_redundant(&body, witness)? => self.deletions.unchecked = Some(self.place.line),
             _ => {}
         }
-        // These two modes rely on the core to account for the derived set, which it may no longer do.
-        if self.deletions.unchecked.is_some() && (self.to_core || self.orders.is_loaded()) {
-            self.move_all_to_core();
+        if self.deletions.unchecked.is_some() {
+            self.detach_derived();
         }
         Ok(())
     }

@@ -66,6 +66,7 @@ impl Recorder<'_> {
                 veripb::Op::Add => Op::Add,
                 veripb::Op::Saturate => Op::Saturate,
                 veripb::Op::Weaken(var) => Op::Weaken(var),
+                veripb::Op::WeakenBy(var, amount) => Op::WeakenBy(numbers.weakening(var, pol.number(amount))),
                 veripb::Op::Multiply(number) => scalar(Scalar::Multiply, number),
                 veripb::Op::Lower(number) => scalar(Scalar::Lower, number),
                 veripb::Op::Divide(number) => scalar(Scalar::Divide, number),
@@ -81,7 +82,7 @@ impl Recorder<'_> {
         let ops = self.without_repeats(ops);
         let fact = self.note(None, Origin::Pol(ops));
         self.reveal(fact);
-        self.numbering.push(Some(fact), label);
+        self.numbering.push(fact, label);
         if self.checking() {
             self.ledger.evaluate(fact)?;
         }
@@ -89,18 +90,14 @@ impl Recorder<'_> {
     }
 
     pub(super) fn rup(&mut self, target: Constraint, hints: Option<Vec<Hint>>, label: Option<Label>) -> Result<()> {
-        let premise = |hint| match hint {
-            Hint::NegatedTarget => None,
-            Hint::Constraint(which) => Some(self.premise(which)),
-        };
-        let hints: Option<Arc<[FactId]>> =
-            hints.map(|hints| hints.into_iter().filter_map(premise).collect()).transpose()?;
+        let (hints, bad_hint) = hints.map(|hints| self.resolve_hints(hints)).unzip();
         match &hints {
             _ if !self.checking() => {}
             Some(hints) => {
                 let bodies: Vec<&Constraint> = hints.iter().map(|&hint| &**self.ledger.body(hint)).collect();
                 if self.hinted.refute(&target, &bodies, usize::MAX).is_none() {
-                    return Err(self.hinted.trail().stuck(&self.ledger, &target).note("only the hints are used"));
+                    let stuck = || self.hinted.trail().stuck(&self.ledger, &target).note("only the hints are used");
+                    return Err(bad_hint.flatten().unwrap_or_else(stuck));
                 }
             }
             None => {
@@ -108,8 +105,23 @@ impl Recorder<'_> {
                 premises.rup(ledger, &target)?;
             }
         }
+        self.numbering.forgive();
         self.add(target, Origin::Rup { hints }, label);
         Ok(())
+    }
+
+    /// The hints before the first that is no premise, and the error for that one. It matters only if it is reached.
+    fn resolve_hints(&mut self, hints: Vec<Hint>) -> (Arc<[FactId]>, Option<Error>) {
+        let mut facts = Vec::with_capacity(hints.len());
+        for hint in hints {
+            if let Hint::Constraint(which) = hint {
+                match self.premise(which) {
+                    Ok(fact) => facts.push(fact),
+                    Err(error) => return (facts.into(), Some(error)),
+                }
+            }
+        }
+        (facts.into(), None)
     }
 
     pub(super) fn equals(
@@ -145,6 +157,10 @@ impl Recorder<'_> {
         let mut found = hint.map(|hint| self.premise(hint)).transpose()?;
         if self.checking() || label.is_some() && !add {
             let (premises, ledger) = self.premises();
+            if found.is_none() && label.is_some() && !add {
+                // The label goes to an equal constraint before a stronger one.
+                found = premises.copies(ledger, &target)?.first().copied();
+            }
             found = Some(premises.implying(ledger, &target, found)?);
         }
         self.add_or_label(target, found, add, label);
@@ -168,11 +184,16 @@ impl Recorder<'_> {
         Ok(())
     }
 
-    /// When checking, refuses an assumption that is not allowed, or that is `estranged` from the formula for some reason.
+    /// In a translation and its review, only the assumptions that the refutation needs matter.
+    pub(super) fn judges_assumptions(&self) -> bool {
+        self.checking() && !self.options.is_review
+    }
+
+    /// Refuses an assumption that is not allowed, or that is `estranged` from the formula for some reason.
     pub(super) fn check_assumption(&self, constraint: &Constraint, estranged: Option<&str>) -> Result<()> {
         let quoted = || self.ledger.quote(constraint);
         match estranged {
-            _ if !self.checking() => Ok(()),
+            _ if !self.judges_assumptions() => Ok(()),
             _ if !self.options.allow_assumptions => {
                 let error = Error::invalid(format!("{} is an unchecked assumption", quoted()));
                 Err(if estranged.is_none() {

@@ -6,14 +6,18 @@
 mod conclude;
 mod delete;
 mod derive;
+mod goals;
 mod numbering;
 mod order;
+mod preorder;
 mod repeats;
 mod solution;
 mod strengthen;
 mod subproof;
 
+use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use delete::Deletions;
 use numbering::Numbering;
@@ -30,7 +34,7 @@ use super::{Checked, Claim, Options, Outcome, Stage};
 use crate::constraint::{Constraint, Objective};
 use crate::error::{Error, Result};
 use crate::formats::veripb::{Guarantee, ProofReader, Ref, Rule, Step, Version};
-use crate::formats::{Formula, Input, Label, read_formula};
+use crate::formats::{Formula, Input, Label, WcnfConvention, read_formula};
 use crate::pbip::Place;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,8 +48,10 @@ pub struct Recorder<'a> {
     options: &'a Options,
     ledger: Ledger,
     database: Database,
-    /// The core set alone. It is kept only when checking.
+    /// The core set alone. When translating, it lacks what an unchecked deletion has moved there.
     core: Database,
+    /// Every live fact before this one is in the core.
+    first_derived: FactId,
     /// Whether the open subproof may use only the core set. Never so when translating.
     core_only: bool,
     /// `strengthening_to_core`.
@@ -53,6 +59,8 @@ pub struct Recorder<'a> {
     /// The first formula, which the claim is about.
     formula: Formula,
     version: Version,
+    /// The names of the proofs so far.
+    files: Vec<String>,
     place: Place,
     stages: u32,
     /// The present objective, and the fact that will hold the claim's bound on it.
@@ -72,12 +80,12 @@ pub struct Recorder<'a> {
 struct Findings {
     claim: Claim,
     contradiction: Option<FactId>,
-
+    /// Whether the stage has an `output` line.
+    has_output: bool,
     output: Option<Guarantee>,
-    deferred: Option<u64>,
+    warnings: Vec<String>,
     assumptions: u64,
     rup_total: u64,
-    enumerates: bool,
 }
 
 /// What the rules need to know of the stage that is being read.
@@ -85,6 +93,7 @@ struct Context<'a> {
     /// The facts that `l` and `f` load from, if this is not the first stage.
     inherited: Option<Vec<FactId>>,
     output: Option<&'a Input>,
+    convention: Option<WcnfConvention>,
     /// Whether its conclusion is the claim.
     last: bool,
 }
@@ -97,10 +106,12 @@ impl<'a> Recorder<'a> {
             ledger: Ledger::new(&options.limits),
             database: Database::default(),
             core: Database::default(),
+            first_derived: FactId::new(0),
             core_only: false,
             to_core: false,
             formula: Formula::default(),
             version: Version::V3,
+            files: Vec::new(),
             place: Place::default(),
             stages: 0,
             objective: None,
@@ -118,10 +129,12 @@ impl<'a> Recorder<'a> {
 
     /// Reads the next formula and its proof.
     pub fn read(&mut self, stage: &Stage, output: Option<&Input>, last: bool) -> Result<()> {
-        let mut formula = read_formula(&stage.formula, &mut self.ledger.names, &self.options.limits)?;
+        let mut formula = read_formula(&stage.formula, stage.convention, &mut self.ledger.names, &self.options.limits)?;
         let mut reader =
             ProofReader::new(&stage.proof, std::mem::take(&mut formula.label_names), &self.options.limits)?;
         (self.version, self.place) = (reader.version(), Place { file: self.stages, line: 0 });
+        self.files.push(stage.proof.name().to_owned());
+        self.findings.warnings.extend(reader.warning().map(str::to_owned));
         self.numbering = Numbering::new(&formula);
         self.variables.adopt(&formula);
         let inherited = if self.stages == 0 {
@@ -134,56 +147,51 @@ impl<'a> Recorder<'a> {
             Some(self.inherit(&formula).map_err(|error| error.in_file(stage.formula.name()))?)
         };
         self.stages += 1;
-        let context = Context { inherited, output, last };
+        let context = Context { inherited, output, convention: stage.convention, last };
         if self.version > Version::V1 {
             self.load_formula(&context).map_err(|error| error.in_file(stage.formula.name()))?;
         }
-        let files = vec![stage.proof.name(); self.stages as usize];
+        let files = self.files.clone();
         let read = reader.read_ahead(self.ledger.names.clone(), |parcel| {
             self.ledger.names.add(parcel.names);
-            for step in parcel.steps {
-                let step = step?;
-                let line = step.line;
-                self.place.line = line;
-                self.step(step, &context).map_err(|error| error.resolve(&files).at(stage.proof.name(), line))?;
+            if self.options.cancelled.load(Ordering::Relaxed) {
+                return Err(Error::usage("the run has ended"));
             }
-            Ok(())
+            let place = |error: Error| error.resolve(&files).in_file(stage.proof.name());
+            parcel.steps.into_iter().try_for_each(|step| self.step(step?, &context).map_err(place))
         });
         read.map_err(|error| self.numbering.name_label(error, reader.labels()))?;
-        match output {
-            Some(output) if self.version == Version::V1 => Err(conclude::no_output(output).in_file(stage.proof.name())),
-            _ => Ok(()),
+        if self.findings.has_output {
+            Ok(())
+        } else {
+            self.output(None, &context).map_err(|e| e.in_file(stage.proof.name()))
         }
     }
 
     /// The ledger, the contradiction that is to be justified, and all that is known without doing so.
     pub fn into_outcome(self) -> (Ledger, Option<FactId>, Outcome) {
-        let Findings { claim, contradiction, rup_total, enumerates, .. } = self.findings;
+        let Findings { claim, contradiction, rup_total, warnings, .. } = self.findings;
         let outcome = Outcome {
             claim,
             proof: None,
             formula: self.formula,
-
             solution: self.solutions.into_best(),
             assumptions: Vec::new(),
             rup_total,
-            enumerates,
+            warnings,
         };
         (self.ledger, contradiction, outcome)
     }
 
     pub fn into_checked(self) -> Checked {
-        let Findings { claim, output, assumptions, deferred, .. } = self.findings;
-        Checked { claim, output, assumptions, deferred, absent_variables: self.formula.absent_variables() }
+        let Findings { claim, output, assumptions, warnings, .. } = self.findings;
+        Checked { claim, output, assumptions, warnings, absent_variables: self.formula.absent_variables() }
     }
 
-    fn step(&mut self, step: Step, context: &Context) -> Result<()> {
-        self.findings.rup_total += u64::from(matches!(step.rule, Rule::Rup { .. }));
-        if self.orders.is_skipping() {
-            return self.skip(step);
-        }
-        let label = step.label;
-        match step.rule {
+    fn step(&mut self, Step { line, label, rule }: Step, context: &Context) -> Result<()> {
+        self.place.line = line;
+        self.findings.rup_total += u64::from(matches!(rule, Rule::Rup { .. }));
+        let result = match rule {
             Rule::Formula(count) => self.formula(count, context),
             Rule::Load(number) => self.load(number, label, context),
             Rule::Pol(pol) => self.pol(&pol, label),
@@ -196,7 +204,7 @@ impl<'a> Recorder<'a> {
             Rule::Red { constraint, witness, subproof } => self.red(constraint, witness, subproof, label),
             Rule::Dom { constraint, witness, subproof } => self.dom(constraint, witness, subproof, label),
             Rule::Goal(goal) => self.goal(goal),
-            Rule::Scope(_) => self.scope(),
+            Rule::Scope(scope) => self.scope(scope),
             Rule::Qed(hint) => self.qed(hint),
             Rule::EndScope => self.qed(None),
             Rule::Delete { which, from, witness, subproof } => self.del(&which, from, witness, subproof),
@@ -219,7 +227,8 @@ impl<'a> Recorder<'a> {
             Rule::Output(output) => self.output(output, context),
             Rule::Conclusion(conclusion) if context.last => self.conclude(conclusion),
             Rule::Conclusion(_) => Ok(()),
-        }
+        };
+        result.map_err(|error| error.at_line(line))
     }
 
     fn checking(&self) -> bool {
@@ -232,15 +241,20 @@ impl<'a> Recorder<'a> {
     }
 
     /// The live fact that a step refers to.
-    fn premise(&mut self, which: Ref) -> Result<FactId> {
+    fn live(&mut self, which: Ref) -> Result<FactId> {
         let id = self.numbering.id(which)?;
-        match self.numbering.fact(id) {
-            Some(fact) if self.premises().0.contains(fact) => Ok(fact),
-            Some(fact) if self.database.contains(fact) => {
-                Err(Error::invalid(format!("constraint {id} is not in the core set, which alone counts here")))
-            }
-            _ => Err(Error::invalid(format!("constraint {id} has been deleted"))),
+        let fact = Some(self.numbering.fact(id)).filter(|&fact| self.database.contains(fact));
+        fact.ok_or_else(|| Error::invalid(format!("constraint {id} has been deleted")))
+    }
+
+    /// The same, if a step may use it here.
+    fn premise(&mut self, which: Ref) -> Result<FactId> {
+        let fact = self.live(which)?;
+        if self.core_only && !self.core.contains(fact) {
+            let id = self.numbering.id(which)?;
+            return Err(Error::invalid(format!("constraint {id} is not in the core set, which alone counts here")));
         }
+        Ok(fact)
     }
 
     /// Adds a fact to the ledger alone.
@@ -266,16 +280,14 @@ impl<'a> Recorder<'a> {
     fn add(&mut self, body: impl Into<Arc<Constraint>>, origin: Origin, label: Option<Label>) -> FactId {
         let fact = self.note(Some(body.into()), origin);
         self.reveal(fact);
-        self.numbering.push(Some(fact), label);
+        self.numbering.push(fact, label);
         fact
     }
 
     fn move_to_core(&mut self, fact: FactId) {
         if self.ledger[fact].core_since.is_none() {
             self.ledger[fact].core_since = Some(self.ledger.now());
-            if self.checking() {
-                self.core.add(fact, Tier::Needed);
-            }
+            self.core.add(fact, Tier::Needed);
         }
     }
 
@@ -290,8 +302,7 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// Leaves the present line to the official checker.
-    fn defer(&mut self) {
-        self.findings.deferred.get_or_insert(self.place.line);
+    fn kill_range(&mut self, facts: Range<FactId>) {
+        (facts.start.index()..facts.end.index()).for_each(|index| self.kill(FactId::new(index)));
     }
 }

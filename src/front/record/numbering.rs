@@ -21,8 +21,8 @@ impl fmt::Display for ConstraintId {
 
 #[derive(Default)]
 pub struct Numbering {
-    /// By number less one. `None` is a constraint of a subproof that was skipped.
-    facts: Vec<Option<FactId>>,
+    /// By number less one.
+    facts: Vec<FactId>,
     labels: Vec<Option<ConstraintId>>,
     /// The label that the latest error is about.
     unknown: Option<Label>,
@@ -39,23 +39,33 @@ impl Numbering {
         numbering
     }
 
+    /// With the same labels, and no number given out.
+    pub fn restarted(self) -> Numbering {
+        Numbering { labels: self.labels, ..Numbering::default() }
+    }
+
     /// Gives out the next number.
-    pub fn push(&mut self, fact: Option<FactId>, label: Option<Label>) {
+    pub fn push(&mut self, fact: FactId, label: Option<Label>) {
         self.facts.push(fact);
         self.label(label, ConstraintId(self.facts.len() as u32));
-        if let (Some(level), Some(fact)) = (self.level, fact) {
+        if let Some(level) = self.level {
             self.levels.entry(level).or_default().push(fact);
         }
     }
 
     /// Points a label at a fact that has a number.
     pub fn label_fact(&mut self, label: Label, fact: FactId) {
-        // Facts are numbered in order, but for a repeated hypothesis and the gaps that skipping leaves.
-        let guess = self.facts.partition_point(|&other| other < Some(fact));
-        let found = Some(guess).filter(|&index| self.facts.get(index) == Some(&Some(fact)));
-        if let Some(index) = found.or_else(|| self.facts.iter().rposition(|&other| other == Some(fact))) {
-            self.label(Some(label), ConstraintId(index as u32 + 1));
+        if let Some(id) = self.id_of(fact) {
+            self.label(Some(label), id);
         }
+    }
+
+    pub fn id_of(&self, fact: FactId) -> Option<ConstraintId> {
+        // Facts are numbered in order, but for a repeated hypothesis.
+        let guess = self.facts.partition_point(|&other| other < fact);
+        let found = Some(guess).filter(|&index| self.facts.get(index) == Some(&fact));
+        let index = found.or_else(|| self.facts.iter().rposition(|&other| other == fact))?;
+        Some(ConstraintId(index as u32 + 1))
     }
 
     fn label(&mut self, label: Option<Label>, id: ConstraintId) {
@@ -72,16 +82,16 @@ impl Numbering {
         self.number(which, self.facts.len())
     }
 
-    pub fn fact(&self, id: ConstraintId) -> Option<FactId> {
+    pub fn fact(&self, id: ConstraintId) -> FactId {
         self.facts[id.0 as usize - 1]
     }
 
     /// The facts from one number up to another, which is left out and may be the next to be given out.
+    /// A range that ends before it starts is empty.
     pub fn range(&mut self, range: Range<Ref>) -> Result<Vec<FactId>> {
         let next = self.facts.len() + 1;
         let (start, end) = (self.number(range.start, next)?.0 as usize, self.number(range.end, next)?.0 as usize);
-        let facts = self.facts.get(start - 1..end - 1).ok_or_else(|| Error::invalid("the range ends before it starts"));
-        Ok(facts?.iter().flatten().copied().collect())
+        Ok(self.facts.get(start - 1..end - 1).unwrap_or_default().to_vec())
     }
 
     fn number(&mut self, which: Ref, largest: usize) -> Result<ConstraintId> {
@@ -101,6 +111,16 @@ impl Numbering {
             return Err(Error::invalid(format!("there is no constraint {written}: the latest is {count}")));
         }
         Ok(ConstraintId(number as u32))
+    }
+
+    /// Forgets the latest error, which is not going to be reported.
+    pub fn forgive(&mut self) {
+        self.unknown = None;
+    }
+
+    /// Takes over the latest error of another numbering.
+    pub fn adopt_unknown_label(&mut self, other: &mut Numbering) {
+        self.unknown = other.unknown.take();
     }
 
     /// Adds the label's text, which only the reader has, to an error about one.

@@ -1,132 +1,80 @@
-//! Orders and `dom`, whose proofs are left to the official checker.
+//! The loaded order, and the rule `dom`.
 //!
-//! A subproof that speaks of an order is skipped. Its constraints are only counted, so that the numbers of
-//! later ones come out right. The official checker takes `a` on trust, so that rule is refused here.
+//! `dom C : w` shows that a solution of the whole database that violates C has a strictly smaller neighbour `w(z)`,
+//! which satisfies the core. That is enough only while *the core accounts for the derived set*: every solution of
+//! the core has one of the whole database that is no larger, in the order and in the objective. Then descending and
+//! repairing in turn must end, at a solution of the database that satisfies C. The argument is that of "Certified
+//! Dominance and Symmetry Breaking for Combinatorial Optimisation".
+//!
+//! `red` and checked deletion keep that invariant by their goals for the order. A new order, or an unchecked
+//! deletion, starts it afresh with the derived set counted as core.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::Recorder;
+use super::subproof::{Derivation, Purpose};
 use crate::constraint::Constraint;
 use crate::error::{Error, Result};
 use crate::formats::Label;
-use crate::formats::veripb::{self, Goal, Order, OrderUse, Rule, Step};
-use crate::front::ledger::Origin;
+use crate::formats::veripb::{self, Image, Order, OrderUse, Rule};
+use crate::front::order::{LoadedOrder, Preorder, roles};
 use crate::front::witness::Witness;
-use crate::pbip::Place;
 
 #[derive(Default)]
 pub struct Orders {
-    defined: HashMap<String, Order>,
-    loaded: Option<Loaded>,
-    /// The open blocks that are being skipped, each with what its end adds.
-    skipping: Vec<Ending>,
-}
-
-struct Loaded {
-    order: OrderUse,
-    definitions: usize,
-    specifications: usize,
-}
-
-enum Ending {
-    Nothing,
-    Skipped,
-    Dominance { body: Constraint, label: Option<Label>, place: Place },
+    defined: HashMap<String, Arc<Preorder>>,
+    pub loaded: Option<Arc<LoadedOrder>>,
 }
 
 impl Orders {
-    pub fn is_skipping(&self) -> bool {
-        !self.skipping.is_empty()
+    pub fn define(&mut self, order: Preorder) {
+        self.defined.insert(order.name.clone(), Arc::new(order));
     }
 
-    pub fn is_loaded(&self) -> bool {
-        self.loaded.is_some()
-    }
-
-    /// How many proof goals the loaded order gives.
-    pub fn definitions(&self) -> usize {
-        self.loaded.as_ref().map_or(0, |loaded| loaded.definitions)
-    }
-
-    /// How many premises a scope starts with.
-    pub fn specifications(&self) -> usize {
-        self.loaded.as_ref().map_or(0, |loaded| loaded.specifications)
-    }
-
-    /// Whether the witness moves a variable of the loaded order.
-    pub fn is_affected_by(&self, witness: &Witness) -> bool {
-        self.loaded.as_ref().is_some_and(|loaded| loaded.order.lits.iter().any(|&lit| witness.image(lit).is_some()))
-    }
-
-    fn get(&self, name: &str) -> Result<&Order> {
+    fn get(&self, name: &str) -> Result<&Arc<Preorder>> {
         self.defined.get(name).ok_or_else(|| Error::invalid(format!("no order is named `{name}`")))
     }
 
+    /// `eord_def`.
     pub fn check_definition(&self, stated: &Order) -> Result<()> {
         let order = self.get(&stated.name)?;
-        let (own, listed) = (specification(order), specification(stated));
-        let specified = own.len() == listed.len() && own.iter().zip(&listed).all(|(a, b)| a.is_none() || a == b);
-        let variables = (&order.left, &order.right, &order.aux) == (&stated.left, &stated.right, &stated.aux);
-        if !(specified && variables && order.definition == stated.definition) {
+        let listed = stated.specification.iter().map(|step| match &step.rule {
+            Rule::Assume(body) => Some(body),
+            _ => None,
+        });
+        let is_specified = listed.eq(order.specification.iter().map(|body| Some(&**body)));
+        if !(is_specified && order.roles == roles(stated) && order.definition == stated.definition) {
             return Err(Error::invalid(format!("the order `{}` is not the one that this step states", order.name)));
         }
         Ok(())
     }
 
+    /// `eord_loaded`.
     pub fn check_loaded(&self, stated: Option<&OrderUse>) -> Result<()> {
-        if self.loaded.as_ref().map(|loaded| &loaded.order) != stated {
+        let loaded = self.loaded.as_ref().map(|loaded| (&loaded.order.name, &loaded.lits));
+        if loaded != stated.map(|stated| (&stated.name, &stated.lits)) {
             return Err(Error::invalid("the loaded order is not the one that this step states"));
         }
         Ok(())
     }
 }
 
-/// The constraints that an order's specification leaves. Those of `pol` lines are `None`.
-fn specification(order: &Order) -> Vec<Option<&Constraint>> {
-    let (mut constraints, mut depth) = (Vec::new(), 0);
-    for Step { rule, .. } in order.specification.iter().flatten() {
-        constraints.extend(addition(rule).filter(|_| depth == 0));
-        depth += usize::from(rule.has_subproof() || matches!(rule, Rule::Goal(_) | Rule::Scope(_)));
-        depth -= usize::from(matches!(rule, Rule::Qed(_) | Rule::EndScope));
-    }
-    constraints
-}
-
-/// Whether a rule that may stand in a subproof adds a constraint, and which if it says so.
-fn addition(rule: &Rule) -> Option<Option<&Constraint>> {
-    match rule {
-        Rule::Pol(_) => Some(None),
-        Rule::Rup { constraint, .. }
-        | Rule::Equals { constraint, add: true, .. }
-        | Rule::Implies { constraint, add: true, .. }
-        | Rule::Assume(constraint)
-        | Rule::Pbc { constraint, .. }
-        | Rule::Red { constraint, .. } => Some(Some(constraint)),
-        _ => None,
-    }
-}
-
 impl Recorder<'_> {
-    pub(super) fn define_order(&mut self, order: Order) -> Result<()> {
-        self.defer();
-        let transitivity = order.transitivity.iter().flat_map(|transitivity| &transitivity.proof);
-        for step in order.specification.iter().chain(&order.reflexivity).flatten().chain(transitivity) {
-            self.refuse_assumption(step)?;
-        }
-        self.orders.defined.insert(order.name.clone(), Order { transitivity: None, reflexivity: None, ..order });
-        Ok(())
-    }
-
     pub(super) fn load_order(&mut self, order: Option<OrderUse>) -> Result<()> {
         self.orders.loaded = None;
-        let Some(order) = order else { return Ok(()) };
-        let defined = self.orders.get(&order.name)?;
-        if defined.left.len() != order.lits.len() {
-            let (name, expected, given) = (&order.name, defined.left.len(), order.lits.len());
+        let Some(OrderUse { name, lits }) = order else { return Ok(()) };
+        let order = self.orders.get(&name)?.clone();
+        if order.arity() != lits.len() {
+            let (expected, given) = (order.arity(), lits.len());
             return Err(Error::invalid(format!("the order `{name}` takes {expected} literals, not {given}")));
+        } else if let Some(lit) = lits.iter().find(|lit| order.is_auxiliary(lit.var())) {
+            let var = self.ledger.names.name(lit.var());
+            return Err(Error::invalid(format!("the order `{name}` cannot compare its own auxiliary variable {var}")));
         }
-        let (definitions, specifications) = (defined.definition.len(), specification(defined).len());
-        self.orders.loaded = Some(Loaded { order, definitions, specifications });
+        // Each comparison gives them new values, as a witness would.
+        self.variables.displace(order.auxiliaries.iter().copied(), self.ledger.now());
+        self.orders.loaded = Some(Arc::new(LoadedOrder::new(order, lits)));
         self.move_all_to_core();
         Ok(())
     }
@@ -138,72 +86,36 @@ impl Recorder<'_> {
         subproof: bool,
         label: Option<Label>,
     ) -> Result<()> {
-        if !self.orders.is_loaded() && self.objective.is_none() {
+        if self.orders.loaded.is_none() && self.objective.is_none() {
             return Err(Error::invalid("`dom` needs a loaded order or an objective"));
         }
         let witness = Witness::new(witness);
-        self.admit(&witness)?;
+        self.admit(&witness);
         self.spare_assumptions(&witness)?;
-        self.defer();
-        let ending = Ending::Dominance { body, label, place: self.place };
-        if subproof {
-            self.begin_skipping(1, ending);
-        } else {
-            self.end_skipping(ending);
+        let derivation = Derivation { body: Arc::new(body), label, to_core: self.to_core };
+        self.open(Purpose::Dominate(derivation), witness, subproof)
+    }
+
+    /// Before the order compares `z` with its image, checks that nothing else speaks of the auxiliary variables.
+    pub(super) fn check_auxiliaries_are_free(&mut self, loaded: &LoadedOrder, witness: &Witness) -> Result<()> {
+        let order = &loaded.order;
+        if !self.checking() || order.auxiliaries.is_empty() {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    /// Skips a goal or a scope that starts with this many premises.
-    pub(super) fn skip_block(&mut self, premises: usize) -> Result<()> {
-        self.defer();
-        self.begin_skipping(premises, Ending::Nothing);
-        Ok(())
-    }
-
-    fn refuse_assumption(&self, step: &Step) -> Result<()> {
-        let Rule::Assume(constraint) = &step.rule else { return Ok(()) };
-        self.check_assumption(constraint, Some("it is part of a proof about an order"))
-            .map_err(|e| e.at_line(step.line))
-    }
-
-    pub(super) fn skip(&mut self, step: Step) -> Result<()> {
-        self.refuse_assumption(&step)?;
-        let definitions = self.orders.definitions();
-        let in_dominance = self.orders.skipping.iter().rev().find(|ending| !matches!(ending, Ending::Nothing));
-        let negates_order = self.orders.is_loaded() && matches!(in_dominance, Some(Ending::Dominance { .. }));
-        match step.rule {
-            Rule::Qed(_) | Rule::EndScope => {
-                self.orders.skipping.pop().into_iter().for_each(|end| self.end_skipping(end))
+        let is_auxiliary = |image| matches!(image, Image::Lit(lit) if order.is_auxiliary(lit.var()));
+        let mentions = self.database.mentioning(&mut self.ledger, order.auxiliaries.iter().copied())?;
+        let culprit = match mentions.first() {
+            Some(&fact) => self.ledger.quote(self.ledger.body(fact)),
+            None if witness.pairs().iter().any(|&(var, image)| loaded.compares(var) && is_auxiliary(image)) => {
+                "the witness".to_owned()
             }
-            Rule::Goal(Goal::Numbered(number)) if negates_order && number as usize == definitions + 1 => {
-                self.begin_skipping(definitions, Ending::Nothing);
-            }
-            Rule::Goal(_) => self.begin_skipping(1, Ending::Nothing),
-            Rule::Scope(_) => self.begin_skipping(self.orders.specifications(), Ending::Nothing),
-            rule if rule.has_subproof() => self.begin_skipping(1, Ending::Skipped),
-            rule if addition(&rule).is_some() => self.numbering.push(None, step.label),
-            _ => {}
-        }
-        Ok(())
+            None => return Ok(()),
+        };
+        Err(auxiliary_in_use(order, &culprit))
     }
+}
 
-    fn begin_skipping(&mut self, premises: usize, ending: Ending) {
-        (0..premises).for_each(|_| self.numbering.push(None, None));
-        self.orders.skipping.push(ending);
-    }
-
-    fn end_skipping(&mut self, ending: Ending) {
-        match ending {
-            Ending::Nothing => {}
-            Ending::Skipped => self.numbering.push(None, None),
-            Ending::Dominance { body, label, place } => {
-                self.place = place;
-                let fact = self.add(body, Origin::Dominance, label);
-                if self.to_core {
-                    self.move_to_core(fact);
-                }
-            }
-        }
-    }
+pub fn auxiliary_in_use(order: &Preorder, culprit: &str) -> Error {
+    Error::invalid(format!("{culprit} has an auxiliary variable of the order `{}`", order.name))
+        .note("those variables must be fresh wherever the order is used")
 }

@@ -52,6 +52,10 @@ impl Assignment {
         Assignment(values)
     }
 
+    fn set(&mut self, lit: Lit) {
+        self.0[lit.var().index()] = Some(!lit.is_negative());
+    }
+
     fn is_true(&self, lit: Lit) -> bool {
         self.0[lit.var().index()] == Some(!lit.is_negative())
     }
@@ -104,7 +108,7 @@ impl Recorder<'_> {
             return Err(Error::invalid(format!("the solution's value is {value}, not {stated}")));
         }
         match &restored {
-            Ok(restored) => self.count(restored),
+            Ok(restored) => self.count(restored.clone()),
             Err(cause) => self.solutions.spurious = Some(format!("line {}: {cause}", self.place.line)),
         }
         match kind {
@@ -123,7 +127,7 @@ impl Recorder<'_> {
             // The database refuses a solution that the proof has since demanded an improvement on.
             Err(_) => self.complete(lits).ok().and_then(|both| both.1.ok()).map_or_else(|| self.restore(given), Ok),
         };
-        self.count(&restored.map_err(Error::invalid)?);
+        self.count(restored.map_err(Error::invalid)?);
         Ok(())
     }
 
@@ -144,7 +148,6 @@ impl Recorder<'_> {
         restored: &Assignment,
         label: Option<Label>,
     ) -> Result<()> {
-        self.findings.enumerates = true;
         let (original, present) = (preserved(&self.formula).iter().copied(), self.variables.preserved.iter().copied());
         self.require_value(logged.unassigned(present.clone()), "preserved")?;
         let projection_changed = !original.clone().eq(present.clone());
@@ -164,6 +167,10 @@ impl Recorder<'_> {
         let fact = if clause == *blocking {
             self.add(blocking, Origin::Implied(Some(input)), label)
         } else {
+            // Repairing a solution keeps its preserved variables, and so could lead into any other clause.
+            if clause.lits().iter().any(|lit| !self.variables.preserved.contains(&lit.var())) {
+                self.detach_derived();
+            }
             self.add(clause, Origin::Excluding { projection_changed }, label)
         };
         self.move_to_core(fact);
@@ -227,21 +234,23 @@ impl Recorder<'_> {
         conflict.is_none().then(|| Assignment::new(variables, engine.trail().lits()))
     }
 
+    /// A solution has to satisfy only the core. The derived set helps to complete it, unless it is in conflict.
     fn complete_by_database(&mut self, lits: &[Lit]) -> Result<Assignment> {
         let negation = Constraint::clause(lits.iter().map(|&lit| !lit));
-        if let Some(conflict) = self.database.refute(&mut self.ledger, &negation)? {
-            let trail = self.database.trail();
+        let trail = if self.database.refute(&mut self.ledger, &negation)?.is_none() {
+            self.database.trail()
+        } else if let Some(conflict) = self.core.refute(&mut self.ledger, &negation)? {
+            let trail = self.core.trail();
             let denied = lits.iter().find(|&&lit| trail.is_false(lit)).map(|&lit| trail.entry(lit).cause);
             let culprit = [conflict].into_iter().chain(denied).find_map(Cause::premise);
-            let cause = culprit.map(|fact| self.ledger.quote(self.ledger.body(fact)));
-            return Err(Error::invalid(format!(
-                "the solution violates {}",
-                cause.as_deref().unwrap_or("a constraint")
-            )));
-        }
-        let assignment = Assignment::new(self.ledger.names.len(), self.database.trail().lits());
+            let cause = culprit.map_or("a constraint".to_owned(), |fact| self.ledger.quote(self.ledger.body(fact)));
+            return Err(Error::invalid(format!("the solution violates {cause}")));
+        } else {
+            self.core.trail()
+        };
+        let assignment = Assignment::new(self.ledger.names.len(), trail.lits());
         if self.checking()
-            && let Some(fact) = self.database.search(&mut self.ledger, |body| !assignment.satisfies(body))?
+            && let Some(fact) = self.core.search(&mut self.ledger, |body| !assignment.satisfies(body))?
         {
             let body = self.ledger.quote(self.ledger.body(fact));
             return Err(Error::invalid(format!("the solution leaves too many variables of {body} open to satisfy it")));
@@ -282,8 +291,15 @@ impl Recorder<'_> {
         self.formula.objective.as_ref().map_or(Int::ZERO, |objective| solution.value(objective))
     }
 
-    fn count(&mut self, solution: &Assignment) {
-        let value = self.value(solution);
+    fn count(&mut self, mut solution: Assignment) {
+        // A solution of a WCNF file costs the weights of the clauses that it violates, however it relaxes them.
+        for &(index, relaxation) in &self.formula.relaxations {
+            solution.set(!relaxation);
+            if !solution.satisfies(&self.formula.constraints[index]) {
+                solution.set(relaxation);
+            }
+        }
+        let value = self.value(&solution);
         if self.solutions.best_value().is_none_or(|best| value < *best) {
             self.solutions.best = Some((value, solution.lits(self.formula.variables.iter().copied()).collect()));
         }

@@ -9,13 +9,14 @@ use std::sync::Arc;
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::Recorder;
-use super::subproof::Purpose;
+use super::subproof::{Derivation, Purpose};
 use crate::constraint::{Constraint, Lit, Objective, Var};
 use crate::error::{Error, Result};
 use crate::formats::veripb::{self, Image, Version};
 use crate::formats::{Formula, Label};
 use crate::front::ledger::{FactId, Origin};
 use crate::front::witness::{Witness, substitute};
+use crate::pbip::Place;
 
 /// What has happened to each variable.
 #[derive(Default)]
@@ -29,18 +30,14 @@ pub struct Variables {
     /// The variables of the assumptions so far.
     pub assumed: FxHashSet<Var>,
     pub preserved: BTreeSet<Var>,
-    /// Whether the formula lists its preserved variables. Otherwise they are all of its own, and a witness
-    /// may move them unless the proof goes on to count solutions.
-    listed: bool,
-    /// The first line whose witness moves a preserved variable.
-    pub unpreserved: Option<u64>,
+    /// The first witness that moves a preserved variable. That is a fault only if the proof goes on to count solutions.
+    pub unpreserved: Option<(Place, Var)>,
 }
 
 impl Variables {
     pub fn adopt(&mut self, formula: &Formula) {
         self.mention(formula.variables.iter().copied());
         self.preserved = preserved(formula).iter().copied().collect();
-        self.listed = formula.preserved.is_some();
     }
 
     pub fn mention(&mut self, vars: impl IntoIterator<Item = Var>) {
@@ -54,6 +51,11 @@ impl Variables {
 
     fn is_fresh(&self, var: Var) -> bool {
         self.mentioned.get(var.index()) != Some(&true)
+    }
+
+    /// Notes that these variables change their values at this time.
+    pub fn displace(&mut self, vars: impl Iterator<Item = Var>, now: FactId) {
+        self.moved.extend(vars.map(|var| (var, now)));
     }
 
     /// Whether a witness has moved any variable of a constraint since the birth of a fact, or else ever.
@@ -77,7 +79,8 @@ pub fn preserved(formula: &Formula) -> &[Var] {
 
 impl Recorder<'_> {
     pub(super) fn pbc(&mut self, constraint: Constraint, subproof: bool, label: Option<Label>) -> Result<()> {
-        self.open(Purpose::Derive { body: Arc::new(constraint), label, to_core: false }, Witness::default(), subproof)
+        let derivation = Derivation { body: Arc::new(constraint), label, to_core: false };
+        self.open(Purpose::Derive(derivation), Witness::default(), subproof)
     }
 
     pub(super) fn red(
@@ -90,8 +93,7 @@ impl Recorder<'_> {
         let witness = Witness::new(witness);
         let to_core = self.to_core && (self.version == Version::V3 || !witness.is_empty());
         if let Some(lit) = witness.only_literal().filter(|_| !subproof && !self.checking())
-            && let Some(premise) =
-                self.converse_implying(&body, lit).map_or_else(|| self.define(&body, lit), |fact| Ok(Some(fact)))?
+            && let Some(premise) = self.converse_implying(&body, lit).or_else(|| self.define(&body, lit))
         {
             let fact = self.add(body, Origin::Implied(Some(premise)), label);
             if to_core {
@@ -99,26 +101,26 @@ impl Recorder<'_> {
             }
             return Ok(());
         }
-        self.admit(&witness)?;
+        self.admit(&witness);
         if self.to_core {
             self.spare_assumptions(&witness)?;
         }
-        self.open(Purpose::Derive { body: Arc::new(body), label, to_core }, witness, subproof)
+        self.open(Purpose::Derive(Derivation { body: Arc::new(body), label, to_core }), witness, subproof)
     }
 
     /// Defines the variable of `lit`, if it is fresh and `lit` alone satisfies the constraint.
-    fn define(&mut self, constraint: &Constraint, lit: Lit) -> Result<Option<FactId>> {
+    fn define(&mut self, constraint: &Constraint, lit: Lit) -> Option<FactId> {
         let satisfies = constraint.terms().any(|term| term.0 == lit && term.1 >= constraint.degree());
         if !satisfies || !self.variables.is_fresh(lit.var()) {
-            return Ok(None);
+            return None;
         }
-        self.admit(&Witness::new(vec![(lit.var(), Image::Constant(!lit.is_negative()))]))?;
+        self.admit(&Witness::new(vec![(lit.var(), Image::Constant(!lit.is_negative()))]));
         let body = Arc::new(substitute(constraint, |other| (other == lit).then_some(Image::Constant(false))));
         let (forward, backward) = (body.guarded(lit), body.negated().guarded(!lit));
         let definition = self.note(Some(Arc::new(forward)), Origin::Definition { lit, body });
         let converse = self.note(Some(Arc::new(backward)), Origin::Converse(definition));
         self.variables.converses.insert(lit.var(), converse);
-        Ok(Some(definition))
+        Some(definition)
     }
 
     /// The converse of the definition of `lit`, if it still holds and implies the constraint.
@@ -128,28 +130,24 @@ impl Recorder<'_> {
         (body.implies(constraint) && !self.variables.is_displaced(body, Some(converse))).then_some(converse)
     }
 
-    /// Checks that a witness leaves the preserved variables alone, and takes note of what it moves.
-    pub(super) fn admit(&mut self, witness: &Witness) -> Result<()> {
+    /// Takes note of what a witness moves.
+    pub(super) fn admit(&mut self, witness: &Witness) {
+        let variables = &mut self.variables;
+        variables.displace(witness.domain(), self.ledger.now());
         for &(var, image) in witness.pairs() {
-            if self.variables.preserved.contains(&var) {
-                if self.variables.listed {
-                    let name = self.ledger.names.name(var);
-                    return Err(Error::invalid(format!("the witness moves the preserved variable {name}")));
-                }
-                self.variables.unpreserved.get_or_insert(self.place.line);
+            if variables.preserved.contains(&var) {
+                variables.unpreserved.get_or_insert((self.place, var));
             }
-            self.variables.moved.insert(var, self.ledger.now());
-            self.variables.mention([var]);
+            variables.mention([var]);
             if let Image::Lit(lit) = image {
-                self.variables.mention([lit.var()]);
+                variables.mention([lit.var()]);
             }
         }
-        Ok(())
     }
 
     /// A step that has goals only for the core set does not show that an assumption survives its witness.
     pub(super) fn spare_assumptions(&self, witness: &Witness) -> Result<()> {
-        let moved = witness.domain().find(|var| self.checking() && self.variables.assumed.contains(var));
+        let moved = witness.domain().find(|var| self.judges_assumptions() && self.variables.assumed.contains(var));
         let Some(name) = moved.map(|var| self.ledger.names.name(var)) else { return Ok(()) };
         Err(Error::unsupported(format!("the witness moves {name}, and an assumption on it has no proof goal here")))
     }
@@ -188,7 +186,6 @@ impl Recorder<'_> {
     }
 
     pub(super) fn preserve(&mut self, var: Var, meaning: Constraint, add: bool, subproof: bool) -> Result<()> {
-        self.findings.enumerates = true;
         let (preserved, names) = (&self.variables.preserved, &self.ledger.names);
         if preserved.contains(&var) == add {
             let state = if add { "preserved already" } else { "not preserved" };
@@ -202,8 +199,7 @@ impl Recorder<'_> {
         self.open(Purpose::Preserve { var, meaning, add }, Witness::default(), subproof)
     }
 
-    pub(super) fn epreserved(&mut self, vars: Vec<Var>) -> Result<()> {
-        self.findings.enumerates = true;
+    pub(super) fn epreserved(&self, vars: Vec<Var>) -> Result<()> {
         if BTreeSet::from_iter(vars) != self.variables.preserved {
             return Err(Error::invalid("the preserved variables are not the ones that this step states"));
         }

@@ -1,19 +1,20 @@
-//! Subproofs and their goals, for every rule that has them.
+//! The blocks of a proof: subproofs, and the goals and scopes inside them.
 //!
 //! A rule with no subproof opens an empty one and closes it at once. What a subproof derives is born just
-//! before the facts inside it die, so the backward pass still sees them on its turn. Goals are told apart by
-//! their constraints alone.
+//! before the facts inside it die, so the backward pass still sees them on its turn.
+//!
+//! Proved goals are told apart by their constraints alone. That is sound because a scope's premises constrain
+//! nothing but the order's auxiliary variables, and a goal may have those only in the scope that it is meant for.
 
 use std::sync::Arc;
 
-use fxhash::FxHashSet;
-
+use super::goals::Wanted;
+use super::order::auxiliary_in_use;
 use super::{Context, Recorder, Repeats};
-use crate::constraint::{Constraint, Int, Lit, Objective, Var};
+use crate::constraint::{Constraint, Int, Objective, Var};
 use crate::error::{Error, Result};
 use crate::formats::Label;
-use crate::formats::veripb::{Goal, Ref};
-use crate::front::database::unproved;
+use crate::formats::veripb::{Goal, Ref, Scope};
 use crate::front::ledger::{FactId, Origin, Redundance};
 use crate::front::witness::Witness;
 use crate::pbip::Place;
@@ -32,26 +33,27 @@ enum Kind {
         goal: Arc<Constraint>,
         hypothesis: Option<FactId>,
     },
-    Scope,
+    /// The goal [`Wanted::Strictness`].
+    Strictness,
+    /// `None` if there is no specification, so that the scope has no premises.
+    Scope(Option<Scope>),
 }
 
-struct Subproof {
-    purpose: Purpose,
-    witness: Witness,
+pub struct Subproof {
+    pub purpose: Purpose,
+    pub witness: Witness,
+    pub hypothesis: Option<FactId>,
+    pub proved: Vec<FactId>,
+    /// Whether [`Wanted::Strictness`] has been proved.
+    pub is_strict: bool,
     place: Place,
-    hypothesis: Option<FactId>,
-    proved: Vec<FactId>,
-    /// Whether a scope with an order's specification has been skipped.
-    skipped: bool,
     was_core_only: bool,
 }
 
 pub enum Purpose {
-    Derive {
-        body: Arc<Constraint>,
-        label: Option<Label>,
-        to_core: bool,
-    },
+    /// `red` or `pbc`.
+    Derive(Derivation),
+    Dominate(Derivation),
     Delete(Arc<Constraint>),
     /// `obju`, with the new objective less the old.
     Update {
@@ -63,32 +65,44 @@ pub enum Purpose {
         meaning: Constraint,
         add: bool,
     },
+    /// An order's transitivity or reflexivity, with its goals.
+    Preorder(Vec<Constraint>),
+}
+
+/// The constraint that a step adds once its subproof has ended.
+pub struct Derivation {
+    pub body: Arc<Constraint>,
+    pub label: Option<Label>,
+    pub to_core: bool,
 }
 
 impl Recorder<'_> {
     /// Starts a step's subproof. If none is `written`, that is the whole step.
     pub(super) fn open(&mut self, purpose: Purpose, witness: Witness, written: bool) -> Result<()> {
-        let negation = match &purpose {
-            Purpose::Derive { body, .. } | Purpose::Delete(body) => Some(Arc::new(body.negated())),
-            Purpose::Update { .. } | Purpose::Preserve { .. } => None,
+        let (negated, from_core) = match &purpose {
+            Purpose::Derive(derivation) | Purpose::Dominate(derivation) => (Some(&derivation.body), false),
+            Purpose::Delete(body) => (Some(body), true),
+            Purpose::Update { .. } | Purpose::Preserve { .. } => (None, true),
+            Purpose::Preorder(_) => (None, false),
         };
+        let negation = negated.map(|body| Arc::new(body.negated()));
         let (start, was_core_only) = (self.ledger.now(), self.core_only);
-        self.core_only |= self.checking() && !matches!(purpose, Purpose::Derive { .. });
-        let (place, hypothesis) = (self.place, negation.as_ref().map(|_| start));
+        self.core_only |= self.checking() && from_core;
+        let (place, hypothesis, proved) = (self.place, negation.as_ref().map(|_| start), Vec::new());
         self.enter(Kind::Subproof(Subproof {
             purpose,
             witness,
-            place,
             hypothesis,
-            proved: Vec::new(),
-            skipped: false,
+            proved,
+            is_strict: false,
+            place,
             was_core_only,
         }));
         if let Some(negation) = negation {
             let hypothesis = self.note(Some(negation), Origin::Hypothesis);
             self.reveal(hypothesis);
             if written {
-                self.numbering.push(Some(hypothesis), None);
+                self.numbering.push(hypothesis, None);
             }
         }
         if written { Ok(()) } else { self.qed(None) }
@@ -99,7 +113,17 @@ impl Recorder<'_> {
         self.blocks.push(Block { start: self.ledger.now(), contradiction: None, kind });
     }
 
-    fn subproof(&mut self) -> (&mut Subproof, &mut Option<FactId>) {
+    /// The innermost subproof.
+    fn subproof(&self) -> &Subproof {
+        let found = self.blocks.iter().rev().find_map(|block| match &block.kind {
+            Kind::Subproof(subproof) => Some(subproof),
+            _ => None,
+        });
+        found.expect("the reader allows goals and scopes only inside a subproof")
+    }
+
+    /// The same, with its contradiction.
+    fn subproof_mut(&mut self) -> (&mut Subproof, &mut Option<FactId>) {
         let found = self.blocks.iter_mut().rev().find_map(|block| match &mut block.kind {
             Kind::Subproof(subproof) => Some((subproof, &mut block.contradiction)),
             _ => None,
@@ -107,50 +131,28 @@ impl Recorder<'_> {
         found.expect("the reader allows goals and scopes only inside a subproof")
     }
 
-    /// The goals `#1`, `#2` and so on. Those of an order are `None`.
-    fn numbered_goals(&self, subproof: &Subproof) -> Vec<Option<Constraint>> {
-        match &subproof.purpose {
-            Purpose::Derive { body, .. } | Purpose::Delete(body) => {
-                let mut goals = vec![None; 1 + self.orders.definitions()];
-                goals[0] = Some(subproof.witness.apply(body));
-                goals.extend(
-                    self.objective.iter().map(|(objective, _)| Some(subproof.witness.objective_goal(objective))),
-                );
-                goals
-            }
-            Purpose::Update { difference, .. } => {
-                vec![Some(difference.at_least(&Int::ZERO)), Some(difference.at_most(&Int::ZERO))]
-            }
-            Purpose::Preserve { var, meaning, .. } => {
-                let lit = Lit::new(*var, false);
-                vec![Some(meaning.guarded(!lit)), Some(meaning.negated().guarded(lit))]
-            }
-        }
-    }
-
     pub(super) fn goal(&mut self, goal: Goal) -> Result<()> {
-        let goal = match goal {
+        let wanted = match goal {
             Goal::Constraint(which) => {
-                let fact = self.premise(which)?;
+                // Proving it for a derived constraint is harmless, also where only the core has goals.
+                let fact = self.live(which)?;
                 let body = self.ledger.evaluate(fact)?.clone();
-                self.subproof().0.witness.apply(&body)
+                Wanted::Constraint(self.subproof().witness.apply(&body))
             }
-            Goal::Numbered(number) => {
-                let goals = self.blocks.iter().rev().find_map(|block| match &block.kind {
-                    Kind::Subproof(subproof) => Some(self.numbered_goals(subproof)),
-                    _ => None,
-                });
-                match goals.into_iter().flatten().nth((number as usize).wrapping_sub(1)) {
-                    Some(Some(goal)) => goal,
-                    Some(None) => return self.skip_block(1),
-                    None => return Err(Error::invalid(format!("this step has no proof goal #{number}"))),
-                }
-            }
+            Goal::Numbered(number) => self.numbered_goal(self.subproof(), number)?,
         };
-        let (goal, negation) = (Arc::new(goal.clone()), goal.negated());
-        if let Some(outer) = self.subproof().0.hypothesis.filter(|&outer| **self.ledger.body(outer) == negation) {
+        self.check_scope(&wanted)?;
+        let (Wanted::Constraint(goal) | Wanted::Descent(goal)) = wanted else {
+            let ascent =
+                self.orders.loaded.iter().flat_map(|loaded| loaded.definition(Scope::Geq, &self.subproof().witness));
+            let ascent = ascent.collect();
+            self.enter_with(Kind::Strictness, ascent);
+            return Ok(());
+        };
+        let (negation, goal) = (goal.negated(), Arc::new(goal));
+        if let Some(outer) = self.subproof().hypothesis.filter(|&outer| **self.ledger.body(outer) == negation) {
             self.enter(Kind::Goal { goal, hypothesis: None });
-            self.numbering.push(Some(outer), None);
+            self.numbering.push(outer, None);
         } else {
             self.enter(Kind::Goal { goal, hypothesis: Some(self.ledger.now()) });
             self.add(negation, Origin::Hypothesis, None);
@@ -158,15 +160,40 @@ impl Recorder<'_> {
         Ok(())
     }
 
-    pub(super) fn scope(&mut self) -> Result<()> {
-        match self.orders.specifications() {
-            0 => self.enter(Kind::Scope),
-            premises => {
-                self.subproof().0.skipped = true;
-                self.skip_block(premises)?;
-            }
+    /// Checks that a goal may use the premises of the scope that it stands in, if it stands in one.
+    fn check_scope(&self, wanted: &Wanted) -> Result<()> {
+        let (Some(Block { kind: Kind::Scope(Some(scope)), .. }), Some(loaded)) =
+            (self.blocks.last(), &self.orders.loaded)
+        else {
+            return Ok(());
+        };
+        let is_free = |goal: &Constraint| !goal.lits().iter().any(|lit| loaded.order.is_auxiliary(lit.var()));
+        match (wanted, scope) {
+            (Wanted::Descent(_), Scope::Leq) | (Wanted::Strictness, Scope::Geq) => Ok(()),
+            (Wanted::Constraint(goal) | Wanted::Descent(goal), _) if is_free(goal) => Ok(()),
+            (Wanted::Constraint(goal), _) => Err(auxiliary_in_use(&loaded.order, &self.ledger.quote(goal))),
+            (Wanted::Descent(_), _) => Err(Error::invalid("a goal of the order cannot be proved in `scope geq`")),
+            (Wanted::Strictness, _) => Err(Error::invalid("the negated order cannot be refuted in `scope leq`")),
         }
+    }
+
+    pub(super) fn scope(&mut self, scope: Scope) -> Result<()> {
+        let Some(loaded) = self.orders.loaded.clone().filter(|loaded| !loaded.order.specification.is_empty()) else {
+            self.enter(Kind::Scope(None));
+            return Ok(());
+        };
+        let witness = self.subproof().witness.clone();
+        self.check_auxiliaries_are_free(&loaded, &witness)?;
+        self.enter_with(Kind::Scope(Some(scope)), loaded.specification(scope, &witness));
         Ok(())
+    }
+
+    /// Opens a block that starts with constraints of the order.
+    fn enter_with(&mut self, kind: Kind, premises: Vec<Constraint>) {
+        self.enter(kind);
+        for premise in premises {
+            self.add(premise, Origin::Order, None);
+        }
     }
 
     /// The rule `c`.
@@ -195,38 +222,39 @@ impl Recorder<'_> {
     pub(super) fn qed(&mut self, hint: Option<Ref>) -> Result<()> {
         let Block { start, mut contradiction, kind } = self.blocks.pop().expect("the reader matches blocks");
         self.repeats = Repeats::default();
-        if hint.is_some() || contradiction.is_none() && matches!(kind, Kind::Goal { .. }) {
+        if hint.is_some() || contradiction.is_none() && matches!(kind, Kind::Goal { .. } | Kind::Strictness) {
             contradiction = Some(self.find_contradiction(hint)?);
         }
-        let end = self.ledger.now();
-        let result = match (kind, contradiction) {
-            (Kind::Subproof(subproof), _) => self.close(subproof, contradiction),
+        let (end, mut result) = (self.ledger.now(), Ok(()));
+        match (kind, contradiction) {
+            (Kind::Subproof(subproof), _) => result = self.close(subproof, contradiction),
             (Kind::Goal { goal, hypothesis: Some(hypothesis) }, Some(contradiction)) => {
                 let fact = self.note(Some(goal), Origin::Refuted { hypothesis, contradiction });
-                self.subproof().0.proved.push(fact);
-                Ok(())
+                self.subproof_mut().0.proved.push(fact);
             }
-            (Kind::Goal { .. }, _) => {
-                *self.subproof().1 = contradiction;
-                Ok(())
-            }
-            (Kind::Scope, _) => Ok(()),
-        };
-        (start.index()..end.index()).for_each(|index| self.kill(FactId::new(index)));
+            (Kind::Goal { .. }, _) => *self.subproof_mut().1 = contradiction,
+            (Kind::Strictness, _) => self.subproof_mut().0.is_strict = true,
+            (Kind::Scope(_), _) => {}
+        }
+        self.kill_range(start..end);
         result
     }
 
     fn close(&mut self, subproof: Subproof, contradiction: Option<FactId>) -> Result<()> {
         let checked = if self.checking() && contradiction.is_none() { self.check_goals(&subproof) } else { Ok(()) };
-        let Subproof { purpose, witness, place, hypothesis, proved, skipped, was_core_only } = subproof;
+        let Subproof { purpose, witness, place, hypothesis, proved, was_core_only, .. } = subproof;
         self.core_only = was_core_only;
         self.place = place;
         checked.map_err(|error| error.at_line(place.line))?;
+        let is_dominance = matches!(purpose, Purpose::Dominate(_));
         match (purpose, hypothesis) {
-            (Purpose::Derive { body, label, to_core }, Some(hypothesis)) => {
+            (Purpose::Derive(derivation) | Purpose::Dominate(derivation), Some(hypothesis)) => {
+                let Derivation { body, label, to_core } = derivation;
+                let step = || Arc::new(Redundance { hypothesis, witness, proved, to_core });
                 let origin = match contradiction {
                     Some(contradiction) => Origin::Refuted { hypothesis, contradiction },
-                    None => Origin::Redundant(Arc::new(Redundance { hypothesis, witness, proved, to_core, skipped })),
+                    None if is_dominance => Origin::Dominant { step: step(), order: self.orders.loaded.clone() },
+                    None => Origin::Redundant(step()),
                 };
                 let fact = self.add(body, origin, label);
                 if to_core {
@@ -240,31 +268,7 @@ impl Recorder<'_> {
                 self.set_objective(objective, Some(no_larger));
             }
             (Purpose::Preserve { var, add, .. }, _) => self.variables.set_preserved(var, add),
-            (Purpose::Derive { .. } | Purpose::Delete(_), _) => {}
-        }
-        Ok(())
-    }
-
-    /// Proves the goals that the subproof has left.
-    fn check_goals(&mut self, subproof: &Subproof) -> Result<()> {
-        let (numbered, witness) = (self.numbered_goals(subproof), &subproof.witness);
-        if subproof.skipped || self.orders.is_affected_by(witness) {
-            self.defer();
-        }
-        let core_suffices = self.to_core;
-        let (premises, ledger) = self.premises();
-        if subproof.skipped || premises.refute(ledger, &Constraint::clause([]))?.is_some() {
-            return Ok(());
-        }
-        let mut older = if witness.is_empty() { Vec::new() } else { premises.mentioning(ledger, witness.domain())? };
-        older.retain(|&fact| !ledger[fact].scoped && (!core_suffices || ledger[fact].core_since.is_some()));
-        let images: Vec<_> = older.into_iter().map(|fact| (witness.apply(ledger.body(fact)), Some(fact))).collect();
-        let proved: FxHashSet<_> = subproof.proved.iter().map(|&fact| ledger.body(fact).clone()).collect();
-        for (goal, of) in numbered.into_iter().flatten().map(|goal| (goal, None)).chain(images) {
-            let likely: Vec<_> = of.into_iter().chain(subproof.hypothesis).collect();
-            if !proved.contains(&goal) && premises.prove(ledger, &goal, &likely)?.is_none() {
-                return Err(unproved(ledger, &goal));
-            }
+            (Purpose::Derive(_) | Purpose::Dominate(_) | Purpose::Delete(_) | Purpose::Preorder(_), _) => {}
         }
         Ok(())
     }

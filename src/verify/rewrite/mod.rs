@@ -14,8 +14,9 @@ use fxhash::FxHashSet;
 
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
 use crate::error::Error;
+use crate::formats::lexer::NAME_BYTES;
 use crate::formats::veripb::{Conclusion, ProofReader, Ref, Rule, Step, Version};
-use crate::formats::{Formula, Input, read_formula};
+use crate::formats::{Formula, Input, WcnfConvention, read_formula};
 use crate::limits::Limits;
 
 /// Why there is no rewrite.
@@ -44,11 +45,12 @@ pub fn files(
     formula: (&Input, &Path),
     proof: (&Input, &Path),
     output: Option<(&Input, &Path)>,
+    convention: Option<WcnfConvention>,
     limits: &Limits,
 ) -> Result {
     let mut names = Names::default();
     let mut rewrite_formula = |(input, path): (&Input, &Path)| -> Result<Formula> {
-        let formula = read_formula(input, &mut names, limits)?;
+        let formula = read_formula(input, convention, &mut names, limits)?;
         write_formula(&formula, &names, path)?;
         Ok(formula)
     };
@@ -60,6 +62,7 @@ pub fn files(
         formula: &formula,
         version: reader.version(),
         has_output: output.is_some(),
+        is_concluded: false,
         spare: names.fresh(),
         names,
         text: b"pseudo-Boolean proof version 3.0\n".to_vec(),
@@ -77,6 +80,12 @@ pub fn files(
             out.write_all(&rewriter.text)?;
             rewriter.text.clear();
         }
+    }
+    let is_readable = |index| {
+        rewriter.names.name(Var::new(index)).to_string().bytes().skip(1).all(|byte| NAME_BYTES[usize::from(byte)])
+    };
+    if !(0..rewriter.names.len()).all(is_readable) {
+        return Err(Stop::Unknown("names with such punctuation"));
     }
     rewriter.finish()?;
     Ok(out.write_all(&rewriter.text)?)
@@ -102,6 +111,7 @@ struct Rewriter<'a> {
     version: Version,
     /// Whether an output formula is given.
     has_output: bool,
+    is_concluded: bool,
     names: Names,
     /// A variable that the files do not mention.
     spare: Var,
@@ -195,7 +205,7 @@ impl Rewriter<'_> {
 
     /// Gives a 1.x proof that ends in `c` the conclusion that it implies. Its `c` has been checked either way.
     fn finish(&mut self) -> Result {
-        if self.version == Version::V1 {
+        if !self.is_concluded {
             let conclusion = match (self.contradiction, &self.best) {
                 (None, _) | (_, Best::Unknown) => Conclusion::None,
                 (hint, Best::NoSolution) => Conclusion::Unsat(hint),
@@ -212,6 +222,7 @@ impl Rewriter<'_> {
     }
 
     fn conclusion(&mut self, conclusion: &Conclusion) -> Result {
+        self.is_concluded = true;
         let has_objective = self.formula.objective.is_some();
         let bound = |bound: &Option<Int>| bound.as_ref().map_or("INF".to_owned(), Int::to_string);
         match conclusion {

@@ -11,21 +11,19 @@ impl Rewriter<'_> {
         // An order's proofs number their constraints afresh.
         let shift = self.shift.replace(0);
         self.order_head("def_order", order)?;
-        if let Some(steps) = &order.specification {
-            self.block("spec ", steps, "end; ")?;
+        if !order.specification.is_empty() {
+            self.block("spec ", &order.specification, "end; ")?;
         }
         self.constraints("def", &order.definition)?;
-        if let Some(transitivity) = &order.transitivity {
-            self.put("transitivity vars ");
-            self.declare("fresh_right", &transitivity.fresh_right)?;
-            if !order.aux.is_empty() {
-                self.declare("fresh_aux_1", &transitivity.fresh_aux[0])?;
-                self.declare("fresh_aux_2", &transitivity.fresh_aux[1])?;
-            }
-            self.block("end; proof ", &transitivity.proof, "qed; end; ")?;
+        self.put("transitivity vars ");
+        self.declare("fresh_right", &order.transitivity.fresh_right)?;
+        if !order.aux.is_empty() {
+            self.declare("fresh_aux_1", &order.transitivity.fresh_aux[0])?;
+            self.declare("fresh_aux_2", &order.transitivity.fresh_aux[1])?;
         }
-        if let Some(steps) = &order.reflexivity {
-            self.block("reflexivity proof ", steps, "qed; end; ")?;
+        self.block("end; proof ", &order.transitivity.proof, "qed; end; ")?;
+        if !order.reflexivity.is_empty() {
+            self.block("reflexivity proof ", &order.reflexivity, "qed; end; ")?;
         }
         self.put("end");
         self.shift = shift;
@@ -34,11 +32,11 @@ impl Rewriter<'_> {
 
     pub(super) fn expected_order(&mut self, order: &Order) -> Result {
         self.order_head("eord_def", order)?;
-        if let Some(steps) = &order.specification {
+        if !order.specification.is_empty() {
             let stated = |step| {
                 if let &Step { rule: Rule::Assume(ref constraint), .. } = step { Some(constraint) } else { None }
             };
-            self.constraints("spec", steps.iter().filter_map(stated))?;
+            self.constraints("spec", order.specification.iter().filter_map(stated))?;
         }
         self.constraints("def", &order.definition)?;
         self.put("end");

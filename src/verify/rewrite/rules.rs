@@ -139,6 +139,7 @@ impl Rewriter<'_> {
                 Op::MirVariables(n) => write!(self.text, " {} m", pol.number(n))?,
                 Op::Saturate => self.put(" s"),
                 Op::Weaken(var) => write!(self.text, " {} w", self.names.name(var))?,
+                Op::WeakenBy(..) => return Err(Stop::Unknown("partial weakening")),
             }
         }
         Ok(())
@@ -170,9 +171,6 @@ impl Rewriter<'_> {
     fn witness(&mut self, witness: &Witness) -> Result {
         self.put(" :");
         for &(var, image) in witness {
-            if self.formula.preserved.as_ref().is_some_and(|preserved| preserved.binary_search(&var).is_ok()) {
-                return Err(Stop::Unknown("preserved variables"));
-            }
             self.literals([Lit::new(var, false)])?;
             match image {
                 Image::Constant(value) => self.put(if value { " 1" } else { " 0" }),

@@ -1,0 +1,77 @@
+//! Why the back end stops, and whose fault that is.
+//!
+//! The proof is called invalid only if it came from outside as PBIP and one of its steps does not follow. Anything
+//! else that should not happen is a defect of ours, which leaves open whether the proof is valid.
+
+use crate::pbip::Place;
+use crate::{Class, Error};
+
+/// What is known of a proof's steps before they are translated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Warrant {
+    /// The front end has proved each.
+    Proved,
+    /// They were read from a PBIP file.
+    Claimed,
+}
+
+impl Warrant {
+    pub(super) fn blame(self, error: Error) -> Error {
+        if self == Warrant::Proved && error.class() == Class::Invalid { error.into_defect() } else { error }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Failure {
+    Prover(bdd::Error),
+    /// An invariant of the back end does not hold.
+    Broken(&'static str),
+}
+
+impl From<bdd::Error> for Failure {
+    fn from(error: bdd::Error) -> Failure {
+        Failure::Prover(error)
+    }
+}
+
+pub fn explain(failure: impl Into<Failure>, place: Place) -> Error {
+    use bdd::Error::{NotImplied, OutOfNumbers, Stopped, TooManyNodes};
+    match failure.into() {
+        Failure::Prover(NotImplied) => Error::invalid("the constraint does not follow from the antecedents given"),
+        Failure::Prover(TooManyNodes) => Error::limit("this step needs more BDD nodes than --max-nodes allows"),
+        Failure::Prover(error @ (OutOfNumbers | Stopped)) => Error::unsupported(error),
+        Failure::Broken(what) => Error::unsupported(what).into_defect(),
+    }
+    .at_place(place.file, place.line)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::back::{Edition, Job, Standing};
+    use crate::{Input, Limits, pbip};
+
+    use super::*;
+
+    fn translated(text: &str, warrant: Warrant, damage: impl FnOnce(&mut Job)) -> crate::Result<()> {
+        let proof = pbip::read(&Input::from_bytes("p", text), None, &Limits::default())?;
+        let mut job = Job::new(proof, warrant, None, &Limits::default(), Edition::LATEST)?;
+        damage(&mut job);
+        job.translate(0, &mut |_| Ok(()))
+    }
+
+    #[test]
+    fn only_a_claimed_step_that_does_not_follow_is_invalid() {
+        let text = "i 1 x1 1 x2 >= 1 ;\ni 1 ~x1 >= 1 ;\na >= 1 ; 1 2\n";
+        assert_eq!(translated(text, Warrant::Claimed, |_| ()).unwrap_err().class(), Class::Invalid);
+        assert_eq!(translated(text, Warrant::Proved, |_| ()).unwrap_err().class(), Class::Unsupported);
+    }
+
+    #[test]
+    fn a_missing_constraint_is_a_defect() {
+        let text = "i 1 x1 >= 1 ;\ni 1 ~x1 >= 1 ;\na >= 1 ; 1 2\n";
+        assert!(translated(text, Warrant::Claimed, |_| ()).is_ok());
+        let lose_input = |job: &mut Job| (job.standing[0], job.owners[0]) = (Standing::Local, job.owners[2]);
+        let error = translated(text, Warrant::Claimed, lose_input).unwrap_err();
+        assert!(error.class() == Class::Unsupported && error.message().contains("has not been proved"), "{error}");
+    }
+}

@@ -1,0 +1,159 @@
+//! The rule `def_order`: checks that a definition gives a preorder.
+//!
+//! `dom` is sound because no chain of strict descents goes on for ever, and `red` because its witness goes no
+//! higher. The first needs transitivity and the second reflexivity. Those two proofs and the specification are each
+//! read by a recorder of their own, which knows nothing of the formula and numbers its constraints from 1.
+//!
+//! | part | premises, in order | goals |
+//! |---|---|---|
+//! | specification | none | none; what it derives is `S` |
+//! | transitivity | `S(u,v,a)`, `S(v,w,b)`, `S(u,w,c)`, `O(u,v,a)`, `O(v,w,b)` | `O(u,w,c)` |
+//! | reflexivity | `S(u,u,a)` | `O(u,u,a)` |
+//!
+//! The proofs hold for all assignments only if `u`, `v`, `w`, `a`, `b` and `c` share no variable.
+
+use std::mem::take;
+
+use fxhash::FxHashSet;
+
+use super::subproof::Purpose;
+use super::{Context, Mode, Numbering, Recorder};
+use crate::constraint::{Constraint, Lit, Var};
+use crate::error::{Error, Result};
+use crate::formats::veripb::{Image, Order, Rule, Step, Transitivity};
+use crate::front::Options;
+use crate::front::ledger::Origin;
+use crate::front::order::{Preorder, Role, roles};
+use crate::front::witness::Witness;
+
+/// What stands for the left, the right and the auxiliary variables.
+type Arguments<'a> = [&'a [Var]; 3];
+
+impl Recorder<'_> {
+    pub(super) fn define_order(&mut self, written: Order) -> Result<()> {
+        self.check_declarations(&written)?;
+        self.check_steps(&written)?;
+        let roles = roles(&written);
+        let Order { name, left: u, right: v, aux: a, specification, definition, transitivity, reflexivity } = written;
+        let Transitivity { fresh_right: w, fresh_aux: [b, c], proof: transitivity } = transitivity;
+        let part = |part: &'static str| {
+            let note = format!("in the {part} of the order `{name}`");
+            move |error: Error| error.note(note)
+        };
+
+        let mut labels = Default::default();
+        let specification = self.apart(&mut labels, |inner| {
+            inner.run(specification)?;
+            Ok(inner.database.facts().iter().map(|&fact| inner.ledger.body(fact).clone()).collect())
+        });
+        let specification = specification.map_err(part("specification"))?;
+        let order = Preorder { name: name.clone(), roles, auxiliaries: a.clone(), specification, definition };
+        self.check_closed(&order)?;
+
+        let (uva, vwb, uwc, uua): (Arguments, Arguments, Arguments, Arguments) =
+            ([&u, &v, &a], [&v, &w, &b], [&u, &w, &c], [&u, &u, &a]);
+        let specified = |arguments| instances(&order, order.specification.iter().map(|body| &**body), arguments);
+        let defined = |arguments| instances(&order, &order.definition, arguments);
+        let premises = [specified(uva), specified(vwb), specified(uwc), defined(uva), defined(vwb)].concat();
+        self.apart(&mut labels, |inner| inner.derive_goals(premises, transitivity, defined(uwc)))
+            .map_err(part("transitivity"))?;
+        self.apart(&mut labels, |inner| inner.derive_goals(specified(uua), reflexivity, defined(uua)))
+            .map_err(part("reflexivity"))?;
+        self.orders.define(order);
+        Ok(())
+    }
+
+    /// The lists of variables match in length, and no variable is declared twice.
+    fn check_declarations(&self, order: &Order) -> Result<()> {
+        let Transitivity { fresh_right, fresh_aux: [first, second], .. } = &order.transitivity;
+        for (name, list, model_name, model) in [
+            ("right", &order.right, "left", &order.left),
+            ("fresh_right", fresh_right, "right", &order.right),
+            ("fresh_aux_1", first, "aux", &order.aux),
+            ("fresh_aux_2", second, "aux", &order.aux),
+        ] {
+            if list.len() != model.len() {
+                let (length, wanted) = (list.len(), model.len());
+                return Err(Error::invalid(format!(
+                    "`{name}` has {length} variables, but `{model_name}` has {wanted}"
+                )));
+            }
+        }
+        let mut seen = FxHashSet::default();
+        let mut declared = [&order.left, &order.right, &order.aux, fresh_right, first, second].into_iter().flatten();
+        match declared.find(|&&var| !seen.insert(var)) {
+            Some(&var) => Err(Error::invalid(format!("the order declares {} twice", self.ledger.names.name(var)))),
+            None => Ok(()),
+        }
+    }
+
+    /// No step is an assumption, and no witness moves anything but auxiliary variables.
+    fn check_steps(&self, order: &Order) -> Result<()> {
+        let auxiliaries: FxHashSet<_> = order.aux.iter().collect();
+        for step in order.specification.iter().chain(&order.transitivity.proof).chain(&order.reflexivity) {
+            let checked = match &step.rule {
+                Rule::Assume(body) => self.check_assumption(body, Some("it is part of a proof about an order")),
+                Rule::Red { witness, .. } => match witness.iter().find(|pair| !auxiliaries.contains(&pair.0)) {
+                    Some(&(var, _)) => Err(Error::invalid(format!(
+                        "the witness moves {}, and a specification may move only auxiliary variables",
+                        self.ledger.names.name(var)
+                    ))),
+                    None => Ok(()),
+                },
+                _ => Ok(()),
+            };
+            checked.map_err(|error| error.at_line(step.line))?;
+        }
+        Ok(())
+    }
+
+    /// The order's constraints mention only its own variables.
+    fn check_closed(&self, order: &Preorder) -> Result<()> {
+        let bodies = order.specification.iter().map(|body| &**body).chain(&order.definition);
+        let Some(lit) = bodies.flat_map(Constraint::lits).find(|lit| !order.roles.contains_key(&lit.var())) else {
+            return Ok(());
+        };
+        let (order, name) = (&order.name, self.ledger.names.name(lit.var()));
+        Err(Error::invalid(format!("the order `{order}` uses {name}, which is not in `left`, `right` or `aux`")))
+    }
+
+    /// Lets `work` use a recorder that starts empty and proves every step. The `labels` go from one to the next.
+    fn apart<T>(&mut self, labels: &mut Numbering, work: impl FnOnce(&mut Recorder) -> Result<T>) -> Result<T> {
+        // `check_steps` has judged the assumptions.
+        let options = Options { is_review: true, ..self.options.clone() };
+        let mut inner = Recorder::new(Mode::Check, &options);
+        (inner.version, inner.place) = (self.version, self.place);
+        (inner.ledger.names, inner.numbering) = (take(&mut self.ledger.names), take(labels).restarted());
+        let result = work(&mut inner);
+        self.numbering.adopt_unknown_label(&mut inner.numbering);
+        (self.ledger.names, *labels) = (inner.ledger.names, inner.numbering);
+        result
+    }
+
+    fn run(&mut self, steps: Vec<Step>) -> Result<()> {
+        let context = Context { inherited: None, output: None, convention: None, last: false };
+        steps.into_iter().try_for_each(|step| self.step(step, &context))
+    }
+
+    fn derive_goals(&mut self, premises: Vec<Constraint>, proof: Vec<Step>, goals: Vec<Constraint>) -> Result<()> {
+        for premise in premises {
+            self.add(premise, Origin::Hypothesis, None);
+        }
+        self.open(Purpose::Preorder(goals), Witness::default(), true)?;
+        self.run(proof)?;
+        self.qed(None)
+    }
+}
+
+fn instances<'a>(
+    order: &Preorder,
+    bodies: impl IntoIterator<Item = &'a Constraint>,
+    [left, right, auxiliaries]: Arguments,
+) -> Vec<Constraint> {
+    let argument = |role| match role {
+        Role::Left(at) => left[at],
+        Role::Right(at) => right[at],
+        Role::Auxiliary(at) => auxiliaries[at],
+    };
+    bodies.into_iter().map(|body| order.instance(body, |role| Image::Lit(Lit::new(argument(role), false)))).collect()
+}
