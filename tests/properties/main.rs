@@ -54,7 +54,10 @@ fn is_documented_refusal(error: &Error) -> bool {
 
 /// Judges a proof by what its prover knows of it, and says whether it is accepted.
 fn judge_written(problem: &Problem, Written { text, soundness }: &Written, options: &Options) -> bool {
-    let checked = judge(problem, text, options);
+    // A step that is false in one WCNF convention may be true in another.
+    let mut options = options.clone();
+    options.wcnf = problem.maxsat.as_ref().map(|maxsat| maxsat.tool).filter(|_| *soundness == Soundness::Unsound);
+    let checked = judge(problem, text, &options);
     let is_right = match &checked {
         Ok(_) => *soundness != Soundness::Unsound,
         Err(error) => *soundness != Soundness::Sound && error.class() == Class::Invalid,

@@ -4,6 +4,7 @@ use std::fmt;
 
 use fastrand::Rng;
 use num_bigint::BigInt;
+use pb2lrat::WcnfConvention as Tool;
 
 use crate::model::{Lit, Row};
 
@@ -11,18 +12,10 @@ use crate::model::{Lit, Row};
 const DECLARED: usize = 3;
 const HARD: i8 = 9;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Tool {
-    Veripb,
-    Maxpre,
-    Qmaxsat,
-    Roundingsat,
-}
-
 #[derive(Clone)]
 pub struct Maxsat {
     clauses: Vec<(i8, Vec<Lit>)>,
-    tool: Tool,
+    pub tool: Tool,
 }
 
 pub struct Encoding {
