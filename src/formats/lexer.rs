@@ -371,7 +371,7 @@ impl Lexer {
     /// Where a name ends that has punctuation at `end`.
     ///
     /// Modelling tools write names such as `at[1,2]`, `x.y'` and `is(a>=3)`. So a name goes on over any mark that
-    /// means nothing in these formats, and over anything at all inside brackets that close.
+    /// nobody would mean as an operator, and over anything at all inside brackets that close.
     #[cold]
     fn punctuated_word_end(&self, mut end: usize) -> usize {
         let nesting = |byte: u8| i64::from(b"[{(".contains(&byte)) - i64::from(b"]})".contains(&byte));
@@ -382,7 +382,7 @@ impl Lexer {
             && byte != b';'
         {
             let is_plain = NAME_BYTES[usize::from(byte)]
-                || b".'!?&|/()".contains(&byte)
+                || b".'?()".contains(&byte)
                 || byte == b',' && !self.commas_separate && NAME_BYTES[usize::from(self.byte(at + 1))];
             if !is_plain && depth <= 0 {
                 break;

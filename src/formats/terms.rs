@@ -51,7 +51,7 @@ pub fn variable(lexer: &mut Lexer, names: &mut Names) -> Result<Var> {
 
 pub fn variables(lexer: &mut Lexer, names: &mut Names) -> Result<Vec<Var>> {
     let mut vars = Vec::new();
-    while at_literal(lexer) {
+    while at_literal(lexer) && !lexer.precedes_colon() {
         vars.push(variable(lexer, names)?);
     }
     Ok(vars)
@@ -82,11 +82,13 @@ impl Sum {
                 (_, Token::Number) => lexer.integer("a coefficient")?,
                 (_, Token::Symbol(sign @ (b'+' | b'-'))) => {
                     lexer.advance()?;
-                    let size = if starts_literal(lexer) { Int::ONE } else { lexer.integer("a coefficient")? };
+                    let size = if starts_literal(lexer) { implicit(lexer)? } else { lexer.integer("a coefficient")? };
                     if sign == b'-' { -size } else { size }
                 }
                 (_, Token::Word | Token::NegatedWord) if lexer.starts_line() => return Ok(self),
-                (_, Token::Word | Token::NegatedWord) if self.terms.is_empty() && !lexer.is_word("begin") => Int::ONE,
+                (_, Token::Word | Token::NegatedWord) if self.terms.is_empty() && !lexer.is_word("begin") => {
+                    implicit(lexer)?
+                }
                 (_, Token::Word | Token::NegatedWord | Token::Symbol(b'*')) if !self.terms.is_empty() => {
                     return Err(lexer
                         .error(format!("`{}` follows a literal: non-linear terms are not supported", lexer.excerpt()))
@@ -111,6 +113,18 @@ impl Sum {
     pub fn into_objective(self) -> Objective {
         Objective::new(self.terms, self.constant.unwrap_or_default())
     }
+}
+
+/// The coefficient of a literal that is written without one.
+fn implicit(lexer: &Lexer) -> Result<Int> {
+    if may_be_difference(lexer) { Err(lexer.error(AMBIGUOUS)) } else { Ok(Int::ONE) }
+}
+
+const AMBIGUOUS: &str = "a name with `-` and no coefficient could be a difference; write the coefficients";
+
+/// Whether the token is like `x1-x2`, which is one name to VeriPB and two terms to whoever omits coefficients.
+fn may_be_difference(lexer: &Lexer) -> bool {
+    lexer.text().iter().take_while(|byte| !b"[{(".contains(byte)).any(|&byte| byte == b'-')
 }
 
 fn starts_literal(lexer: &Lexer) -> bool {
@@ -147,6 +161,7 @@ pub fn at_comparison(lexer: &Lexer) -> bool {
 impl Relation {
     /// `first` is the first coefficient, if the caller has read it already.
     pub fn read(lexer: &mut Lexer, names: &mut Names, first: Option<Int>) -> Result<Relation> {
+        let is_ambiguous = first.is_none() && at_literal(lexer) && may_be_difference(lexer);
         let mut conditions = if first.is_none() { literals(lexer, names)? } else { Vec::new() };
         let (mut sum, mut arrow) = (Sum::default(), Token::Implies);
         match (&conditions[..], lexer.token()) {
@@ -156,6 +171,9 @@ impl Relation {
                 lexer.advance()?;
             }
             ([_], _) if at_comparison(lexer) || matches!(lexer.text(), [b'+' | b'-', ..]) => {
+                if is_ambiguous {
+                    return Err(lexer.behind(Error::syntax(AMBIGUOUS)));
+                }
                 sum.terms.extend(conditions.pop().map(|lit| (lit, Int::ONE)));
             }
             _ => {

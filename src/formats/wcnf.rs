@@ -93,15 +93,18 @@ pub fn read(
     limits: &Limits,
     convention: Option<WcnfConvention>,
 ) -> Result<Formula> {
-    let (variables, mut clauses) = read_clauses(lexer, limits, convention.is_some())?;
-    let (choices, written) = (convention.unwrap_or(WcnfConvention::Veripb).choices(), clauses.len());
-    if choices.weightless != Weightless::Kept {
-        clauses.retain(|clause| !clause.weight.as_ref().is_some_and(Int::is_zero));
-    }
-    let padding = if choices.weightless == Weightless::Counted { written - clauses.len() } else { 0 };
+    let (variables, clauses) = read_clauses(lexer, limits, convention.is_some())?;
+    let choices = convention.unwrap_or(WcnfConvention::Veripb).choices();
     let (mut formula, mut costs, mut constant) = (Formula::default(), Vec::new(), Int::ZERO);
-    for (Clause { weight, lits }, number) in clauses.into_iter().zip(1u64..) {
+    let (mut number, mut padding) = (0u64, 0);
+    for Clause { weight, lits } in clauses {
+        // The variables of a dropped clause are the file's all the same, and count in an enumeration.
         let mut lits = intern(&lits, names, &mut formula);
+        if choices.weightless != Weightless::Kept && weight.as_ref().is_some_and(Int::is_zero) {
+            padding += usize::from(choices.weightless == Weightless::Counted);
+            continue;
+        }
+        number += 1;
         let is_unit = match choices.unit {
             Unit::AsWritten => lits.len() == 1,
             Unit::WithoutRepeats => lits.first().is_some_and(|first| lits.iter().all(|lit| lit == first)),

@@ -165,3 +165,11 @@ fn format_1_may_end_as_the_later_ones_do() {
         expect(translate(&texts), &expected.replace("VERIFIED", "CERTIFIED"), &text);
     }
 }
+
+#[test]
+fn only_check_judges_the_output() {
+    let steps = "rup >= 1 ; output EQUIOPTIMAL IMPLICIT ; conclusion UNSAT ;";
+    let texts = ["1 x1 >= 1 ;|1 ~x1 >= 1 ;", &proof("3.0", steps)];
+    expect(check(&texts), "1: the formula has no objective", steps);
+    expect(translate(&texts), "CERTIFIED UNSAT", steps);
+}

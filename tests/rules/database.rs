@@ -16,7 +16,7 @@ fn deletion() {
             ("del range 1 3 ; pol 3 ;", OK),
             ("del range 1 3 ; pol 2 ;", "1: has been deleted"),
             ("del range 1 4 ; pol 3 ;", "1: has been deleted"),
-            ("del range 3 1 ; core range 2 1 ; pol 1 2 + 3 + ;", OK),
+            ("del range 3 1 ; del range 9 3 ; del range 7 7 ; core range 2 1 ; pol 1 2 + 3 + ;", OK),
             ("del spec 1 x2 1 x1 >= 1 ; pol 1 ;", "1: has been deleted"),
             ("del spec 1 x1 >= 1 ;", "1: is not in the database"),
             ("pol 1 ; del spec 1 x1 1 x2 >= 1 ; pol 1 4 + ;", OK),

@@ -74,6 +74,12 @@ fn a_claim_is_about_the_file_and_not_its_encoding() {
 }
 
 #[test]
+fn a_dropped_clause_keeps_its_variables() {
+    let steps = "f 1 ; solx x1 ~x2 ; rup >= 1 ; conclusion ENUMERATION_COMPLETE 1 : -1 ;";
+    table("3.0", "h 1 0|0 2 0|", &[(steps, "1: ")]);
+}
+
+#[test]
 fn an_empty_file_is_opb_or_wcnf_as_the_proof_needs() {
     table(
         "3.0",

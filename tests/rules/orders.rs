@@ -26,8 +26,9 @@ fn a_definition_must_give_a_preorder() {
         (UP, "", "", OK),
         (FLAG, "", "", OK),
         (UP, "right v1", "right v1 v2", "1: `right` has 2 variables, but `left` has 1"),
-        (UP, "fresh_right w1", "fresh_right", "1: `fresh_right` has 0 variables"),
-        (FLAG, "fresh_aux_2 $c ;", "", "1: `fresh_aux_2` has 0 variables"),
+        (UP, "fresh_right w1", "fresh_right w1 w2", OK),
+        (FLAG, "fresh_aux_2 $c ;", "", OK),
+        (UP, "transitivity", "reflexivity proof qed ; end ; transitivity", OK),
         (UP, "right v1", "right u1", "1: declares u1 twice"),
         (UP, "fresh_right w1", "fresh_right v1", "1: declares v1 twice"),
         (FLAG, "fresh_aux_2 $c", "fresh_aux_2 $b", "1: declares $b twice"),
@@ -128,6 +129,15 @@ fn a_goal_of_the_order_stands_in_its_own_scope() {
             ("red 1 x3 >= 1 : x3 -> $a : subproof scope leq proofgoal #1 rup >= 1 ; qed ; end ; qed ;", "1: auxiliary"),
         ],
     );
+}
+
+#[test]
+fn what_a_scope_proves_of_an_auxiliary_variable_holds_only_there() {
+    let order = "def_order one vars left u1 ; right v1 ; aux x2 ; end ; spec red 1 x2 >= 1 : x2 -> 1 ; end ; \
+        def 1 x2 >= 1 ; end ; end ; load_order one x3 ;";
+    let red = "red 1 x1 >= 1 : x1 -> x2 x2 -> 0 : subproof scope leq proofgoal #2 rup >= 1 ; qed ; end ; qed ;";
+    let claim = format!("{red} soli x1 ~x2 x3 x4 ; rup >= 1 ; conclusion BOUNDS 1 1 ;");
+    after(order, "min: 1 x1 1 x2 ;|1 x3 1 x4 >= 1 ;", &[(&claim, "1: would call it #1")]);
 }
 
 #[test]

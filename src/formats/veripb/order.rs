@@ -17,6 +17,7 @@ impl ProofReader {
         }
         self.open("def")?;
         order.definition = self.constraints("def", names)?;
+        self.reflexivity(&mut order, names)?;
         if self.opens("transitivity")? {
             self.open("vars")?;
             let fresh_right = self.declared(&["fresh_right"], names)?;
@@ -25,17 +26,24 @@ impl ProofReader {
             self.end_part("vars")?;
             order.transitivity = Transitivity { fresh_right, fresh_aux, proof: self.order_proof(names)? };
             self.end_part("transitivity")?;
-        } else {
-            let mut fresh = |like: &[Var]| like.iter().map(|_| names.fresh()).collect();
-            let (fresh_right, fresh_aux) = (fresh(&order.right), [fresh(&order.aux), fresh(&order.aux)]);
-            order.transitivity = Transitivity { fresh_right, fresh_aux, proof: Vec::new() };
+            self.reflexivity(&mut order, names)?;
         }
+        // The proof of transitivity has to name only those copies that it mentions.
+        let Transitivity { fresh_right, fresh_aux, .. } = &mut order.transitivity;
+        fresh_right.resize_with(order.right.len(), || names.fresh());
+        for copies in fresh_aux {
+            copies.resize_with(order.aux.len(), || names.fresh());
+        }
+        self.end("def_order")?;
+        Ok(order)
+    }
+
+    fn reflexivity(&mut self, order: &mut Order, names: &mut Names) -> Result<()> {
         if self.opens("reflexivity")? {
             order.reflexivity = self.order_proof(names)?;
             self.end_part("reflexivity")?;
         }
-        self.end("def_order")?;
-        Ok(order)
+        Ok(())
     }
 
     /// The body of `eord_def`.

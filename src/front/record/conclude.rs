@@ -41,6 +41,10 @@ impl Recorder<'_> {
 
     pub(super) fn output(&mut self, output: Option<(Guarantee, OutputKind)>, context: &Context) -> Result<()> {
         self.findings.has_output = true;
+        // What a translation certifies does not rest on the output, unless a chain goes on from there.
+        if self.options.is_review && context.output.is_none() {
+            return Ok(());
+        }
         let is_unmentioned = !matches!(output, Some((_, OutputKind::File))) && !self.options.is_review;
         if let Some(name) = context.output.filter(|_| is_unmentioned).map(|file| file.name()) {
             return Err(Error::usage(format!(
@@ -56,7 +60,6 @@ impl Recorder<'_> {
                 let facts = ids.into_iter().map(|id| self.premise(id)).collect::<Result<Vec<_>>>()?;
                 self.check_core(&facts.into_iter().map(|fact| self.ledger.body(fact).clone()).collect::<Vec<_>>())?;
             }
-            OutputKind::File if context.output.is_none() && self.options.is_review => return Ok(()),
             OutputKind::File => {
                 let file = context.output.ok_or_else(|| Error::usage("give the output formula as the third file"))?;
                 let formula = read_formula(file, context.convention, &mut self.ledger.names, &self.options.limits)?;

@@ -121,7 +121,8 @@ impl Recorder<'_> {
         };
         self.check_auxiliaries_are_free(&loaded, witness)?;
         let mut descents: Vec<_> = (first_descent..).zip(loaded.definition(Scope::Leq, witness)).collect();
-        descents.retain(|(_, goal)| !proved.contains(goal));
+        let descended: FxHashSet<_> = subproof.descended.iter().map(|&fact| &**self.ledger.body(fact)).collect();
+        descents.retain(|(_, goal)| !proved.contains(goal) && !descended.contains(goal));
         if !descents.is_empty() {
             self.supposing(loaded.specification(Scope::Leq, witness), |this| {
                 for (number, goal) in descents {

@@ -89,6 +89,9 @@ impl Numbering {
     /// The facts from one number up to another, which is left out and may be the next to be given out.
     /// A range that ends before it starts is empty.
     pub fn range(&mut self, range: Range<Ref>) -> Result<Vec<FactId>> {
+        if matches!((range.start, range.end), (Ref::Id(start), Ref::Id(end)) if start >= end) {
+            return Ok(Vec::new());
+        }
         let next = self.facts.len() + 1;
         let (start, end) = (self.number(range.start, next)?.0 as usize, self.number(range.end, next)?.0 as usize);
         Ok(self.facts.get(start - 1..end - 1).unwrap_or_default().to_vec())

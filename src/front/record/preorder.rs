@@ -63,21 +63,12 @@ impl Recorder<'_> {
         Ok(())
     }
 
-    /// The lists of variables match in length, and no variable is declared twice.
+    /// The two sides match in length, and no variable is declared twice.
     fn check_declarations(&self, order: &Order) -> Result<()> {
         let Transitivity { fresh_right, fresh_aux: [first, second], .. } = &order.transitivity;
-        for (name, list, model_name, model) in [
-            ("right", &order.right, "left", &order.left),
-            ("fresh_right", fresh_right, "right", &order.right),
-            ("fresh_aux_1", first, "aux", &order.aux),
-            ("fresh_aux_2", second, "aux", &order.aux),
-        ] {
-            if list.len() != model.len() {
-                let (length, wanted) = (list.len(), model.len());
-                return Err(Error::invalid(format!(
-                    "`{name}` has {length} variables, but `{model_name}` has {wanted}"
-                )));
-            }
+        let (left, right) = (order.left.len(), order.right.len());
+        if left != right {
+            return Err(Error::invalid(format!("`right` has {right} variables, but `left` has {left}")));
         }
         let mut seen = FxHashSet::default();
         let mut declared = [&order.left, &order.right, &order.aux, fresh_right, first, second].into_iter().flatten();

@@ -3,8 +3,9 @@
 //! A rule with no subproof opens an empty one and closes it at once. What a subproof derives is born just
 //! before the facts inside it die, so the backward pass still sees them on its turn.
 //!
-//! Proved goals are told apart by their constraints alone. That is sound because a scope's premises constrain
-//! nothing but the order's auxiliary variables, and a goal may have those only in the scope that it is meant for.
+//! Proved goals are told apart by their constraints alone. A scope's premises constrain nothing but the order's
+//! auxiliary variables, so a goal without those holds outside the scope too. One that has them holds only for the
+//! values that `scope leq` gives them, and is kept apart, where it can serve only as a goal of the order.
 
 use std::sync::Arc;
 
@@ -32,6 +33,7 @@ enum Kind {
     Goal {
         goal: Arc<Constraint>,
         hypothesis: Option<FactId>,
+        has_auxiliaries: bool,
     },
     /// The goal [`Wanted::Strictness`].
     Strictness,
@@ -44,6 +46,8 @@ pub struct Subproof {
     pub witness: Witness,
     pub hypothesis: Option<FactId>,
     pub proved: Vec<FactId>,
+    /// The proved goals of the order that have its auxiliary variables. They are not among the others.
+    pub descended: Vec<FactId>,
     /// Whether [`Wanted::Strictness`] has been proved.
     pub is_strict: bool,
     place: Place,
@@ -94,6 +98,7 @@ impl Recorder<'_> {
             witness,
             hypothesis,
             proved,
+            descended: Vec::new(),
             is_strict: false,
             place,
             was_core_only,
@@ -142,6 +147,7 @@ impl Recorder<'_> {
             Goal::Numbered(number) => self.numbered_goal(self.subproof(), number)?,
         };
         self.check_scope(&wanted)?;
+        let has_auxiliaries = matches!(&wanted, Wanted::Descent(goal) if self.has_auxiliaries(goal));
         let (Wanted::Constraint(goal) | Wanted::Descent(goal)) = wanted else {
             let ascent =
                 self.orders.loaded.iter().flat_map(|loaded| loaded.definition(Scope::Geq, &self.subproof().witness));
@@ -151,10 +157,10 @@ impl Recorder<'_> {
         };
         let (negation, goal) = (goal.negated(), Arc::new(goal));
         if let Some(outer) = self.subproof().hypothesis.filter(|&outer| **self.ledger.body(outer) == negation) {
-            self.enter(Kind::Goal { goal, hypothesis: None });
+            self.enter(Kind::Goal { goal, hypothesis: None, has_auxiliaries });
             self.numbering.push(outer, None);
         } else {
-            self.enter(Kind::Goal { goal, hypothesis: Some(self.ledger.now()) });
+            self.enter(Kind::Goal { goal, hypothesis: Some(self.ledger.now()), has_auxiliaries });
             self.add(negation, Origin::Hypothesis, None);
         }
         Ok(())
@@ -167,14 +173,18 @@ impl Recorder<'_> {
         else {
             return Ok(());
         };
-        let is_free = |goal: &Constraint| !goal.lits().iter().any(|lit| loaded.order.is_auxiliary(lit.var()));
         match (wanted, scope) {
             (Wanted::Descent(_), Scope::Leq) | (Wanted::Strictness, Scope::Geq) => Ok(()),
-            (Wanted::Constraint(goal) | Wanted::Descent(goal), _) if is_free(goal) => Ok(()),
+            (Wanted::Constraint(goal) | Wanted::Descent(goal), _) if !self.has_auxiliaries(goal) => Ok(()),
             (Wanted::Constraint(goal), _) => Err(auxiliary_in_use(&loaded.order, &self.ledger.quote(goal))),
             (Wanted::Descent(_), _) => Err(Error::invalid("a goal of the order cannot be proved in `scope geq`")),
             (Wanted::Strictness, _) => Err(Error::invalid("the negated order cannot be refuted in `scope leq`")),
         }
+    }
+
+    fn has_auxiliaries(&self, goal: &Constraint) -> bool {
+        let loaded = self.orders.loaded.as_ref();
+        loaded.is_some_and(|loaded| goal.lits().iter().any(|lit| loaded.order.is_auxiliary(lit.var())))
     }
 
     pub(super) fn scope(&mut self, scope: Scope) -> Result<()> {
@@ -228,9 +238,10 @@ impl Recorder<'_> {
         let (end, mut result) = (self.ledger.now(), Ok(()));
         match (kind, contradiction) {
             (Kind::Subproof(subproof), _) => result = self.close(subproof, contradiction),
-            (Kind::Goal { goal, hypothesis: Some(hypothesis) }, Some(contradiction)) => {
+            (Kind::Goal { goal, hypothesis: Some(hypothesis), has_auxiliaries }, Some(contradiction)) => {
                 let fact = self.note(Some(goal), Origin::Refuted { hypothesis, contradiction });
-                self.subproof_mut().0.proved.push(fact);
+                let subproof = self.subproof_mut().0;
+                if has_auxiliaries { subproof.descended.push(fact) } else { subproof.proved.push(fact) }
             }
             (Kind::Goal { .. }, _) => *self.subproof_mut().1 = contradiction,
             (Kind::Strictness, _) => self.subproof_mut().0.is_strict = true,
