@@ -43,6 +43,7 @@ class Case:
     files: tuple[Path, ...]
     flags: tuple[str, ...] = ()
     reference_bytes: int | None = None
+    stage: str = ""
 
     def unpacked(self, folder: Path) -> list[Path]:
         """The files without compression, so that every program is timed on the same bytes."""
@@ -109,7 +110,7 @@ def manifest_cases(corpus: Path) -> Iterable[Case]:
                 words = row["command"].split()[1:]
                 files = tuple(corpus / word for word in words if not word.startswith("-"))
                 flags = tuple(word for word in words if word.startswith("-"))
-                yield Case(row["case"], files, flags, int(row["reference_bytes"] or 0) or None)
+                yield Case(row["case"], files, flags, int(row["reference_bytes"] or 0) or None, row.get("stage", ""))
 
 
 def paired_cases(corpus: Path) -> Iterable[Case]:

@@ -33,19 +33,23 @@ mod generate;
 mod limits;
 mod pbip;
 mod pipeline;
+mod propagation;
 mod shards;
 mod trim;
+mod tuning;
 mod verify;
 
-pub use back::Form;
+pub use back::{StepCost, StrategyCost};
 pub use compare::{Formalism, Size, Solver, compare, compare_into};
 pub use error::{Class, Error, Result};
 pub use formats::{Input, WcnfConvention};
 pub use generate::{Family, generate};
-pub use limits::Limits;
+pub use limits::{Form, Limits};
 pub use pipeline::{BytesByKind, Observer, Options, Progress, Report, Seconds};
 pub use pipeline::{abandon, check, check_lrat, encode, translate, trim};
 pub use shards::{join, shard, split};
+#[doc(hidden)]
+pub use tuning::Tuning;
 #[doc(hidden)]
 pub use verify::{SUBCOMMAND as OFFICIAL_SUBCOMMAND, serve as serve_official};
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// Bounds on what an input may cost. Each field has a command-line flag of the same name.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Limits {
     /// Nodes of one BDD, or states of one traversal of several.
@@ -17,7 +18,20 @@ pub struct Limits {
     /// The largest variable number in a DIMACS, WCNF or PBIP file.
     pub max_variable: u32,
     /// The forms that a constraint may take.
-    pub form: crate::Form,
+    pub form: Form,
+}
+
+/// How constraints that are not clauses are represented.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Form {
+    /// Whichever is estimated to be smaller, step by step.
+    #[default]
+    Auto,
+    /// Always as a BDD.
+    Bdd,
+    /// As an adder circuit wherever possible.
+    Adder,
 }
 
 impl Default for Limits {
@@ -28,7 +42,7 @@ impl Default for Limits {
             max_digits: 10_000,
             max_depth: 1_000,
             max_variable: 50_000_000,
-            form: crate::Form::Auto,
+            form: Form::Auto,
         }
     }
 }

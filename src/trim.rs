@@ -9,7 +9,7 @@ use fxhash::FxHashSet;
 use crate::constraint::{Constraint, Int, Lit, Objective};
 use crate::error::{Error, Result};
 use crate::front::{Claim, Outcome};
-use crate::pbip::{Antecedent, Proof, Rule, Source, Step, StepId};
+use crate::pbip::{Antecedent, ByStep, Proof, Rule, Source, Step, StepId};
 
 /// Writes the unsatisfiable core to `core`, and the proof of the same claim about it to `out`.
 pub fn write(outcome: &Outcome, core: &mut dyn Write, out: &mut dyn Write) -> Result<()> {
@@ -24,7 +24,7 @@ pub fn write(outcome: &Outcome, core: &mut dyn Write, out: &mut dyn Write) -> Re
         }
     };
     let objective = outcome.formula.objective.as_ref().filter(|_| outcome.claim != Claim::Unsat);
-    let mut writer = Writer { proof, out, numbers: vec![0; proof.steps.len()], count: 0, dead: Vec::new() };
+    let mut writer = Writer { proof, out, numbers: proof.steps.table(0), count: 0, dead: Vec::new() };
     writer.core(objective, outcome.formula.maximize, core)?;
     writeln!(writer.out, "pseudo-Boolean proof version 3.0\nf {};", writer.count)?;
 
@@ -67,7 +67,7 @@ struct Writer<'a> {
     proof: &'a Proof,
     out: &'a mut dyn Write,
     /// For each step.
-    numbers: Vec<Number>,
+    numbers: ByStep<Number>,
     /// The constraints so far.
     count: Number,
     /// Constraints that no later step needs.
@@ -79,12 +79,12 @@ impl<'a> Writer<'a> {
     const DELETIONS: usize = 64;
 
     fn constraint(&self, id: StepId) -> &'a Constraint {
-        &self.proof.steps[id.index()].constraint
+        &self.proof.steps[id].constraint
     }
 
     fn core(&mut self, objective: Option<&Objective>, maximize: bool, core: &mut dyn Write) -> io::Result<()> {
         let names = &self.proof.names;
-        let steps = || self.proof.steps.iter().enumerate().filter(|(_, step)| is_in_core(step));
+        let steps = || self.proof.steps.entries().filter(|(_, step)| is_in_core(step));
         let terms = steps()
             .flat_map(|(_, step)| step.constraint.terms())
             .chain(objective.into_iter().flat_map(Objective::terms));
@@ -97,10 +97,10 @@ impl<'a> Writer<'a> {
             Some(objective) => writeln!(core, "min: {} ;", objective.display(names))?,
             None => {}
         }
-        for (index, step) in steps() {
+        for (id, step) in steps() {
             writeln!(core, "{} ;", step.constraint.display(names))?;
             self.count += 1;
-            self.numbers[index] = self.count;
+            self.numbers[id] = self.count;
         }
         Ok(())
     }
@@ -108,36 +108,32 @@ impl<'a> Writer<'a> {
     /// Returns the number of the contradiction. The bound, if there is one, is the latest constraint.
     fn steps(&mut self) -> io::Result<Number> {
         let (steps, bound) = (&self.proof.steps, self.count);
-        let mut last_use = vec![0; steps.len()];
-        for (index, step) in steps.iter().enumerate() {
-            step.rule.antecedents().for_each(|id| last_use[id.index()] = index);
-        }
-        for (index, step) in steps.iter().enumerate().filter(|(_, step)| !is_in_core(step)) {
+        let mut last_use = steps.last_citations();
+        for (own, step) in steps.entries().filter(|(_, step)| !is_in_core(step)) {
             if self.dead.len() >= Self::DELETIONS {
                 write!(self.out, "deld")?;
                 self.dead.drain(..).try_for_each(|number| write!(self.out, " {number}"))?;
                 writeln!(self.out, ";")?;
             }
-            self.numbers[index] =
-                if matches!(step.rule, Rule::Input(Source::Bound)) { bound } else { self.step(index)? };
+            self.numbers[own] = if matches!(step.rule, Rule::Input(Source::Bound)) { bound } else { self.step(own)? };
             for id in step.rule.antecedents() {
-                if last_use[id.index()] == index && self.numbers[id.index()] > bound {
-                    last_use[id.index()] = 0;
-                    self.dead.push(self.numbers[id.index()]);
+                if last_use[id] == own && self.numbers[id] > bound {
+                    last_use[id] = id;
+                    self.dead.push(self.numbers[id]);
                 }
             }
         }
-        Ok(self.numbers[steps.len() - 1])
+        Ok(self.numbers[steps.end().previous()])
     }
 
-    fn step(&mut self, index: usize) -> io::Result<Number> {
+    fn step(&mut self, own: StepId) -> io::Result<Number> {
         let Proof { names, steps } = self.proof;
-        let Step { constraint: target, rule, .. } = &steps[index];
+        let Step { constraint: target, rule, .. } = &steps[own];
         let shown = target.display(names);
         match rule {
             Rule::Input(_) => write!(self.out, "a {shown}")?,
             Rule::Define { var, .. } => write!(self.out, "red {shown} : {} 0", names.name(*var))?,
-            Rule::Converse => match &steps[index - 1].rule {
+            Rule::Converse => match &steps[own.previous()].rule {
                 Rule::Define { var, .. } => write!(self.out, "red {shown} : {} 1", names.name(*var))?,
                 _ => unreachable!("a converse follows its definition"),
             },
@@ -147,7 +143,7 @@ impl<'a> Writer<'a> {
                 self.rup(target, reasons)?;
             }
             Rule::Sum(summands) if !summands.is_empty() => self.sum(summands, target)?,
-            Rule::Quotient(id, divisor) => write!(self.out, "pol {} {divisor} d", self.numbers[id.index()])?,
+            Rule::Quotient(id, divisor) => write!(self.out, "pol {} {divisor} d", self.numbers[*id])?,
             Rule::Pairs(pairs) => self.pairs(pairs, target)?,
             Rule::Sum(_) => self.rup(target, [Antecedent::NegatedTarget])?,
             Rule::Implied(_) => unreachable!("only PBIP files have semantic implications"),
@@ -164,14 +160,14 @@ impl<'a> Writer<'a> {
         write!(self.out, "rup {} :", target.display(&self.proof.names))?;
         reasons.into_iter().try_for_each(|reason| match reason {
             Antecedent::NegatedTarget => write!(self.out, " ~"),
-            Antecedent::Step(id) => write!(self.out, " {}", self.numbers[id.index()]),
+            Antecedent::Premise(id) => write!(self.out, " {}", self.numbers[id]),
         })
     }
 
     fn sum(&mut self, summands: &[(StepId, Int)], target: &Constraint) -> io::Result<()> {
         write!(self.out, "pol")?;
         for (position, (id, factor)) in summands.iter().enumerate() {
-            write!(self.out, " {}", self.numbers[id.index()])?;
+            write!(self.out, " {}", self.numbers[*id])?;
             if !factor.is_one() {
                 write!(self.out, " {factor} *")?;
             }
@@ -213,7 +209,7 @@ impl<'a> Writer<'a> {
             }
             for &pair in &pairs[j * (j - 1) / 2..][..j] {
                 let clause = self.constraint(pair);
-                write!(self.out, " {}", self.numbers[pair.index()])?;
+                write!(self.out, " {}", self.numbers[pair])?;
                 if !clause.is_cardinality() {
                     write!(self.out, " s {} d", clause.degree())?;
                 }

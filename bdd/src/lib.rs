@@ -5,6 +5,9 @@
 //! the extended-resolution steps as [`lrat::Tape`]s. Every lemma is run as a checker would run it
 //! before it is logged, so a false goal gives [`Error::NotImplied`].
 //!
+//! The crate has three parts: `kernel` checks and logs lemmas, `diagram` has the BDDs, and `counting` has pigeonhole
+//! arguments that need none.
+//!
 //! Each diagram owns its nodes. There is no shared table: [`Prover::delete`] frees a diagram's
 //! clauses at once.
 //!
@@ -31,40 +34,35 @@
 //! # Ok::<(), bdd::Error>(())
 //! ```
 
-mod batch;
-mod cache;
-mod derive;
+#[doc(hidden)]
+pub mod cost;
+mod counting;
 mod diagram;
 mod error;
-mod joint;
-mod linear;
-mod log;
-mod propagate;
-mod recognise;
-mod shape;
-mod sum;
-mod table;
-mod tally;
-mod two_sided;
-mod writer;
+mod kernel;
+mod way;
 
 use lrat::ClauseId;
 
-pub use batch::{Batch, Cardinality, Cover};
-pub use diagram::{Diagram, Numbering, Trusted};
+pub use counting::batch::{Batch, Cardinality, Cover};
+use diagram::cache::Cache;
+pub use diagram::linear::{Linear, Term, Weight};
+pub use diagram::propagate::Propagation;
+pub use diagram::recognise::Recognised;
+pub use diagram::shape::{NodeId, Shape};
+pub use diagram::sum::{Goal, Method, Scope, Summand};
+pub use diagram::trusted::{Diagram, Numbering, Trusted};
 pub use error::Error;
-pub use linear::{Linear, Term, Weight};
-pub use log::Sink;
-pub use propagate::Propagation;
-pub use recognise::Recognised;
-pub use shape::{NodeId, Shape};
-pub use sum::{Goal, Method, Scope, Summand};
+pub use kernel::log::Sink;
+use kernel::{derive, log};
+#[doc(hidden)]
+pub use {counting::hall::Hall, diagram::sum::Restricted, diagram::sum::Stages};
 
 /// Derives trusted constraints and logs one segment of a proof.
 pub struct Prover<'s> {
     log: log::Log<'s>,
     rup: derive::Deriver,
-    cache: cache::Cache,
+    cache: Cache,
     scope: Scope,
     max_nodes: usize,
 }
@@ -74,7 +72,7 @@ impl<'s> Prover<'s> {
     /// have more than `max_nodes` nodes.
     pub fn new(variables: u32, clauses: u32, max_nodes: usize, sink: Sink<'s>) -> Self {
         let (log, rup) = (log::Log::new(variables, clauses, sink), derive::Deriver::new());
-        Prover { log, rup, cache: cache::Cache::default(), scope: Scope::default(), max_nodes }
+        Prover { log, rup, cache: Cache::default(), scope: Scope::default(), max_nodes }
     }
 
     /// Deletes a constraint's clauses.
@@ -92,6 +90,12 @@ impl<'s> Prover<'s> {
     /// Makes a clause known to later segments under the id `slot`.
     pub fn export(&mut self, slot: ClauseId, id: ClauseId) {
         self.log.export(slot, id);
+    }
+
+    /// Has the bytes of what follows counted under this number. See [`lrat::Tape::mark`].
+    #[doc(hidden)]
+    pub fn mark(&mut self, account: u32) {
+        self.log.mark(account);
     }
 
     /// Sends what is left of the segment. If `more` follow, it first deletes what is dead or cached.

@@ -49,13 +49,19 @@ impl std::ops::AddAssign for Counts {
 impl Placed {
     /// The tape's bytes, and what they are spent on.
     pub fn format(&self, format: Format) -> Result<(Vec<u8>, Counts), Error> {
+        self.itemise(format, &mut Vec::new())
+    }
+
+    /// The same, and appends to `accounts` the number and the bytes of each stretch that the tape has marked.
+    #[doc(hidden)]
+    pub fn itemise(&self, format: Format, accounts: &mut Vec<(u32, u64)>) -> Result<(Vec<u8>, Counts), Error> {
         match format {
-            Format::Text => self.encode::<false>(),
-            Format::Binary => self.encode::<true>(),
+            Format::Text => self.encode::<false>(accounts),
+            Format::Binary => self.encode::<true>(accounts),
         }
     }
 
-    fn encode<const BINARY: bool>(&self) -> Result<(Vec<u8>, Counts), Error> {
+    fn encode<const BINARY: bool>(&self, accounts: &mut Vec<(u32, u64)>) -> Result<(Vec<u8>, Counts), Error> {
         // A word becomes at most one number, with a sign and a space; a deletion's `d` fits in the room
         // that its closing zero leaves.
         let widest = self.ids.greatest().ilog10() as usize + 3;
@@ -63,10 +69,15 @@ impl Placed {
         let mut out = Cursor::<BINARY> { bytes: &mut bytes, at: 0 };
         let mut counts = Counts::default();
         let mut last_id = self.last_id;
+        let mut marks = self.tape.marks.iter().peekable();
+        accounts.extend(marks.next_if(|mark| mark.0 == 0).map(|mark| (mark.1, 0)));
         for record in self.tape.records() {
             let start = out.at;
             let (ids, total) = match record {
                 Record::Add { kind, lits, hints } => {
+                    while let Some(mark) = marks.next_if(|mark| u64::from(mark.0) <= last_id - self.last_id) {
+                        accounts.push((mark.1, 0));
+                    }
                     last_id += 1;
                     out.start_addition(last_id);
                     lits.iter().for_each(|&lit| out.number(self.ids.variable(lit.unsigned_abs()), lit < 0));
@@ -83,6 +94,7 @@ impl Placed {
             }
             out.end_list(b'\n');
             *total += (out.at - start) as u64;
+            accounts.last_mut().into_iter().for_each(|account| account.1 += (out.at - start) as u64);
         }
         counts.clauses = last_id - self.last_id;
         bytes.truncate(counts.bytes() as usize);

@@ -49,6 +49,8 @@ pub struct Tape {
     words: Vec<i32>,
     /// Pairs of a slot and a clause. They are kept apart so that placing a tape need not read its records.
     pub(crate) exports: Vec<(ClauseId, ClauseId)>,
+    /// Each account, after the number of clauses that were added before it took over.
+    pub(crate) marks: Vec<(u32, u32)>,
     pub(crate) added: u32,
     /// The greatest variable in any clause.
     pub(crate) last_variable: u32,
@@ -96,6 +98,20 @@ impl Tape {
         }
     }
 
+    /// Has the bytes of what follows, up to the next mark, counted under this number by [`Placed::itemise`](crate::Placed).
+    /// A deletion counts with the clause before it. [`Tape::to_bytes`] leaves marks out.
+    #[doc(hidden)]
+    pub fn mark(&mut self, account: u32) {
+        self.marks.pop_if(|mark| mark.0 == self.added && self.added > 0);
+        self.marks.push((self.added, account));
+    }
+
+    /// The marks, each as the number of clauses before it and its account.
+    #[doc(hidden)]
+    pub fn marks(&mut self) -> &mut Vec<(u32, u32)> {
+        &mut self.marks
+    }
+
     /// The memory that the steps take, in bytes.
     pub fn size(&self) -> usize {
         size_of_val(self.words.as_slice()) + size_of_val(self.exports.as_slice())
@@ -125,7 +141,7 @@ impl Tape {
                 refutes = lits.is_empty();
             }
         }
-        Some(Tape { words, exports, added, last_variable, refutes })
+        Some(Tape { words, exports, marks: Vec::new(), added, last_variable, refutes })
     }
 
     pub(crate) fn records(&self) -> impl Iterator<Item = Record<'_>> {

@@ -3,11 +3,13 @@
 //! The proof is called invalid only if it came from outside as PBIP and one of its steps does not follow. Anything
 //! else that should not happen is a defect of ours, which leaves open whether the proof is valid.
 
+use serde::{Deserialize, Serialize};
+
 use crate::pbip::Place;
 use crate::{Class, Error};
 
 /// What is known of a proof's steps before they are translated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Warrant {
     /// The front end has proved each.
     Proved,
@@ -26,6 +28,10 @@ pub enum Failure {
     Prover(bdd::Error),
     /// An invariant of the back end does not hold.
     Broken(&'static str),
+}
+
+impl Failure {
+    pub const MISPLANNED: Failure = Failure::Broken("the plan gives a step to a strategy that cannot prove it");
 }
 
 impl From<bdd::Error> for Failure {
@@ -47,16 +53,14 @@ pub fn explain(failure: impl Into<Failure>, place: Place) -> Error {
 
 #[cfg(test)]
 mod tests {
-    use crate::back::{Edition, Job, Standing};
-    use crate::{Input, Limits, pbip};
-
     use super::*;
+    use crate::Options;
+    use crate::back::{Job, Plan, plan, testing};
 
-    fn translated(text: &str, warrant: Warrant, damage: impl FnOnce(&mut Job)) -> crate::Result<()> {
-        let proof = pbip::read(&Input::from_bytes("p", text), None, &Limits::default())?;
-        let mut job = Job::new(proof, warrant, None, &Limits::default(), Edition::LATEST)?;
-        damage(&mut job);
-        job.translate(0, &mut |_| Ok(()))
+    fn translated(text: &str, warrant: Warrant, damage: impl FnOnce(&mut Plan)) -> crate::Result<()> {
+        let mut plan = plan(testing::read(text), warrant, None, None, &Options::default().back())?;
+        damage(&mut plan);
+        Job::new(plan, None)?.translate(0, &mut |_| Ok(()))
     }
 
     #[test]
@@ -68,10 +72,10 @@ mod tests {
 
     #[test]
     fn a_missing_constraint_is_a_defect() {
-        let text = "i 1 x1 >= 1 ;\ni 1 ~x1 >= 1 ;\na >= 1 ; 1 2\n";
+        let text = "i 1 x1 >= 1 ;|i 1 x2 1 x3 >= 2 ;|i 1 ~x2 >= 1 ;|u 1 x2 >= 1 ; [2]|a >= 1 ; 3 4";
         assert!(translated(text, Warrant::Claimed, |_| ()).is_ok());
-        let lose_input = |job: &mut Job| (job.standing[0], job.owners[0]) = (Standing::Local, job.owners[2]);
-        let error = translated(text, Warrant::Claimed, lose_input).unwrap_err();
+        let lose_task = |plan: &mut Plan| drop(plan.choices.segments[0].tasks.remove(0));
+        let error = translated(text, Warrant::Claimed, lose_task).unwrap_err();
         assert!(error.class() == Class::Unsupported && error.message().contains("has not been proved"), "{error}");
     }
 }

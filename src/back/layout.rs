@@ -1,12 +1,13 @@
 //! Gives each variable its DIMACS number and its level, and states constraints in those terms.
 
-use bdd::{Linear, Scope, Shape, Term, Weight};
+use bdd::{Linear, Shape, Term, Weight};
+use lrat::Cnf;
 use num_bigint::BigInt;
+use serde::{Deserialize, Serialize};
 
-use super::Edition;
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
-use crate::pbip::denied;
-use crate::{Error, Result};
+use crate::pbip::{Proof, Rule, denied};
+use crate::{Error, Limits, Result};
 
 /// Below this, sums of weights cannot overflow in the `bdd` crate's `i64` arithmetic.
 const NARROW_BITS: u64 = 58;
@@ -35,32 +36,37 @@ pub fn fits<'c>(multiples: impl IntoIterator<Item = (&'c Constraint, &'c Int)>) 
     multiples.into_iter().fold(Int::default(), |sum, multiple| &sum + &size(multiple)).bits() <= NARROW_BITS
 }
 
-fn numbered(number: u32) -> Result<lrat::Var> {
-    lrat::Var::new(number).ok_or_else(|| Error::unsupported("the CNF would have more than 2^31 variables"))
+fn numbered(number: u32) -> Result<lrat::Lit> {
+    lrat::Var::new(number)
+        .map(lrat::Var::positive)
+        .ok_or_else(|| Error::unsupported("the CNF would have more than 2^31 variables"))
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Layout {
-    numbers: Vec<lrat::Var>,
-    /// By DIMACS number would be sparse, so these go by the proof's own variables.
+    /// By variable, its positive literal.
+    numbers: Vec<lrat::Lit>,
+    /// By variable. Level 0 is the top of a BDD.
     pub levels: Vec<u32>,
     /// The greatest number in use.
     pub last: u32,
-    pub edition: Edition,
 }
 
 impl Layout {
-    /// A variable named `x<n>` keeps its n if `keeps` says so. The others that `occur` come after
-    /// those and after `reserved`, the variables of the user's own CNF.
-    pub fn new(
-        names: &Names,
-        keeps: impl Fn(Var, u32) -> bool,
-        occurs: &[bool],
-        reserved: u32,
-        edition: Edition,
-    ) -> Result<Layout> {
+    /// Numbers the variables. Those of the user's CNF keep their numbers, and so do the formula's `x<n>`. The others
+    /// that occur come after.
+    pub fn new(Proof { names, steps }: &Proof, given: Option<&Cnf>, limits: &Limits) -> Result<Layout> {
+        let (mut occurs, mut is_defined) = (vec![false; names.len()], vec![false; names.len()]);
+        for step in steps.iter() {
+            step.constraint.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
+            if let Rule::Define { var, body } = &step.rule {
+                (occurs[var.index()], is_defined[var.index()]) = (true, true);
+                body.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
+            }
+        }
+        let (reserved, greatest) = given.map_or((0, limits.max_variable), |given| (given.variables, given.variables));
         let vars = || (0..names.len()).map(Var::new);
-        let kept = |var: Var| names.number(var).filter(|number| keeps(var, *number));
+        let kept = |var: Var| names.number(var).filter(|number| !is_defined[var.index()] && *number <= greatest);
         let mut last = vars().filter_map(kept).fold(reserved, u32::max);
         let mut number = |var: Var| {
             let number = kept(var).unwrap_or_else(|| {
@@ -70,7 +76,7 @@ impl Layout {
             numbered(number)
         };
         let numbers = vars().map(&mut number).collect::<Result<_>>()?;
-        Ok(Layout { numbers, levels: (0..names.len() as u32).collect(), last, edition })
+        Ok(Layout { numbers, levels: (0..names.len() as u32).collect(), last })
     }
 
     /// Gives the names that have been added the next numbers, and the top levels.
@@ -85,17 +91,16 @@ impl Layout {
         Ok(())
     }
 
-    /// For estimates.
-    pub fn scope(&self) -> Scope {
-        if self.edition == Edition::First { Scope::first_edition() } else { Scope::default() }
+    pub fn with_levels(&self, levels: Vec<u32>) -> Layout {
+        Layout { numbers: self.numbers.clone(), levels, last: self.last }
     }
 
     pub fn var(&self, var: Var) -> lrat::Var {
-        self.numbers[var.index()]
+        self.numbers[var.index()].var()
     }
 
     pub fn lit(&self, lit: Lit) -> lrat::Lit {
-        let positive = self.var(lit.var()).positive();
+        let positive = self.numbers[lit.var().index()];
         if lit.is_negative() { !positive } else { positive }
     }
 

@@ -57,6 +57,12 @@ pub enum Command {
         /// Also write PREFIX.pbip, the trimmed intermediate proof
         #[arg(long)]
         pbip: bool,
+        /// Show the steps, estimated bytes and real bytes of each strategy, and the ten dearest steps
+        #[arg(long)]
+        explain: bool,
+        /// Turn these passes and strategies off, to measure them
+        #[arg(long, value_name = "NAME", value_delimiter = ',', hide = true)]
+        without: Vec<String>,
         #[command(flatten)]
         encoding: Encoding,
         #[command(flatten)]

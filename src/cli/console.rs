@@ -56,11 +56,31 @@ pub fn report(report: &Report, json: bool, out: &mut dyn Write) -> io::Result<()
     if json {
         return writeln!(out, "{}", serde_json::to_string(report)?);
     }
-    for (label, text) in summary(report) {
+    for (label, text) in explanation(report).into_iter().chain(summary(report)) {
         // A line break in a file's name must not start a line that could pass for a verdict.
         writeln!(out, "c {label:<8} {}", text.replace(char::is_control, " "))?;
     }
     report.verdict.iter().try_for_each(|verdict| writeln!(out, "{VERDICT}s {verdict}{VERDICT:#}"))
+}
+
+/// The tables of `--explain`.
+fn explanation(report: &Report) -> Vec<(&'static str, String)> {
+    if report.dearest_steps.is_empty() {
+        return Vec::new();
+    }
+    let size = |bytes: u64| DecimalBytes(bytes).to_string();
+    let row =
+        |name: &str, estimated: &str, real: &str, rest: &str| format!("{name:<12} {estimated:>11} {real:>11}  {rest}");
+    let mut lines = vec![("", row("", "estimated", "real", "").trim_end().to_owned())];
+    for cost in &report.strategies {
+        let steps = format!("{} step{}", HumanCount(cost.steps), if cost.steps == 1 { "" } else { "s" });
+        lines.push(("strategy", row(&cost.name, &size(cost.estimated_bytes), &size(cost.bytes), &steps)));
+    }
+    for cost in &report.dearest_steps {
+        let place = if cost.line == 0 { "an input".to_owned() } else { format!("{}:{}", cost.file, cost.line) };
+        lines.push(("dearest", row(&cost.strategy, &size(cost.estimated_bytes), &size(cost.bytes), &place)));
+    }
+    lines
 }
 
 fn summary(report: &Report) -> Vec<(&'static str, String)> {

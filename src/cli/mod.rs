@@ -95,9 +95,11 @@ fn perform(command: &Command, options: Options) -> Result<Report> {
 fn options(command: &Command) -> Result<Options> {
     let mut options = Options::default();
     match command {
-        Command::Translate { source, pbip, encoding, lrat, common, .. } => {
+        Command::Translate { source, pbip, explain, without, encoding, lrat, common, .. } => {
             options.allow_assumptions = source.allow_assumptions;
             options.pbip = *pbip;
+            options.explain = *explain;
+            options.tuning.without = without.clone();
             options.certify_encoding = encoding.certify_encoding;
             options.check_every_step = !(lrat.no_check && common.no_verify);
             lrat.apply(&mut options);

@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use crate::back::{Edition, Job};
+use crate::back::Job;
 use crate::front::{Outcome, Stage};
 use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, write_lrat};
 use crate::verify::{Official, Opinion, Request};
@@ -109,10 +109,9 @@ pub fn compare_into(
     sizes.push(trimmed(&outcome, report.seconds.front));
     let mut prepared = Prepared::from_outcome(outcome, &stages, options, report)?;
     let simplifying = prepared.report.seconds.plan;
-    let Some(job) = prepared.take_job(&options.limits, Edition::LATEST)? else { return Ok(()) };
-
     let mut tally = Tally::default();
-    job.write_pbip(&mut tally)?;
+    let Some(plan) = prepared.take_plan(options, Some(&mut tally))? else { return Ok(()) };
+    let job = prepared.job(plan)?;
     sizes.push(tally.size(Formalism::Pbip, Some(simplifying)));
 
     let mut cnf = Vec::new();

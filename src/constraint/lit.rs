@@ -1,9 +1,7 @@
 //! Variables and literals, as dense indices. Their names are in [`Names`](super::Names).
 
-use serde::{Deserialize, Serialize};
-
 /// A variable, numbered from 0 in order of first appearance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(u32);
 
 impl Var {
@@ -20,7 +18,7 @@ impl Var {
 }
 
 /// A variable or its negation. Literals sort by variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Lit(u32);
 
 impl Lit {

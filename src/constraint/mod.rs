@@ -10,7 +10,6 @@ mod objective;
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 pub use int::Int;
@@ -21,7 +20,7 @@ pub use objective::Objective;
 static ONE: Int = Int::ONE;
 
 /// `sum of coefficient * literal >= degree`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Constraint {
     /// Most constraints of a large formula are short clauses, which are thus one allocation.
     lits: SmallVec<[Lit; 4]>,

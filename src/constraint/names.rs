@@ -5,7 +5,6 @@
 use std::fmt;
 
 use fxhash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 use super::{Lit, Var};
 
@@ -16,8 +15,7 @@ const DENSE_NUMBERS: usize = 1 << 22;
 const FRESH_STEM: &str = "def";
 
 /// A table from variables to names and back.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(from = "Vec<Entry>", into = "Vec<Entry>")]
+#[derive(Clone, Debug, Default)]
 pub struct Names {
     entries: Vec<Entry>,
     dense: Vec<Option<Var>>,
@@ -26,7 +24,7 @@ pub struct Names {
     underscores: usize,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 enum Entry {
     Numbered(u32),
     Text(Box<str>),
@@ -98,6 +96,11 @@ impl Names {
         }
     }
 
+    /// The name of a variable that is neither numbered nor made up.
+    pub fn text(&self, var: Var) -> Option<&str> {
+        if let Entry::Text(text) = &self.entries[var.index()] { Some(text) } else { None }
+    }
+
     pub fn name(&self, var: Var) -> impl fmt::Display {
         self.literal(Lit::new(var, false))
     }
@@ -140,19 +143,5 @@ impl fmt::Display for Named<'_> {
             Entry::Text(text) => f.write_str(text),
             Entry::Fresh => write!(f, "{FRESH_STEM}{}{index}", "_".repeat(self.names.underscores + 1)),
         }
-    }
-}
-
-impl From<Vec<Entry>> for Names {
-    fn from(entries: Vec<Entry>) -> Names {
-        let mut names = Names::default();
-        names.add(NewNames(entries));
-        names
-    }
-}
-
-impl From<Names> for Vec<Entry> {
-    fn from(names: Names) -> Vec<Entry> {
-        names.entries
     }
 }

@@ -2,12 +2,10 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 use super::{Constraint, Int, Lit, Names};
 
 /// `sum of coefficient * literal + constant`, stored as the constraint that it is at least 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Objective(Constraint);
 
 impl Objective {

@@ -80,9 +80,8 @@ fn names_stay_distinct() {
     let made_up = names.name(fresh).to_string();
     let texts = [&made_up, "x7", "x07", "x0", "x2147483647", "x2147483648"];
     let vars = texts.map(|text| names.intern(text));
-    let copy: Names = serde_json::from_str(&serde_json::to_string(&names).unwrap()).unwrap();
-    assert_eq!(vars.map(|var| copy.name(var).to_string()), texts);
-    assert_eq!(vars.map(|var| copy.number(var)), [None, Some(7), None, None, Some(i32::MAX as u32), None]);
-    assert_ne!(copy.name(fresh).to_string(), made_up);
+    assert_eq!(vars.map(|var| names.name(var).to_string()), texts);
+    assert_eq!(vars.map(|var| names.number(var)), [None, Some(7), None, None, Some(i32::MAX as u32), None]);
+    assert_ne!(names.name(fresh).to_string(), made_up);
     assert_eq!(texts.map(|text| names.intern(text)), vars);
 }

@@ -9,11 +9,12 @@ use fxhash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::ledger::{FactId, Ledger};
-use super::propagate::{Cause, Engine, Tier, Trail};
+use super::propagate::{Engine, Tier, stuck};
 use super::witness::substitute;
 use crate::constraint::{Constraint, Var};
 use crate::error::{Error, Result};
 use crate::formats::veripb::Image;
+use crate::propagation::{Cause, Trail};
 
 #[derive(Default)]
 pub struct Database {
@@ -155,7 +156,7 @@ impl Database {
 
     /// As `refute`, where no conflict is an error.
     pub fn rup(&mut self, ledger: &mut Ledger, target: &Constraint) -> Result<Cause<FactId>> {
-        self.refute(ledger, target)?.ok_or_else(|| self.trail().stuck(ledger, target))
+        self.refute(ledger, target)?.ok_or_else(|| stuck(self.trail(), ledger, target))
     }
 
     /// The assignment that the latest `refute` ended with.

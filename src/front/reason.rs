@@ -5,9 +5,9 @@
 use std::sync::Arc;
 
 use super::ledger::{FactId, Redundance};
-use super::propagate::Trace;
 use crate::constraint::{Constraint, Int, Lit};
 use crate::pbip::Source;
+use crate::propagation::Trace;
 
 #[derive(Clone, Debug)]
 pub enum Reason {

@@ -3,10 +3,25 @@
 use std::sync::Arc;
 
 use super::read::definition;
-use super::{Antecedent, Place, Proof, Rule, Source, StepId, Unit};
-use crate::constraint::{Constraint, Var};
+use super::{Antecedent, ByStep, Place, Proof, Rule, Source, Step, StepId, Unit};
+use crate::constraint::{Constraint, Int, Var};
+use crate::propagation::Trace;
 
 impl Rule {
+    pub fn rup(Trace { units, conflict }: Trace<StepId>, written: bool) -> Rule {
+        Rule::Rup { units: units.into_iter().map(|(reason, lit)| Unit { reason, lit }).collect(), conflict, written }
+    }
+
+    /// The antecedents of a step that follows from their sum, with their factors.
+    pub fn summands(&self) -> Option<Vec<(StepId, Int)>> {
+        match self {
+            Rule::Sum(summands) => Some(summands.clone()),
+            Rule::Quotient(id, _) => Some(vec![(*id, Int::ONE)]),
+            Rule::Implied(ids) if ids.len() == 1 => Some(vec![(ids[0], Int::ONE)]),
+            _ => None,
+        }
+    }
+
     pub fn source(&self) -> Option<&Source> {
         if let Rule::Input(source) = self { Some(source) } else { None }
     }
@@ -22,7 +37,7 @@ impl Rule {
             Rule::Quotient(id, _) => listed = std::slice::from_ref(id),
             Rule::Pairs(all) | Rule::Implied(all) => listed = all,
         }
-        let reasons = units.iter().map(|unit| unit.reason).chain(last).filter_map(Antecedent::step);
+        let reasons = units.iter().map(|unit| unit.reason).chain(last).filter_map(Antecedent::premise);
         listed.iter().copied().chain(summands.iter().map(|summand| summand.0)).chain(reasons)
     }
 
@@ -31,7 +46,7 @@ impl Rule {
             Rule::Input(_) | Rule::Define { .. } | Rule::Converse => {}
             Rule::Rup { units, conflict, .. } => {
                 for reason in units.iter_mut().map(|unit| &mut unit.reason).chain([conflict]) {
-                    *reason = reason.step().map_or(Antecedent::NegatedTarget, |id| Antecedent::Step(new(id)));
+                    *reason = reason.premise().map_or(Antecedent::NegatedTarget, |id| Antecedent::Premise(new(id)));
                 }
             }
             Rule::Sum(summands) => summands.iter_mut().for_each(|(id, _)| *id = new(*id)),
@@ -41,43 +56,37 @@ impl Rule {
     }
 }
 
-impl Antecedent {
-    pub fn step(self) -> Option<StepId> {
-        match self {
-            Antecedent::Step(id) => Some(id),
-            Antecedent::NegatedTarget => None,
-        }
-    }
-}
-
 impl Proof {
-    /// Appends a step.
-    pub fn push(&mut self, step: super::Step) -> StepId {
-        self.steps.push(step);
-        StepId::new(self.steps.len() - 1)
-    }
-
     /// Appends `var -> body` and `body -> var`.
     pub fn define(&mut self, var: Var, body: Arc<Constraint>, place: Place) -> (StepId, StepId) {
         let [forward, converse] = definition(var, &body);
-        let mut push = |constraint, rule| self.push(super::Step { constraint: Arc::new(constraint), rule, place });
+        let mut push = |constraint, rule| self.steps.push(Step { constraint: Arc::new(constraint), rule, place });
         (push(forward, Rule::Define { var, body }), push(converse, Rule::Converse))
     }
 
-    /// By step, whether the last one needs it, or it is an input that is to be kept. A definition stays whole.
-    fn needed(&self, keep_inputs: bool) -> Vec<bool> {
-        let mut needed = vec![false; self.steps.len()];
-        if let Some(last) = needed.last_mut() {
-            *last = true;
+    /// If the last step is an input that is a contradiction, derives one from it: LRAT has to add the empty clause.
+    pub fn derive_contradiction(&mut self) {
+        if let Some(last) = self.steps.last_id()
+            && let Step { constraint, rule: Rule::Input(_), place } = &self.steps[last]
+            && constraint.is_contradiction()
+        {
+            let rule = Rule::Rup { units: Vec::new(), conflict: Antecedent::Premise(last), written: false };
+            self.steps.push(Step { constraint: Arc::new(Constraint::clause([])), rule, place: *place });
         }
-        for (index, step) in self.steps.iter().enumerate().rev() {
+    }
+
+    /// Whether the last step needs each, or it is an input that is to be kept. A definition stays whole.
+    pub fn needed(&self, keep_inputs: bool) -> ByStep<bool> {
+        let mut needed = self.steps.table(false);
+        self.steps.last_id().into_iter().for_each(|last| needed[last] = true);
+        for (id, step) in self.steps.entries().rev() {
             match step.rule {
                 Rule::Converse => {
-                    let either = needed[index - 1] || needed[index];
-                    needed[index - 1..=index].fill(either);
+                    let either = needed[id.previous()] || needed[id];
+                    (needed[id.previous()], needed[id]) = (either, either);
                 }
-                Rule::Input(_) => needed[index] |= keep_inputs,
-                _ if needed[index] => step.rule.antecedents().for_each(|id| needed[id.index()] = true),
+                Rule::Input(_) => needed[id] |= keep_inputs,
+                _ if needed[id] => step.rule.antecedents().for_each(|id| needed[id] = true),
                 _ => {}
             }
         }
@@ -85,36 +94,18 @@ impl Proof {
     }
 
     /// Keeps what the last step needs, sorted by a key that puts no step before its antecedents.
-    pub fn reorder<K: Ord>(&mut self, key: impl Fn(&super::Step) -> K) {
+    pub fn reorder<K: Ord>(&mut self, key: impl Fn(&Step) -> K) {
         let needed = self.needed(false);
-        let mut order: Vec<(K, usize)> = self.steps.iter().map(key).zip(0..).filter(|(_, at)| needed[*at]).collect();
-        order.sort();
-        let mut new_ids = vec![StepId::new(0); needed.len()];
-        order.iter().zip(0..).for_each(|((_, old), new)| new_ids[*old] = StepId::new(new));
-        let mut old: Vec<_> = std::mem::take(&mut self.steps).into_iter().map(Some).collect();
-        self.steps.reserve(order.len());
-        for mut step in order.into_iter().filter_map(|(_, at)| old[at].take()) {
-            step.rule.renumber(|id| new_ids[id.index()]);
-            self.steps.push(step);
-        }
+        let mut order: Vec<StepId> = self.steps.ids().filter(|id| needed[*id]).collect();
+        order.sort_by_cached_key(|id| key(&self.steps[*id]));
+        self.steps.arrange(&order);
     }
 
     /// Keeps what the last step needs, and all inputs if `keep_inputs`.
     pub fn drop_unused(&mut self, keep_inputs: bool) {
         let needed = self.needed(keep_inputs);
-        if !needed.contains(&false) {
-            return;
+        if !needed.values().all(|is_needed| *is_needed) {
+            self.steps.retain(&needed);
         }
-        let mut new_ids = Vec::with_capacity(needed.len());
-        let mut kept = 0;
-        self.steps.retain_mut(|step| {
-            let keep = needed[new_ids.len()];
-            new_ids.push(StepId::new(kept));
-            if keep {
-                step.rule.renumber(|id| new_ids[id.index()]);
-                kept += 1;
-            }
-            keep
-        });
     }
 }

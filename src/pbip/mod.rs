@@ -6,61 +6,28 @@
 mod graph;
 mod read;
 mod replay;
-mod simplify;
+mod store;
 #[cfg(test)]
 mod text_tests;
 mod write;
 
-use std::num::NonZeroU32;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-pub use read::{is_own, read};
-pub use simplify::{denied, is_clausal, share_twins, simplify};
+pub use read::{definition, is_own, read};
+pub use store::{ByStep, StepId, Steps};
 pub use write::write;
 
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
+use crate::propagation::Cause;
 
-/// A step's place in [`Proof::steps`]. It is stored plus one, so that a [`Unit`] takes eight bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(from = "u32", into = "u32")]
-pub struct StepId(NonZeroU32);
-
-impl StepId {
-    #[inline]
-    pub fn new(index: usize) -> StepId {
-        StepId::from(index as u32)
-    }
-
-    #[inline]
-    pub fn index(self) -> usize {
-        u32::from(self) as usize
-    }
-}
-
-impl From<u32> for StepId {
-    #[inline]
-    fn from(index: u32) -> StepId {
-        StepId(NonZeroU32::MIN.saturating_add(index))
-    }
-}
-
-impl From<StepId> for u32 {
-    #[inline]
-    fn from(id: StepId) -> u32 {
-        id.0.get() - 1
-    }
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Proof {
     /// The formula's variables first, then those that the proof and its lowering introduce.
     pub names: Names,
-    pub steps: Vec<Step>,
+    pub steps: Steps,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Step {
     pub constraint: Arc<Constraint>,
     pub rule: Rule,
@@ -69,13 +36,13 @@ pub struct Step {
 }
 
 /// A line of one of the proof files, which count from 0. Line 0 is no line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Place {
     pub file: u32,
     pub line: u64,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub enum Rule {
     Input(Source),
     /// `var -> body`, where `var` is fresh and means `body`. The next step is always the `Converse`.
@@ -105,7 +72,7 @@ pub enum Rule {
 }
 
 /// Why a constraint belongs in the CNF.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Source {
     /// The formula's constraint with this number, from 1. In DIMACS it is the clause's number.
     Formula(u32),
@@ -120,15 +87,21 @@ pub enum Source {
 }
 
 /// A literal that an antecedent propagates under the units before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Unit {
     pub reason: Antecedent,
     pub lit: Lit,
 }
 
 /// Units that the negated target propagates are listed like any others, also for a clause.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Antecedent {
-    NegatedTarget,
-    Step(StepId),
+pub type Antecedent = Cause<StepId>;
+
+/// Whether a constraint is one clause of LRAT, and needs no BDD.
+pub fn is_clausal(constraint: &Constraint) -> bool {
+    constraint.is_clause() || constraint.is_contradiction()
+}
+
+/// The literals that are false where a clause or a contradiction is.
+pub fn denied(clause: &Constraint) -> &[Lit] {
+    if clause.is_contradiction() { &[] } else { clause.lits() }
 }

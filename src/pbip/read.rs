@@ -18,6 +18,7 @@ use crate::formats::dimacs::variable_number;
 use crate::formats::lexer::{Dialect, Lexer, SEMICOLON, Token};
 use crate::formats::terms::{self, Relation};
 use crate::limits::Limits;
+use crate::propagation::Hinted;
 
 /// With `cnf`, each `i` line lists clauses of it. Without, the `i` lines are the formula.
 pub fn read(input: &Input, cnf: Option<&lrat::Cnf>, limits: &Limits) -> Result<Proof> {
@@ -31,6 +32,7 @@ pub fn read(input: &Input, cnf: Option<&lrat::Cnf>, limits: &Limits) -> Result<P
         defined: FxHashSet::default(),
         mentioned: Vec::new(),
         in_cnf: None,
+        hinted: Hinted::default(),
     };
     for number in
         stated_order(input).into_iter().filter(|number| (1..=limits.max_variable.min(i32::MAX as u32)).contains(number))
@@ -79,6 +81,7 @@ struct Reader<'a> {
     mentioned: Vec<bool>,
     /// The CNF's variables, once a definition has needed them.
     in_cnf: Option<FxHashSet<u32>>,
+    hinted: Hinted<StepId>,
 }
 
 impl Reader<'_> {
@@ -122,14 +125,14 @@ impl Reader<'_> {
         halves: Vec<Constraint>,
         mut rule: impl FnMut(&Proof, usize, &Constraint) -> Result<Rule>,
     ) -> Result<()> {
-        let first = StepId::new(self.proof.steps.len());
+        let first = self.proof.steps.end();
         for (half, constraint) in halves.into_iter().enumerate() {
             let rule = rule(&self.proof, half, &constraint)?;
             let place = Place { file: 0, line: self.lexer.line() };
             self.mention(constraint.lits().iter().map(|lit| lit.var()));
             self.proof.steps.push(Step { constraint: Arc::new(constraint), rule, place });
         }
-        self.numbered.push(Some([first, StepId::new(self.proof.steps.len() - 1)]));
+        self.numbered.push(Some([first, self.proof.steps.end().previous()]));
         Ok(())
     }
 
@@ -218,7 +221,7 @@ impl Reader<'_> {
             let number = self.lexer.integer("a constraint's number")?;
             let reasons = match number.abs() == own {
                 true => [Antecedent::NegatedTarget; 2],
-                false => self.steps_of(&number)?.map(Antecedent::Step),
+                false => self.steps_of(&number)?.map(Antecedent::Premise),
             };
             let mut lits = Vec::new();
             while !self.lexer.accept(Token::Symbol(b']'))? {
@@ -226,7 +229,10 @@ impl Reader<'_> {
             }
             groups.push(Group { number, reasons, lits });
         }
-        self.add(halves, |proof, _, target| replay(proof, target, &groups))
+        let mut hinted = std::mem::take(&mut self.hinted);
+        let added = self.add(halves, |proof, _, target| replay(proof, target, &groups, &mut hinted));
+        self.hinted = hinted;
+        added
     }
 
     /// A literal, by name or as in DIMACS.
@@ -278,23 +284,16 @@ pub fn definition(var: Var, body: &Constraint) -> [Constraint; 2] {
 
 /// Moves the inputs to the front, and makes the last step a contradiction.
 fn arrange(mut proof: Proof) -> Result<Proof> {
-    let mut steps: Vec<_> = proof.steps.into_iter().enumerate().collect();
-    steps.sort_by_key(|(_, step)| !matches!(step.rule, Rule::Input(_)));
-    let mut moved = vec![StepId::new(0); steps.len()];
-    for (new, (old, _)) in steps.iter().enumerate() {
-        moved[*old] = StepId::new(new);
-    }
-    proof.steps = steps.into_iter().map(|(_, step)| step).collect();
-    for step in &mut proof.steps {
-        step.rule.renumber(|id| moved[id.index()]);
-    }
-    let Some(index) = proof.steps.iter().rposition(|step| step.constraint.is_contradiction()) else {
-        let last = proof.steps.iter().map(|step| step.place.line).max().unwrap_or(0);
+    let steps = &mut proof.steps;
+    let mut order: Vec<StepId> = steps.ids().collect();
+    order.sort_by_key(|id| steps[*id].rule.source().is_none());
+    steps.arrange(&order);
+    let Some(id) = steps.ids().rfind(|id| steps[*id].constraint.is_contradiction()) else {
+        let last = steps.iter().map(|step| step.place.line).max().unwrap_or(0);
         return Err(Error::invalid("the proof ends without a contradiction").at_line(last));
     };
-    if index + 1 < proof.steps.len() {
-        let rule = Rule::Implied(vec![StepId::new(index)]);
-        proof.steps.push(Step { rule, ..proof.steps[index].clone() });
+    if id.next() < steps.end() {
+        steps.push(Step { rule: Rule::Implied(vec![id]), ..steps[id].clone() });
     }
     Ok(proof)
 }

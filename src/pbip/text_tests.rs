@@ -21,7 +21,7 @@ fn checked(cnf: Option<&str>, text: &str) -> Result<Proof> {
 }
 
 fn written(proof: &Proof) -> String {
-    let clauses = |id: StepId| match &proof.steps[id.index()].rule {
+    let clauses = |id: StepId| match &proof.steps[id].rule {
         Rule::Input(Source::Clauses(clauses)) => clauses.clone(),
         _ => Vec::new(),
     };
@@ -40,8 +40,8 @@ fn valid_proofs_survive_writing() {
         "r x9 1 x2 1 x3 >= 1 ;\na 1 x9 >= 1 ; 4 6\nu >= 1 ; [7 9] [3 -3] [5 2] [4 1] [1 4] [2]",
     ] {
         let proof = checked(Some(CNF), &format!("{INPUTS}{body}")).unwrap();
-        assert!(proof.steps.is_sorted_by_key(|step| !matches!(step.rule, Rule::Input(_))));
-        assert!(proof.steps.last().unwrap().constraint.is_contradiction());
+        assert!(proof.steps.iter().is_sorted_by_key(|step| !matches!(step.rule, Rule::Input(_))));
+        assert!(proof.steps.iter().next_back().unwrap().constraint.is_contradiction());
         let again = checked(Some(CNF), &written(&proof)).unwrap();
         let stated = |proof: &Proof| {
             Vec::from_iter(proof.steps.iter().map(|step| step.constraint.display(&proof.names).to_string()))
@@ -84,9 +84,10 @@ fn pairs_and_multiples_expand_into_plain_lines() {
         &format!("{}i {all} >= 2 ;\na {all} <= 1 ; 1 2 3 4 5 6 7 8 9 10\na >= 1 ; 11 12", String::from_iter(pairs)),
     )
     .unwrap();
-    proof.steps[11].rule = Rule::Pairs((0..10).map(StepId::new).collect());
-    proof.steps[12].rule = Rule::Sum(vec![(StepId::new(10), Int::from(3)), (StepId::new(11), Int::from(3))]);
-    proof.steps[12].constraint = Arc::new(Constraint::clause([]));
+    proof.steps[StepId::new(11)].rule = Rule::Pairs((0..10).map(StepId::new).collect());
+    proof.steps[StepId::new(12)].rule =
+        Rule::Sum(vec![(StepId::new(10), Int::from(3)), (StepId::new(11), Int::from(3))]);
+    proof.steps[StepId::new(12)].constraint = Arc::new(Constraint::clause([]));
     let again = checked(None, &written(&proof)).unwrap();
     assert!(again.steps.iter().all(|step| !matches!(&step.rule, Rule::Implied(list) if list.len() > 2)));
 }

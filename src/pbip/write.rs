@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 
 use super::read::definition;
-use super::{Antecedent, Proof, Rule, StepId, Unit};
+use super::{Antecedent, ByStep, Proof, Rule, StepId, Unit};
 use crate::constraint::{Constraint, Int, Lit, Var};
 
 pub(super) const HEADER: &str = "* PBIP, pb2lrat format 1";
@@ -19,21 +19,19 @@ pub fn write(
     clauses_of: &dyn Fn(StepId) -> Vec<u32>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let mut last_use = vec![0; proof.steps.len()];
-    for (index, step) in proof.steps.iter().enumerate() {
-        step.rule.antecedents().for_each(|id| last_use[id.index()] = index);
-    }
-    let mut writer = Writer { proof, number, out, lines: 0, numbers: Vec::new(), dead: Vec::new() };
+    let last_use = proof.steps.last_citations();
+    let mut writer =
+        Writer { proof, number, out, lines: 0, numbers: ByStep::with_capacity(proof.steps.len()), dead: Vec::new() };
     writeln!(writer.out, "{HEADER}")?;
     if !order.is_sorted() {
         writeln!(writer.out, "{ORDER}{}", order.iter().map(|number| format!(" {number}")).collect::<String>())?;
     }
-    for (index, step) in proof.steps.iter().enumerate() {
-        let line = writer.step(StepId::new(index), clauses_of)?;
+    for (own, step) in proof.steps.entries() {
+        let line = writer.step(own, clauses_of)?;
         writer.numbers.push(line);
-        if index + 1 < proof.steps.len() {
-            let dying = step.rule.antecedents().filter(|id| last_use[id.index()] == index);
-            writer.dead.extend(dying.map(|id| writer.numbers[id.index()]));
+        if own.next() < proof.steps.end() {
+            let dying = step.rule.antecedents().filter(|id| last_use[*id] == own);
+            writer.dead.extend(dying.map(|id| writer.numbers[id]));
             writer.delete()?;
         }
     }
@@ -49,14 +47,14 @@ struct Writer<'a> {
     out: &'a mut dyn Write,
     lines: Line,
     /// The line of each step so far.
-    numbers: Vec<Line>,
+    numbers: ByStep<Line>,
     /// Lines to delete after this step.
     dead: Vec<Line>,
 }
 
 impl Writer<'_> {
     fn step(&mut self, id: StepId, clauses_of: &dyn Fn(StepId) -> Vec<u32>) -> io::Result<Line> {
-        let step = &self.proof.steps[id.index()];
+        let step = &self.proof.steps[id];
         let target = &*step.constraint;
         match &step.rule {
             Rule::Input(_) => self.line('i', target, clauses_of(id).into_iter().map(Line::from)),
@@ -77,7 +75,7 @@ impl Writer<'_> {
             }
             Rule::Pairs(pairs) => self.pairs(target, pairs),
             Rule::Sum(_) | Rule::Quotient(..) | Rule::Implied(_) => {
-                let lines: Vec<_> = step.rule.antecedents().map(|id| self.numbers[id.index()]).collect();
+                let lines: Vec<_> = step.rule.antecedents().map(|id| self.numbers[id]).collect();
                 self.line('a', target, lines)
             }
         }
@@ -122,26 +120,22 @@ impl Writer<'_> {
 
     /// A line that states `constraint`, which the step implies.
     fn restated(&mut self, id: StepId, constraint: &Constraint) -> io::Result<Line> {
-        let line = self.numbers[id.index()];
-        if *self.proof.steps[id.index()].constraint == *constraint {
-            Ok(line)
-        } else {
-            self.helper('a', constraint, [line])
-        }
+        let line = self.numbers[id];
+        if *self.proof.steps[id].constraint == *constraint { Ok(line) } else { self.helper('a', constraint, [line]) }
     }
 
     fn multiple(&mut self, id: StepId, factor: &Int) -> io::Result<Line> {
         if factor.is_one() {
-            return Ok(self.numbers[id.index()]);
+            return Ok(self.numbers[id]);
         }
-        self.restated(id, &Constraint::sum([(&*self.proof.steps[id.index()].constraint, factor)]))
+        self.restated(id, &Constraint::sum([(&*self.proof.steps[id].constraint, factor)]))
     }
 
     fn rup(&mut self, target: &Constraint, units: &[Unit], conflict: Antecedent) -> io::Result<Line> {
         self.start('u', target)?;
         let line_of = |reason| match reason {
             Antecedent::NegatedTarget => self.lines,
-            Antecedent::Step(id) => self.numbers[id.index()],
+            Antecedent::Premise(id) => self.numbers[id],
         };
         for group in units.chunk_by(|a, b| a.reason == b.reason) {
             write!(self.out, " [{}", line_of(group[0].reason))?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Destinations, Options, Report, Scratch, Staged, commit, timed};
-use crate::back::{Edition, Job, Warrant};
+use crate::back::{self, Job, Warrant};
 use crate::constraint::{Constraint, Names};
 use crate::front::Stage;
 use crate::pbip::{Place, Proof, Rule, Source, Step};
@@ -25,8 +25,8 @@ pub fn encode(formula: &Input, prefix: &Path, options: &Options) -> Result<Repor
         place: Place::default(),
     };
     let steps = constraints.iter().zip(1..).map(input).collect();
-    let job = Job::new(Proof { names, steps }, Warrant::Proved, None, &options.limits, Edition::LATEST)
-        .map_err(|e| e.resolve(&[formula.name()]))?;
+    let plan = back::plan(Proof { names, steps }, Warrant::Proved, None, None, &options.back());
+    let job = plan.and_then(|plan| Job::new(plan, None)).map_err(|e| e.resolve(&[formula.name()]))?;
     let mut files = vec![write_cnf(&job, &mut destinations, &mut report)?];
     if options.certify_encoding {
         files.extend(certify(&job, &constraints, &mut destinations, options, &mut report)?);
@@ -55,7 +55,7 @@ pub fn certify(
     let mut create = |ending| Staged::create(&destinations.claim(ending)?);
     let mut files = [create("claim.opb")?, create("encoding.pbp")?, create("cnf.opb")?];
     let [claim, proof, cnf] = &files;
-    claim.fill(|claim| cnf.fill(|cnf| proof.fill(|proof| job.write_encoding_proof(formula, claim, cnf, proof))))?;
+    claim.fill(|claim| cnf.fill(|cnf| proof.fill(|proof| job.write_encoding_proof(formula, [claim, cnf, proof]))))?;
     let Some(program) = &options.official else { return Ok(files) };
 
     let [claim, proof, cnf] = files.each_mut().map(Staged::as_input);

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError::Timeout, channel};
 
-use crate::{Input, Limits, WcnfConvention, front};
+use crate::{Input, Limits, Tuning, WcnfConvention, back, front};
 
 /// The choices for a run. Start from `Options::default()`; each function ignores what does not concern it.
 #[derive(Clone, Debug)]
@@ -38,6 +38,10 @@ pub struct Options {
     pub official: Option<PathBuf>,
     /// Is told how far the run has come.
     pub observer: Observer,
+    /// Also report the ten steps that take the most LRAT.
+    pub explain: bool,
+    #[doc(hidden)]
+    pub tuning: Tuning,
 }
 
 impl Default for Options {
@@ -55,11 +59,17 @@ impl Default for Options {
             wcnf: None,
             official: None,
             observer: Observer::default(),
+            explain: false,
+            tuning: Tuning::default(),
         }
     }
 }
 
 impl Options {
+    pub(crate) fn back(&self) -> back::Settings<'_> {
+        back::Settings { limits: &self.limits, tuning: &self.tuning, threads: self.jobs }
+    }
+
     pub(crate) fn front(&self) -> front::Options {
         front::Options {
             allow_assumptions: self.allow_assumptions,

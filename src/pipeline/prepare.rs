@@ -1,18 +1,18 @@
 //! From input files to a claim and the simplified PBIP proof of it: all that the back end needs.
 
+use std::io::Write;
 use std::sync::Arc;
 
 use lrat::{Cnf, Mode};
-use serde::{Deserialize, Serialize};
 
 use super::check::check_pbip;
 use super::{Options, Report, Review, timed};
-use crate::back::{Edition, Job, Warrant};
+use crate::back::{self, Job, Plan, Warrant};
 use crate::constraint::{Constraint, Names};
 use crate::formats;
 use crate::front::{self, Claim, Outcome, Stage};
 use crate::pbip::{self, Proof, Rule};
-use crate::{Class, Error, Input, Limits, Result};
+use crate::{Class, Error, Input, Result};
 
 /// How a list of files is to be read.
 pub enum Evidence {
@@ -59,13 +59,13 @@ impl Evidence {
     }
 }
 
-/// A claim, and what is to be translated for it. `split` stores this as it is.
-#[derive(Serialize, Deserialize)]
+/// A claim, and what is to be translated for it.
 pub struct Prepared {
     /// The verdict without its first word.
     pub claim: String,
     /// None if the claim rests on solutions alone.
     pub proof: Option<Proof>,
+    pub warrant: Warrant,
     /// The user's own CNF, if the LRAT is to refute that.
     pub given: Option<Cnf>,
     /// The formula's constraints, if the encoding is to be certified.
@@ -74,10 +74,6 @@ pub struct Prepared {
     pub files: Vec<String>,
     pub report: Report,
 }
-
-/// What the report says once the front end has proved every step that the back end will see. Stored plans are
-/// told from those of PBIP input by this sentence, so it cannot change.
-const PROVED: &str = "pb2lrat checks the steps and solutions that the claim needs";
 
 /// Reads and trims. If that fails, the `review` says which line is the first at fault.
 pub fn front_end(stages: &[Stage], review: &mut Review, options: &Options, report: &mut Report) -> Result<Outcome> {
@@ -95,7 +91,7 @@ pub fn front_end(stages: &[Stage], review: &mut Review, options: &Options, repor
     report.rup_total = outcome.rup_total;
     report.warnings.append(&mut outcome.warnings);
     report.warnings.extend(uncounted(&outcome.claim, outcome.formula.absent_variables()));
-    report.checks.push(PROVED.into());
+    report.checks.push("pb2lrat checks the steps and solutions that the claim needs".into());
     Ok(outcome)
 }
 
@@ -116,8 +112,8 @@ impl Prepared {
                 let inputs = steps.steps.iter().filter(|step| matches!(step.rule, Rule::Input(_)));
                 let formula = options.certify_encoding.then(|| inputs.map(|step| step.constraint.clone()).collect());
                 let (claim, files) = (Claim::Unsat.to_string(), vec![proof.name().to_owned()]);
-                Ok(Prepared { claim, proof: Some(steps), given, formula, files, report }
-                    .simplified(!pbip::is_own(proof), options))
+                Prepared { claim, proof: Some(steps), warrant: Warrant::Claimed, given, formula, files, report }
+                    .simplified(!pbip::is_own(proof), options)
             }
         }
     }
@@ -132,31 +128,34 @@ impl Prepared {
         let mut constraints = Some(formula.constraints);
         let formula = constraints.take_if(|_| options.certify_encoding);
         discard(constraints);
-        Ok(Prepared { claim, proof, given, formula, files, report }.simplified(true, options))
+        Prepared { claim, proof, warrant: Warrant::Proved, given, formula, files, report }.simplified(false, options)
     }
 
-    fn simplified(mut self, hidden_sums: bool, options: &Options) -> Prepared {
+    fn simplified(mut self, is_foreign: bool, options: &Options) -> Result<Prepared> {
         options.observer.phase("simplifying");
-        self.proof =
-            timed(&mut self.report.seconds.plan, || self.proof.take().map(|proof| pbip::simplify(proof, hidden_sums)));
-        if let Some(proof) = &self.proof {
-            self.report.steps_kept = proof.steps.len() as u64;
-            self.report.rup_kept = written_rups(proof);
+        if let Some(proof) = &mut self.proof {
+            let simplified =
+                timed(&mut self.report.seconds.plan, || back::simplify(proof, is_foreign, &options.back()));
+            simplified.map_err(|error| error.resolve(&self.files))?;
+            (self.report.steps_kept, self.report.rup_kept) = (proof.steps.len() as u64, written_rups(proof));
         }
-        self
+        Ok(self)
     }
 
-    /// Hands the proof, if there is one, to the back end.
-    pub fn take_job(&mut self, limits: &Limits, edition: Edition) -> Result<Option<Job>> {
-        let Some(proof) = self.proof.take() else { return Ok(None) };
-        let warrant =
-            if self.report.checks.iter().any(|check| check == PROVED) { Warrant::Proved } else { Warrant::Claimed };
-        let plan = || Job::new(proof, warrant, self.given.as_ref(), limits, edition);
-        let job = timed(&mut self.report.seconds.plan, plan);
+    /// Hands the proof, if there is one, to the planner. It is written to `pbip` on the way.
+    pub fn take_plan(&mut self, options: &Options, pbip: Option<&mut dyn Write>) -> Result<Option<Plan>> {
+        let plan = |proof| back::plan(proof, self.warrant, self.given.as_ref(), pbip, &options.back());
+        let plan = timed(&mut self.report.seconds.plan, || self.proof.take().map(plan).transpose());
+        plan.map_err(|error| error.resolve(&self.files))
+    }
+
+    /// Makes ready to follow a plan.
+    pub fn job(&mut self, plan: Plan) -> Result<Job> {
+        let job = timed(&mut self.report.seconds.plan, || Job::new(plan, self.given.as_ref()));
         let job = job.map_err(|error| error.resolve(&self.files))?;
         self.report.segments = job.segments() as u64;
         self.report.cnf_clauses = job.input_clauses().into();
-        Ok(Some(job))
+        Ok(job)
     }
 }
 

@@ -4,8 +4,11 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
+use crate::{StepCost, StrategyCost};
+
 /// The result of a run. A count that does not apply to it is 0.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Report {
     /// The verdict line without its `s `, such as `CERTIFIED BOUNDS 3 3`; none if nothing is claimed.
@@ -40,10 +43,15 @@ pub struct Report {
     pub peak_live_clauses: u64,
     /// Wall-clock time of each phase.
     pub seconds: Seconds,
+    /// What each way of proving steps has cost, the dearest first. Their bytes add up to `lrat_bytes`.
+    pub strategies: Vec<StrategyCost>,
+    /// With [`Options::explain`](crate::Options::explain), the steps that have cost the most.
+    pub dearest_steps: Vec<StepCost>,
 }
 
 /// Bytes of LRAT.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct BytesByKind {
     /// Definitions of extension variables.
@@ -60,6 +68,7 @@ pub struct BytesByKind {
 
 /// Wall-clock seconds. The phases follow one another.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Seconds {
     /// Reading the proof, checking it and trimming it.

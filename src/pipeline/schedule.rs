@@ -30,10 +30,12 @@ pub struct Chunk {
     pub segment: usize,
     pub bytes: Vec<u8>,
     pub counts: Counts,
+    /// The marks on the tape, each with the bytes that follow it.
+    pub accounts: Vec<(u32, u64)>,
 }
 
 /// What is to be run.
-pub struct Plan<'a> {
+pub struct Run<'a> {
     pub segments: usize,
     pub produce: Produce<'a>,
     pub linker: Linker,
@@ -42,13 +44,13 @@ pub struct Plan<'a> {
 }
 
 /// Delivers the whole proof, up to its empty clause.
-pub fn run(plan: Plan, deliver: Deliver) -> Result<()> {
-    let backlog = BACKLOG_PER_THREAD.saturating_mul(plan.threads - 1);
-    run_with_backlog(plan, backlog, deliver)
+pub fn run(work: Run, deliver: Deliver) -> Result<()> {
+    let backlog = BACKLOG_PER_THREAD.saturating_mul(work.threads - 1);
+    run_with_backlog(work, backlog, deliver)
 }
 
-fn run_with_backlog(plan: Plan, most_backlog: usize, deliver: Deliver) -> Result<()> {
-    let Plan { segments, produce, linker, format, threads } = plan;
+fn run_with_backlog(work: Run, most_backlog: usize, deliver: Deliver) -> Result<()> {
+    let Run { segments, produce, linker, format, threads } = work;
     let state = State {
         head: 0,
         started: VecDeque::new(),
@@ -154,10 +156,12 @@ impl<'a> Pool<'a> {
                 let (segment, number) = (state.head, state.delivered + state.chunks.len());
                 state.chunks.push_back(None);
                 drop(state);
-                let formatted = placed.and_then(|placed| placed.format(self.format).map_err(Error::from_lrat));
+                let mut accounts = Vec::new();
+                let formatted =
+                    placed.and_then(|placed| placed.itemise(self.format, &mut accounts).map_err(Error::from_lrat));
                 state = self.lock();
                 let place = number - state.delivered;
-                state.chunks[place] = Some(formatted.map(|(bytes, counts)| Chunk { segment, bytes, counts }));
+                state.chunks[place] = Some(formatted.map(|(bytes, counts)| Chunk { segment, bytes, counts, accounts }));
             } else if state.is_drained() && (state.linker.is_refuted() || state.head == self.segments) {
                 let refuted = state.linker.is_refuted().then_some(());
                 state.end = Some(refuted.ok_or_else(|| Error::from_lrat(lrat::Error::Incomplete)));
@@ -257,9 +261,9 @@ mod tests {
             })
         };
         let linker = Linker::new(0, 0);
-        let plan = Plan { segments: SEGMENTS, produce: &produce, linker, format: Format::Text, threads };
+        let work = Run { segments: SEGMENTS, produce: &produce, linker, format: Format::Text, threads };
         let mut bytes = Vec::new();
-        let result = run_with_backlog(plan, backlog, &mut |chunk| {
+        let result = run_with_backlog(work, backlog, &mut |chunk| {
             bytes.extend(chunk.bytes);
             Ok(())
         });

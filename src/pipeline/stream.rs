@@ -8,37 +8,38 @@ use std::time::Instant;
 
 use lrat::{Checker, Counts, Format, Mode, Statistics};
 
-use super::schedule::{self, Chunk, Plan, Produce};
+use super::schedule::{self, Chunk, Produce, Run};
 use super::{Options, Report};
-use crate::back::Job;
+use crate::back::{Account, Job};
 use crate::{Error, Result};
 
 /// Chunks by which the checker may lag.
 const CHECKER_LAG: usize = 16;
 
 /// Writes the job's refutation, whose tapes come from `produce`, to `out`, and checks it if it is given the `cnf`.
-pub fn write_lrat(
-    job: &Job,
+pub fn write_lrat<'j>(
+    job: &'j Job,
     produce: Produce,
     cnf: Option<Box<dyn Read + Send + '_>>,
     out: &mut (dyn Write + Send),
     options: &Options,
     report: &mut Report,
-) -> Result<()> {
+) -> Result<Account<'j>> {
     let (start, segments) = (Instant::now(), job.segments());
-    let plan = Plan {
+    let work = Run {
         segments,
         produce,
         linker: job.linker(),
         format: if options.binary { Format::Binary } else { Format::Text },
         threads: options.jobs.get().min(segments + 1),
     };
-    let mut counts = Counts::default();
+    let (mut counts, mut account) = (Counts::default(), job.account(work.format));
     let (sender, receiver) = sync_channel(CHECKER_LAG);
     let (written, checked) = thread::scope(|scope| {
         let checker = cnf.map(|cnf| scope.spawn(move || check(cnf, receiver)));
         let mut checker_quit = false;
-        let written = schedule::run(plan, &mut |Chunk { segment, bytes, counts: more }| {
+        let written = schedule::run(work, &mut |Chunk { segment, bytes, counts: more, accounts }| {
+            accounts.into_iter().for_each(|(mark, bytes)| account.add(mark, bytes));
             counts += more;
             if counts.bytes() > options.limits.max_output {
                 let most = options.limits.max_output;
@@ -62,7 +63,7 @@ pub fn write_lrat(
         report.peak_live_clauses = statistics.peak_live;
         report.checks.push("pb2lrat's LRAT checker accepts the refutation".into());
     }
-    Ok(())
+    Ok(account)
 }
 
 fn check(cnf: impl Read, chunks: Receiver<Vec<u8>>) -> Result<Statistics, lrat::Error> {

@@ -1,6 +1,6 @@
 //! The main job: from a prepared proof to committed files and a verdict.
 
-use std::io::{Cursor, Read};
+use std::io::{Cursor, Read, Write};
 use std::path::Path;
 use std::time::Instant;
 
@@ -8,8 +8,11 @@ use super::destination::Target;
 use super::prepare::discard;
 use super::{Destinations, Evidence, Options, Prepared, Produce, Report, Staged};
 use super::{commit, encoding, write_lrat};
-use crate::back::{Edition, Job};
+use crate::back::{Job, Plan};
 use crate::{Input, Result};
+
+/// The steps that [`Options::explain`] lists.
+const DEAREST: usize = 10;
 
 /// Translates a proof to `PREFIX.cnf` and `PREFIX.lrat`, and checks them.
 ///
@@ -24,8 +27,9 @@ pub fn translate(inputs: &[Input], prefix: &Path, options: &Options) -> Result<R
     let mut prepared = Prepared::new(&evidence, &mut review, options)?;
     review.poll(options)?;
     options.observer.phase("planning");
-    let written = prepared.take_job(&options.limits, Edition::LATEST).and_then(|job| match job {
-        Some(job) => {
+    let written = outputs.plan(&mut prepared, options).and_then(|plan| match plan {
+        Some(plan) => {
+            let job = prepared.job(plan)?;
             let written = outputs.write(&job, &|segment, emit| job.translate(segment, emit), &mut prepared, options);
             discard(job);
             written
@@ -41,24 +45,44 @@ pub fn translate(inputs: &[Input], prefix: &Path, options: &Options) -> Result<R
 pub struct Outputs {
     destinations: Destinations,
     lrat: Target,
+    pbip: Option<Staged>,
     files: Vec<Staged>,
 }
 
 impl Outputs {
     pub fn new(mut destinations: Destinations, options: &Options) -> Result<Outputs> {
         let lrat = Target::new(options.lrat.as_deref(), &mut destinations)?;
-        Ok(Outputs { destinations, lrat, files: Vec::new() })
+        Ok(Outputs { destinations, lrat, pbip: None, files: Vec::new() })
+    }
+
+    /// Has the proof planned, and written as PBIP on the way if that is asked for.
+    fn plan(&mut self, prepared: &mut Prepared, options: &Options) -> Result<Option<Plan>> {
+        if !options.pbip || prepared.proof.is_none() {
+            return prepared.take_plan(options, None);
+        }
+        let mut plan = None;
+        let write = |out: &mut dyn Write| prepared.take_plan(options, Some(out)).map(|made| plan = made);
+        self.pbip = Some(Staged::write(&self.destinations.claim("pbip")?, write)?);
+        Ok(plan)
     }
 
     /// Writes and checks the job's files. Its tapes come from `produce`.
     pub fn write(&mut self, job: &Job, produce: Produce, prepared: &mut Prepared, options: &Options) -> Result<()> {
         let cnf = self.write_formula(job, prepared, options)?;
-        if options.pbip {
-            self.files.push(Staged::write(&self.destinations.claim("pbip")?, |out| job.write_pbip(out))?);
+        if options.pbip && self.pbip.is_none() {
+            self.pbip = Some(Staged::write(&self.destinations.claim("pbip")?, |out| job.write_pbip(out))?);
         }
-        let cnf = options.check_lrat.then_some(cnf);
-        let lrat = self.lrat.write(|out| write_lrat(job, produce, cnf, out, options, &mut prepared.report));
-        self.files.extend(lrat.map_err(|error| error.resolve(&prepared.files))?);
+        self.files.extend(self.pbip.take());
+        let (cnf, Prepared { report, files, .. }) = (options.check_lrat.then_some(cnf), prepared);
+        let lrat = self.lrat.write(|out| {
+            let account = write_lrat(job, produce, cnf, out, options, report)?;
+            report.strategies = account.strategies();
+            if options.explain {
+                report.dearest_steps = account.dearest(DEAREST, files);
+            }
+            Ok(())
+        });
+        self.files.extend(lrat.map_err(|error| error.resolve(files))?);
         Ok(())
     }
 

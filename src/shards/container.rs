@@ -8,11 +8,10 @@ use std::path::Path;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::Result;
-use crate::back::Edition;
 use crate::pipeline::Staged;
 
-/// The formats, from 1, by the edition of the job that their plans mean. What the files hold is the same in all.
-const FORMATS: [Edition; 2] = [Edition::First, Edition::Batches];
+/// The format that is written. All from 1 are read.
+const FORMAT: usize = 3;
 const CHECKSUM_BYTES: u64 = size_of::<Checksum>() as u64;
 
 /// It tells damage, and names a plan. It is no defence against forgery: `join` checks the LRAT.
@@ -70,14 +69,21 @@ impl<W: Write> Write for Hashing<W> {
 pub fn write(path: &Path, kind: &str, payload: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Staged> {
     Staged::write(path, |out| {
         let mut hashing = Hashing { out, hasher: Xxh3::new() };
-        writeln!(hashing, "{}program {}", heading(kind, FORMATS.len()), env!("CARGO_PKG_VERSION"))?;
+        writeln!(hashing, "{}program {}", heading(kind, FORMAT), env!("CARGO_PKG_VERSION"))?;
         payload(&mut hashing)?;
         Ok(hashing.out.write_all(&hashing.hasher.digest128().to_le_bytes())?)
     })
 }
 
-/// Checks the file, and returns a reader of its payload.
-pub fn open(path: &Path, kind: &str) -> Result<(Take<BufReader<File>>, Checksum, Edition), Flaw> {
+/// A file that has passed its checksum.
+pub struct Opened {
+    pub payload: Take<BufReader<File>>,
+    pub checksum: Checksum,
+    /// Whether it has format 1 or 2, whose plans hold no choices.
+    pub is_early: bool,
+}
+
+pub fn open(path: &Path, kind: &str) -> Result<Opened, Flaw> {
     let file = File::open(path)?;
     let length = file.metadata()?.len().checked_sub(CHECKSUM_BYTES).ok_or(Flaw::Damaged)?;
     let mut reader = BufReader::with_capacity(1 << 16, file);
@@ -91,8 +97,8 @@ pub fn open(path: &Path, kind: &str) -> Result<(Take<BufReader<File>>, Checksum,
     reader.seek(SeekFrom::Start(0))?;
     let (mut payload, mut line) = (reader.take(length), Vec::new());
     payload.read_until(b'\n', &mut line)?;
-    match (1..).zip(FORMATS).find(|(format, _)| line.starts_with(heading(kind, *format).as_bytes())) {
-        Some((_, edition)) => Ok((payload, checksum, edition)),
+    match (1..=FORMAT).find(|format| line.starts_with(heading(kind, *format).as_bytes())) {
+        Some(format) => Ok(Opened { payload, checksum, is_early: format < 3 }),
         _ if line.starts_with(format!("pb2lrat {kind} ").as_bytes()) => Err(Flaw::OtherVersion),
         _ => Err(Flaw::Damaged),
     }

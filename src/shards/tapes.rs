@@ -1,7 +1,8 @@
-//! A shard's payload: the checksum of its plan, its index, and the tapes of consecutive segments.
+//! A shard's payload: the checksum of its plan, its index, the checksum of the choices that it has followed, and the
+//! tapes of consecutive segments. Of formats 1 and 2, only the first two are read.
 //!
-//! A tape is a length and that many bytes of zstd. A length of zero ends a segment. Numbers are 64-bit
-//! and little-endian.
+//! A tape is a length and that many bytes of zstd, which hold the number of its marks, those, and its steps. A length
+//! of zero ends a segment. Numbers are 64-bit and little-endian.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
@@ -10,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use lrat::Tape;
 
-use super::container::{self, Checksum, Flaw};
+use super::container::{self, Checksum, Flaw, Opened};
 use crate::pipeline::{Emit, Produce, Staged};
 use crate::{Error, Result};
 
@@ -20,6 +21,7 @@ const KIND: &str = "shard";
 pub struct Shard {
     pub path: PathBuf,
     pub plan: Checksum,
+    pub choices: Checksum,
     pub index: usize,
     pub segments: Range<usize>,
 }
@@ -35,10 +37,11 @@ impl Shard {
         container::write(&self.path, KIND, |out| {
             out.write_all(&self.plan)?;
             out.write_all(&(self.index as u64).to_le_bytes())?;
+            out.write_all(&self.choices)?;
             let (mut compressor, mut total) = (zstd::bulk::Compressor::new(1)?, 0);
             for segment in self.segments.clone() {
                 produce(segment, &mut |tape| {
-                    let frame = compressor.compress(&tape.to_bytes())?;
+                    let frame = compressor.compress(&packed(tape))?;
                     total += frame.len() as u64;
                     if total > most_bytes {
                         return Err(Error::limit(format!(
@@ -54,19 +57,21 @@ impl Shard {
         })
     }
 
-    /// Checks the file, and finds its segments.
-    pub fn inspect(&self) -> Result<Vec<Stored>, Flaw> {
-        let (payload, ..) = container::open(&self.path, KIND)?;
+    /// Checks the file, and finds its segments. There are none to use if it has followed other choices: an early plan
+    /// holds none, so each release makes its own.
+    pub fn inspect(&self) -> Result<Option<Vec<Stored>>, Flaw> {
+        let Opened { payload, is_early, .. } = container::open(&self.path, KIND)?;
         let left = payload.limit();
         let mut reader = payload.into_inner();
         let end = reader.stream_position()? + left;
-        let mut plan = Checksum::default();
-        reader.read_exact(&mut plan)?;
-        if plan != self.plan {
+        if read_bytes(&mut reader)? != self.plan {
             return Err(Flaw::OtherProof);
         }
         if read_number(&mut reader)? != self.index as u64 {
             return Err(Flaw::OtherShard);
+        }
+        if is_early || read_bytes(&mut reader)? != self.choices {
+            return Ok(None);
         }
         let mut stored = Vec::new();
         while let offset = reader.stream_position()?
@@ -77,7 +82,7 @@ impl Shard {
                 reader.seek_relative(i64::try_from(length).or(Err(Flaw::Damaged))?)?;
             }
         }
-        if stored.len() == self.segments.len() { Ok(stored) } else { Err(Flaw::Damaged) }
+        if stored.len() == self.segments.len() { Ok(Some(stored)) } else { Err(Flaw::Damaged) }
     }
 }
 
@@ -88,7 +93,7 @@ impl Stored {
         reader.seek(SeekFrom::Start(self.offset)).map_err(failed)?;
         while let length @ 1.. = read_number(&mut reader).map_err(failed)? {
             let bytes = zstd::decode_all(reader.by_ref().take(length)).map_err(failed)?;
-            emit(Tape::from_bytes(&bytes).ok_or_else(|| flawed(&self.path, Flaw::Damaged))?)?;
+            emit(unpacked(&bytes).ok_or_else(|| flawed(&self.path, Flaw::Damaged))?)?;
         }
         Ok(())
     }
@@ -98,8 +103,27 @@ pub fn flawed(path: &Path, flaw: Flaw) -> Error {
     Error::syntax(format!("the file {flaw}")).in_file(path.display())
 }
 
+fn packed(mut tape: Tape) -> Vec<u8> {
+    let marks = tape.marks().iter().flat_map(|(clauses, account)| [u64::from(*clauses), u64::from(*account)]);
+    let numbers: Vec<u64> = marks.collect();
+    let mut bytes: Vec<u8> = [numbers.len() as u64 / 2].into_iter().chain(numbers).flat_map(u64::to_le_bytes).collect();
+    bytes.extend(tape.to_bytes());
+    bytes
+}
+
+fn unpacked(mut bytes: &[u8]) -> Option<Tape> {
+    let mut number = || u32::try_from(read_number(&mut bytes).ok()?).ok();
+    let marks = (0..number()?).map(|_| Some((number()?, number()?))).collect::<Option<_>>()?;
+    let mut tape = Tape::from_bytes(bytes)?;
+    *tape.marks() = marks;
+    Some(tape)
+}
+
+fn read_bytes<const N: usize>(reader: &mut impl Read) -> io::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    reader.read_exact(&mut bytes).map(|()| bytes)
+}
+
 fn read_number(reader: &mut impl Read) -> io::Result<u64> {
-    let mut bytes = [0; 8];
-    reader.read_exact(&mut bytes)?;
-    Ok(u64::from_le_bytes(bytes))
+    read_bytes(reader).map(u64::from_le_bytes)
 }

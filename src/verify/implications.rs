@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::pbip::{Antecedent, Proof, Rule, Source, Step, StepId, Unit};
 
-/// `cnf` holds the clauses that the inputs list.
+/// `cnf` holds the clauses that the inputs list. Without it, the inputs are taken as given.
 pub fn check_pbip(proof: &Proof, cnf: Option<&lrat::Cnf>, limits: &Limits) -> Result<()> {
     let mut checker = Checker { proof, cnf, names: proof.names.clone(), max_nodes: limits.max_nodes as usize };
     proof
@@ -32,13 +32,13 @@ struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     fn constraint(&self, id: StepId) -> &'a Constraint {
-        &self.proof.steps[id.index()].constraint
+        &self.proof.steps[id].constraint
     }
 
     fn step(&mut self, step: &Step) -> Result<()> {
         let target = &*step.constraint;
         match &step.rule {
-            Rule::Input(Source::Clauses(numbers)) => self.input(numbers, target),
+            Rule::Input(Source::Clauses(numbers)) if self.cnf.is_some() => self.input(numbers, target),
             Rule::Input(_) | Rule::Define { .. } | Rule::Converse => Ok(()),
             Rule::Rup { units, conflict, .. } => self.rup(units, *conflict, target),
             Rule::Sum(summands) => {
@@ -59,7 +59,7 @@ impl<'a> Checker<'a> {
         for (reason, group) in groups.chain([(conflict, &[][..])]) {
             let reason = match reason {
                 Antecedent::NegatedTarget => &negated,
-                Antecedent::Step(id) => self.constraint(id),
+                Antecedent::Premise(id) => self.constraint(id),
             };
             let known = reason.lits().iter().filter_map(|lit| assigned.get(&lit.var()));
             let known = Constraint::clause(known.map(|&lit| !lit)).negated();

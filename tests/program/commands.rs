@@ -184,3 +184,26 @@ fn colour_is_off_unless_asked_for() {
     };
     assert_eq!([&[][..], &["CLICOLOR_FORCE"], &["CLICOLOR_FORCE", "NO_COLOR"]].map(coloured), [false, true, false]);
 }
+
+#[test]
+fn explain_accounts_for_every_byte() {
+    let sandbox = Sandbox::with_example();
+    let report = sandbox.ok("translate clique.opb clique.pbp --json").json();
+    let bytes = report["strategies"].as_array().unwrap().iter().map(|row| row["bytes"].as_u64().unwrap());
+    assert_eq!(Some(bytes.sum()), report["lrat_bytes"].as_u64());
+    let explained = sandbox.ok("translate clique.opb clique.pbp --explain").out;
+    let dearest = explained.lines().filter(|line| line.starts_with("c dearest") && line.contains(" clique.pbp:"));
+    assert!(dearest.count() == 10 && explained.contains("c strategy propagation"), "{explained}");
+    sandbox.refused("translate clique.opb clique.pbp --without stages", 2, "cannot be turned off");
+}
+
+#[test]
+fn the_limit_on_output_is_about_real_bytes() {
+    let sandbox = Sandbox::with_example();
+    sandbox.ok("generate chessboard 10 -o board");
+    for files in ["clique.opb clique.pbp", "board.opb board.pbp", "board.opb board.pbp --binary"] {
+        let bytes = sandbox.ok(&format!("translate {files} --json")).json()["lrat_bytes"].as_u64().unwrap();
+        sandbox.ok(&format!("translate {files} --max-output {bytes}"));
+        sandbox.refused(&format!("translate {files} --max-output {} -o less", bytes - 1), 3, "--max-output");
+    }
+}

@@ -119,22 +119,24 @@ fn the_plan_holds_every_kind_of_step() {
     }
 }
 
-/// `split` and `shard` of format 1 wrote these files, from a proof whose sums are now proved in a batch.
+/// `split` and `shard` of each format wrote these files.
 #[test]
-fn shards_of_the_first_format_still_join() {
-    let sandbox = Sandbox::new();
-    for name in ["plan", "shard-0"] {
-        sandbox.copy(&format!("tests/cases/shards-format-1/{name}"));
-    }
-    let files = ["opb", "pbp"].map(|ending| sandbox.copy(&format!("tests/cases/clique-v3/random80.{ending}.xz")));
-    let direct = sandbox.ok(&format!("translate {} -o direct", files.join(" ")));
-    assert!(sandbox.ok("shard . 0").out.contains("complete already"));
-    assert_eq!(sandbox.ok("join . -o old").verdict(), direct.verdict());
-    assert!(sandbox.refutes("old.cnf", "old.lrat") && sandbox.refutes("direct.cnf", "direct.lrat"));
-    assert!(sandbox.read("direct.lrat").len() < sandbox.read("old.lrat").len() * 2 / 3);
+fn shards_of_every_format_still_join() {
+    for (format, is_usable) in [(1, false), (2, false)] {
+        let sandbox = Sandbox::new();
+        for name in ["plan", "shard-0"] {
+            sandbox.copy(&format!("tests/cases/shards-format-{format}/{name}"));
+        }
+        let files = ["opb", "pbp"].map(|ending| sandbox.copy(&format!("tests/cases/clique-v3/random80.{ending}.xz")));
+        let direct = sandbox.ok(&format!("translate {} -o direct", files.join(" ")));
+        assert!(sandbox.ok("shard . 0").out.contains("complete already"));
+        let old = sandbox.ok("join . -o old");
+        assert_eq!((old.verdict(), old.err.contains("from another release")), (direct.verdict(), !is_usable));
+        assert!(sandbox.refutes("old.cnf", "old.lrat"));
 
-    fs::remove_file(sandbox.path("shard-0")).unwrap();
-    sandbox.ok("shard . 0");
-    sandbox.ok("join . -o again");
-    assert!(sandbox.read("again.cnf") == sandbox.read("old.cnf") && sandbox.refutes("old.cnf", "again.lrat"));
+        fs::remove_file(sandbox.path("shard-0")).unwrap();
+        sandbox.ok("shard . 0");
+        assert_eq!(sandbox.ok("join . -o again").err, "");
+        assert!(sandbox.read("again.cnf") == sandbox.read("old.cnf") && sandbox.refutes("old.cnf", "again.lrat"));
+    }
 }

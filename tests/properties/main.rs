@@ -29,6 +29,8 @@ fn cases(usual: u64) -> impl Iterator<Item = (Rng, Problem)> {
 fn judge(problem: &Problem, proof: &str, options: &Options) -> Result<String, Error> {
     let inputs = [Input::from_bytes("f.opb", problem.to_string()), Input::from_bytes("f.pbp", proof)];
     let folder = tempfile::tempdir().expect("a temporary folder");
+    let options = &mut options.clone();
+    options.tuning.validate = true;
     let run = || [pb2lrat::check(&inputs, options), pb2lrat::translate(&inputs, &folder.path().join("f"), options)];
     let reports = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
     let [checked, translated] = reports.unwrap_or_else(|_| panic!("a panic on\n{problem}\n{proof}")).map(|report| {

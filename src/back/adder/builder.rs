@@ -55,7 +55,7 @@ pub fn guarded(constraint: &Constraint, guards: &[Lit]) -> Constraint {
 
 impl Builder {
     pub fn add(&mut self, constraint: impl Into<Arc<Constraint>>, rule: Rule) -> StepId {
-        self.proof.push(Step { constraint: constraint.into(), rule, place: self.place })
+        self.proof.steps.push(Step { constraint: constraint.into(), rule, place: self.place })
     }
 
     pub fn implied(
@@ -67,7 +67,7 @@ impl Builder {
     }
 
     pub fn statement(&self, id: StepId) -> &Arc<Constraint> {
-        &self.proof.steps[id.index()].constraint
+        &self.proof.steps[id].constraint
     }
 
     pub fn fresh(&mut self, column: usize) -> Var {
@@ -84,12 +84,12 @@ impl Builder {
 
     /// Puts the circuit of an input constraint among the inputs. Only the direction that bounds
     /// each word from above is needed, and it leaves the carries to the BDD encoding.
-    pub fn input(&mut self, linear: &Arc<Constraint>, source: &Source) -> (Circuit, Wide) {
+    pub fn input(&mut self, linear: &Arc<Constraint>, source: &Source) -> Wide {
         let circuit = Circuit::new(linear, |column| self.fresh(column));
         let steps = (0..linear.len()).map(|adder| self.add(circuit.inequality(adder, 1), Rule::Input(source.clone())));
         let (steps, bound) = (steps.collect(), circuit.reaches(linear.degree()));
         let top = self.add(bound.clone(), Rule::Input(source.clone()));
-        (circuit, Wide { linear: linear.clone(), steps, bound, top, guards: Vec::new() })
+        Wide { linear: linear.clone(), steps, bound, top, guards: Vec::new() }
     }
 
     /// What goes unused of it is trimmed away afterwards.

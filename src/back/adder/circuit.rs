@@ -4,7 +4,9 @@
 //! the first i terms. Each adder is summed up by one linear inequality between two words and a
 //! literal, whose BDD is narrow when bits of equal weight are neighbours in the order.
 
+use crate::back::plan::CircuitInput;
 use crate::constraint::{Constraint, Int, Lit, Var};
+use crate::pbip::Steps;
 
 /// The bits of a number, lowest first. `None` is always zero.
 pub type Word = Vec<Option<Var>>;
@@ -98,5 +100,23 @@ impl Circuit {
     /// The last word reaches the degree.
     pub fn reaches(&self, degree: &Int) -> Constraint {
         Constraint::from_terms(value(self.word(self.adders.len()), 1), degree.clone())
+    }
+}
+
+impl CircuitInput {
+    /// The constraint, read back from its steps: each adder's inequality has one of its terms, and the bound its degree.
+    pub fn constraint(&self, steps: &Steps) -> Constraint {
+        let mut own = self.first_step.until(steps.end()).map(|id| &steps[id].constraint);
+        let terms = own.by_ref().take(self.terms).flat_map(|inequality| inequality.terms());
+        let terms = terms.filter(|(lit, _)| lit.var().index() < self.first_variable).map(|(lit, k)| (lit, k.clone()));
+        Constraint::from_terms(Vec::from_iter(terms), own.next().map_or(Int::ZERO, |bound| bound.degree().clone()))
+    }
+
+    pub fn circuit(&self, constraint: &Constraint) -> Circuit {
+        let mut next = self.first_variable;
+        Circuit::new(constraint, |_| {
+            next += 1;
+            Var::new(next - 1)
+        })
     }
 }

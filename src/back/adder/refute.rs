@@ -11,13 +11,9 @@ use fxhash::FxHashSet;
 
 use super::builder::{Builder, Chain, TOP, Wide, guarded, plus};
 use super::circuit::{positive, value};
+use crate::back::cost::adder::{LONGEST_SHIFT, SMALL_TOTAL};
 use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::pbip::StepId;
-
-/// The most by which a pass multiplies the sum so far.
-const LONGEST_SHIFT: i64 = 4;
-/// A sum of up to three constraints whose multipliers add up to no more than this takes one pass.
-const SMALL_TOTAL: i64 = 8;
 
 /// One pass over the terms: the sum so far times `shift`, plus multiples of some summands.
 pub struct Pass {

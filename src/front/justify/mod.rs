@@ -16,11 +16,12 @@ use super::Options;
 use super::cutting::Calculator;
 use super::database::{Database, unproved};
 use super::ledger::{Fact, FactId, Ledger, Origin};
-use super::propagate::{Analysis, Hinted, Tier};
+use super::propagate::Tier;
 use super::reason::Reason;
 use crate::constraint::{Constraint, Int};
 use crate::error::{Class, Error, Result};
 use crate::pbip::{Place, Source};
+use crate::propagation::{Analysis, Hinted};
 
 /// Returns the reasons by fact. The ledger gains the lemmas that they mention.
 ///
@@ -69,7 +70,7 @@ struct Justifier<'a> {
     refutations: Vec<FactId>,
     units: RootUnits,
     analysis: Analysis,
-    hinted: Hinted,
+    hinted: Hinted<FactId>,
     calculator: Calculator,
 }
 

@@ -12,8 +12,8 @@ use crate::constraint::{Constraint, Int};
 use crate::error::Result;
 use crate::front::database::{Automatic, unproved};
 use crate::front::ledger::{FactId, Origin, Redundance};
-use crate::front::propagate::Cause;
 use crate::front::reason::{Reason, Renaming};
+use crate::propagation::Cause;
 
 /// The goals of one step that have a proof already.
 type Proved = FxHashMap<Arc<Constraint>, FactId>;

@@ -11,8 +11,8 @@ use super::Justifier;
 use crate::constraint::{Constraint, Lit};
 use crate::error::Result;
 use crate::front::ledger::{FactId, Ledger, Origin};
-use crate::front::propagate::{Cause, Graph, Trace, Trail};
 use crate::front::reason::Reason;
+use crate::propagation::{Cause, Graph, Trace, Trail};
 
 /// The root literals that have been used, by the serial number of their assignment, and their lemmas.
 pub type RootUnits = FxHashMap<u64, Option<FactId>>;
@@ -89,8 +89,7 @@ impl Justifier<'_> {
         for &fact in facts {
             self.ledger.evaluate(fact)?;
         }
-        let bodies: Vec<&Constraint> = facts.iter().map(|&fact| &**self.ledger.body(fact)).collect();
-        Ok(self.hinted.trace(target, &bodies).map(|trace| trace.map(|index| Cause::Premise(facts[index]))))
+        Ok(self.hinted.derive(target, facts, &*self.ledger))
     }
 
     /// The trace of the conflict that the database has just found.

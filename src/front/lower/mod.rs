@@ -14,11 +14,11 @@ use fxhash::FxHashMap;
 use steps::Steps;
 
 use super::ledger::{FactId, Ledger};
-use super::propagate::{Cause, Trace};
 use super::reason::Reason;
 use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::error::{Error, Result};
 use crate::pbip::{Antecedent, Proof, Rule, StepId, Unit};
+use crate::propagation::{Cause, Trace};
 
 /// The negated variables of the hypotheses that a step rests on, sorted.
 type Guards = Vec<Lit>;
@@ -158,7 +158,7 @@ impl Lowerer {
 
     fn rup(&mut self, target: Arc<Constraint>, trace: &Trace<FactId>, guards: &[Lit], written: bool) -> StepId {
         let antecedent = |cause: Cause<FactId>| {
-            cause.premise().map_or(Antecedent::NegatedTarget, |premise| Antecedent::Step(self.nontrivial(premise)))
+            cause.premise().map_or(Antecedent::NegatedTarget, |premise| Antecedent::Premise(self.nontrivial(premise)))
         };
         let assumed = guards.iter().map(|&guard| Unit { reason: Antecedent::NegatedTarget, lit: !guard });
         let forced =

@@ -6,8 +6,8 @@ use fxhash::FxHashMap;
 
 use super::guarded;
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
-use crate::front::propagate::{Cause, Hinted, Trace};
-use crate::pbip::{Antecedent, Place, Proof, Rule, Source, Step, StepId, Unit};
+use crate::pbip::{Place, Proof, Rule, Source, Step, StepId};
+use crate::propagation::Hinted;
 
 type Parts = Vec<(StepId, Int)>;
 
@@ -17,13 +17,13 @@ pub struct Steps {
     pub place: Place,
     /// By number. Format 1.x can load a constraint twice.
     loaded: FxHashMap<u32, StepId>,
-    hinted: Hinted,
+    hinted: Hinted<StepId>,
 }
 
 impl Steps {
     pub fn new(names: Names) -> Steps {
         let (place, loaded, hinted) = Default::default();
-        Steps { proof: Proof { names, steps: Vec::new() }, place, loaded, hinted }
+        Steps { proof: Proof { names, steps: Default::default() }, place, loaded, hinted }
     }
 
     pub fn fresh(&mut self) -> Var {
@@ -31,16 +31,15 @@ impl Steps {
     }
 
     pub fn constraint(&self, step: StepId) -> &Arc<Constraint> {
-        &self.proof.steps[step.index()].constraint
+        &self.proof.steps[step].constraint
     }
 
     pub fn push(&mut self, constraint: Arc<Constraint>, rule: Rule) -> StepId {
-        self.proof.steps.push(Step { constraint, rule, place: self.place });
-        StepId::new(self.proof.steps.len() - 1)
+        self.proof.steps.push(Step { constraint, rule, place: self.place })
     }
 
     pub fn input(&mut self, constraint: &Arc<Constraint>, source: &Source) -> StepId {
-        let next = StepId::new(self.proof.steps.len());
+        let next = self.proof.steps.end();
         match source {
             Source::Formula(number) if *self.loaded.entry(*number).or_insert(next) != next => self.loaded[number],
             _ => self.push(constraint.clone(), Rule::Input(source.clone())),
@@ -67,14 +66,8 @@ impl Steps {
 
     /// Derives `target` by reverse unit propagation from these steps, if it follows so.
     pub fn propagate(&mut self, target: &Arc<Constraint>, premises: &[StepId]) -> Option<StepId> {
-        let bodies: Vec<&Constraint> =
-            premises.iter().map(|step| &*self.proof.steps[step.index()].constraint).collect();
-        let Trace { units, conflict } = self.hinted.trace(target, &bodies)?;
-        let antecedent = |cause: Cause<usize>| {
-            cause.premise().map_or(Antecedent::NegatedTarget, |at| Antecedent::Step(premises[at]))
-        };
-        let units = units.into_iter().map(|(cause, lit)| Unit { reason: antecedent(cause), lit }).collect();
-        Some(self.rup(target.clone(), Rule::Rup { units, conflict: antecedent(conflict), written: false }))
+        let trace = self.hinted.derive(target, premises, &self.proof.steps)?;
+        Some(self.rup(target.clone(), Rule::rup(trace, false)))
     }
 
     /// Derives a clause that is known to follow from a few steps by propagation.
@@ -109,12 +102,9 @@ impl Steps {
     }
 
     /// The proof of `last`, a contradiction: the inputs that it needs in the order of the CNF, then the steps.
-    pub fn finish(mut self, mut last: StepId) -> Proof {
-        if matches!(self.proof.steps[last.index()].rule, Rule::Input(_)) {
-            let rule = Rule::Rup { units: Vec::new(), conflict: Antecedent::Step(last), written: false };
-            last = self.push(Arc::new(Constraint::clause([])), rule);
-        }
-        self.proof.steps.truncate(last.index() + 1);
+    pub fn finish(mut self, last: StepId) -> Proof {
+        self.proof.steps.end_with(last);
+        self.proof.derive_contradiction();
         self.proof.reorder(|step| match step.rule {
             Rule::Input(Source::Formula(number)) => (0, number),
             Rule::Input(Source::Bound) => (1, 0),

@@ -9,9 +9,10 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::{Cause, Progress, Tier, Trail};
+use super::{Progress, Tier};
 use crate::constraint::Lit;
 use crate::front::ledger::FactId;
+use crate::propagation::{Cause, Trail};
 
 /// The first two of its literals are watched. A unit clause has its literal twice.
 #[derive(Clone, Copy, Default)]

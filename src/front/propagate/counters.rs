@@ -13,9 +13,10 @@ use std::sync::Arc;
 
 use fxhash::FxHashMap;
 
-use super::{Cause, Progress, Tier, Trail};
+use super::{Progress, Tier};
 use crate::constraint::{Constraint, Int, Lit};
 use crate::front::ledger::FactId;
+use crate::propagation::{Cause, Trail};
 
 /// A counter of at least this many terms starts young, if there are no more than so many others.
 const LONG: usize = 32;

@@ -4,22 +4,18 @@
 //! cut back only when one of its causes is removed. Constraints propagate in an order that keeps the
 //! refutation small: first those that it needs anyway, and clauses before sums.
 
-mod analysis;
 mod clauses;
 mod counters;
-mod hinted;
-mod trail;
 
 use std::sync::Arc;
 
-pub use analysis::{Analysis, Graph, Trace};
 use clauses::Clauses;
 use counters::{Counters, Slot};
-pub use hinted::Hinted;
-pub use trail::{Cause, Trail};
 
-use super::ledger::FactId;
+use super::ledger::{FactId, Ledger};
+use crate::Error;
 use crate::constraint::{Constraint, Lit};
+use crate::propagation::{Cause, Graph, Trail};
 
 /// How welcome a constraint is as a cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -148,4 +144,21 @@ impl Progress {
     fn or_else(self, next: impl FnOnce() -> Progress) -> Progress {
         if self == Progress::Fixpoint { next() } else { self }
     }
+}
+
+impl Graph<FactId> for &Ledger {
+    #[inline]
+    fn body(&self, premise: FactId) -> &Constraint {
+        Ledger::body(self, premise)
+    }
+}
+
+/// The error for a `rup` step that ends on this trail with no conflict.
+pub fn stuck(trail: &Trail<FactId>, ledger: &Ledger, target: &Constraint) -> Error {
+    const SHOWN: usize = 12;
+    let assumed = &trail.lits()[trail.assumed_from().unwrap_or(0)..];
+    let lits: String = assumed.iter().take(SHOWN).map(|&lit| format!(" {}", ledger.names.literal(lit))).collect();
+    let (count, rest) = (assumed.len(), if assumed.len() > SHOWN { " ..." } else { "" });
+    Error::invalid(format!("{} does not follow by unit propagation", ledger.quote(target)))
+        .note(format!("propagation stops after {count} literals with no conflict:{lits}{rest}"))
 }

@@ -9,6 +9,7 @@ use crate::formats::Label;
 use crate::formats::veripb::{self, Hint, Pol, Ref, Version};
 use crate::front::cutting::{Op, Scalar};
 use crate::front::ledger::{FactId, Ledger, Origin};
+use crate::front::propagate;
 use crate::pbip::Source;
 
 impl Recorder<'_> {
@@ -94,9 +95,9 @@ impl Recorder<'_> {
         match &hints {
             _ if !self.checking() => {}
             Some(hints) => {
-                let bodies: Vec<&Constraint> = hints.iter().map(|&hint| &**self.ledger.body(hint)).collect();
-                if self.hinted.refute(&target, &bodies, usize::MAX).is_none() {
-                    let stuck = || self.hinted.trail().stuck(&self.ledger, &target).note("only the hints are used");
+                if self.hinted.refute(&target, hints, &self.ledger, usize::MAX).is_none() {
+                    let stuck =
+                        || propagate::stuck(self.hinted.trail(), &self.ledger, &target).note("only the hints are used");
                     return Err(bad_hint.flatten().unwrap_or_else(stuck));
                 }
             }

@@ -29,13 +29,14 @@ use subproof::Block;
 
 use super::database::Database;
 use super::ledger::{FactId, Ledger, Origin};
-use super::propagate::{Hinted, Tier};
+use super::propagate::Tier;
 use super::{Checked, Claim, Options, Outcome, Stage};
 use crate::constraint::{Constraint, Objective};
 use crate::error::{Error, Result};
 use crate::formats::veripb::{Guarantee, ProofReader, Ref, Rule, Step, Version};
 use crate::formats::{Formula, Input, Label, WcnfConvention, read_formula};
 use crate::pbip::Place;
+use crate::propagation::Hinted;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -72,7 +73,7 @@ pub struct Recorder<'a> {
     variables: Variables,
     orders: Orders,
     solutions: Solutions,
-    hinted: Hinted,
+    hinted: Hinted<FactId>,
     findings: Findings,
 }
 

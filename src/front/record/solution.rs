@@ -14,8 +14,9 @@ use crate::error::{Error, Result};
 use crate::formats::Label;
 use crate::formats::veripb::{Image, SolutionKind, Version};
 use crate::front::ledger::{FactId, Origin};
-use crate::front::propagate::{Cause, Engine, Tier};
+use crate::front::propagate::{Engine, Tier};
 use crate::pbip::Source;
+use crate::propagation::Cause;
 
 #[derive(Default)]
 pub struct Solutions {

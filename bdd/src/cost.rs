@@ -1,0 +1,176 @@
+//! The cost model: every price and threshold by which pb2lrat chooses among ways to prove a thing.
+//!
+//! None of them bears on soundness, and a stored plan holds the choices themselves, so any may change in a release.
+//! Estimates use only the operations that IEEE 754 fixes exactly, so they are the same on every machine.
+//!
+//! A price is in bytes of text LRAT, at five to six digits for an id or a variable. Where its comment counts clauses,
+//! that count times the length of such a line is its source. `benchmarks/strategies.py` measures the whole against
+//! real bytes, and `docs/figures.md` has the result.
+
+/// Binary LRAT over text LRAT. The corpus has 0.4 to 0.55.
+pub const BINARY_SHARE: f64 = 0.45;
+
+/// Bytes in a line of LRAT, to tell from the size of a proof how many digits its ids have.
+pub const LINE: f64 = 50.0;
+/// Digits of an id, at which the prices hold. An estimate for a shorter or longer proof is scaled.
+pub const DIGITS: f64 = 5.5;
+
+/// The factors by which an estimate may be too high. `--max-output` refuses a proof unseen only beyond them.
+pub mod doubt {
+    /// For estimates that count the clauses which will be written.
+    pub const COUNTED: f64 = 4.0;
+    /// For estimates that guess the widths of BDDs from coefficients.
+    pub const GUESSED: f64 = 25.0;
+}
+
+/// Steps that only walk or define diagrams.
+pub mod walk {
+    /// Bytes for one id or literal, with its space.
+    pub const NUMBER: f64 = 5.5;
+    /// Bytes for a RUP step beside its literals and hints: its id, two zeros, and its deletion.
+    pub const LINE: f64 = 16.0;
+    /// Bytes for a definition beside its nodes: the statements of its two halves.
+    pub const NAMING: f64 = 60.0;
+    /// Bytes for a node that is defined in both directions: four clauses, two of them by RAT.
+    pub const NODE: f64 = 300.0;
+    /// Bytes for such a node with a leaf below it, as in a clause or a conjunction: three short clauses.
+    pub const CHAIN_NODE: f64 = 70.0;
+}
+
+/// Sums of BDDs.
+pub mod stages {
+    /// Bytes for a joint state with a target node: one RAT lemma with two candidates.
+    pub const STATE: f64 = 85.0;
+    /// Bytes for a joint state of a refutation: one RUP lemma.
+    pub const FINAL_STATE: f64 = 45.0;
+    /// Bytes for a node of a partial sum: its two downward clauses, and their deletion.
+    pub const NODE: f64 = 55.0;
+    /// Bytes for each term of a summand, in the lemmas that cut its diagram down: about two hints.
+    pub const LINK: f64 = 9.0;
+    /// Bytes for each literal of an at-most-one constraint that is given by its pairs, to make a ladder of it.
+    pub const RUNG: f64 = 90.0;
+    /// Bytes more for each other literal there: a hint for every pair.
+    pub const PAIR: f64 = 4.0;
+    /// Bytes for a combination of real nodes in one traversal: a few states.
+    pub const TRAVERSED_NODE: f64 = 300.0;
+    /// The share of the states that is reached in a pigeonhole sum, where a hole is never full twice.
+    pub const PIGEONHOLE_SHARE: f64 = 0.55;
+    /// The share that is reached where coefficients differ, since few of the values between are sums of them. It is
+    /// the mean over the 0-1 solvers' proofs, which range from 1/30 to 3.
+    pub const WEIGHTED_SHARE: f64 = 0.25;
+    /// Joint states a level, up to which a sum is one stage with no search: a second stage would cost two states and a node.
+    pub const NARROW: f64 = 3.0;
+    /// Joint states of one group at one level, beyond which a larger group is not tried.
+    pub const MOST_STATES: f64 = 256.0;
+    /// Summands in one group.
+    pub const LARGEST_GROUP: usize = 128;
+    /// Summands, beyond which no stage begins in the middle of a chain of disjoint ones. It bounds planning time.
+    pub const FEW_SUMMANDS: usize = 32;
+    /// Summands times levels, beyond which the order is as given. It bounds planning memory, at four bytes each.
+    pub const LARGEST_TABLE: usize = 1 << 24;
+    /// Bytes, above which an estimate from coefficients alone is checked against the sizes of the real BDDs.
+    pub const DOUBTFUL: f64 = 2e5;
+}
+
+/// Pigeonhole arguments.
+pub mod tally {
+    /// Bytes for a node: two downward clauses and two RAT lemmas.
+    pub const NODE: f64 = 215.0;
+    /// Bytes for a pigeon's place in a hole: a definition and the restated clause.
+    pub const CELL: f64 = 110.0;
+    /// Bytes more for a place in a hole whose ladder has to be derived: three defining clauses and a lemma.
+    pub const SORTING: f64 = 150.0;
+    /// Bytes more in that lemma, for each other place in the hole.
+    pub const SORTING_PAIR: f64 = 15.0;
+    /// Holes, from which a nearly full table of pigeons and holes gets a tally with no plan for BDDs.
+    pub const MANY_COLUMNS: usize = 10;
+}
+
+/// Batches of covers.
+pub mod batch {
+    /// Bytes for a node of the cardinality constraint: two lemmas.
+    pub const REGROUPING: f64 = 110.0;
+    /// Bytes for a cell of a register: about a dozen clauses.
+    pub const CELL: f64 = 420.0;
+    /// Bytes for a cover: its selector, its link in the chain, and its refutation.
+    pub const COVER: f64 = 600.0;
+    /// Bytes for a literal of a cover's clause, which is written in four clauses.
+    pub const LITERAL: f64 = 60.0;
+    /// Bytes for a class: a new selector.
+    pub const CLASS: f64 = 100.0;
+    /// Bytes for a member of a class: two binary clauses, and the hints that cite them.
+    pub const MEMBER: f64 = 150.0;
+    /// Bytes for each literal of the constraint that a cover pays by itself, in links that its estimate leaves out.
+    pub const RESTRICTION: f64 = 20.0;
+    /// Bytes to rule out a position: two hints.
+    pub const RULING_OUT: usize = 13;
+    /// Bytes to name a position in a narrowing lemma.
+    pub const NAMING: usize = 6;
+    /// Bytes for such a lemma, apart from its positions.
+    pub const NARROWING: usize = 60;
+    /// Clauses that a batch and the CNF together keep live. It bounds a checker's memory.
+    pub const MOST_LIVE: usize = 440_000;
+}
+
+/// Inputs that have other clauses than ours.
+pub mod elimination {
+    /// Bytes for each clause that an input is derived from, and each of its terms.
+    pub const CLAUSE: f64 = 50.0;
+    /// A traversal of another tool's diagrams, over the estimate for one of ours.
+    pub const SHARE: f64 = 0.1;
+}
+
+/// Adder circuits.
+pub mod adder {
+    /// Bytes for one bit of one term in one pass. `benchmarks/width.py` measures it.
+    pub const BIT: f64 = 15_000.0;
+    /// Bytes for one value at one term, in a conversion between a BDD and a circuit: a node in both directions.
+    pub const VALUE: f64 = 300.0;
+    /// Nodes for each bit of each term, up to which a constraint keeps its BDD: about the price of a bit over that of a node.
+    pub const NODES_PER_BIT: f64 = 60.0;
+    /// Nodes, up to which it keeps its BDD in any case: conversions would cost more than circuits save.
+    pub const FEW_NODES: f64 = 150_000.0;
+    /// The factor by which a step's BDDs must be estimated dearer than its circuits. The estimate for circuits is
+    /// the surer one.
+    pub const CAUTION: f64 = 2.0;
+    /// The most by which a pass multiplies the sum so far. The BDDs of its invariant are as wide as its multipliers.
+    pub const LONGEST_SHIFT: i64 = 4;
+    /// The total of up to three multipliers that one pass takes.
+    pub const SMALL_TOTAL: i64 = 8;
+}
+
+/// Replacing a sum by the clauses that are used of it. The unit is one refutation of the sum on all its variables.
+pub mod dissolve {
+    /// Building the sum's BDD. A refutation needs no nodes for its target, and often few of the summands.
+    pub const BUILDING: f64 = 8.0;
+    /// The cheapest refutation. So a sum is dissolved into at most a few hundred.
+    pub const LEAST_SHARE: f64 = 0.03;
+    /// Summands, beyond which sums are not merged. It bounds planning time.
+    pub const MOST_SUMMANDS: usize = 2048;
+}
+
+/// Sharing one sum among twins.
+pub mod twins {
+    /// Bytes that a sum takes at least, for each summand and each open literal of its conditional clauses.
+    pub const CELL: usize = 20;
+    /// Bytes for a twin's condition in a switch: a node in both directions.
+    pub const CONDITION: usize = 300;
+    /// Bytes for putting a clause under a switch: one RUP step.
+    pub const SWITCHING: usize = 120;
+}
+
+/// The planner's own effort.
+pub mod planner {
+    /// Sums on which the variable orders compete.
+    pub const ORDER_SAMPLE: usize = 60;
+    /// The share of their bytes that another order must save over the file's own.
+    pub const ORDER_MARGIN: f64 = 0.03;
+    /// Of many sums of cardinality constraints, one in this many is planned for a forecast, and the others are scaled.
+    pub const SAMPLING: usize = 32;
+    /// Steps to plan, from which another thread pays for its start.
+    pub const STEPS_PER_THREAD: usize = 16;
+    /// Bytes in a segment. Each starts with an empty cache of links, which is what a cut costs.
+    pub const SEGMENT_BYTES: f64 = 48e6;
+    /// Bytes, from which a proof is cut in two, so that two cores have work.
+    pub const SPLIT_BYTES: f64 = 16e6;
+}

@@ -1,0 +1,11 @@
+//! Trusted BDDs: their shapes and clauses, propagation along them, definitions, and sums.
+
+pub mod cache;
+pub mod joint;
+pub mod linear;
+pub mod propagate;
+pub mod recognise;
+pub mod shape;
+pub mod sum;
+pub mod trusted;
+pub mod two_sided;

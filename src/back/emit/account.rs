@@ -1,0 +1,96 @@
+//! Sets the real bytes of each task beside its estimate.
+
+use serde::{Deserialize, Serialize};
+
+use super::Job;
+use crate::back::cost::BINARY_SHARE;
+use crate::back::plan::Task;
+use crate::back::strategies;
+use crate::pbip::{ByStep, StepId};
+
+/// What one way of proving steps has cost.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StrategyCost {
+    /// The strategy. Strategies come and go from release to release.
+    pub name: String,
+    /// The steps that it has proved.
+    pub steps: u64,
+    /// The bytes of LRAT that the planner expected for them.
+    pub estimated_bytes: u64,
+    /// The bytes that they took, with the deletions that were written meanwhile.
+    pub bytes: u64,
+}
+
+/// What one step has cost.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StepCost {
+    /// The proof file that it comes from.
+    pub file: String,
+    /// The line there, or 0. One line may give many steps.
+    pub line: u64,
+    /// The strategy that has proved it.
+    pub strategy: String,
+    /// The bytes of LRAT that the planner expected.
+    pub estimated_bytes: u64,
+    /// The bytes that it took.
+    pub bytes: u64,
+}
+
+/// Real bytes, by step.
+pub struct Account<'j> {
+    job: &'j Job,
+    bytes: ByStep<u64>,
+    /// The bytes of the format that is written, for a byte of text.
+    share: f64,
+}
+
+impl Job {
+    pub fn account(&self, format: lrat::Format) -> Account<'_> {
+        let share = if format == lrat::Format::Binary { BINARY_SHARE } else { 1.0 };
+        Account { job: self, bytes: self.proof.steps.table(0), share }
+    }
+}
+
+impl Account<'_> {
+    /// Counts the bytes that a tape has marked with a step.
+    pub fn add(&mut self, mark: u32, bytes: u64) {
+        if StepId::from(mark) < self.job.proof.steps.end() {
+            self.bytes[mark.into()] += bytes;
+        }
+    }
+
+    fn tasks(&self) -> impl Iterator<Item = &Task> {
+        self.job.choices.segments.iter().flat_map(|segment| &segment.tasks)
+    }
+
+    /// The strategies that have been used, the dearest first.
+    pub fn strategies(&self) -> Vec<StrategyCost> {
+        let row = |name: &str| StrategyCost { name: name.to_owned(), steps: 0, estimated_bytes: 0, bytes: 0 };
+        let mut rows: Vec<_> = strategies::names().map(row).collect();
+        for task in self.tasks() {
+            for row in rows.iter_mut().filter(|row| row.name == task.choice.name()) {
+                (row.steps, row.bytes) = (row.steps + 1, row.bytes + self.bytes[task.step]);
+                row.estimated_bytes = row.estimated_bytes.saturating_add(task.bytes);
+            }
+        }
+        rows.retain(|row| row.steps > 0);
+        rows.iter_mut().for_each(|row| row.estimated_bytes = (row.estimated_bytes as f64 * self.share) as u64);
+        rows.sort_by_key(|row| std::cmp::Reverse(row.bytes));
+        rows
+    }
+
+    /// The dearest steps first. `files` are the names of the proof files.
+    pub fn dearest(&self, count: usize, files: &[String]) -> Vec<StepCost> {
+        let mut tasks: Vec<_> = self.tasks().collect();
+        tasks.sort_by_key(|task| std::cmp::Reverse(self.bytes[task.step]));
+        let cost = |task: &Task| {
+            let (place, strategy) = (self.job.proof.steps[task.step].place, task.choice.name().to_owned());
+            let (file, estimated_bytes) =
+                (files.get(place.file as usize).cloned().unwrap_or_default(), (task.bytes as f64 * self.share) as u64);
+            StepCost { file, line: place.line, strategy, estimated_bytes, bytes: self.bytes[task.step] }
+        };
+        tasks.into_iter().take(count).map(cost).collect()
+    }
+}

@@ -1,0 +1,93 @@
+//! Follows a plan. Nothing here estimates or chooses.
+//!
+//! A [`Job`] works out from the plan what all segments share: the clauses of the inputs, when each constraint dies, and
+//! the [`interface`] of each constraint that crosses a cut. After that, a segment needs nothing of the others.
+
+mod account;
+mod interface;
+mod segment;
+
+use std::io::Write;
+use std::sync::Arc;
+
+use bdd::Prover;
+use lrat::Cnf;
+
+pub use self::account::{Account, StepCost, StrategyCost};
+use self::interface::Interfaces;
+use self::segment::Segment;
+pub use self::segment::Work;
+use super::encoding::{self, Inputs};
+use super::failure::explain;
+use super::plan::{self, Choices, Plan};
+use crate::Result;
+use crate::constraint::Constraint;
+use crate::pbip::{ByStep, Proof, StepId};
+
+pub struct Job {
+    proof: Proof,
+    choices: Choices,
+    inputs: Inputs,
+    /// The step whose clauses serve for each.
+    owners: ByStep<StepId>,
+    interfaces: Interfaces,
+}
+
+impl Job {
+    /// `given` is the CNF that the plan was made for.
+    pub fn new(Plan { proof, choices }: Plan, given: Option<&Cnf>) -> Result<Job> {
+        let inputs = Inputs::new(&proof.steps, &choices.layout, given, choices.max_nodes);
+        let inputs = inputs.map_err(|error| choices.warrant.blame(error))?;
+        let owners = plan::owners(&proof.steps, &choices.aliases);
+        let interfaces = Interfaces::new(&proof.steps, &choices, &owners, inputs.counter)?;
+        Ok(Job { proof, choices, inputs, owners, interfaces })
+    }
+
+    /// Writes nothing if the CNF is the user's own.
+    pub fn write_cnf(&self, out: &mut dyn Write) -> Result<()> {
+        Ok(self.inputs.encoding.iter().try_for_each(|encoding| encoding.write(&self.proof, &self.choices, out))?)
+    }
+
+    /// Writes the proof as it is translated.
+    pub fn write_pbip(&self, out: &mut dyn Write) -> Result<()> {
+        self.inputs.write_pbip(&self.proof, &self.choices.layout, out)
+    }
+
+    /// Writes the formula with the claim's constraints, the CNF as OPB, and a proof that the second is derivable
+    /// from the first.
+    pub fn write_encoding_proof(&self, formula: &[Arc<Constraint>], files: [&mut dyn Write; 3]) -> Result<()> {
+        encoding::write_encoding_proof(formula, &self.proof, &self.choices, &self.inputs, files)
+    }
+
+    pub fn input_clauses(&self) -> u32 {
+        self.inputs.counter.clauses
+    }
+
+    pub fn linker(&self) -> lrat::Linker {
+        let shared = self.interfaces.counter;
+        lrat::Linker::new(self.input_clauses(), shared.clauses - self.input_clauses())
+            .separating_variables(shared.variables)
+    }
+
+    pub fn segments(&self) -> usize {
+        self.choices.segments.len()
+    }
+
+    /// Translates one segment. The last one ends in the empty clause. Each task's clauses are marked with its step.
+    pub fn translate(&self, index: usize, sink: &mut dyn FnMut(lrat::Tape) -> Result<()>) -> Result<()> {
+        let (Choices { segments, max_nodes, warrant, .. }, shared) = (&self.choices, self.interfaces.counter);
+        let (start, end) =
+            (index.checked_sub(1).map_or(StepId::new(0), |before| segments[before].end), segments[index].end);
+        let mut refusal = None;
+        let mut sink = |tape| sink(tape).map_err(|error| refusal = Some(error)).is_ok();
+        let mut prover = Prover::new(shared.variables, shared.clauses, *max_nodes, &mut sink);
+        let (mut segment, mut tasks) = (Segment::new(self, start..end), segments[index].tasks.iter().peekable());
+        let mut place = Default::default();
+        let outcome = start.until(end).try_for_each(|id| {
+            place = self.proof.steps[id].place;
+            segment.step(id, tasks.next_if(|task| task.step == id), &mut prover)
+        });
+        let outcome = outcome.and_then(|()| Ok(prover.finish(index + 1 < segments.len())?));
+        refusal.map_or(outcome.map_err(|failure| warrant.blame(explain(failure, place))), Err)
+    }
+}

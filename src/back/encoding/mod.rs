@@ -1,0 +1,64 @@
+//! The clauses that stand for the proof's inputs: our own encoding of them, or those of the user's own CNF.
+
+mod certify;
+mod cnf;
+mod given;
+
+use std::io::Write;
+
+use bdd::Trusted;
+use lrat::Cnf;
+
+pub use self::certify::write_encoding_proof;
+pub use self::cnf::{Counter, Encoding};
+pub use self::given::{Foreign, Tie, own_variables, precedences};
+use super::failure::explain;
+use super::layout::Layout;
+use crate::constraint::Var;
+use crate::pbip::{self, ByStep, Proof, Source, StepId, Steps};
+use crate::{Error, Result};
+
+pub struct Inputs {
+    /// For each input. Our own encoding is always exact.
+    pub ties: ByStep<Tie>,
+    /// `None` if the CNF is the user's own.
+    pub encoding: Option<Encoding>,
+    /// The last variable and the last clause of the CNF.
+    pub counter: Counter,
+}
+
+impl Inputs {
+    pub fn new(steps: &Steps, layout: &Layout, given: Option<&Cnf>, max_nodes: usize) -> Result<Inputs> {
+        if let Some(given) = given {
+            let clauses = u32::try_from(given.clauses.len()).map_err(Error::unsupported)?;
+            let ties = given::ties(steps, given, layout, max_nodes)?;
+            return Ok(Inputs { ties, encoding: None, counter: Counter { variables: layout.last, clauses } });
+        }
+        let mut encoding = Encoding::new(layout);
+        let ties = steps.inputs().map(|(_, input)| {
+            let trusted: Result<Trusted> =
+                encoding.add(&input.constraint, layout, max_nodes).map_err(|e| explain(e, input.place));
+            trusted.map(Tie::Exact).map_err(|error| match input.rule.source() {
+                Some(Source::Formula(number)) => error.note(format!("it encodes constraint {number} of the formula")),
+                _ => error,
+            })
+        });
+        Ok(Inputs { ties: ties.collect::<Result<_>>()?, counter: encoding.counter, encoding: Some(encoding) })
+    }
+
+    /// Writes a proof that has these inputs as PBIP, against the CNF.
+    pub fn write_pbip(&self, proof: &Proof, layout: &Layout, out: &mut dyn Write) -> Result<()> {
+        let mut occurs = vec![false; proof.names.len()];
+        proof.steps.iter().flat_map(|step| step.constraint.lits()).for_each(|lit| occurs[lit.var().index()] = true);
+        let mut vars: Vec<Var> = (0..occurs.len()).filter(|index| occurs[*index]).map(Var::new).collect();
+        vars.sort_unstable_by_key(|var| layout.levels[var.index()]);
+        let number = |var: Var| layout.var(var).number();
+        let clauses_of = |input: StepId| match (&self.encoding, proof.steps[input].rule.source()) {
+            (Some(encoding), Some(_)) => encoding.block(input).collect(),
+            (None, Some(Source::Formula(number))) => vec![*number],
+            (None, Some(Source::Clauses(numbers))) => numbers.clone(),
+            _ => Vec::new(),
+        };
+        Ok(pbip::write((proof, &Vec::from_iter(vars.into_iter().map(number))), &number, &clauses_of, out)?)
+    }
+}

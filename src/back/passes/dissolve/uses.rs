@@ -1,0 +1,47 @@
+//! Which clauses a RUP step uses of the constraints that it cites.
+
+use std::ops::Range;
+
+use crate::constraint::Lit;
+use crate::pbip::{Rule, Step, StepId, Steps};
+
+/// Consecutive turns of one antecedent in a RUP step. Each uses the clause of `falsified` and the turn's own literal.
+pub struct Use {
+    pub step: StepId,
+    /// Places among the units. The place after the last unit is the conflict, which has no literal of its own.
+    pub turns: Range<usize>,
+    /// The antecedent's literals that are false by then.
+    pub falsified: Vec<Lit>,
+}
+
+pub struct Finder {
+    /// By literal. All false between calls.
+    is_true: Vec<bool>,
+}
+
+impl Finder {
+    pub fn new(variables: usize) -> Finder {
+        Finder { is_true: vec![false; 2 * variables] }
+    }
+
+    /// How a step uses the antecedents that are wanted. Only a RUP step has such uses.
+    pub fn uses(&mut self, step: &Step, steps: &Steps, is_wanted: impl Fn(StepId) -> bool) -> Vec<Use> {
+        let (Rule::Rup { units, conflict, .. }, mut uses) = (&step.rule, Vec::<Use>::new()) else { return Vec::new() };
+        let mut assigned = 0;
+        for (at, reason) in units.iter().map(|unit| unit.reason).chain([*conflict]).enumerate() {
+            let Some(id) = reason.premise().filter(|id| is_wanted(*id)) else { continue };
+            match uses.last_mut() {
+                Some(used) if used.step == id && used.turns.end == at && at < units.len() => used.turns.end += 1,
+                _ => {
+                    units[assigned..at].iter().for_each(|unit| self.is_true[unit.lit.index()] = true);
+                    assigned = at;
+                    let mut falsified = steps[id].constraint.lits().to_vec();
+                    falsified.retain(|lit| self.is_true[(!*lit).index()]);
+                    uses.push(Use { step: id, turns: at..at + 1, falsified });
+                }
+            }
+        }
+        units[..assigned].iter().for_each(|unit| self.is_true[unit.lit.index()] = false);
+        uses
+    }
+}

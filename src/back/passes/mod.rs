@@ -1,0 +1,56 @@
+//! The passes: each takes valid PBIP, and gives valid PBIP that refutes the same inputs with less LRAT.
+//!
+//! A pass may leave steps unused only until it returns. [`Tuning::validate`](crate::Tuning) has that, and every step,
+//! checked after each.
+
+mod accumulator;
+mod clauses;
+mod contradiction;
+mod dissolve;
+mod quotients;
+mod sums;
+mod surplus;
+mod twins;
+
+use super::Settings;
+use crate::Result;
+use crate::pbip::Proof;
+
+/// When a pass runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Phase {
+    /// Before the variable order and the encodings are chosen. Only here may it drop inputs.
+    Early,
+    /// The same, for PBIP that another tool has written.
+    Foreign,
+    /// After adder circuits have been put in, which need each sum to be syntactic.
+    Late,
+    /// After `--pbip` has been written. Its new variables go on top of the order.
+    Unwritten,
+}
+
+pub struct Pass {
+    pub name: &'static str,
+    phase: Phase,
+    pub run: fn(&mut Proof),
+}
+
+/// In the order in which they run.
+pub const PASSES: &[Pass] = &[
+    Pass { name: "contradiction", phase: Phase::Early, run: contradiction::stop_at_first },
+    Pass { name: "multiples", phase: Phase::Early, run: sums::find_multiples },
+    Pass { name: "sums", phase: Phase::Foreign, run: sums::find_sums },
+    Pass { name: "dissolve", phase: Phase::Early, run: dissolve::dissolve },
+    Pass { name: "clauses", phase: Phase::Early, run: clauses::cheapen },
+    Pass { name: "quotients", phase: Phase::Late, run: quotients::fuse },
+    Pass { name: "twins", phase: Phase::Unwritten, run: twins::share },
+];
+
+/// Runs the passes of these phases. `levels` are the variable order, once there is one.
+pub fn run(phases: &[Phase], proof: &mut Proof, levels: &[u32], settings: &Settings) -> Result<()> {
+    for pass in PASSES.iter().filter(|pass| phases.contains(&pass.phase) && settings.tuning.allows(pass.name)) {
+        (pass.run)(proof);
+        settings.validate(pass.name, proof, levels)?;
+    }
+    Ok(())
+}

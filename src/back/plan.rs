@@ -1,0 +1,71 @@
+//! Every choice about how a proof is translated, as plain data.
+//!
+//! [`Choices`] is what `split` stores, by the names of its fields. A field that is added needs a default, and the
+//! meaning of one that exists must stay, or stored shards would no longer fit together.
+
+use serde::{Deserialize, Serialize};
+
+use super::Warrant;
+use super::layout::Layout;
+use super::strategies::Choice;
+use crate::pbip::{ByStep, Proof, StepId, Steps};
+
+pub struct Plan {
+    /// After all passes.
+    pub proof: Proof,
+    pub choices: Choices,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Choices {
+    pub(super) warrant: Warrant,
+    /// Nodes of one BDD, or states of one traversal.
+    pub(super) max_nodes: usize,
+    /// The variables before this one have names that the user knows.
+    pub(super) named: usize,
+    pub(super) layout: Layout,
+    /// The inputs of the formula that the CNF has as adder circuits, in order.
+    pub(super) circuits: Vec<CircuitInput>,
+    pub(super) aliases: Vec<Alias>,
+    pub(super) segments: Vec<SegmentPlan>,
+}
+
+/// An input in adder form. The proof has one inequality for each of its terms in its place, and then a bound.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct CircuitInput {
+    pub first_step: StepId,
+    pub terms: usize,
+    /// The index of the first of its variables, which are consecutive.
+    pub first_variable: usize,
+}
+
+/// A step that has the same solutions as an earlier one, whose clauses serve for it.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Alias {
+    pub step: StepId,
+    pub owner: StepId,
+}
+
+/// Consecutive steps, which are translated with no more than the statements of the earlier ones.
+#[derive(Serialize, Deserialize)]
+pub struct SegmentPlan {
+    /// The first step of the next.
+    pub end: StepId,
+    /// In order. A step has none if it is in the CNF or is an alias, a converse, a set of pairs or trivial.
+    pub tasks: Vec<Task>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Task {
+    pub step: StepId,
+    /// Estimated bytes of text LRAT. They are only reported.
+    pub bytes: u64,
+    pub choice: Choice,
+}
+
+/// By step, the one whose clauses serve for it.
+pub fn owners(steps: &Steps, aliases: &[Alias]) -> ByStep<StepId> {
+    let mut owners: ByStep<StepId> = steps.ids().collect();
+    aliases.iter().for_each(|alias| owners[alias.step] = alias.owner);
+    owners
+}

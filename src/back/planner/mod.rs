@@ -1,0 +1,141 @@
+//! Makes every choice, on two levels, since their costs are not independent.
+//!
+//! First come the choices that all steps share: the variable [`order`], and which constraints take the
+//! [adder](super::adder) form. Then each step goes to the strategy that bids least for it. No strategy is known by name.
+
+mod bids;
+mod budget;
+pub mod order;
+mod segments;
+
+use std::io::Write;
+
+use lrat::Cnf;
+
+pub use self::bids::Bids;
+pub use self::budget::Budget;
+use super::cost::{DIGITS, LINE};
+use super::encoding::{self, Foreign, Inputs};
+use super::layout::Layout;
+use super::passes::{self, Phase};
+use super::plan::{Choices, Plan, Task};
+use super::strategies::{self, Choice, Offer, Overview, Runs, Survey};
+use super::{Settings, Warrant, adder};
+use crate::Result;
+use crate::pbip::{ByStep, Proof, Rule, StepId};
+
+/// The planner's own choices that can be turned off, to measure them.
+pub const OPTIONAL: [&str; 2] = [ORDER, ALIASES];
+const ORDER: &str = "order";
+const ALIASES: &str = "aliases";
+
+/// Plans the translation of a simplified proof. `given` is the user's own CNF, if the LRAT is to refute that.
+///
+/// The proof goes to `pbip` as text, at the last point where the format of the paper can express it.
+pub fn plan(
+    proof: Proof,
+    warrant: Warrant,
+    given: Option<&Cnf>,
+    pbip: Option<&mut dyn Write>,
+    settings: &Settings,
+) -> Result<Plan> {
+    choose(proof, warrant, given, pbip, settings).map_err(|error| warrant.blame(error))
+}
+
+fn choose(
+    mut proof: Proof,
+    warrant: Warrant,
+    given: Option<&Cnf>,
+    pbip: Option<&mut dyn Write>,
+    settings: &Settings,
+) -> Result<Plan> {
+    let Settings { limits, tuning, .. } = *settings;
+    let (max_nodes, named) = (usize::try_from(limits.max_nodes).unwrap_or(usize::MAX).min(1 << 30), proof.names.len());
+    proof.derive_contradiction();
+    let (mut layout, mut bids, nothing_foreign) =
+        (Layout::new(&proof, given, limits)?, Bids::new(settings), Foreign::default());
+    let precedences = given.map_or(Ok(Vec::new()), |given| encoding::precedences(&proof.steps, given, &layout))?;
+    let survey = Survey { steps: &proof.steps, layout: &layout, foreign: &nothing_foreign, max_nodes, is_rough: true };
+    layout.levels = order::choose(survey, &precedences, tuning.allows(ORDER), settings);
+
+    let survey = Survey { steps: &proof.steps, layout: &layout, foreign: &nothing_foreign, max_nodes, is_rough: false };
+    let forms = adder::choose(survey, given.is_none(), &mut bids, limits)?;
+    let adder::Lowered { mut proof, levels, circuits } = adder::lower(proof, forms, layout.levels, limits.form)?;
+    settings.validate("adders", &proof, &levels)?;
+    passes::run(&[Phase::Late], &mut proof, &levels, settings)?;
+    let mut layout = Layout::new(&proof, given, limits)?.with_levels(levels);
+    if let Some(out) = pbip {
+        Inputs::new(&proof.steps, &layout, given, max_nodes)?.write_pbip(&proof, &layout, out)?;
+    }
+    passes::run(&[Phase::Unwritten], &mut proof, &layout.levels, settings)?;
+    layout.extend(&proof.names)?;
+
+    let (steps, aliases) =
+        (&proof.steps, if tuning.allows(ALIASES) { segments::aliases(&proof.steps) } else { Vec::new() });
+    let owners = super::plan::owners(steps, &aliases);
+    let foreign = given.map(|given| Foreign::find(steps, &owners, given, &layout, max_nodes)).transpose()?;
+    let survey = Survey {
+        steps,
+        layout: &layout,
+        foreign: foreign.as_ref().unwrap_or(&nothing_foreign),
+        max_nodes,
+        is_rough: false,
+    };
+    let Assignment { levels, offers, spans } = assign(survey, &owners, given.is_none(), bids, settings)?;
+    let tasks =
+        offers.into_iter().map(|(step, Offer { choice, bytes, .. })| Task { step, bytes: bytes as u64, choice });
+    let (segments, layout) = (segments::cut(steps, tasks.collect(), &spans), layout.with_levels(levels));
+    Ok(Plan { proof, choices: Choices { warrant, max_nodes, named, layout, circuits, aliases, segments } })
+}
+
+/// The offer that has been taken for each step, in order, and the variable order that they are for.
+struct Assignment {
+    levels: Vec<u32>,
+    offers: Vec<(StepId, Offer<Choice>)>,
+    spans: Vec<std::ops::Range<StepId>>,
+}
+
+/// Gives runs of steps to the strategies that are forecast to save by them, and each other step to the least bidder.
+fn assign<'s>(
+    survey: Survey,
+    owners: &ByStep<StepId>,
+    encodes: bool,
+    mut bids: Bids<'s>,
+    settings: &Settings<'s>,
+) -> Result<Assignment> {
+    let needs_proof = |id: &StepId| match &survey.steps[*id].rule {
+        Rule::Converse | Rule::Pairs(_) => false,
+        Rule::Define { .. } => true,
+        Rule::Input(_) if survey.foreign.clauses_to_derive_from(*id).is_none() => false,
+        _ => owners[*id] == *id && !survey.steps[*id].constraint.is_trivial(),
+    };
+    let (mut open, mut layout) = (Vec::from_iter(survey.steps.ids().filter(needs_proof)), survey.layout.clone());
+    let (mut offers, mut spans, mut forecast) = (Vec::new(), Vec::new(), bids.forecast(survey, &open));
+    for strategy in strategies::listed(settings.tuning) {
+        let overview = Overview { survey: Survey { layout: &layout, ..survey }, encodes, owners, forecast: &forecast };
+        // The order is settled once a run has been taken.
+        let runs = (strategy.offer_runs)(&overview).filter(|runs| offers.is_empty() || runs.levels == layout.levels);
+        let Some(Runs { levels, offers: offered, spans: joined, credit }) = runs else { continue };
+        let mut is_offered = survey.steps.table(false);
+        offered.iter().for_each(|(id, _)| is_offered[*id] = true);
+        let rest = Vec::from_iter(open.iter().copied().filter(|id| !is_offered[*id]));
+        let (mut new_bids, new_layout) =
+            ((levels != layout.levels).then(|| Bids::new(settings)), layout.with_levels(levels));
+        let new_forecast =
+            new_bids.as_mut().unwrap_or(&mut bids).forecast(Survey { layout: &new_layout, ..survey }, &rest);
+        let with_runs = new_forecast.values().sum::<f64>() + offered.iter().map(|(_, offer)| offer.bytes).sum::<f64>();
+        if with_runs < forecast.values().sum::<f64>() + credit {
+            (open, layout, forecast, bids) = (rest, new_layout, new_forecast, new_bids.unwrap_or(bids));
+            offers.extend(offered);
+            spans.extend(joined);
+        }
+    }
+    offers.extend(bids.settle(Survey { layout: &layout, ..survey }, &open)?);
+    offers.sort_by_key(|(id, _)| *id);
+    let lines = survey.steps.inputs().len() as f64 + offers.iter().map(|(_, offer)| offer.bytes).sum::<f64>() / LINE;
+    let scale = (libm::log10(lines.clamp(10.0, 1e9)) + 0.5) / (DIGITS + 0.5);
+    offers.iter_mut().for_each(|(_, offer)| offer.bytes *= scale);
+    let mut budget = Budget::new(settings.limits);
+    offers.iter().for_each(|(id, offer)| budget.add(survey.steps[*id].place, offer.bytes, offer.choice.doubt()));
+    budget.check().map(|()| Assignment { levels: layout.levels, offers, spans })
+}

@@ -1,0 +1,146 @@
+//! Chooses the one variable order that all BDDs of a proof share.
+//!
+//! A defined variable lies above everything in its definition, so defined variables come first,
+//! the newest on top. For the others, a few candidate orders compete on a sample of the steps.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use bdd::Scope;
+
+use super::bids;
+use crate::back::Settings;
+use crate::back::cost::planner::{ORDER_MARGIN, ORDER_SAMPLE};
+use crate::back::strategies::Survey;
+use crate::constraint::Var;
+use crate::pbip::{Rule, Source, Step, StepId, Steps};
+
+/// The level of each variable. `precedences` are pairs of variables whose order the user's own CNF has fixed.
+pub fn choose(survey: Survey, precedences: &[(Var, Var)], may_compete: bool, settings: &Settings) -> Vec<u32> {
+    let (Survey { steps, layout, .. }, variables) = (survey, survey.layout.levels.len());
+    let defined = steps.iter().rev().filter_map(|step| match step.rule {
+        Rule::Define { var, .. } => Some(var),
+        _ => None,
+    });
+    let defined: Vec<Var> = defined.collect();
+    let mut by_number: Vec<Var> = (0..variables).map(Var::new).collect();
+    by_number.sort_by_key(|var| layout.var(*var));
+    let levels = |first: &[Var]| levels(defined.iter().chain(first).chain(&by_number), variables);
+    let is_sum = |id: &StepId| matches!(steps[*id].rule, Rule::Sum(_) | Rule::Quotient(..) | Rule::Implied(_));
+    let sums: Vec<StepId> = steps.ids().rev().filter(is_sum).collect();
+    let mut best = if precedences.is_empty() { levels(&[]) } else { levels(&respecting(precedences, &by_number)) };
+    if sums.is_empty() || !may_compete {
+        return best;
+    }
+    let firsts = precedences.is_empty().then(|| {
+        [
+            by_falling_coefficient(steps, variables),
+            by_summands(steps, variables, true),
+            by_summands(steps, variables, false),
+        ]
+    });
+    let mut rivals: Vec<_> = firsts.iter().flatten().map(|first| levels(first)).collect();
+    rivals.extend(as_named(steps, variables, precedences));
+    rivals.retain(|rival| *rival != best);
+    rivals.dedup();
+    if rivals.is_empty() {
+        return best;
+    }
+    let mut scope = Scope::default();
+    let mut cost = |levels: &[u32]| {
+        let layout = &layout.with_levels(levels.to_vec());
+        let sample = sums.iter().step_by(sums.len().div_ceil(ORDER_SAMPLE));
+        let offers = sample.filter_map(|id| bids::best(Survey { layout, ..survey }, *id, &mut scope, settings));
+        offers.map(|offer| offer.bytes).sum::<f64>()
+    };
+    let mut least = cost(&best) * (1.0 - ORDER_MARGIN);
+    for rival in rivals {
+        let bytes = cost(&rival);
+        if bytes < least {
+            (least, best) = (bytes, rival);
+        }
+    }
+    best
+}
+
+/// The order in which a PBIP file names its variables, if it can serve. Our own files state theirs so.
+fn as_named(steps: &Steps, variables: usize, precedences: &[(Var, Var)]) -> Option<Vec<u32>> {
+    let is_in_place = |step: &Step| match &step.rule {
+        Rule::Define { var, body } => body.lits().iter().all(|lit| *var < lit.var()),
+        Rule::Input(source) => matches!(source, Source::Clauses(_)),
+        _ => true,
+    };
+    let serves = steps.iter().all(is_in_place) && precedences.iter().all(|(above, below)| above < below);
+    serves.then(|| (0..variables as u32).collect())
+}
+
+/// Each variable's place at its first mention.
+pub fn levels<'v>(order: impl Iterator<Item = &'v Var>, variables: usize) -> Vec<u32> {
+    let (mut levels, mut next) = (vec![u32::MAX; variables], 0);
+    for var in order {
+        if levels[var.index()] == u32::MAX {
+            (levels[var.index()], next) = (next, next + 1);
+        }
+    }
+    levels
+}
+
+/// A topological order, as near to `preferred` as may be. Variables on a cycle are left out.
+fn respecting(precedences: &[(Var, Var)], preferred: &[Var]) -> Vec<Var> {
+    let rank = levels(preferred.iter(), preferred.len());
+    let (mut later, mut waits) = (vec![Vec::new(); rank.len()], vec![0u32; rank.len()]);
+    for (above, below) in precedences {
+        later[above.index()].push(*below);
+        waits[below.index()] += 1;
+    }
+    let entry = |var: Var| Reverse((rank[var.index()], var));
+    let mut ready: BinaryHeap<_> =
+        preferred.iter().filter(|var| waits[var.index()] == 0).map(|var| entry(*var)).collect();
+    let mut order = Vec::new();
+    while let Some(Reverse((_, var))) = ready.pop() {
+        order.push(var);
+        for below in &later[var.index()] {
+            waits[below.index()] -= 1;
+            ready.extend((waits[below.index()] == 0).then(|| entry(*below)));
+        }
+    }
+    order
+}
+
+/// Heavy variables decide a constraint early, which keeps its BDD narrow.
+fn by_falling_coefficient(steps: &Steps, variables: usize) -> Vec<Var> {
+    let mut weight = vec![0.0; variables];
+    for step in steps.iter().filter(|step| !step.constraint.is_cardinality() && !step.constraint.is_clause()) {
+        let (total, bits) = (step.constraint.total().to_f64(), libm::log2(step.constraint.total().to_f64()));
+        step.constraint.terms().for_each(|(lit, a)| weight[lit.var().index()] += a.to_f64() / total * bits);
+    }
+    let mut vars: Vec<Var> = (0..weight.len()).filter(|index| weight[*index] > 0.0).map(Var::new).collect();
+    vars.sort_by(|a, b| weight[b.index()].total_cmp(&weight[a.index()]));
+    vars
+}
+
+/// Keeps each summand's variables together, so that few summands overlap at any level. The
+/// last sums of a search are its widest, and they choose first. A sum's longest summand, which
+/// overlaps with all others anyway, has no say.
+fn by_summands(steps: &Steps, variables: usize, long_first: bool) -> Vec<Var> {
+    let (mut placed, mut order) = (vec![false; variables], Vec::new());
+    let sums = steps.iter().rev().filter_map(|step| match &step.rule {
+        Rule::Sum(summands) => Some(summands),
+        _ => None,
+    });
+    for summands in sums {
+        if order.len() == placed.len() {
+            break;
+        }
+        let mut lits: Vec<_> = summands.iter().map(|(id, _)| steps[*id].constraint.lits()).collect();
+        if let Some(longest) = (0..lits.len()).max_by_key(|at| lits[*at].len()) {
+            lits.remove(longest);
+        }
+        if long_first {
+            lits.sort_by_key(|lits| Reverse(lits.len()));
+        }
+        let vars = lits.into_iter().flatten().map(|lit| lit.var());
+        order.extend(vars.filter(|var| !std::mem::replace(&mut placed[var.index()], true)));
+    }
+    order
+}

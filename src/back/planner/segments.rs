@@ -1,0 +1,55 @@
+//! Finds the steps that need no proof of their own, and cuts the proof into segments.
+//!
+//! The cuts depend on the estimates alone, and not on the number of threads or shards.
+
+use std::ops::Range;
+
+use crate::back::cost::planner::{SEGMENT_BYTES, SPLIT_BYTES};
+use crate::back::plan::{Alias, SegmentPlan, Task};
+use crate::constraint::{Constraint, Int};
+use crate::pbip::{ByStep, Rule, StepId, Steps, is_clausal};
+
+/// Multiplication, saturation and exact division change a step's statement, but not its solutions or its BDD.
+pub fn aliases(steps: &Steps) -> Vec<Alias> {
+    let reduced = |constraint: &Constraint| {
+        let saturated = constraint.saturated();
+        let unit = saturated.terms().fold(Int::ZERO, |unit, (_, coefficient)| unit.gcd(coefficient));
+        saturated.divided(&unit.max(Int::ONE))
+    };
+    let (mut owners, mut aliases) = (ByStep::with_capacity(steps.len()), Vec::new());
+    for (id, step) in steps.entries() {
+        let mut cited = step.rule.antecedents();
+        let only =
+            cited.next().filter(|first| !matches!(step.rule, Rule::Pairs(_)) && cited.all(|other| other == *first));
+        let is_same = |other: &StepId| {
+            let (ours, theirs) = (&*step.constraint, &*steps[*other].constraint);
+            let alike = ours.lits() == theirs.lits() && is_clausal(ours) == is_clausal(theirs);
+            alike && !ours.is_contradiction() && reduced(ours) == reduced(theirs)
+        };
+        let owner = only.filter(is_same).map(|other| owners[other]);
+        aliases.extend(owner.map(|owner| Alias { step: id, owner }));
+        owners.push(owner.unwrap_or(id));
+    }
+    aliases
+}
+
+/// Divides the tasks into segments of about equal bytes. None ends within a span, or between a definition's two steps.
+pub fn cut(steps: &Steps, tasks: Vec<Task>, spans: &[Range<StepId>]) -> Vec<SegmentPlan> {
+    let total: f64 = tasks.iter().map(|task| task.bytes as f64).sum();
+    // An even number keeps two cores busy to the end.
+    let count = if total < SPLIT_BYTES { 1.0 } else { 2.0 * (total / (2.0 * SEGMENT_BYTES)).ceil() };
+    let (mut segments, mut taken, mut sum, mut made) = (Vec::new(), Vec::new(), 0.0, 1.0);
+    for task in tasks {
+        let (step, is_definition) = (task.step, matches!(steps[task.step].rule, Rule::Define { .. }));
+        let end = if is_definition { step.next().next() } else { step.next() };
+        sum += task.bytes as f64;
+        taken.push(task);
+        let is_free = || end < steps.end() && !spans.iter().any(|span| span.contains(&step) && span.contains(&end));
+        if sum >= total * made / count && made < count && is_free() {
+            segments.push(SegmentPlan { end, tasks: std::mem::take(&mut taken) });
+            made = (sum / total * count).floor().max(made) + 1.0;
+        }
+    }
+    segments.push(SegmentPlan { end: steps.end(), tasks: taken });
+    segments
+}

@@ -1,0 +1,93 @@
+//! Many covers of one cardinality constraint, as a clique solver's bounds are, by one counting argument for all.
+//!
+//! [`cover`] recognises such a sum, and [`runs`] groups them where that pays. The argument itself is in the `bdd`
+//! crate. A cover is a sum and its *conclusion*: the one RUP step that has the sum as its conflict, or else the sum
+//! itself. Only the conclusion's clause is ever proved.
+
+mod cover;
+mod runs;
+
+use std::ops::Range;
+
+use bdd::{Cardinality, Cover, Prover, Trusted};
+use serde::{Deserialize, Serialize};
+
+use super::{Overview, Runs, Strategy};
+use crate::back::cost::doubt;
+use crate::back::emit::Work;
+use crate::back::failure::Failure;
+use crate::pbip::{Rule, StepId};
+
+/// One step's part in a batch.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Batch {
+    /// The first step of a batch has what all its covers share.
+    opening: Option<Box<Opening>>,
+    is_conclusion: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Opening {
+    /// The cardinality constraint. The next three fields are those of [`Cardinality`].
+    bound: StepId,
+    lits: Vec<lrat::Lit>,
+    degree: usize,
+    groups: Vec<Range<usize>>,
+    /// In the order of their conclusions.
+    covers: Vec<Cover>,
+}
+
+/// The batch under way.
+pub struct Open {
+    batch: bdd::Batch,
+    covers_left: usize,
+}
+
+impl Strategy for Batch {
+    const IS_OPTIONAL: bool = true;
+    const DOUBT: f64 = doubt::COUNTED;
+    type State = Option<Open>;
+
+    fn offer_runs(overview: &Overview) -> Option<Runs<Self>> {
+        overview.encodes.then(|| runs::find(overview)).flatten()
+    }
+
+    fn prove(&self, state: &mut Option<Open>, work: &Work, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+        if let Some(Opening { bound, lits, degree, groups, covers }) = self.opening.as_deref() {
+            let constraint = (Cardinality { lits, degree: *degree, groups }, work.trusted(*bound)?);
+            *state = Some(Open {
+                batch: prover.batch(constraint, work.binary_clauses(), covers)?,
+                covers_left: covers.len(),
+            });
+        }
+        if !self.is_conclusion {
+            return Ok(Vec::new());
+        }
+        let open = state.as_mut().ok_or(Failure::MISPLANNED)?;
+        let units = if let Rule::Rup { units, .. } = &work.step.rule { &units[..] } else { &[] };
+        let lits = work.lits(units);
+        let proved = work.looking_up(|trusted| {
+            prover.settle(&mut open.batch, &lits, |at| units[at].reason.premise().map(trusted))
+        })?;
+        open.covers_left -= 1;
+        state.take_if(|open| open.covers_left == 0);
+        Ok(vec![proved])
+    }
+
+    fn cites_antecedents(&self) -> bool {
+        self.is_conclusion
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::back::testing::{assert_estimate, case, translated};
+
+    #[test]
+    fn it_costs_as_estimated_and_less_than_its_sums_alone() {
+        let inputs = ["opb", "pbp"].map(|ending| case(&format!("clique-v3/random80.{ending}.xz")));
+        let [with, without] = [&[][..], &["batch"]].map(|off| translated(&inputs, off));
+        assert_estimate(&with, "batch", 1.6);
+        assert!(with.lrat_bytes < without.lrat_bytes * 2 / 3);
+    }
+}

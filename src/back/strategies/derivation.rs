@@ -1,0 +1,132 @@
+//! States a step that follows from a sum or a conjunction in the terms of the `bdd` crate.
+//!
+//! That crate computes in `i64` where the numbers allow it, and otherwise in integers of any size.
+
+use bdd::{Goal, Hall, Method, Prover, Restricted, Scope, Stages, Summand, Trusted};
+use num_bigint::BigInt;
+
+use crate::back::emit::Work;
+use crate::back::failure::Failure;
+use crate::back::layout::{Layout, Number, fits};
+use crate::constraint::{Constraint, Int};
+use crate::pbip::{Rule, Step, StepId, Steps, is_clausal};
+
+pub struct Derivation<'p> {
+    pub target: &'p Constraint,
+    pub antecedents: Vec<Multiple<'p>>,
+    pub method: Method,
+}
+
+pub struct Multiple<'p> {
+    pub id: StepId,
+    pub constraint: &'p Constraint,
+    pub factor: Int,
+}
+
+pub enum Restriction {
+    Narrow(Restricted<i64>),
+    Wide(Restricted<BigInt>),
+}
+
+/// How a derivation is proved.
+#[derive(Clone, Copy)]
+pub enum Way<'w> {
+    Stages(&'w Stages),
+    Tally(&'w Hall),
+}
+
+impl Restriction {
+    pub fn stages(&self, method: Method) -> (Stages, f64) {
+        match self {
+            Restriction::Narrow(sum) => sum.stages(method),
+            Restriction::Wide(sum) => sum.stages(method),
+        }
+    }
+
+    pub fn pigeonhole(&self) -> Option<(Hall, f64)> {
+        match self {
+            Restriction::Narrow(sum) => sum.pigeonhole(),
+            Restriction::Wide(sum) => sum.pigeonhole(),
+        }
+    }
+}
+
+impl<'p> Derivation<'p> {
+    /// `None` for the other rules.
+    pub fn of(step: &'p Step, steps: &'p Steps) -> Option<Derivation<'p>> {
+        let multiple =
+            |id: StepId, factor: &Int| Multiple { id, constraint: &steps[id].constraint, factor: factor.clone() };
+        let (antecedents, method) = match &step.rule {
+            Rule::Sum(summands) => (summands.iter().map(|(id, factor)| multiple(*id, factor)).collect(), Method::Sum),
+            Rule::Quotient(id, _) => (vec![multiple(*id, &Int::ONE)], Method::Sum),
+            Rule::Implied(ids) => (ids.iter().map(|id| multiple(*id, &Int::ONE)).collect(), Method::Conjunction),
+            _ => return None,
+        };
+        Some(Derivation { target: &step.constraint, antecedents, method })
+    }
+
+    pub fn constraints(&self) -> impl Iterator<Item = &'p Constraint> + Clone {
+        self.antecedents.iter().map(|antecedent| antecedent.constraint)
+    }
+
+    /// Whether its sum has other coefficients than those of clauses and cardinality constraints.
+    pub fn is_weighted(&self) -> bool {
+        let is_plain = |constraint: &Constraint| constraint.is_cardinality() || constraint.is_clause();
+        self.antecedents.iter().any(|one| !one.factor.is_one() || !is_plain(one.constraint))
+    }
+
+    pub fn restrict(&self, layout: &Layout, scope: &mut Scope) -> Restriction {
+        static UNREAD: Trusted = Trusted::TRUE;
+        let unread = |_| &UNREAD;
+        match self.is_narrow() {
+            true => Restriction::Narrow(self.stated(layout, &unread, &[], |sum, goal| scope.restrict(sum, &goal))),
+            false => Restriction::Wide(self.stated(layout, &unread, &[], |sum, goal| scope.restrict(sum, &goal))),
+        }
+    }
+
+    /// Proves the step that `work` is about.
+    pub fn prove(work: &Work, way: Way, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+        fn run<W: Number>(
+            sum: &[Summand<W>],
+            goal: Goal<W>,
+            way: Way,
+            prover: &mut Prover,
+        ) -> Result<Trusted, bdd::Error> {
+            match way {
+                Way::Stages(stages) => prover.derive_in_stages(sum, goal, stages),
+                Way::Tally(hall) => prover.derive_by_tally(sum, goal, hall),
+            }
+        }
+        let this = Derivation::of(work.step, work.steps).ok_or(Failure::MISPLANNED)?;
+        let proved = work.looking_up(|trusted| match this.is_narrow() {
+            true => this.stated::<i64, _>(work.layout, trusted, work.vars, |sum, goal| run(sum, goal, way, prover)),
+            false => this.stated::<BigInt, _>(work.layout, trusted, work.vars, |sum, goal| run(sum, goal, way, prover)),
+        });
+        Ok(vec![proved?])
+    }
+
+    fn is_narrow(&self) -> bool {
+        let multiples = self.antecedents.iter().map(|antecedent| (antecedent.constraint, &antecedent.factor));
+        fits(multiples.chain([(self.target, &Int::ONE)]))
+    }
+
+    /// Hands its summands and its goal to `then`.
+    fn stated<'t, W: Number, T>(
+        &self,
+        layout: &Layout,
+        trusted: &dyn Fn(StepId) -> &'t Trusted,
+        vars: &[lrat::Var],
+        then: impl FnOnce(&[Summand<W>], Goal<W>) -> T,
+    ) -> T {
+        let summand = |Multiple { id, constraint, factor }: &Multiple| Summand {
+            trusted: trusted(*id),
+            linear: layout.linear::<W>(constraint, factor),
+        };
+        let summands: Vec<_> = self.antecedents.iter().map(summand).collect();
+        if is_clausal(self.target) {
+            then(&summands, Goal::Clause(&layout.clause(self.target)))
+        } else {
+            then(&summands, Goal::Constraint(&layout.linear(self.target, &Int::ONE), vars))
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! A RUP step, as one RUP step of LRAT.
+//!
+//! A clause is its own hint. Any other antecedent propagates by one walk down the clauses of its diagram. A target that
+//! is no clause gets a diagram in both directions first, so that its negation can propagate too.
+
+use bdd::{Prover, Trusted};
+use serde::{Deserialize, Serialize};
+
+use super::{Offer, Strategy, Subject};
+use crate::back::cost::{doubt, walk};
+use crate::back::emit::Work;
+use crate::back::failure::Failure;
+use crate::pbip::{Antecedent, Rule, denied, is_clausal};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Propagation;
+
+impl Strategy for Propagation {
+    const DOUBT: f64 = doubt::COUNTED;
+    type State = ();
+
+    fn offer(Subject { step, survey, .. }: &mut Subject) -> Option<Offer<Self>> {
+        let Rule::Rup { units, conflict, .. } = &step.rule else { return None };
+        let target = &*step.constraint;
+        // A walk passes a node for about three in four literals of its constraint.
+        let hints = |reason: Antecedent, propagated: usize| match reason.premise().map(|id| &survey.steps[id]) {
+            None if is_clausal(target) => 0,
+            None => target.len(),
+            Some(reason) if is_clausal(&reason.constraint) || matches!(reason.rule, Rule::Pairs(_)) => propagated,
+            Some(reason) => reason.constraint.len() * 3 / 4 + propagated,
+        };
+        let turns = units.chunk_by(|a, b| a.reason == b.reason).map(|turn| hints(turn[0].reason, turn.len()));
+        let numbers = turns.sum::<usize>() + hints(*conflict, 1) + denied(target).len();
+        let diagram = if is_clausal(target) { 0.0 } else { survey.two_sided(target) };
+        Some(Offer::new(Propagation, diagram + walk::LINE + walk::NUMBER * numbers as f64))
+    }
+
+    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+        let Rule::Rup { units, conflict, .. } = &work.step.rule else { return Err(Failure::MISPLANNED) };
+        let (target, lits) = (&*work.step.constraint, work.lits(units));
+        let shape = (!is_clausal(target)).then(|| work.shape(target)).transpose()?;
+        let mut rest = &lits[..];
+        let proved = work.looking_up(|trusted| {
+            let turns = units.chunk_by(|a, b| a.reason == b.reason).map(|turn| {
+                let lits;
+                (lits, rest) = rest.split_at(turn.len());
+                bdd::Propagation { reason: turn[0].reason.premise().map(trusted), lits }
+            });
+            let turns = turns.chain([bdd::Propagation { reason: conflict.premise().map(trusted), lits: &[] }]);
+            match &shape {
+                Some(shape) => prover.rup_constraint(shape, work.vars, turns),
+                None => prover.rup_clause(&work.layout.clause(target), turns),
+            }
+        });
+        Ok(vec![proved?])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::back::testing::{assert_estimate, input, numbers, terms, translated};
+
+    #[test]
+    fn clauses_cost_as_estimated() {
+        let links: String = (1..2000).map(|var| format!("i {}>= 1 ;|", terms([-var, var + 1]))).collect();
+        let hints: String = (1..=2000).map(|var| format!("[{var} {var}] ")).collect();
+        let proof = format!("i 1 x1 >= 1 ;|{links}i 1 ~x2000 >= 1 ;|u >= 1 ; {hints}[2001]");
+        assert_estimate(&translated(&[input(&proof)], &[]), "propagation", 1.6);
+    }
+
+    #[test]
+    fn a_walk_costs_as_estimated() {
+        let (most, few) = (terms(1..=100), terms((1..=60).map(|var| -var)));
+        let proof = format!("i {most}>= 50 ;|i {few}>= 60 ;|u >= 1 ; [2 {}] [1]", numbers(-60..0));
+        assert_estimate(&translated(&[input(&proof)], &[]), "propagation", 2.0);
+    }
+}

@@ -1,0 +1,71 @@
+//! What a strategy may look at when it makes an offer.
+
+use bdd::Scope;
+
+use super::derivation::{Derivation, Restriction};
+use crate::back::cost::walk;
+use crate::back::encoding::Foreign;
+use crate::back::layout::Layout;
+use crate::constraint::Constraint;
+use crate::pbip::{ByStep, Step, StepId, Steps};
+
+/// The proof, under one variable order and one encoding of its inputs.
+#[derive(Clone, Copy)]
+pub struct Survey<'p> {
+    pub steps: &'p Steps,
+    pub layout: &'p Layout,
+    /// The inputs whose clauses in the user's own CNF are not the ones that we would write.
+    pub foreign: &'p Foreign,
+    pub max_nodes: usize,
+    /// Whether estimates should build no BDD, because they serve only to compare orders.
+    pub is_rough: bool,
+}
+
+impl Survey<'_> {
+    /// The size of a constraint's BDD. Infinite if it passes the limit.
+    pub fn nodes(&self, constraint: &Constraint) -> f64 {
+        self.layout.shape(constraint, self.max_nodes).map_or(f64::INFINITY, |shape| shape.size() as f64)
+    }
+
+    /// Bytes to define a constraint's BDD in both directions.
+    pub fn two_sided(&self, constraint: &Constraint) -> f64 {
+        let (nodes, spine) = (self.nodes(constraint), constraint.len() as f64);
+        walk::CHAIN_NODE * nodes.min(spine) + walk::NODE * (nodes - spine).max(0.0)
+    }
+}
+
+/// One step that needs a proof. What several strategies would work out about it is worked out once.
+pub struct Subject<'p> {
+    pub id: StepId,
+    pub step: &'p Step,
+    pub survey: Survey<'p>,
+    /// `None` unless it follows from a sum or a conjunction of constraints that have our own diagrams.
+    pub derivation: Option<Derivation<'p>>,
+    restriction: Option<Restriction>,
+    scope: &'p mut Scope,
+}
+
+impl<'p> Subject<'p> {
+    pub fn new(id: StepId, survey: Survey<'p>, scope: &'p mut Scope) -> Subject<'p> {
+        let step = &survey.steps[id];
+        let derivation = Derivation::of(step, survey.steps).filter(|_| !survey.foreign.is_cited_by(step));
+        Subject { id, step, survey, derivation, restriction: None, scope }
+    }
+
+    /// The derivation, cut down to the variables that matter.
+    pub fn restriction(&mut self) -> Option<&Restriction> {
+        let derivation = self.derivation.as_ref()?;
+        Some(self.restriction.get_or_insert_with(|| derivation.restrict(self.survey.layout, self.scope)))
+    }
+}
+
+/// The whole proof, with what each step would cost by itself.
+pub struct Overview<'p> {
+    pub survey: Survey<'p>,
+    /// Whether the CNF is ours to write. If not, its variable order may have to stay.
+    pub encodes: bool,
+    /// The step whose clauses serve for each: itself, unless it is an alias.
+    pub owners: &'p ByStep<StepId>,
+    /// Bytes. A step that needs no proof, or is in another run, has 0.
+    pub forecast: &'p ByStep<f64>,
+}

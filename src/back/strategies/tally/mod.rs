@@ -1,0 +1,43 @@
+//! A sum that says that some pigeons have too few holes, by a tally: n^3 clauses, where BDDs take n^4.
+
+use bdd::{Hall, Prover, Trusted};
+use serde::{Deserialize, Serialize};
+
+use super::derivation::{Derivation, Way};
+use super::{Offer, Strategy, Subject};
+use crate::back::cost::doubt;
+use crate::back::emit::Work;
+use crate::back::failure::Failure;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Tally(Box<Hall>);
+
+impl Strategy for Tally {
+    const IS_OPTIONAL: bool = true;
+    const DOUBT: f64 = doubt::COUNTED;
+    type State = ();
+
+    fn offer(subject: &mut Subject) -> Option<Offer<Self>> {
+        let (hall, bytes) = subject.restriction()?.pigeonhole()?;
+        let (is_final, links) = (hall.is_dense(), super::stages::links(subject.derivation.as_ref()?));
+        Some(Offer { choice: Tally(Box::new(hall)), bytes: bytes + links, is_final })
+    }
+
+    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+        Derivation::prove(work, Way::Tally(&self.0), prover)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::back::testing::{assert_estimate, pigeonhole, translated};
+
+    #[test]
+    fn it_costs_as_estimated_and_less_than_bdds() {
+        for holes in [8, 20] {
+            let [with, without] = [&[][..], &["tally"]].map(|off| translated(&[pigeonhole(holes)], off));
+            assert_estimate(&with, "tally", 1.6);
+            assert!(with.lrat_bytes < without.lrat_bytes);
+        }
+    }
+}

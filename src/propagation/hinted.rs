@@ -1,0 +1,78 @@
+//! Reverse unit propagation over a short list of constraints, with no index.
+//!
+//! The list is swept forwards and backwards in turn, so it takes two sweeps if it is in the order of
+//! propagation or in the order of resolution.
+
+use super::{Analysis, Cause, Graph, Trace, Trail};
+use crate::constraint::Constraint;
+
+/// Enough sweeps for a caller that has another way, and few enough to stay linear.
+pub const FEW_SWEEPS: usize = 8;
+
+pub struct Hinted<P> {
+    trail: Trail<P>,
+    analysis: Analysis,
+}
+
+impl<P> Default for Hinted<P> {
+    fn default() -> Hinted<P> {
+        Hinted { trail: Trail::default(), analysis: Analysis::default() }
+    }
+}
+
+impl<P: Copy + Eq> Hinted<P> {
+    /// An empty trail with room for this many variables, for a caller that propagates in an order of its own.
+    pub fn restart(&mut self, variables: usize) -> &mut Trail<P> {
+        self.trail.truncate(0);
+        self.trail.begin_assuming();
+        self.trail.reserve(variables);
+        &mut self.trail
+    }
+
+    /// Propagates the negated target and the premises, and returns the conflict if it comes in time.
+    pub fn refute(
+        &mut self,
+        target: &Constraint,
+        premises: &[P],
+        graph: impl Graph<P>,
+        sweeps: usize,
+    ) -> Option<Cause<P>> {
+        let negation = target.negated();
+        let last_lits =
+            premises.iter().map(|premise| graph.body(*premise)).chain([target]).filter_map(|body| body.lits().last());
+        let trail = self.restart(last_lits.max().map_or(0, |lit| lit.var().index() + 1));
+        for sweep in 0..sweeps {
+            let before = trail.lits().len();
+            let listed =
+                (0..premises.len()).map(|at| premises[if sweep % 2 == 0 { at } else { premises.len() - 1 - at }]);
+            let listed = listed.map(|premise| (Cause::Premise(premise), graph.body(premise)));
+            for (cause, body) in [(Cause::NegatedTarget, &negation)].into_iter().chain(listed) {
+                let slack = trail.slack(body);
+                if slack.is_negative() {
+                    return Some(cause);
+                }
+                trail.force(body, &slack, cause);
+            }
+            if trail.lits().len() == before {
+                break;
+            }
+        }
+        None
+    }
+
+    /// The propagations that a conflict with the present trail needs.
+    pub fn trace(&mut self, target: &Constraint, conflict: Cause<P>, mut graph: impl Graph<P>) -> Trace<P> {
+        self.analysis.trace(&self.trail, target, conflict, &mut graph)
+    }
+
+    /// Both of those, with few sweeps.
+    pub fn derive(&mut self, target: &Constraint, premises: &[P], graph: impl Graph<P> + Copy) -> Option<Trace<P>> {
+        let conflict = self.refute(target, premises, graph, FEW_SWEEPS)?;
+        Some(self.trace(target, conflict, graph))
+    }
+
+    /// The assignment that the latest call ended with.
+    pub fn trail(&self) -> &Trail<P> {
+        &self.trail
+    }
+}

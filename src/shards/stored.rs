@@ -1,0 +1,102 @@
+//! The plan as a file. Its payload is zstd, and holds a line of JSON for the [`Header`], a line of JSON for the
+//! back end's [`Choices`], and then the [`Bulk`].
+//!
+//! The JSON has named fields, so a later release may add one with a default.
+
+use std::ffi::OsString;
+use std::io::{BufWriter, Read, Write};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::container::{self, Checksum, Flaw, Opened};
+use super::early;
+use super::tapes::flawed;
+use super::wire::{self, Bulk, Decoder};
+use crate::back::{Choices, Job, Plan, Warrant};
+use crate::pipeline::{Prepared, Staged, failure_of};
+use crate::{Error, Limits, Options, Report, Result};
+
+pub const PLAN: &str = "plan";
+
+#[derive(Serialize, Deserialize)]
+pub struct Header {
+    pub shards: usize,
+    pub limits: Limits,
+    /// Whether `split` ran the official checker. If so, `join` runs it on the proof of the encoding.
+    pub official: bool,
+    /// The input files, which `join` must not overwrite.
+    pub inputs: Vec<OsString>,
+    /// These three are the fields of [`Prepared`].
+    pub claim: String,
+    pub files: Vec<String>,
+    pub report: Report,
+}
+
+/// A folder's plan, ready to be followed.
+pub struct Loaded {
+    pub header: Header,
+    pub prepared: Prepared,
+    /// `None` if there is nothing to refute.
+    pub job: Option<Job>,
+    /// Of the file.
+    pub checksum: Checksum,
+    /// Of the choices that the job follows.
+    pub choices: Checksum,
+}
+
+pub fn write(path: &Path, header: &Header, plan: Option<&Plan>, prepared: &Prepared) -> Result<Staged> {
+    container::write(path, PLAN, |out| {
+        let mut zstd = zstd::Encoder::new(out, 1)?;
+        let mut out = BufWriter::with_capacity(1 << 16, &mut zstd);
+        for line in [json(header)?, json(&plan.map(|plan| &plan.choices))?] {
+            out.write_all(&line)?;
+            out.write_all(b"\n")?;
+        }
+        wire::write_bulk(plan.map(|plan| &plan.proof), prepared.given.as_ref(), prepared.formula.as_deref(), &mut out)?;
+        out.flush()?;
+        drop(out);
+        Ok(zstd.finish().map(drop)?)
+    })
+}
+
+/// A plan of an early format is planned now, with its own limits.
+pub fn load(folder: &Path, options: &Options) -> Result<Loaded> {
+    let path = folder.join(PLAN);
+    let Opened { payload, checksum, is_early } =
+        container::open(&path, PLAN).map_err(|flaw| flawed(&path, flaw).note("`pb2lrat split` writes it"))?;
+    let mut bytes = Vec::new();
+    zstd::Decoder::with_buffer(payload)
+        .and_then(|mut plain| plain.read_to_end(&mut bytes))
+        .map_err(failure_of(&path))?;
+    let read = match is_early {
+        true => early::read(&bytes).map(|(header, bulk, warrant)| (header, None, bulk, warrant)),
+        false => parse(&bytes).map(|(header, choices, bulk)| (header, choices, bulk, Warrant::Proved)),
+    };
+    drop(bytes);
+    let (header, stored, Bulk { proof, given, formula }, warrant) =
+        read.filter(|(header, ..)| header.shards > 0).ok_or_else(|| flawed(&path, Flaw::Damaged))?;
+    let (claim, files, report) = (header.claim.clone(), header.files.clone(), header.report.clone());
+    let mut prepared = Prepared { claim, proof, warrant, given, formula, files, report };
+    let (plan, choices) = match stored {
+        Some(choices) => (prepared.proof.take().map(|proof| Plan { proof, choices }), checksum),
+        None => {
+            let plan = prepared.take_plan(&Options { limits: header.limits.clone(), ..options.clone() }, None)?;
+            let choices = xxh3_128(&json(&plan.as_ref().map(|plan| &plan.choices))?).to_le_bytes();
+            (plan, if is_early { choices } else { checksum })
+        }
+    };
+    let job = plan.map(|plan| prepared.job(plan)).transpose()?;
+    Ok(Loaded { header, prepared, job, checksum, choices })
+}
+
+fn json(value: &impl Serialize) -> Result<Vec<u8>> {
+    serde_json::to_vec(value).map_err(Error::unsupported)
+}
+
+fn parse(bytes: &[u8]) -> Option<(Header, Option<Choices>, Bulk)> {
+    let mut parts = bytes.splitn(3, |byte| *byte == b'\n');
+    let (header, choices) = (serde_json::from_slice(parts.next()?).ok()?, serde_json::from_slice(parts.next()?).ok()?);
+    Some((header, choices, Decoder(parts.next()?).bulk()?))
+}

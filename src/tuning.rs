@@ -1,0 +1,17 @@
+//! Switches for testing and measuring the back end. They are no part of the stable interface.
+
+/// Switches for testing and measuring the back end. They may change in any release.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Tuning {
+    /// The passes, strategies and choices of the planner that are turned off, by name.
+    pub without: Vec<String>,
+    /// Whether the output of each pass is validated. That is slow.
+    pub validate: bool,
+}
+
+impl Tuning {
+    pub(crate) fn allows(&self, name: &str) -> bool {
+        !self.without.iter().any(|off| off == name)
+    }
+}
