@@ -8,6 +8,8 @@ pub struct Tuning {
     pub without: Vec<String>,
     /// Whether the output of each pass is validated. That is slow.
     pub validate: bool,
+    /// Whether every proof gets the attempts on its whole claim, and one that succeeds wins whatever its size.
+    pub prefers_attempts: bool,
 }
 
 impl Tuning {

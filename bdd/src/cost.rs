@@ -53,7 +53,7 @@ pub mod stages {
     pub const PAIR: f64 = 4.0;
     /// Bytes for a combination of real nodes in one traversal: a few states.
     pub const TRAVERSED_NODE: f64 = 300.0;
-    /// The share of the states that is reached in a pigeonhole sum, where a hole is never full twice.
+    /// The share of the states that is reached in a small pigeonhole sum, where a hole is never full twice.
     pub const PIGEONHOLE_SHARE: f64 = 0.55;
     /// The share that is reached where coefficients differ, since few of the values between are sums of them. It is
     /// the mean over the 0-1 solvers' proofs, which range from 1/30 to 3.
@@ -82,6 +82,10 @@ pub mod tally {
     pub const SORTING: f64 = 150.0;
     /// Bytes more in that lemma, for each other place in the hole.
     pub const SORTING_PAIR: f64 = 15.0;
+    /// Bytes, from which the holes are also ordered greedily. That takes time in the holes times the places.
+    pub const WORTH_REORDERING: f64 = 5e4;
+    /// The weights that such orders give to pigeons that are nearly finished.
+    pub const NEARNESS: [f64; 3] = [0.7, 0.5, 0.25];
     /// Holes, from which a nearly full table of pigeons and holes gets a tally with no plan for BDDs.
     pub const MANY_COLUMNS: usize = 10;
 }
@@ -173,4 +177,79 @@ pub mod planner {
     pub const SEGMENT_BYTES: f64 = 48e6;
     /// Bytes, from which a proof is cut in two, so that two cores have work.
     pub const SPLIT_BYTES: f64 = 16e6;
+}
+
+/// The contest between a proof's own steps and the attempts on its whole claim.
+pub mod attempts {
+    /// Steps that are estimated, to see whether a contest is worth its time.
+    pub const SAMPLE: usize = 100;
+    /// Nodes of a BDD that such an estimate builds.
+    pub const ROUGH_NODES: usize = 50_000;
+    /// Bytes at which it counts a step that passes them.
+    pub const DEAREST_STEP: f64 = 1e9;
+    /// Bytes of doubtful steps, below which there is too little to win.
+    pub const LEAST_PROMISE: f64 = 10_000.0;
+    /// Their least share of the other steps' bytes.
+    pub const LEAST_SHARE: f64 = 1.0;
+    /// Bytes, up to which the steps are translated first. That takes a moment, and says how much there really is to win.
+    pub const QUICK: f64 = 2e7;
+    /// Bits of a long input's sum, beyond which no attempt is made. It has the adder form, on which all do badly.
+    pub const MOST_BITS: u64 = 48;
+    /// The factor by which the rough estimate must pass an attempt for the steps not to be planned at all.
+    pub const HOPELESS: f64 = 300.0;
+    /// Literals and hints of a proof that is held in memory, at four bytes each.
+    pub const MOST_WORDS: usize = 40_000_000;
+}
+
+/// Dynamic programming on a few constraints.
+pub mod frontier {
+    /// Constraints, beyond which a traversal is no shortcut of a derivation but a search of its own.
+    pub const FEW_ROWS: usize = 24;
+    /// Constraints in such a search. A state has a rank for each.
+    pub const MOST_ROWS: usize = 1000;
+    /// Their variables, which bound the depth of the recursion.
+    pub const MOST_LEVELS: usize = 1500;
+    /// Comparisons of two ranks, for each byte that it could save.
+    pub const COMPARISONS_PER_BYTE: f64 = 100.0;
+    /// Comparisons for one variable order: a few seconds.
+    pub const MOST_COMPARISONS: f64 = 5e8;
+}
+
+/// CDCL search. A hundred million ticks take about a second, as do a hundred million bytes of BDD lemmas.
+pub mod search {
+    /// Ticks for each byte that search could save. A byte of its own proof takes 30 to 200, in each of up to four solvers.
+    pub const TICKS_PER_BYTE: f64 = 250.0;
+    /// Ticks for the square root of those bytes. From a few megabytes on this is the lower bound, so that a search that fails
+    /// takes an ever smaller share of the time.
+    pub const TICKS_PER_ROOT: f64 = 4e5;
+    /// Ticks to find a first proof, in all: about a minute.
+    pub const MOST_TICKS: f64 = 6e9;
+    /// Ticks to find shorter ones.
+    pub const MOST_REPEATING: u64 = 1_500_000_000;
+    /// Pairs of such repeats.
+    pub const ROUNDS: usize = 8;
+    /// Ticks between two looks at the budgets.
+    pub const SLICE: u64 = 8_000_000;
+}
+
+/// Equalities modulo 2.
+pub mod parity {
+    /// Equalities. Choosing the next two to add is quadratic in them.
+    pub const MOST_EQUALITIES: usize = 5000;
+    /// Ticks for the Gaussian elimination, and for each lemma.
+    pub const TICKS: u64 = 30_000_000;
+}
+
+/// A pigeonhole sum in place of a whole proof.
+pub mod hall {
+    /// Holes, below which search does as well.
+    pub const LEAST_HOLES: usize = 7;
+}
+
+/// Trying sums by propagation.
+pub mod propagated {
+    /// Sweeps over the earlier steps, for one sum.
+    pub const SWEEPS: usize = 24;
+    /// Terms of those steps, over all the sums that are tried: a few seconds.
+    pub const MOST_TERMS: usize = 200_000_000;
 }

@@ -112,6 +112,15 @@ impl Tape {
         &mut self.marks
     }
 
+    /// The clauses that it adds, each with its kind, its literals and its hints, as LRAT numbers them.
+    #[doc(hidden)]
+    pub fn additions(&self) -> impl Iterator<Item = (Kind, &[i32], &[i32])> {
+        self.records().filter_map(|record| match record {
+            Record::Add { kind, lits, hints } => Some((kind, lits, hints)),
+            Record::Delete(_) => None,
+        })
+    }
+
     /// The memory that the steps take, in bytes.
     pub fn size(&self) -> usize {
         size_of_val(self.words.as_slice()) + size_of_val(self.exports.as_slice())

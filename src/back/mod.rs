@@ -11,6 +11,7 @@
 //! any later release, and still fit together.
 
 mod adder;
+mod attempts;
 mod emit;
 mod encoding;
 mod failure;
@@ -21,11 +22,13 @@ mod planner;
 mod strategies;
 #[cfg(test)]
 mod testing;
+mod threads;
 
 use std::num::NonZeroUsize;
 
 use bdd::cost;
 
+pub use self::attempts::SEARCH;
 pub use self::emit::{Account, Job, StepCost, StrategyCost};
 pub use self::failure::Warrant;
 use self::passes::Phase;
@@ -41,11 +44,20 @@ pub struct Settings<'s> {
     pub tuning: &'s Tuning,
     /// Threads that plan. The plan does not depend on it.
     pub threads: NonZeroUsize,
+    /// Whether a SAT solver may replace the proof's reasoning.
+    pub search: bool,
 }
 
 /// Runs the passes that need no variable order. The proof `is_foreign` if another tool has written it as PBIP.
 pub fn simplify(proof: &mut Proof, is_foreign: bool, settings: &Settings) -> Result<()> {
-    let known = || passes::PASSES.iter().map(|pass| pass.name).chain(strategies::optional()).chain(planner::OPTIONAL);
+    let known = || {
+        passes::PASSES
+            .iter()
+            .map(|pass| pass.name)
+            .chain(strategies::optional())
+            .chain(planner::OPTIONAL)
+            .chain(attempts::ATTEMPTS.iter().map(|attempt| attempt.name))
+    };
     if let Some(name) = settings.tuning.without.iter().find(|name| known().all(|known| known != *name)) {
         return Err(Error::usage(format!(
             "`{name}` cannot be turned off; these can: {}",

@@ -10,13 +10,16 @@ use super::layout::Layout;
 use super::strategies::Choice;
 use crate::pbip::{ByStep, Proof, StepId, Steps};
 
+#[derive(Clone)]
 pub struct Plan {
     /// After all passes.
     pub proof: Proof,
     pub choices: Choices,
+    /// The LRAT of its one segment, if the planner had to make that to know its size. Otherwise there are none.
+    pub tapes: Vec<lrat::Tape>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Choices {
     pub(super) warrant: Warrant,
     /// Nodes of one BDD, or states of one traversal.
@@ -28,6 +31,18 @@ pub struct Choices {
     pub(super) circuits: Vec<CircuitInput>,
     pub(super) aliases: Vec<Alias>,
     pub(super) segments: Vec<SegmentPlan>,
+    pub(super) recording: Option<Recording>,
+}
+
+/// What to report of an attempt whose tapes take the place of all the proof's steps.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Recording {
+    pub name: String,
+    pub steps: u64,
+    pub bytes: u64,
+    /// The place of the last step.
+    pub file: u32,
+    pub line: u64,
 }
 
 /// An input in adder form. The proof has one inequality for each of its terms in its place, and then a bound.
@@ -47,7 +62,7 @@ pub struct Alias {
 }
 
 /// Consecutive steps, which are translated with no more than the statements of the earlier ones.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct SegmentPlan {
     /// The first step of the next.
     pub end: StepId,
@@ -55,12 +70,19 @@ pub struct SegmentPlan {
     pub tasks: Vec<Task>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Task {
     pub step: StepId,
     /// Estimated bytes of text LRAT. They are only reported.
     pub bytes: u64,
     pub choice: Choice,
+}
+
+impl Plan {
+    /// The estimated bytes of its tasks.
+    pub fn estimate(&self) -> f64 {
+        self.choices.segments.iter().flat_map(|segment| &segment.tasks).map(|task| task.bytes as f64).sum()
+    }
 }
 
 /// By step, the one whose clauses serve for it.

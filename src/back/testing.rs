@@ -45,6 +45,43 @@ pub fn translated(inputs: &[Input], without: &[&str]) -> Report {
     crate::translate(inputs, &folder.path().join("p"), &options).unwrap()
 }
 
+/// Translates a formula with a proof that ends in its contradiction, and has this attempt win if it succeeds.
+pub fn attempted(attempt: &str, formula: &str, steps: &str) -> Report {
+    let (folder, mut options) = (tempfile::tempdir().unwrap(), Options::default());
+    let others = super::attempts::ATTEMPTS.iter().map(|other| other.name).filter(|other| *other != attempt);
+    (options.tuning.without, options.tuning.prefers_attempts) =
+        (others.chain(["hall"]).map(String::from).collect(), true);
+    let proof =
+        format!("pseudo-Boolean proof version 3.0|{steps}|output NONE;|conclusion UNSAT;|end pseudo-Boolean proof;");
+    crate::translate(&[input(formula), input(&proof)], &folder.path().join("p"), &options).unwrap()
+}
+
+/// Steps that refute any unsatisfiable formula on these variables, by listing every assignment.
+pub fn by_cases(variables: i32) -> String {
+    let clause =
+        |length: i32, values: i32| terms((1..=length).map(|var| if values >> (var - 1) & 1 == 1 { var } else { -var }));
+    (0..=variables)
+        .rev()
+        .flat_map(|length| (0..1 << length).map(move |values| format!("rup {}>= 1;|", clause(length, values))))
+        .collect()
+}
+
+/// Seeded unsatisfiable formulas of a few weighted rows over six variables.
+pub fn unsatisfiable() -> impl Iterator<Item = String> {
+    (0..).filter_map(|seed| {
+        let (mut rng, mut text, mut solutions) = (fastrand::Rng::with_seed(seed), String::new(), Vec::from_iter(0..64));
+        for _ in 0..rng.usize(2..7) {
+            let weights: Vec<i32> = (0..6).map(|_| if rng.u8(..4) == 0 { 0 } else { rng.i32(-9..=9) }).collect();
+            let value = |values: i32| (0..6).map(|var| weights[var] * (values >> var & 1)).sum::<i32>();
+            let (degree, is_equality) = (value(rng.i32(0..64)), rng.u8(..5) == 0);
+            solutions.retain(|values| value(*values) == degree || !is_equality && value(*values) > degree);
+            text.extend(weights.iter().zip(1..).map(|(weight, var)| format!("{weight} x{var} ")));
+            text += &format!("{} {degree} ;|", if is_equality { "=" } else { ">=" });
+        }
+        solutions.is_empty().then_some(text)
+    })
+}
+
 /// The strategy has been used, and its estimate is within this factor of its bytes.
 #[track_caller]
 pub fn assert_estimate(report: &Report, strategy: &str, factor: f64) {

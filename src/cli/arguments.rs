@@ -182,6 +182,9 @@ pub struct Source {
     /// Accept the proof's unchecked `a` constraints, and list those that it needs
     #[arg(long)]
     pub allow_assumptions: bool,
+    /// Keep to the proof's own reasoning, even where a SAT solver would find a smaller LRAT
+    #[arg(long)]
+    pub no_search: bool,
 }
 
 #[derive(Debug, Args)]
@@ -239,6 +242,9 @@ pub struct Compare {
     /// Accept the proofs' unchecked `a` constraints
     #[arg(long)]
     pub allow_assumptions: bool,
+    /// Leave out the row for LRAT with search
+    #[arg(long)]
+    pub no_search: bool,
     /// Threads that translate [default: all cores]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,

@@ -95,6 +95,10 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
     }
     if report.lrat_bytes > 0 {
         lines.push(("LRAT", size(report.lrat_clauses, report.lrat_bytes)));
+        if report.search_bytes > 0 {
+            let share = 100 * u128::from(report.search_bytes) / u128::from(report.lrat_bytes);
+            lines.push(("search", format!("{share}% of the LRAT; --no-search keeps to the proof's own reasoning")));
+        }
     } else if report.segments > 0 {
         lines.push(("segments", HumanCount(report.segments).to_string()));
     }

@@ -97,6 +97,7 @@ fn options(command: &Command) -> Result<Options> {
     match command {
         Command::Translate { source, pbip, explain, without, encoding, lrat, common, .. } => {
             options.allow_assumptions = source.allow_assumptions;
+            options.search = !source.no_search;
             options.pbip = *pbip;
             options.explain = *explain;
             options.tuning.without = without.clone();
@@ -119,12 +120,14 @@ fn options(command: &Command) -> Result<Options> {
         }
         Command::Compare(arguments) => {
             options.allow_assumptions = arguments.allow_assumptions;
+            options.search = !arguments.no_search;
             options.jobs = arguments.jobs.unwrap_or(options.jobs);
             arguments.common.apply(&mut options)?;
         }
         Command::Generate { limits, .. } => limits.apply(&mut options.limits),
         Command::Split { source, encoding, common, .. } => {
             options.allow_assumptions = source.allow_assumptions;
+            options.search = !source.no_search;
             options.certify_encoding = encoding.certify_encoding;
             common.apply(&mut options)?;
         }

@@ -13,7 +13,7 @@ use crate::back::Job;
 use crate::front::{Outcome, Stage};
 use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, write_lrat};
 use crate::verify::{Official, Opinion, Request};
-use crate::{Input, Result};
+use crate::{Error, Input, Result};
 pub use solver::Solver;
 use tally::Tally;
 
@@ -32,12 +32,14 @@ pub enum Formalism {
     Pbip,
     /// The formula that the LRAT refutes.
     Cnf,
-    /// Text LRAT.
+    /// Text LRAT, without search.
     Lrat,
     /// Binary LRAT.
     BinaryLrat,
     /// A SAT solver's own proof of the CNF, in text DRAT.
     Drat,
+    /// Text LRAT as [`translate`](crate::translate) writes it when it may search. It may be for another CNF.
+    SearchedLrat,
 }
 
 impl fmt::Display for Formalism {
@@ -51,6 +53,7 @@ impl fmt::Display for Formalism {
             Formalism::Lrat => "LRAT",
             Formalism::BinaryLrat => "binary LRAT",
             Formalism::Drat => "solver's DRAT",
+            Formalism::SearchedLrat => "LRAT with search",
         })
     }
 }
@@ -107,27 +110,71 @@ pub fn compare_into(
     sizes.push(Tally::of(proof)?.size(Formalism::Veripb, None));
     sizes.push(elaborated(&stages[0], options)?);
     sizes.push(trimmed(&outcome, report.seconds.front));
-    let mut prepared = Prepared::from_outcome(outcome, &stages, options, report)?;
-    let simplifying = prepared.report.seconds.plan;
-    let mut tally = Tally::default();
-    let Some(plan) = prepared.take_plan(options, Some(&mut tally))? else { return Ok(()) };
-    let job = prepared.job(plan)?;
-    sizes.push(tally.size(Formalism::Pbip, Some(simplifying)));
-
-    let mut cnf = Vec::new();
-    match &prepared.given {
-        Some(given) => given.write(&mut cnf)?,
-        None => job.write_cnf(&mut cnf)?,
+    let prepared = Prepared::from_outcome(outcome, &stages, options, report)?;
+    if prepared.proof.is_none() {
+        return Ok(());
     }
-    let encoding = prepared.report.seconds.plan - simplifying;
-    sizes.push(Size::new(Formalism::Cnf, job.input_clauses().into(), cnf.len() as u64, Some(encoding)));
-
-    for formalism in [Formalism::Lrat, Formalism::BinaryLrat] {
-        sizes.push(lrat(&job, &cnf, formalism, options).map_err(|error| error.resolve(&prepared.files))?);
-    }
+    sizes.push(pbip(prepared.clone(), options));
+    let plain = Translation::new(prepared.clone(), &Options { search: false, ..options.clone() }).and_then(|plain| {
+        sizes.push(Size::new(
+            Formalism::Cnf,
+            plain.job.input_clauses().into(),
+            plain.cnf.len() as u64,
+            Some(plain.planning),
+        ));
+        sizes.push(plain.lrat(Formalism::Lrat, options)?);
+        sizes.push(plain.lrat(Formalism::BinaryLrat, options)?);
+        Ok(plain.cnf)
+    });
+    // Search may succeed where the proof's own reasoning passes a limit.
+    let searched = options.search.then(|| Translation::new(prepared, options)?.lrat(Formalism::SearchedLrat, options));
+    let searched = searched.transpose().map(|size| sizes.extend(size));
+    let cnf = plain.and_then(|cnf| searched.map(|()| cnf))?;
     options.observer.phase("solving");
     sizes.extend(solver.map(|solver| solver.refute(&cnf)).transpose()?);
     Ok(())
+}
+
+fn pbip(mut prepared: Prepared, options: &Options) -> Size {
+    let (simplifying, mut tally) = (prepared.report.seconds.plan, Tally::default());
+    match prepared.take_plan(options, Some(&mut tally)) {
+        Ok(_) => tally.size(Formalism::Pbip, Some(simplifying)),
+        Err(error) => Size::unknown(Formalism::Pbip, error.message()),
+    }
+}
+
+/// A planned proof.
+struct Translation {
+    job: Job,
+    cnf: Vec<u8>,
+    /// Seconds.
+    planning: f64,
+    files: Vec<String>,
+}
+
+impl Translation {
+    fn new(mut prepared: Prepared, options: &Options) -> Result<Translation> {
+        let (before, mut cnf) = (prepared.report.seconds.plan, Vec::new());
+        let plan = prepared.take_plan(options, None)?.ok_or_else(|| Error::usage("there is nothing to refute"))?;
+        let job = prepared.job(plan)?;
+        match &prepared.given {
+            Some(given) => given.write(&mut cnf)?,
+            None => job.write_cnf(&mut cnf)?,
+        }
+        Ok(Translation { job, cnf, planning: prepared.report.seconds.plan - before, files: prepared.files })
+    }
+
+    fn lrat(&self, formalism: Formalism, options: &Options) -> Result<Size> {
+        let (job, binary) = (&self.job, formalism == Formalism::BinaryLrat);
+        let cnf = (options.check_lrat && !binary).then(|| Box::new(Cursor::new(&self.cnf)) as _);
+        let (options, mut report) = (Options { binary, ..options.clone() }, Report::default());
+        let written =
+            write_lrat(job, &|segment, emit| job.translate(segment, emit), cnf, &mut io::sink(), &options, &mut report);
+        written.map_err(|error| error.resolve(&self.files))?;
+        // No other row has the time of the search.
+        let seconds = report.seconds.back + if formalism == Formalism::SearchedLrat { self.planning } else { 0.0 };
+        Ok(Size::new(formalism, report.lrat_clauses, report.lrat_bytes, Some(seconds)))
+    }
 }
 
 fn elaborated(stage: &Stage, options: &Options) -> Result<Size> {
@@ -153,12 +200,4 @@ fn trimmed(outcome: &Outcome, seconds: f64) -> Size {
         Ok(()) => tally.size(Formalism::Trimmed, Some(seconds)),
         Err(error) => Size::unknown(Formalism::Trimmed, error.message()),
     }
-}
-
-fn lrat(job: &Job, cnf: &[u8], formalism: Formalism, options: &Options) -> Result<Size> {
-    let binary = formalism == Formalism::BinaryLrat;
-    let cnf = (options.check_lrat && !binary).then(|| Box::new(Cursor::new(cnf)) as _);
-    let (options, mut report) = (Options { binary, ..options.clone() }, Report::default());
-    write_lrat(job, &|segment, emit| job.translate(segment, emit), cnf, &mut io::sink(), &options, &mut report)?;
-    Ok(Size::new(formalism, report.lrat_clauses, report.lrat_bytes, Some(report.seconds.back)))
 }

@@ -40,6 +40,9 @@ pub struct Options {
     pub observer: Observer,
     /// Also report the ten steps that take the most LRAT.
     pub explain: bool,
+    /// Let a SAT solver refute the formula where that takes less LRAT than the proof's own reasoning. The default is to
+    /// do so. [`Options::pbip`] overrides it.
+    pub search: bool,
     #[doc(hidden)]
     pub tuning: Tuning,
 }
@@ -60,6 +63,7 @@ impl Default for Options {
             official: None,
             observer: Observer::default(),
             explain: false,
+            search: true,
             tuning: Tuning::default(),
         }
     }
@@ -67,7 +71,7 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn back(&self) -> back::Settings<'_> {
-        back::Settings { limits: &self.limits, tuning: &self.tuning, threads: self.jobs }
+        back::Settings { limits: &self.limits, tuning: &self.tuning, threads: self.jobs, search: self.search }
     }
 
     pub(crate) fn front(&self) -> front::Options {

@@ -60,6 +60,7 @@ impl Evidence {
 }
 
 /// A claim, and what is to be translated for it.
+#[derive(Clone)]
 pub struct Prepared {
     /// The verdict without its first word.
     pub claim: String,

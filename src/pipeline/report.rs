@@ -39,6 +39,8 @@ pub struct Report {
     pub lrat_bytes: u64,
     /// What those bytes are spent on.
     pub lrat_bytes_by_kind: BytesByKind,
+    /// The bytes of the LRAT that a SAT solver has found, and not the input proof.
+    pub search_bytes: u64,
     /// The most clauses that were live at once in the LRAT checker.
     pub peak_live_clauses: u64,
     /// Wall-clock time of each phase.

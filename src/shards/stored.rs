@@ -1,5 +1,5 @@
 //! The plan as a file. Its payload is zstd, and holds a line of JSON for the [`Header`], a line of JSON for the
-//! back end's [`Choices`], and then the [`Bulk`].
+//! back end's [`Choices`], the [`Bulk`], and the tapes that the planner has made, each after its length.
 //!
 //! The JSON has named fields, so a later release may add one with a default.
 
@@ -7,12 +7,13 @@ use std::ffi::OsString;
 use std::io::{BufWriter, Read, Write};
 use std::path::Path;
 
+use lrat::Tape;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::container::{self, Checksum, Flaw, Opened};
 use super::early;
-use super::tapes::flawed;
+use super::tapes::{flawed, packed, unpacked};
 use super::wire::{self, Bulk, Decoder};
 use crate::back::{Choices, Job, Plan, Warrant};
 use crate::pipeline::{Prepared, Staged, failure_of};
@@ -55,6 +56,11 @@ pub fn write(path: &Path, header: &Header, plan: Option<&Plan>, prepared: &Prepa
             out.write_all(b"\n")?;
         }
         wire::write_bulk(plan.map(|plan| &plan.proof), prepared.given.as_ref(), prepared.formula.as_deref(), &mut out)?;
+        for tape in plan.iter().flat_map(|plan| &plan.tapes) {
+            let bytes = packed(tape.clone());
+            out.write_all(&(bytes.len() as u64).to_le_bytes())?;
+            out.write_all(&bytes)?;
+        }
         out.flush()?;
         drop(out);
         Ok(zstd.finish().map(drop)?)
@@ -80,7 +86,7 @@ pub fn load(folder: &Path, options: &Options) -> Result<Loaded> {
     let (claim, files, report) = (header.claim.clone(), header.files.clone(), header.report.clone());
     let mut prepared = Prepared { claim, proof, warrant, given, formula, files, report };
     let (plan, choices) = match stored {
-        Some(choices) => (prepared.proof.take().map(|proof| Plan { proof, choices }), checksum),
+        Some((choices, tapes)) => (prepared.proof.take().map(|proof| Plan { proof, choices, tapes }), checksum),
         None => {
             let plan = prepared.take_plan(&Options { limits: header.limits.clone(), ..options.clone() }, None)?;
             let choices = xxh3_128(&json(&plan.as_ref().map(|plan| &plan.choices))?).to_le_bytes();
@@ -95,8 +101,19 @@ fn json(value: &impl Serialize) -> Result<Vec<u8>> {
     serde_json::to_vec(value).map_err(Error::unsupported)
 }
 
-fn parse(bytes: &[u8]) -> Option<(Header, Option<Choices>, Bulk)> {
+/// All of a [`Plan`] but its proof.
+type Chosen = (Choices, Vec<Tape>);
+
+fn parse(bytes: &[u8]) -> Option<(Header, Option<Chosen>, Bulk)> {
     let mut parts = bytes.splitn(3, |byte| *byte == b'\n');
-    let (header, choices) = (serde_json::from_slice(parts.next()?).ok()?, serde_json::from_slice(parts.next()?).ok()?);
-    Some((header, choices, Decoder(parts.next()?).bulk()?))
+    let header = serde_json::from_slice(parts.next()?).ok()?;
+    let choices: Option<Choices> = serde_json::from_slice(parts.next()?).ok()?;
+    let (mut decoder, mut tapes) = (Decoder(parts.next()?), Vec::new());
+    let (bulk, mut rest) = (decoder.bulk()?, decoder.0);
+    while let Some((length, after)) = rest.split_first_chunk() {
+        let tape;
+        (tape, rest) = after.split_at_checked(usize::try_from(u64::from_le_bytes(*length)).ok()?)?;
+        tapes.push(unpacked(tape)?);
+    }
+    Some((header, choices.map(|choices| (choices, tapes)), bulk))
 }

@@ -103,7 +103,7 @@ pub fn flawed(path: &Path, flaw: Flaw) -> Error {
     Error::syntax(format!("the file {flaw}")).in_file(path.display())
 }
 
-fn packed(mut tape: Tape) -> Vec<u8> {
+pub fn packed(mut tape: Tape) -> Vec<u8> {
     let marks = tape.marks().iter().flat_map(|(clauses, account)| [u64::from(*clauses), u64::from(*account)]);
     let numbers: Vec<u64> = marks.collect();
     let mut bytes: Vec<u8> = [numbers.len() as u64 / 2].into_iter().chain(numbers).flat_map(u64::to_le_bytes).collect();
@@ -111,7 +111,7 @@ fn packed(mut tape: Tape) -> Vec<u8> {
     bytes
 }
 
-fn unpacked(mut bytes: &[u8]) -> Option<Tape> {
+pub fn unpacked(mut bytes: &[u8]) -> Option<Tape> {
     let mut number = || u32::try_from(read_number(&mut bytes).ok()?).ok();
     let marks = (0..number()?).map(|_| Some((number()?, number()?))).collect::<Option<_>>()?;
     let mut tape = Tape::from_bytes(bytes)?;

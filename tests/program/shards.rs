@@ -140,3 +140,28 @@ fn shards_of_every_format_still_join() {
         assert!(sandbox.read("again.cnf") == sandbox.read("old.cnf") && sandbox.refutes("old.cnf", "again.lrat"));
     }
 }
+
+#[test]
+fn a_search_gives_the_same_bytes_on_any_threads_and_through_shards() {
+    let sandbox = Sandbox::new();
+    let files = ["opb", "pbp"].map(|ending| sandbox.copy(&format!("tests/cases/exact-v1/cover6x7.{ending}"))).join(" ");
+    let one = sandbox.ok(&format!("translate {files} -o one --jobs 1 --certify-encoding"));
+    assert!(one.out.contains("c search   100% of the LRAT") && sandbox.refutes("one.cnf", "one.lrat"), "{one:?}");
+    sandbox.ok(&format!("translate {files} -o three --jobs 3"));
+    sandbox.ok(&format!("split {files} -o work --shards 1"));
+    sandbox.ok("shard work 0");
+    assert_eq!(sandbox.ok("join work -o joined --json").json()["search_bytes"], sandbox.read("one.lrat").len());
+    assert_same(&sandbox, ["one", "three"]);
+    assert_same(&sandbox, ["one", "joined"]);
+
+    let plain = sandbox.ok(&format!("translate {files} -o plain --no-search --json")).json();
+    assert!(plain["search_bytes"] == 0 && sandbox.read("plain.lrat").len() > 2 * sandbox.read("one.lrat").len());
+    let compared = sandbox.ok(&format!("compare {files} --json")).json();
+    let bytes = |formalism: &str| {
+        compared["cases"][0]["sizes"].as_array().unwrap().iter().find(|size| size["formalism"] == formalism).unwrap()["bytes"].clone()
+    };
+    assert_eq!(
+        [bytes("lrat"), bytes("searched_lrat")],
+        ["plain.lrat", "one.lrat"].map(|file| sandbox.read(file).len())
+    );
+}

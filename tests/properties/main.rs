@@ -80,6 +80,18 @@ fn valid_proofs_are_certified() {
 }
 
 #[test]
+fn valid_proofs_are_certified_by_each_attempt() {
+    for without in [&["search"][..], &["parity", "frontier"], &["parity", "frontier", "search"]] {
+        let mut options = Options::default();
+        options.tuning.without = without.iter().map(|name| name.to_string()).collect();
+        options.tuning.prefers_attempts = true;
+        for (mut rng, problem) in cases(200) {
+            assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
+        }
+    }
+}
+
+#[test]
 fn valid_proofs_are_certified_with_each_form_forced() {
     for form in [Form::Bdd, Form::Adder] {
         let mut options = Options::default();
@@ -100,6 +112,7 @@ fn whatever_is_accepted_is_true() {
         // With the review off, the translation has to stand alone.
         let mut options = Options::default();
         options.check_every_step = rng.bool();
+        options.tuning.prefers_attempts = rng.u8(..4) == 0;
         let conclusion = proof.text.lines().count() - 2;
         let other = if rng.u8(..6) == 0 { problem.altered(&mut rng) } else { problem.clone() };
         let line = [rng.usize(1..conclusion), conclusion].get(rng.usize(..6)).copied();

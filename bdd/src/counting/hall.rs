@@ -48,8 +48,16 @@ impl<W: Weight> Restricted<W> {
             columns.sort_by_key(key);
             (columns.clone(), bytes(rows.len(), &columns))
         });
-        let (columns, bytes) = orders.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        Some((Hall { rows, columns }, bytes))
+        let (mut columns, mut least) = orders.min_by(|a, b| a.1.total_cmp(&b.1))?;
+        if least > WORTH_REORDERING {
+            for nearness in NEARNESS {
+                let order = greedy(rows.len(), columns.clone(), nearness);
+                if bytes(rows.len(), &order) < least {
+                    (least, columns) = (bytes(rows.len(), &order), order);
+                }
+            }
+        }
+        Some((Hall { rows, columns }, least))
     }
 }
 
@@ -111,6 +119,26 @@ impl Hall {
         };
         let columns = columns.into_iter().map(column).collect::<Option<_>>()?;
         Some(Hall { rows, columns })
+    }
+}
+
+/// Takes next the hole that begins the fewest pigeons and comes nearest to finishing the most. A pigeon with k holes to
+/// go after it counts as `nearness^k` finished.
+fn greedy(rows: usize, mut left: Vec<Column>, nearness: f64) -> Vec<Column> {
+    let (mut cells_left, mut has_begun, mut order) =
+        (vec![0usize; rows], vec![false; rows], Vec::with_capacity(left.len()));
+    left.iter().flat_map(|column| &column.rows).for_each(|row| cells_left[*row] += 1);
+    let finished: Vec<f64> =
+        std::iter::successors(Some(1.0), |share| Some(share * nearness)).take(left.len()).collect();
+    loop {
+        let cost = |column: &Column| {
+            column.rows.iter().map(|row| f64::from(!has_begun[*row]) - finished[cells_left[*row] - 1]).sum::<f64>()
+        };
+        let Some((next, _)) = left.iter().map(cost).enumerate().min_by(|a, b| a.1.total_cmp(&b.1)) else {
+            return order;
+        };
+        left[next].rows.iter().for_each(|row| (cells_left[*row], has_begun[*row]) = (cells_left[*row] - 1, true));
+        order.push(left.remove(next));
     }
 }
 

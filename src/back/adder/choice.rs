@@ -94,7 +94,7 @@ pub fn choose(survey: Survey, encodes: bool, bids: &mut Bids, limits: &Limits) -
             _ => 0.0,
         };
         choices.push(Forms { wide, by_adder });
-        budget.add(step.place, if by_adder { bytes } else { 0.0 }, doubt::GUESSED);
+        budget.add(step.place, if by_adder { bytes } else { 0.0 }, doubt::COUNTED);
         // Deciding takes time too, so a hopeless proof is refused before all of it has been looked at.
         budget.check()?;
     }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Job;
 use crate::back::cost::BINARY_SHARE;
-use crate::back::plan::Task;
+use crate::back::plan::{Recording, Task};
 use crate::back::strategies;
 use crate::pbip::{ByStep, StepId};
 
@@ -67,6 +67,15 @@ impl Account<'_> {
 
     /// The strategies that have been used, the dearest first.
     pub fn strategies(&self) -> Vec<StrategyCost> {
+        if let Some(Recording { name, steps, bytes, .. }) = &self.job.choices.recording {
+            let estimated_bytes = (*bytes as f64 * self.share) as u64;
+            return vec![StrategyCost {
+                name: name.clone(),
+                steps: *steps,
+                estimated_bytes,
+                bytes: self.bytes.values().sum(),
+            }];
+        }
         let row = |name: &str| StrategyCost { name: name.to_owned(), steps: 0, estimated_bytes: 0, bytes: 0 };
         let mut rows: Vec<_> = strategies::names().map(row).collect();
         for task in self.tasks() {
@@ -83,6 +92,17 @@ impl Account<'_> {
 
     /// The dearest steps first. `files` are the names of the proof files.
     pub fn dearest(&self, count: usize, files: &[String]) -> Vec<StepCost> {
+        if let Some(Recording { file, line, .. }) = self.job.choices.recording {
+            let file = files.get(file as usize).cloned().unwrap_or_default();
+            let cost = |StrategyCost { name, estimated_bytes, bytes, .. }| StepCost {
+                file: file.clone(),
+                line,
+                strategy: name,
+                estimated_bytes,
+                bytes,
+            };
+            return self.strategies().into_iter().map(cost).collect();
+        }
         let mut tasks: Vec<_> = self.tasks().collect();
         tasks.sort_by_key(|task| std::cmp::Reverse(self.bytes[task.step]));
         let cost = |task: &Task| {

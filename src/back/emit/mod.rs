@@ -31,16 +31,17 @@ pub struct Job {
     /// The step whose clauses serve for each.
     owners: ByStep<StepId>,
     interfaces: Interfaces,
+    tapes: Vec<lrat::Tape>,
 }
 
 impl Job {
     /// `given` is the CNF that the plan was made for.
-    pub fn new(Plan { proof, choices }: Plan, given: Option<&Cnf>) -> Result<Job> {
+    pub fn new(Plan { proof, choices, tapes }: Plan, given: Option<&Cnf>) -> Result<Job> {
         let inputs = Inputs::new(&proof.steps, &choices.layout, given, choices.max_nodes);
         let inputs = inputs.map_err(|error| choices.warrant.blame(error))?;
         let owners = plan::owners(&proof.steps, &choices.aliases);
         let interfaces = Interfaces::new(&proof.steps, &choices, &owners, inputs.counter)?;
-        Ok(Job { proof, choices, inputs, owners, interfaces })
+        Ok(Job { proof, choices, inputs, owners, interfaces, tapes })
     }
 
     /// Writes nothing if the CNF is the user's own.
@@ -59,6 +60,10 @@ impl Job {
         encoding::write_encoding_proof(formula, &self.proof, &self.choices, &self.inputs, files)
     }
 
+    pub(super) fn clauses(&self, given: Option<&Cnf>) -> clausal::Lemmas {
+        self.inputs.clauses(given)
+    }
+
     pub fn input_clauses(&self) -> u32 {
         self.inputs.counter.clauses
     }
@@ -75,6 +80,9 @@ impl Job {
 
     /// Translates one segment. The last one ends in the empty clause. Each task's clauses are marked with its step.
     pub fn translate(&self, index: usize, sink: &mut dyn FnMut(lrat::Tape) -> Result<()>) -> Result<()> {
+        if !self.tapes.is_empty() {
+            return self.tapes.iter().cloned().try_for_each(sink);
+        }
         let (Choices { segments, max_nodes, warrant, .. }, shared) = (&self.choices, self.interfaces.counter);
         let (start, end) =
             (index.checked_sub(1).map_or(StepId::new(0), |before| segments[before].end), segments[index].end);

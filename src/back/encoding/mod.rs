@@ -7,6 +7,7 @@ mod given;
 use std::io::Write;
 
 use bdd::Trusted;
+use clausal::Lemmas;
 use lrat::Cnf;
 
 pub use self::certify::write_encoding_proof;
@@ -44,6 +45,13 @@ impl Inputs {
             })
         });
         Ok(Inputs { ties: ties.collect::<Result<_>>()?, counter: encoding.counter, encoding: Some(encoding) })
+    }
+
+    /// The CNF, for a proof in memory. `given` is the one that these inputs were tied to.
+    pub fn clauses(&self, given: Option<&Cnf>) -> Lemmas {
+        let own =
+            self.encoding.iter().flat_map(|encoding| (1..=self.counter.clauses).map(|number| encoding.lits(number)));
+        Lemmas::new(self.counter.variables, own.chain(given.iter().flat_map(|given| &given.clauses).map(Vec::as_slice)))
     }
 
     /// Writes a proof that has these inputs as PBIP, against the CNF.

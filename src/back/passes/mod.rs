@@ -7,6 +7,8 @@ mod accumulator;
 mod clauses;
 mod contradiction;
 mod dissolve;
+mod hall;
+mod propagated;
 mod quotients;
 mod sums;
 mod surplus;
@@ -19,10 +21,14 @@ use crate::pbip::Proof;
 /// When a pass runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
-    /// Before the variable order and the encodings are chosen. Only here may it drop inputs.
+    /// Before the variable order and the encodings are chosen. Only until then may a pass drop inputs.
     Early,
     /// The same, for PBIP that another tool has written.
     Foreign,
+    /// Where the planner expects a valid proof to be dear. It keeps the result only if that is estimated to be cheaper.
+    Shortcut,
+    /// Where it expects that, and has found no better way than to follow the steps.
+    Dear,
     /// After adder circuits have been put in, which need each sum to be syntactic.
     Late,
     /// After `--pbip` has been written. Its new variables go on top of the order.
@@ -42,6 +48,8 @@ pub const PASSES: &[Pass] = &[
     Pass { name: "sums", phase: Phase::Foreign, run: sums::find_sums },
     Pass { name: "dissolve", phase: Phase::Early, run: dissolve::dissolve },
     Pass { name: "clauses", phase: Phase::Early, run: clauses::cheapen },
+    Pass { name: "hall", phase: Phase::Shortcut, run: hall::shortcut },
+    Pass { name: "propagated", phase: Phase::Dear, run: propagated::replace_sums },
     Pass { name: "quotients", phase: Phase::Late, run: quotients::fuse },
     Pass { name: "twins", phase: Phase::Unwritten, run: twins::share },
 ];

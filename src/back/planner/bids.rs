@@ -4,7 +4,6 @@
 //! nothing else, and it is the same on whichever thread it is made.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bdd::Scope;
 use fxhash::FxHashMap;
@@ -101,25 +100,11 @@ impl<'s> Bids<'s> {
         ids: impl Iterator<Item = StepId>,
     ) -> Vec<(StepId, Option<Offer<Choice>>)> {
         let ids: Vec<_> = ids.filter(|id| !is_cheap(survey.steps, *id) && self.recall(survey, *id).is_none()).collect();
-        let (next, settings) = (AtomicUsize::new(0), &self.settings);
-        let work = |scope: &mut Scope| {
-            let taken = std::iter::from_fn(|| ids.get(next.fetch_add(1, Ordering::Relaxed)));
-            Vec::from_iter(taken.map(|&id| (id, best(survey, id, scope, settings))))
+        let (settings, chunks) = (&self.settings, Vec::from_iter(ids.chunks(STEPS_PER_THREAD)));
+        let plan = |scope: &mut Scope, at: usize| {
+            Vec::from_iter(chunks[at].iter().map(|&id| (id, best(survey, id, scope, settings))))
         };
-        let mut offers = std::thread::scope(|threads| {
-            let spawn = |_| std::thread::Builder::new().spawn_scoped(threads, || work(&mut Scope::default())).ok();
-            let helpers: Vec<_> =
-                (1..settings.threads.get().min(ids.len() / STEPS_PER_THREAD)).filter_map(spawn).collect();
-            let mut offers = work(&mut self.scope);
-            offers.extend(
-                helpers
-                    .into_iter()
-                    .flat_map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
-            );
-            offers
-        });
-        offers.sort_unstable_by_key(|(id, _)| *id);
-        offers
+        settings.map_with(chunks.len(), plan).into_iter().flatten().collect()
     }
 
     fn recall(&self, survey: Survey, id: StepId) -> Option<&Known> {

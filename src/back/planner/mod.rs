@@ -5,6 +5,7 @@
 
 mod bids;
 mod budget;
+mod contest;
 pub mod order;
 mod segments;
 
@@ -21,11 +22,11 @@ use super::passes::{self, Phase};
 use super::plan::{Choices, Plan, Task};
 use super::strategies::{self, Choice, Offer, Overview, Runs, Survey};
 use super::{Settings, Warrant, adder};
-use crate::Result;
 use crate::pbip::{ByStep, Proof, Rule, StepId};
+use crate::{Form, Result};
 
 /// The planner's own choices that can be turned off, to measure them.
-pub const OPTIONAL: [&str; 2] = [ORDER, ALIASES];
+pub const OPTIONAL: [&str; 3] = [ORDER, ALIASES, contest::POLISH];
 const ORDER: &str = "order";
 const ALIASES: &str = "aliases";
 
@@ -39,13 +40,18 @@ pub fn plan(
     pbip: Option<&mut dyn Write>,
     settings: &Settings,
 ) -> Result<Plan> {
-    choose(proof, warrant, given, pbip, settings).map_err(|error| warrant.blame(error))
+    // Translating a claimed step is what checks it, and a proof that is written as PBIP or has its form forced is followed.
+    let is_free = warrant == Warrant::Proved && pbip.is_none() && settings.limits.form == Form::Auto;
+    if is_free { contest::plan(proof, given, settings) } else { stepwise(proof, warrant, given, None, pbip, settings) }
+        .map_err(|error| warrant.blame(error))
 }
 
-fn choose(
+/// Plans to prove each step. The variable order is chosen unless its `levels` are given.
+fn stepwise(
     mut proof: Proof,
     warrant: Warrant,
     given: Option<&Cnf>,
+    levels: Option<Vec<u32>>,
     pbip: Option<&mut dyn Write>,
     settings: &Settings,
 ) -> Result<Plan> {
@@ -56,7 +62,7 @@ fn choose(
         (Layout::new(&proof, given, limits)?, Bids::new(settings), Foreign::default());
     let precedences = given.map_or(Ok(Vec::new()), |given| encoding::precedences(&proof.steps, given, &layout))?;
     let survey = Survey { steps: &proof.steps, layout: &layout, foreign: &nothing_foreign, max_nodes, is_rough: true };
-    layout.levels = order::choose(survey, &precedences, tuning.allows(ORDER), settings);
+    layout.levels = levels.unwrap_or_else(|| order::choose(survey, &precedences, tuning.allows(ORDER), settings));
 
     let survey = Survey { steps: &proof.steps, layout: &layout, foreign: &nothing_foreign, max_nodes, is_rough: false };
     let forms = adder::choose(survey, given.is_none(), &mut bids, limits)?;
@@ -85,7 +91,11 @@ fn choose(
     let tasks =
         offers.into_iter().map(|(step, Offer { choice, bytes, .. })| Task { step, bytes: bytes as u64, choice });
     let (segments, layout) = (segments::cut(steps, tasks.collect(), &spans), layout.with_levels(levels));
-    Ok(Plan { proof, choices: Choices { warrant, max_nodes, named, layout, circuits, aliases, segments } })
+    Ok(Plan {
+        proof,
+        choices: Choices { warrant, max_nodes, named, layout, circuits, aliases, segments, recording: None },
+        tapes: Vec::new(),
+    })
 }
 
 /// The offer that has been taken for each step, in order, and the variable order that they are for.

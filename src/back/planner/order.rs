@@ -10,10 +10,12 @@ use bdd::Scope;
 
 use super::bids;
 use crate::back::Settings;
+use crate::back::cost::attempts::{DEAREST_STEP, ROUGH_NODES};
 use crate::back::cost::planner::{ORDER_MARGIN, ORDER_SAMPLE};
+use crate::back::layout::Layout;
 use crate::back::strategies::Survey;
 use crate::constraint::Var;
-use crate::pbip::{Rule, Source, Step, StepId, Steps};
+use crate::pbip::{Rule, Source, Step, StepId, Steps, is_clausal};
 
 /// The level of each variable. `precedences` are pairs of variables whose order the user's own CNF has fixed.
 pub fn choose(survey: Survey, precedences: &[(Var, Var)], may_compete: bool, settings: &Settings) -> Vec<u32> {
@@ -26,10 +28,13 @@ pub fn choose(survey: Survey, precedences: &[(Var, Var)], may_compete: bool, set
     let mut by_number: Vec<Var> = (0..variables).map(Var::new).collect();
     by_number.sort_by_key(|var| layout.var(*var));
     let levels = |first: &[Var]| levels(defined.iter().chain(first).chain(&by_number), variables);
-    let is_sum = |id: &StepId| matches!(steps[*id].rule, Rule::Sum(_) | Rule::Quotient(..) | Rule::Implied(_));
-    let sums: Vec<StepId> = steps.ids().rev().filter(is_sum).collect();
+    let depends_on_order = |id: &StepId| match steps[*id].rule {
+        Rule::Rup { .. } => !is_clausal(&steps[*id].constraint),
+        ref rule => matches!(rule, Rule::Sum(_) | Rule::Quotient(..) | Rule::Implied(_)),
+    };
+    let sensitive: Vec<StepId> = steps.ids().rev().filter(depends_on_order).collect();
     let mut best = if precedences.is_empty() { levels(&[]) } else { levels(&respecting(precedences, &by_number)) };
-    if sums.is_empty() || !may_compete {
+    if sensitive.is_empty() || !may_compete {
         return best;
     }
     let firsts = precedences.is_empty().then(|| {
@@ -49,9 +54,11 @@ pub fn choose(survey: Survey, precedences: &[(Var, Var)], may_compete: bool, set
     let mut scope = Scope::default();
     let mut cost = |levels: &[u32]| {
         let layout = &layout.with_levels(levels.to_vec());
-        let sample = sums.iter().step_by(sums.len().div_ceil(ORDER_SAMPLE));
-        let offers = sample.filter_map(|id| bids::best(Survey { layout, ..survey }, *id, &mut scope, settings));
-        offers.map(|offer| offer.bytes).sum::<f64>()
+        let sample = sensitive.iter().step_by(sensitive.len().div_ceil(ORDER_SAMPLE));
+        let offers = sample.filter_map(|id| {
+            bids::best(Survey { layout, max_nodes: ROUGH_NODES, ..survey }, *id, &mut scope, settings)
+        });
+        offers.map(|offer| if offer.bytes.is_finite() { offer.bytes } else { DEAREST_STEP }).sum::<f64>()
     };
     let mut least = cost(&best) * (1.0 - ORDER_MARGIN);
     for rival in rivals {
@@ -61,6 +68,28 @@ pub fn choose(survey: Survey, precedences: &[(Var, Var)], may_compete: bool, set
         }
     }
     best
+}
+
+/// The distinct orders for a CNF of a proof's inputs alone. It has the file's own unless it `may_differ`.
+pub fn for_attempts(steps: &Steps, inputs: &Steps, layout: &Layout, may_differ: bool) -> Vec<Vec<u32>> {
+    let variables = layout.levels.len();
+    let mut by_number: Vec<Var> = (0..variables).map(Var::new).collect();
+    by_number.sort_by_key(|var| layout.var(*var));
+    let firsts = may_differ.then(|| {
+        [
+            by_falling_coefficient(inputs, variables),
+            by_summands(steps, variables, true),
+            by_summands(steps, variables, false),
+        ]
+    });
+    let mut orders = Vec::new();
+    for first in firsts.into_iter().flatten().chain([Vec::new()]) {
+        let order = levels(first.iter().chain(&by_number), variables);
+        if !orders.contains(&order) {
+            orders.push(order);
+        }
+    }
+    orders
 }
 
 /// The order in which a PBIP file names its variables, if it can serve. Our own files state theirs so.

@@ -27,6 +27,8 @@ use crate::pbip::StepId;
 pub trait Strategy: Sized {
     /// Whether every proof can be translated without it.
     const IS_OPTIONAL: bool = false;
+    /// Whether it makes a counting argument, which resolution cannot match.
+    const IS_BEYOND_SEARCH: bool = false;
     /// The most by which its estimates have been found too high, with room to spare. A proof is refused for its
     /// size before it is translated only if it would pass the limit even so.
     const DOUBT: f64;
@@ -142,6 +144,10 @@ macro_rules! strategies {
 
             pub fn doubt(&self) -> f64 {
                 match self { $(Choice::$strategy(_) => $folder::$strategy::DOUBT),* }
+            }
+
+            pub fn is_beyond_search(&self) -> bool {
+                match self { $(Choice::$strategy(_) => $folder::$strategy::IS_BEYOND_SEARCH),* }
             }
 
             pub fn cites_antecedents(&self) -> bool {

@@ -17,7 +17,7 @@ pub struct Survey<'p> {
     /// The inputs whose clauses in the user's own CNF are not the ones that we would write.
     pub foreign: &'p Foreign,
     pub max_nodes: usize,
-    /// Whether estimates should build no BDD, because they serve only to compare orders.
+    /// Whether estimates of sums should build no BDD, because they serve only for a first look.
     pub is_rough: bool,
 }
 

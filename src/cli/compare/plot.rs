@@ -10,13 +10,14 @@ use plotters::prelude::*;
 use super::Case;
 
 /// Colours that stay apart for readers who are colour-blind.
-const SERIES: [(Formalism, RGBColor); 7] = [
+const SERIES: [(Formalism, RGBColor); 8] = [
     (Formalism::Elaborated, RGBColor(86, 180, 233)),
     (Formalism::Trimmed, RGBColor(0, 114, 178)),
     (Formalism::Pbip, RGBColor(0, 158, 115)),
     (Formalism::Cnf, RGBColor(0, 0, 0)),
     (Formalism::Lrat, RGBColor(213, 94, 0)),
     (Formalism::BinaryLrat, RGBColor(230, 159, 0)),
+    (Formalism::SearchedLrat, RGBColor(120, 40, 0)),
     (Formalism::Drat, RGBColor(204, 121, 167)),
 ];
 

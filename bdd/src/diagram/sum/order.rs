@@ -28,7 +28,15 @@ impl<W: Weight> Restricted<W> {
     /// The cheapest stages that are found, and their estimated bytes.
     pub fn stages(&self, method: Method) -> (Stages, f64) {
         let Plan { order, ends, bytes } = plan(self, method == Method::Conjunction);
-        (Stages { order, ends }, bytes * if Hall::recognise(self).is_some() { PIGEONHOLE_SHARE } else { 1.0 })
+        (
+            Stages { order, ends },
+            bytes
+                * if self.summands.len() <= FEW_SUMMANDS && Hall::recognise(self).is_some() {
+                    PIGEONHOLE_SHARE
+                } else {
+                    1.0
+                },
+        )
     }
 }
 

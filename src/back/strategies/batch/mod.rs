@@ -45,6 +45,7 @@ pub struct Open {
 
 impl Strategy for Batch {
     const IS_OPTIONAL: bool = true;
+    const IS_BEYOND_SEARCH: bool = true;
     const DOUBT: f64 = doubt::COUNTED;
     type State = Option<Open>;
 

@@ -14,6 +14,7 @@ pub struct Tally(Box<Hall>);
 
 impl Strategy for Tally {
     const IS_OPTIONAL: bool = true;
+    const IS_BEYOND_SEARCH: bool = true;
     const DOUBT: f64 = doubt::COUNTED;
     type State = ();
 

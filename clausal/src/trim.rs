@@ -1,0 +1,60 @@
+//! Drops the clauses that the last one does not need.
+//!
+//! A RAT step needs a candidate only if something later needs that clause too. Otherwise the candidate is deleted
+//! before the step, and its hints go with it. For a BDD this is much more than tidying: an edge that no later step
+//! walks is dropped, and with it the lemmas about all that lies below.
+
+use lrat::Lit;
+
+use crate::{Id, Lemmas};
+
+impl Lemmas {
+    /// What the last clause needs, with dense ids and extension variables.
+    pub fn trimmed(&self) -> Lemmas {
+        // By id, the last clause that needs it.
+        let mut needed_until: Vec<Id> = vec![0; self.last() as usize + 1];
+        needed_until[self.last() as usize] = self.last();
+        let mut hints = Vec::new();
+        for id in self.derived().rev() {
+            if needed_until[id as usize] > 0 {
+                self.needed_hints(id, &needed_until, &mut hints);
+                for hint in &hints {
+                    let until = &mut needed_until[hint.unsigned_abs() as usize];
+                    *until = id.max(*until);
+                }
+            }
+        }
+        let (mut new, mut new_ids) = (self.only_inputs(), Vec::from_iter(0..=self.last() as i32));
+        let (mut new_vars, mut lits) = (vec![None; (self.variables - self.shared) as usize], Vec::new());
+        for id in self.derived().filter(|id| needed_until[*id as usize] > 0) {
+            self.needed_hints(id, &needed_until, &mut hints);
+            hints.iter_mut().for_each(|hint| *hint = hint.signum() * new_ids[hint.unsigned_abs() as usize]);
+            let renamed = |lit: &Lit| {
+                let Some(own) = lit.var().number().checked_sub(self.shared + 1) else { return *lit };
+                // A sign costs a byte, and most extension variables are most often negative.
+                let var: Lit = *new_vars[own as usize].get_or_insert_with(|| !new.fresh());
+                if lit.is_negative() { !var } else { var }
+            };
+            lits.clear();
+            lits.extend(self.lits(id).iter().map(renamed));
+            new.label = self.label_of(id);
+            new_ids[id as usize] = new.push(&lits, &hints, self.is_rat(id)) as i32;
+        }
+        new
+    }
+
+    fn needed_hints(&self, id: Id, needed_until: &[Id], kept: &mut Vec<i32>) {
+        kept.clear();
+        let mut has_candidate = false;
+        for group in self.hints(id).chunk_by(|_, next| *next > 0) {
+            let is_candidate = group[0] < 0;
+            if !is_candidate || needed_until[group[0].unsigned_abs() as usize] > id {
+                kept.extend(group);
+                has_candidate |= is_candidate;
+            }
+        }
+        if self.is_rat(id) && !has_candidate {
+            kept.clear();
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Turns the derived clauses into tapes, with no more deletions than are needed.
+
+use lrat::{ClauseId, Hint, Tape};
+
+use crate::{Id, Lemmas};
+
+/// Dead clauses that a checker is left to hold. A deletion takes a tenth of the bytes of a short lemma.
+const MOST_DEAD: usize = 200_000;
+const TAPE_BYTES: usize = 240 << 10;
+
+impl Lemmas {
+    /// The derived clauses, as the one segment of a proof that has no slots.
+    pub fn tapes(&self) -> Vec<Tape> {
+        let mut last_use = Vec::from_iter(0..=self.last());
+        // By literal, the last RAT step that would have a clause with it as a candidate.
+        let mut last_opposed: Vec<Id> = vec![0; 2 * self.variables as usize + 2];
+        for id in self.derived() {
+            self.hints(id).iter().for_each(|hint| last_use[hint.unsigned_abs() as usize] = id);
+            if self.is_rat(id) {
+                self.lits(id).first().into_iter().for_each(|pivot| last_opposed[(!*pivot).index()] = id);
+            }
+        }
+        let (mut tape, mut account, mut dead, mut hints) = (Tape::default(), None, Vec::new(), Vec::new());
+        let is_opposed = |clause: Id, after: Id| self.lits(clause).iter().any(|lit| last_opposed[lit.index()] > after);
+        let unused = (1..=self.inputs()).filter(|id| last_use[*id as usize] == *id && is_opposed(*id, 0));
+        let (mut tapes, mut in_the_way) = (Vec::new(), Vec::from_iter(unused.filter_map(ClauseId::new)));
+        for id in self.derived() {
+            let label = self.label_of(id);
+            if account.replace(label.account) != Some(label.account) {
+                tape.mark(label.account);
+            }
+            tape.delete(&in_the_way);
+            in_the_way.clear();
+            hints.clear();
+            for &hint in self.hints(id) {
+                let Some(cited) = ClauseId::new(hint.unsigned_abs()) else { continue };
+                hints.push(if hint < 0 { Hint::candidate(cited) } else { Hint::propagate(cited) });
+                let until = &mut last_use[cited.number() as usize];
+                if *until == id {
+                    *until = 0;
+                    if is_opposed(cited.number(), id) {
+                        in_the_way.push(cited);
+                    } else if cited.number() > self.inputs() {
+                        dead.push(cited);
+                    }
+                }
+            }
+            tape.add(label.kind, self.lits(id), &hints);
+            if dead.len() >= MOST_DEAD {
+                in_the_way.append(&mut dead);
+            }
+            if tape.size() >= TAPE_BYTES {
+                tapes.push(std::mem::take(&mut tape));
+                account = None;
+            }
+        }
+        tapes.push(tape);
+        tapes
+    }
+}
