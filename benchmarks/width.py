@@ -48,7 +48,7 @@ def main() -> int:
             files = write_case(options.terms, bits, Path(scratch))
             row: dict[str, object] = {"bits": bits}
             for form in FORMS:
-                flags = ["--form", form, "--max-output", "2G", "--no-verify", "--json"]
+                flags = ["--form", form, "--max-output", "2G", "--no-verify", "--no-search", "--json"]
                 run = harness.run([binary, "translate", *files, "-o", Path(scratch) / "out", *flags], options.timeout)
                 if run.code not in (0, EXIT_LIMIT):
                     sys.exit(f"{bits} bits, {form}: {run.failure()}")

@@ -6,6 +6,8 @@
 //!              strategies: offer  strategies: prove
 //! ```
 //!
+//! Where the steps are dear, the planner also tries the [`attempts`] on the whole claim.
+//!
 //! Every choice is made by [`plan`], from the estimates of the strategies and the one cost model, and is written down
 //! in a [`Plan`]. A [`Job`] only follows that. So its segments can be translated in any order, on any machine and by
 //! any later release, and still fit together.

@@ -122,7 +122,7 @@ fn the_plan_holds_every_kind_of_step() {
 /// `split` and `shard` of each format wrote these files.
 #[test]
 fn shards_of_every_format_still_join() {
-    for (format, is_usable) in [(1, false), (2, false)] {
+    for (format, is_usable) in [(1, false), (2, false), (3, true)] {
         let sandbox = Sandbox::new();
         for name in ["plan", "shard-0"] {
             sandbox.copy(&format!("tests/cases/shards-format-{format}/{name}"));

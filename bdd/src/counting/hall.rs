@@ -39,7 +39,8 @@ impl<W: Weight> Restricted<W> {
     pub fn pigeonhole(&self) -> Option<(Hall, f64)> {
         let Hall { rows, mut columns } = Hall::recognise(self).filter(|hall| hall.columns.len() > 1)?;
         // A pigeon has nodes from its first hole to its last, so the order of the holes matters.
-        let keys: [fn(&Column) -> [Option<usize>; 2]; 3] = [
+        type Key = [Option<usize>; 2];
+        let keys: [fn(&Column) -> Key; 3] = [
             |column| [column.rows.iter().min().copied(), column.rows.iter().max().copied()],
             |column| [column.rows.iter().max().copied(), None],
             |column| [Some(column.rows.len()), None],

@@ -80,16 +80,12 @@ pub fn choose(survey: Survey, encodes: bool, bids: &mut Bids, limits: &Limits) -
                 };
                 BIT * (bits(&step.constraint) + units.iter().map(|unit| pass(unit.reason)).sum::<f64>())
             }
-            (Rule::Sum(_) | Rule::Quotient(..), Some(derivation)) => {
-                if by_adder || derivation.is_weighted() {
-                    let narrow = derivation.antecedents.iter().filter(|one| !choices[one.id].wide);
-                    let bytes =
-                        sum_bytes(step, &derivation) + narrow.map(|one| conversion_bytes(one.constraint)).sum::<f64>();
-                    by_adder = by_adder || bids.bytes(survey, own) > CAUTION * bytes;
-                    bytes
-                } else {
-                    0.0
-                }
+            (Rule::Sum(_) | Rule::Quotient(..), Some(derivation)) if by_adder || derivation.is_weighted() => {
+                let narrow = derivation.antecedents.iter().filter(|one| !choices[one.id].wide);
+                let bytes =
+                    sum_bytes(step, &derivation) + narrow.map(|one| conversion_bytes(one.constraint)).sum::<f64>();
+                by_adder = by_adder || bids.bytes(survey, own) > CAUTION * bytes;
+                bytes
             }
             _ => 0.0,
         };

@@ -5,6 +5,7 @@
 //! input clauses, less the literals that the proof shows false by propagation alone. *Holes* are the at-most-one inputs.
 //! If a pigeon cannot be matched, those that it can displace have too few holes (Hall's theorem).
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use fxhash::{FxHashMap, FxHashSet};
@@ -93,8 +94,8 @@ fn crowd(pigeons: &[Pigeon]) -> Option<Vec<usize>> {
         let (mut reached, mut mover, mut free, mut next) = (vec![start], FxHashMap::default(), None, 0);
         while let Some(&pigeon) = reached.get(next).filter(|_| free.is_none()) {
             for &hole in &pigeons[pigeon].holes {
-                if !mover.contains_key(&hole) {
-                    mover.insert(hole, pigeon);
+                if let Entry::Vacant(unreached) = mover.entry(hole) {
+                    unreached.insert(pigeon);
                     match occupant.get(&hole) {
                         Some(other) => reached.push(*other),
                         None => free = Some(hole),
