@@ -18,13 +18,14 @@ import harness
 
 UNSATISFIABLE = 20
 Terms = list[tuple[int, str]]
+Row = tuple[int, Terms, int | None]
 
 
 @dataclass(frozen=True)
 class Problem:
     """Rows of a least value, terms and a greatest value; and what to minimise, if anything."""
 
-    rows: list[tuple[int, Terms, int | None]]
+    rows: list[Row]
     objective: Terms
 
 
@@ -45,17 +46,18 @@ def matching(n: int, rng: random.Random) -> Problem:
     return Problem([(1, [(1, f"x{i}") for i, edge in enumerate(edges) if v in edge], 1) for v in range(n)], [])
 
 
-def cover(n: int, rng: random.Random) -> Problem:
-    rows: list[tuple[int, Terms, int | None]] = [
-        (1, [(1, f"x{a}"), (1, f"x{b}")], None) for a, b in regular_edges(n, rng)
-    ]
-    return Problem(rows, [(1, f"x{v}") for v in range(n)])
+def pigeons(n: int, rng: random.Random) -> Problem:
+    """Each of n + 1 pigeons may sit in 6 of n holes."""
+    holes = [rng.sample(range(n), 6) for _ in range(n + 1)]
+    rows: list[Row] = [(1, [(1, f"x{p}_{h}") for h in own], None) for p, own in enumerate(holes)]
+    columns = [[(-1, f"x{p}_{h}") for p, own in enumerate(holes) if h in own] for h in range(n)]
+    return Problem(rows + [(-1, column, None) for column in columns if column], [])
 
 
 FAMILIES: dict[str, tuple[Callable[[int, random.Random], Problem], list[int]]] = {
     "knapsack": (knapsack, [25, 50, 100, 200, 400]),
-    "matching": (matching, [21, 41, 101, 401, 1601, 6401]),
-    "cover": (cover, [40, 60, 80, 100, 120]),
+    "matching": (matching, [21, 41, 101, 201, 401]),
+    "pigeons": (pigeons, [15, 30, 60, 120, 240, 480, 960]),
 }
 
 

@@ -223,7 +223,7 @@ pub mod search {
     /// takes an ever smaller share of the time.
     pub const TICKS_PER_ROOT: f64 = 4e5;
     /// Ticks to find a first proof, in all: about a minute.
-    pub const MOST_TICKS: f64 = 6e9;
+    pub const MOST_TICKS: f64 = 8e9;
     /// Ticks to find shorter ones.
     pub const MOST_REPEATING: u64 = 1_500_000_000;
     /// Pairs of such repeats.
@@ -236,8 +236,8 @@ pub mod search {
 pub mod parity {
     /// Equalities. Choosing the next two to add is quadratic in them.
     pub const MOST_EQUALITIES: usize = 5000;
-    /// Ticks for the Gaussian elimination, and for each lemma.
-    pub const TICKS: u64 = 30_000_000;
+    /// Ticks for the Gaussian elimination, and for stating all the equalities on chains.
+    pub const TICKS: u64 = 100_000_000;
 }
 
 /// A pigeonhole sum in place of a whole proof.

@@ -190,6 +190,8 @@ impl Grammar<'_> {
         let mut writer = Writer {
             grammar: self,
             is_lemma: self.choose(),
+            last_opposed: self.old.last_opposed(),
+            step: 0,
             new: self.old.only_inputs(),
             new_ids: (0..=self.old.last() + self.resolvents.len() as Id)
                 .map(|id| if id <= self.old.inputs() { id } else { 0 })
@@ -197,7 +199,7 @@ impl Grammar<'_> {
         };
         writer.new.variables = self.old.variables;
         for (id, chain) in self.old.derived().zip(&self.chains) {
-            writer.new.label = self.old.label_of(id);
+            (writer.step, writer.new.label) = (id, self.old.label_of(id));
             let mut hints = Vec::with_capacity(chain.len());
             chain.iter().for_each(|link| writer.cite(link.clause, &mut hints));
             if chain.is_empty() {
@@ -217,6 +219,9 @@ impl Grammar<'_> {
 struct Writer<'w> {
     grammar: &'w Grammar<'w>,
     is_lemma: Vec<bool>,
+    last_opposed: Vec<Id>,
+    /// The old id of the clause that is being written.
+    step: Id,
     new: Lemmas,
     /// Zero for what has not been written.
     new_ids: Vec<Id>,
@@ -230,7 +235,8 @@ impl Writer<'_> {
             let index = (clause - self.grammar.old.last() - 1) as usize;
             let (Resolvent { parts, lits }, start) = (&self.grammar.resolvents[index], hints.len());
             parts.iter().for_each(|part| self.cite(*part, hints));
-            if !self.is_lemma[index] {
+            // A later RAT step would not list the lemma among its candidates.
+            if !self.is_lemma[index] || lits.iter().any(|lit| self.last_opposed[lit.index()] > self.step) {
                 return;
             }
             self.new_ids[clause as usize] = self.new.push(lits, &hints[start..], false);

@@ -88,6 +88,15 @@ impl Lemmas {
         self.lines[id as usize].is_rat
     }
 
+    /// By literal, the last RAT step that would have a live clause with it as a candidate, or 0.
+    pub(crate) fn last_opposed(&self) -> Vec<Id> {
+        let mut last = vec![0; 2 * self.variables as usize + 2];
+        for id in self.derived().filter(|id| self.is_rat(*id)) {
+            self.lits(id).first().into_iter().for_each(|pivot| last[(!*pivot).index()] = id);
+        }
+        last
+    }
+
     pub(crate) fn label_of(&self, id: Id) -> Label {
         self.lines[id as usize].label
     }

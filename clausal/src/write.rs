@@ -12,14 +12,10 @@ impl Lemmas {
     /// The derived clauses, as the one segment of a proof that has no slots.
     pub fn tapes(&self) -> Vec<Tape> {
         let mut last_use = Vec::from_iter(0..=self.last());
-        // By literal, the last RAT step that would have a clause with it as a candidate.
-        let mut last_opposed: Vec<Id> = vec![0; 2 * self.variables as usize + 2];
         for id in self.derived() {
             self.hints(id).iter().for_each(|hint| last_use[hint.unsigned_abs() as usize] = id);
-            if self.is_rat(id) {
-                self.lits(id).first().into_iter().for_each(|pivot| last_opposed[(!*pivot).index()] = id);
-            }
         }
+        let last_opposed = self.last_opposed();
         let (mut tape, mut account, mut dead, mut hints) = (Tape::default(), None, Vec::new(), Vec::new());
         let is_opposed = |clause: Id, after: Id| self.lits(clause).iter().any(|lit| last_opposed[lit.index()] > after);
         let unused = (1..=self.inputs()).filter(|id| last_use[*id as usize] == *id && is_opposed(*id, 0));

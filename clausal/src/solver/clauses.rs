@@ -138,8 +138,9 @@ impl Clauses {
                 if self.values[other as usize] > 0 {
                     return true;
                 }
-                self.ticks += 3;
-                if let Some(at) = (2..length).find(|at| self.values[lits[*at] as usize] >= 0) {
+                let open = (2..length).find(|at| self.values[lits[*at] as usize] >= 0);
+                self.ticks += 3 + open.unwrap_or(length) as u64 / 8;
+                if let Some(at) = open {
                     (lits[0], lits[1], lits[at]) = (other, lits[at], falsified);
                     self.watches[lits[1] as usize].push(*watch);
                     return false;

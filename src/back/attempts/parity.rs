@@ -55,7 +55,10 @@ struct Chain {
 pub fn refute(task: &Task) -> Option<Found> {
     let ground = task.grounds.first()?;
     let (equations, mut lemmas) = (contradictory(equations(ground)?)?, ground.cnf.clone());
-    let mut chains = equations.iter().map(|equation| Chain::new(equation, &mut lemmas)).collect::<Option<Vec<_>>>()?;
+    let mut chains = equations
+        .iter()
+        .map(|equation| Chain::new(equation, &mut lemmas, TICKS / equations.len() as u64))
+        .collect::<Option<Vec<_>>>()?;
     while !lemmas.is_refutation() && lemmas.words() < MOST_WORDS {
         let shortest = chains.swap_remove((0..chains.len()).min_by_key(|at| chains[*at].links.len())?);
         let has = |link: &&Link| shortest.links.binary_search_by_key(&link.lit, |own| own.lit).is_ok();
@@ -156,11 +159,11 @@ fn extend(links: &mut Vec<Link>, lit: Lit, lemmas: &mut Lemmas) -> Vec<Id> {
 }
 
 impl Chain {
-    fn new(Equation { lits, is_odd, premises }: &Equation, lemmas: &mut Lemmas) -> Option<Chain> {
+    fn new(Equation { lits, is_odd, premises }: &Equation, lemmas: &mut Lemmas, ticks: u64) -> Option<Chain> {
         let (mut links, mut premises) = (Vec::new(), premises.clone());
         lits.iter().for_each(|lit| premises.extend(extend(&mut links, *lit, lemmas)));
         Some(Chain {
-            value: lemmas.derive(&parity_clauses(total(&links), *is_odd), &premises, TICKS)?,
+            value: lemmas.derive(&parity_clauses(total(&links), *is_odd), &premises, ticks)?,
             links,
             is_odd: *is_odd,
         })

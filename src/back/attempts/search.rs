@@ -53,7 +53,7 @@ fn by_learning(task: &Task) -> Option<Found> {
     let mut left = budget(core.bytes() as f64).min(MOST_REPEATING);
     for round in 0..ROUNDS {
         let until = (2 * ticks).min(left / 2);
-        if until < ticks / 2 {
+        if until < ticks {
             break;
         }
         let again = |side: usize| {
@@ -88,7 +88,7 @@ fn race(task: &Task, budget: u64) -> Option<Winner> {
         (0..task.grounds.len()).map(|ground| Mutex::new(Run::new(task, ground, Tactics::default()))).collect();
     let (most, mut until) = (budget / runs.len() as u64, 0);
     while until < most {
-        until = (2 * until).max(SLICE).min(most);
+        until = (until + (until / 3).max(SLICE)).min(most);
         let go_on = |index: usize| {
             let mut run = runs[index].lock().ok()?;
             run.refutes(&[], until).then(|| Winner {

@@ -68,16 +68,18 @@ fn pigeons(steps: &Steps, units: &FxHashMap<Lit, StepId>) -> Vec<Pigeon> {
     }
     let mut taken = FxHashSet::default();
     let pigeon = |(clause, Step { constraint, .. }): (StepId, &Step)| {
+        (constraint.is_cardinality() && constraint.degree().is_one()).then_some(())?;
         let open: Vec<Lit> = constraint.lits().iter().copied().filter(|lit| !units.contains_key(&!*lit)).collect();
-        let is_apart = |hole: &&StepId| {
-            open.iter().filter(|lit| steps[**hole].constraint.position(lit.var()).is_some()).count() == 1
-        };
+        let mut shared = FxHashMap::<StepId, usize>::default();
+        open.iter()
+            .filter_map(|lit| holes_of.get(lit))
+            .flatten()
+            .for_each(|hole| *shared.entry(*hole).or_default() += 1);
+        let is_apart = |hole: &&StepId| shared[*hole] == 1;
         let hole = |lit: &Lit| {
             holes_of.get(lit)?.iter().filter(is_apart).max_by_key(|hole| steps[**hole].constraint.len()).copied()
         };
-        let is_free = constraint.is_cardinality()
-            && constraint.degree().is_one()
-            && open.iter().all(|lit| !taken.contains(&lit.var()));
+        let is_free = open.iter().all(|lit| !taken.contains(&lit.var()));
         let holes = is_free.then(|| open.iter().map(hole).collect::<Option<Vec<_>>>())??;
         taken.extend(open.iter().map(|lit| lit.var()));
         Some(Pigeon { clause, holes })

@@ -29,7 +29,7 @@ pub fn plan(proof: Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Pl
         let limits = &Limits { max_output, ..settings.limits.clone() };
         stepwise(proof, Warrant::Proved, given, None, None, &Settings { limits, ..*settings })
     };
-    let Some(estimate) = worth_beating(&proof, given, settings)? else {
+    let Some(Prospect { estimate, is_worth_attempts }) = prospect(&proof, given, settings)? else {
         return follow(proof, settings.limits.max_output);
     };
     // What is small enough to be polished is not refused by its estimate, so the limit never decides the winner.
@@ -46,6 +46,9 @@ pub fn plan(proof: Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Pl
     {
         return Ok(alone(plan));
     }
+    if !is_worth_attempts {
+        return follow(proof, settings.limits.max_output);
+    }
     let own = |mut proof: Proof, max_output: u64| {
         passes::run(&[Phase::Dear], &mut proof, &[], settings)?;
         follow(proof, max_output)
@@ -57,14 +60,21 @@ pub fn plan(proof: Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Pl
     let known = is_quick.then(|| own_within(proof.clone(), QUICK as u64)).flatten();
     let attempt = best_attempt(&proof, given, known.as_ref().map_or(estimate, |own| own.bytes as f64), settings);
     let entries = match (known, attempt) {
-        (None, None) => return own(proof, limit).map(alone),
+        (None, None) => return own(proof.clone(), limit).or_else(|_| follow(proof, limit)).map(alone),
         (None, Some(attempt)) if estimate <= HOPELESS * attempt.bytes as f64 && !settings.tuning.prefers_attempts => {
             [own_within(proof, attempt.bytes), Some(attempt)]
         }
         (known, attempt) => [known, attempt],
     };
     let least = entries.into_iter().flatten().min_by_key(|entry| entry.bytes);
-    least.map(|entry| entry.plan).ok_or_else(|| Error::unsupported("a contest has no entry").into_defect())
+    let Entry { plan, bytes } = least.ok_or_else(|| Error::unsupported("a contest has no entry").into_defect())?;
+    match settings.limits.max_output {
+        // Binary LRAT is never this much smaller.
+        most if most < bytes / 4 => Err(Error::limit(format!(
+            "the smallest LRAT that was found has {bytes} bytes of text; --max-output is {most}"
+        ))),
+        _ => Ok(plan),
+    }
 }
 
 /// A plan that has its tapes, and their bytes of text LRAT.
@@ -73,10 +83,15 @@ struct Entry {
     bytes: u64,
 }
 
-/// A rough estimate for the proof's own steps, if most of it is for steps that an attempt might do without.
-///
-/// Clauses that propagate are as cheap as steps get, and so are the counting arguments that have a strategy of their own.
-fn worth_beating(proof: &Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Option<f64>> {
+struct Prospect {
+    /// Bytes for the proof's own steps, roughly.
+    estimate: f64,
+    /// Whether most of them are for steps that an attempt might do without.
+    is_worth_attempts: bool,
+}
+
+/// `None` if there is too little to win. Clauses that propagate are as cheap as steps get, and so are covers.
+fn prospect(proof: &Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Option<Prospect>> {
     let steps = &proof.steps;
     let (doubtful, sure): (Vec<StepId>, Vec<StepId>) =
         steps.end_of_inputs().until(steps.end()).partition(|id| is_doubtful(&steps[*id], steps));
@@ -96,13 +111,14 @@ fn worth_beating(proof: &Proof, given: Option<&Cnf>, settings: &Settings) -> Res
     };
     let [promise, counting] = total(&doubtful);
     let reading: f64 = steps.inputs().map(|(_, input)| least_encoding(&input.constraint)).sum();
+    let least = LEAST_PROMISE.max(reading);
     if settings.tuning.prefers_attempts {
-        return Ok(Some(promise.max(LEAST_PROMISE)));
-    } else if promise < LEAST_PROMISE.max(reading) {
+        return Ok(Some(Prospect { estimate: promise.max(least), is_worth_attempts: true }));
+    } else if promise + counting < least {
         return Ok(None);
     }
     let rest = counting + total(&sure).iter().sum::<f64>();
-    Ok((promise >= LEAST_SHARE * rest).then_some(promise + rest))
+    Ok(Some(Prospect { estimate: promise + rest, is_worth_attempts: promise >= least.max(LEAST_SHARE * rest) }))
 }
 
 /// Bytes of CNF that an input takes at least. An attempt has to read them all, so it must have more than that to win.
