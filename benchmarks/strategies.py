@@ -70,18 +70,22 @@ def main() -> int:
     parser.add_argument("--match", action="append", help="a glob on the names of the corpus's cases; repeatable")
     parser.add_argument("--stage", action="append", help="a stage of the corpus's manifest; repeatable")
     parser.add_argument("--without", action="append", help="a treatment to measure; repeatable (default: all)")
+    parser.add_argument("--with", dest="flags", action="append", default=[], help="a flag for translate; repeatable")
     options = parser.parse_args()
     binary = harness.program(options.bin)
     cases = harness.corpus_cases(options.corpus, options.match or ["*"])
     cases = [case for case in cases if not options.stage or case.stage in options.stage]
-    on = translate(binary, cases, [], options.timeout)
+    on = translate(binary, cases, options.flags, options.timeout)
     if not on:
         parser.error("no case matches")
     harness.print_table(accuracy(on))
     with tempfile.TemporaryDirectory() as scratch:
         names = options.without or treatments(binary, Path(scratch))
     print()
-    rows = [saving(name, on, translate(binary, cases, ["--without", name], options.timeout)) for name in names]
+    rows = [
+        saving(name, on, translate(binary, cases, [*options.flags, "--without", name], options.timeout))
+        for name in names
+    ]
     harness.print_table(rows)
     return 0
 

@@ -222,7 +222,7 @@ pub mod search {
     /// Ticks for the square root of those bytes. From a few megabytes on this is the lower bound, so that a search that fails
     /// takes an ever smaller share of the time.
     pub const TICKS_PER_ROOT: f64 = 4e5;
-    /// Ticks to find a first proof, in all: about a minute.
+    /// Ticks to find a first proof, in all: a minute or two.
     pub const MOST_TICKS: f64 = 8e9;
     /// Ticks to find shorter ones.
     pub const MOST_REPEATING: u64 = 1_500_000_000;
