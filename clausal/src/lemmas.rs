@@ -79,8 +79,9 @@ impl Lemmas {
         &self.lits[self.lines[id as usize - 1].lits_end as usize..self.lines[id as usize].lits_end as usize]
     }
 
+    /// A clause's hints, as in LRAT.
     #[inline]
-    pub(crate) fn hints(&self, id: Id) -> &[i32] {
+    pub fn hints(&self, id: Id) -> &[i32] {
         &self.hints[self.lines[id as usize - 1].hints_end as usize..self.lines[id as usize].hints_end as usize]
     }
 

@@ -11,7 +11,7 @@ mod trim;
 mod write;
 
 pub use lemmas::{Id, Lemmas};
-pub use solver::{Outcome, Solver, Tactics};
+pub use solver::{Outcome, Row, Solver, Tactics};
 
 impl Lemmas {
     /// The same refutation in fewer bytes: what it needs, with the hints that its steps share made into lemmas.

@@ -1,6 +1,6 @@
 //! The solver against brute force, and every proof against the LRAT checker.
 
-use clausal::{Lemmas, Outcome, Solver, Tactics};
+use clausal::{Lemmas, Outcome, Row, Solver, Tactics};
 use fastrand::Rng;
 use lrat::{Cnf, Lit};
 
@@ -85,4 +85,34 @@ fn a_definition_keeps_only_the_clauses_that_are_used() {
     lemmas.derive(&[vec![]], &[holds[0], definition.start, 2, 3], u64::MAX).unwrap();
     assert_refutes(&lemmas.trimmed(), &cnf);
     assert_eq!(lemmas.trimmed().derived().count() + 1, lemmas.derived().count());
+}
+
+#[test]
+fn rows_are_refuted_exactly_if_they_have_no_solution() {
+    let mut refuted = 0;
+    for seed in 0..600 {
+        let rng = &mut Rng::with_seed(seed);
+        let row = |rng: &mut Rng| {
+            let terms: Vec<_> = clause(rng, 9, 7).into_iter().map(|lit| (lit, rng.i64(1..6))).collect();
+            Row { degree: terms.iter().map(|term| term.1).sum::<i64>() - rng.i64(3..14), terms }
+        };
+        let rows: Vec<Row> = (0..rng.usize(2..7)).map(|_| row(rng)).collect();
+        let is_true = |lit: &Lit, values: u32| (values >> (lit.var().number() - 1) & 1 == 1) != lit.is_negative();
+        let holds = |row: &Row, values| {
+            row.terms.iter().filter(|t| is_true(&t.0, values)).map(|t| t.1).sum::<i64>() >= row.degree
+        };
+        let mut lemmas = Lemmas::new(9, []);
+        let tactics = Tactics { seed, restart: 1, memory: 2, ..Tactics::default() };
+        let mut solver = Solver::with_rows(&lemmas, 1..1, &rows, tactics);
+        let outcome = solver.prove(&[], &mut lemmas, u64::MAX);
+        assert_eq!(outcome == Outcome::Satisfiable, (0..512).any(|values| rows.iter().all(|row| holds(row, values))));
+        for id in lemmas.derived() {
+            assert_eq!(solver.row_of(id).is_some(), lemmas.hints(id).is_empty());
+            let mut solutions =
+                (0..512).filter(|&values| solver.row_of(id).is_some_and(|row| holds(&rows[row], values)));
+            assert!(solutions.all(|values| lemmas.lits(id).iter().any(|lit| is_true(lit, values))), "seed {seed}");
+        }
+        refuted += usize::from(lemmas.is_refutation());
+    }
+    assert!((100..500).contains(&refuted), "{refuted}");
 }

@@ -4,6 +4,7 @@
 
 mod analysis;
 mod clauses;
+mod linear;
 mod order;
 
 use fxhash::FxHashMap;
@@ -11,6 +12,8 @@ use lrat::{Lit, Var};
 
 use self::analysis::Mark;
 use self::clauses::{Clauses, DECIDED, Literal, Ref};
+pub use self::linear::Row;
+use self::linear::Rows;
 use self::order::Order;
 use crate::{Id, Lemmas};
 
@@ -52,6 +55,7 @@ pub enum Outcome {
 pub struct Solver {
     tactics: Tactics,
     clauses: Clauses,
+    rows: Rows,
     order: Order,
     /// By variable: its number outside, and its last value.
     vars: Vec<Var>,
@@ -73,8 +77,14 @@ pub struct Solver {
 impl Solver {
     /// A solver for these clauses.
     pub fn new(lemmas: &Lemmas, ids: impl Iterator<Item = Id> + Clone, tactics: Tactics) -> Solver {
+        Solver::with_rows(lemmas, ids, &[], tactics)
+    }
+
+    /// A solver for these clauses and linear constraints.
+    pub fn with_rows(lemmas: &Lemmas, ids: impl Iterator<Item = Id> + Clone, rows: &[Row], tactics: Tactics) -> Solver {
         let (mut vars, mut inner) = (Vec::new(), FxHashMap::default());
-        for lit in ids.clone().flat_map(|id| lemmas.lits(id)) {
+        let of_rows = rows.iter().flat_map(|row| &row.terms).map(|term| &term.0);
+        for lit in ids.clone().flat_map(|id| lemmas.lits(id)).chain(of_rows) {
             inner.entry(lit.var()).or_insert_with(|| {
                 vars.push(lit.var());
                 vars.len() as u32 - 1
@@ -84,6 +94,7 @@ impl Solver {
         let mut solver = Solver {
             tactics,
             clauses: Clauses::new(vars.len()),
+            rows: Rows::default(),
             order: Order::new(vars.iter().map(|_| 1.0 + f64::from(rng.u16(..)) * 1e-6).collect()),
             phases: (0..vars.len() as u32).map(|var| 2 * var + 1).collect(),
             marks: vec![Mark::None; vars.len()],
@@ -114,6 +125,7 @@ impl Solver {
                 }
             }
         }
+        solver.add_rows(rows);
         solver
     }
 
@@ -136,7 +148,7 @@ impl Solver {
         let goal: Vec<Literal> = goal.iter().filter_map(|lit| self.inner(*lit)).collect();
         self.backtrack(0);
         loop {
-            let conflict = self.falsified.or_else(|| self.clauses.propagate());
+            let conflict = self.falsified.or_else(|| self.propagate(lemmas));
             if self.clauses.levels.is_empty() {
                 self.log_units(lemmas);
                 self.falsified = conflict;
@@ -218,6 +230,7 @@ impl Solver {
             self.phases[lit as usize / 2] = lit;
             self.order.insert(lit / 2);
         });
+        self.rows.checked = self.rows.checked.min(self.clauses.trail.len());
     }
 }
 
