@@ -1,10 +1,10 @@
-//! Switches for testing and measuring the back end. They are no part of the stable interface.
+//! Switches for testing and measuring the translation. They are no part of the stable interface.
 
-/// Switches for testing and measuring the back end. They may change in any release.
+/// Switches for testing and measuring the translation. They may change in any release.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Tuning {
-    /// The passes, strategies and choices of the planner that are turned off, by name.
+    /// The passes, strategies, constructions and choices of the planner that are turned off, by name.
     pub without: Vec<String>,
     /// Whether the output of each pass is validated. That is slow.
     pub validate: bool,

@@ -193,6 +193,9 @@ pub mod attempts {
     pub const LEAST_SHARE: f64 = 1.0;
     /// Bytes, up to which the steps are translated first. That takes a moment, and says how much there really is to win.
     pub const QUICK: f64 = 2e7;
+    /// Bytes at most, by which the budgets go where swaps have broken a symmetry. A formula that needs more with them is
+    /// far harder without.
+    pub const MOST_SYMMETRIC: f64 = 1e6;
     /// Bits of a long input's sum, beyond which no attempt is made. It has the adder form, on which all do badly.
     pub const MOST_BITS: u64 = 48;
     /// The factor by which the rough estimate must pass an attempt for the steps not to be planned at all.
@@ -252,4 +255,32 @@ pub mod propagated {
     pub const SWEEPS: usize = 24;
     /// Terms of those steps, over all the sums that are tried: a few seconds.
     pub const MOST_TERMS: usize = 200_000_000;
+}
+
+/// The swaps that stand for `dom` steps.
+pub mod dominance {
+    /// Bytes for a variable that a swap moves: two definitions and four links.
+    pub const SUCCESSOR: f64 = 500.0;
+    /// Bytes for one place of the comparisons around a swap: four definitions and six inductions.
+    pub const PLACE: f64 = 3000.0;
+    /// Facts that are carried across swaps, in all. Each takes a kilobyte of memory on its way to LRAT.
+    pub const MOST_CARRIED: usize = 1_500_000;
+    /// Visits to facts and moved variables while literals are fixed: a few seconds.
+    pub const MOST_VISITS: usize = 100_000_000;
+    /// Ticks to derive one clause from the lex clauses by cases, where propagation fails.
+    pub const CASES: u64 = 2_000_000;
+    /// Ticks for all such clauses.
+    pub const MOST_CASES: u64 = 200_000_000;
+    /// Ticks for the search that follows fixing, over all orders of a proof. Beyond them the proof is refused.
+    pub const MOST_TICKS: u64 = 2_000_000_000;
+    /// Ticks after other leaders have been chosen, over those of a search that has succeeded.
+    pub const SECOND_TRY: u64 = 3;
+    /// Literals and hints of that search.
+    pub const MOST_WORDS: usize = 30_000_000;
+    /// Negations, beyond which they are not shortened by each other. That is quadratic.
+    pub const MOST_SHORTENED: usize = 500;
+    /// Schreier generators that are formed for one stabiliser.
+    pub const SCHREIER_TRIED: usize = 2000;
+    /// Generators that a stabiliser is filled up to. So many random elements nearly always generate a group.
+    pub const SCHREIER_KEPT: usize = 32;
 }

@@ -30,14 +30,13 @@ use std::num::NonZeroUsize;
 
 use bdd::cost;
 
-pub use self::attempts::SEARCH;
 pub use self::emit::{Account, Job, StepCost, StrategyCost};
 pub use self::failure::Warrant;
 use self::passes::Phase;
 pub use self::plan::{Choices, Plan};
 pub use self::planner::plan;
 use crate::pbip::Proof;
-use crate::{Class, Error, Limits, Result, Tuning, verify};
+use crate::{Class, Limits, Result, Tuning, verify};
 
 /// What the back end is told beside the proof.
 #[derive(Clone, Copy)]
@@ -48,24 +47,18 @@ pub struct Settings<'s> {
     pub threads: NonZeroUsize,
     /// Whether a SAT solver may replace the proof's reasoning.
     pub search: bool,
+    /// Whether the proof has swaps in the place of `dom` steps. On a small formula they cost more than they save.
+    pub has_swaps: bool,
+}
+
+/// The names of all that [`Tuning::without`] can turn off here.
+pub fn optional() -> impl Iterator<Item = &'static str> {
+    let (passes, attempts) = (passes::PASSES.iter().map(|pass| pass.name), attempts::ATTEMPTS.iter());
+    passes.chain(strategies::optional()).chain(planner::OPTIONAL).chain(attempts.map(|attempt| attempt.name))
 }
 
 /// Runs the passes that need no variable order. The proof `is_foreign` if another tool has written it as PBIP.
 pub fn simplify(proof: &mut Proof, is_foreign: bool, settings: &Settings) -> Result<()> {
-    let known = || {
-        passes::PASSES
-            .iter()
-            .map(|pass| pass.name)
-            .chain(strategies::optional())
-            .chain(planner::OPTIONAL)
-            .chain(attempts::ATTEMPTS.iter().map(|attempt| attempt.name))
-    };
-    if let Some(name) = settings.tuning.without.iter().find(|name| known().all(|known| known != *name)) {
-        return Err(Error::usage(format!(
-            "`{name}` cannot be turned off; these can: {}",
-            Vec::from_iter(known()).join(", ")
-        )));
-    }
     proof.drop_unused(false);
     settings.validate("front end", proof, &[])?;
     passes::run(if is_foreign { &[Phase::Early, Phase::Foreign] } else { &[Phase::Early] }, proof, &[], settings)

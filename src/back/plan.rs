@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Warrant;
 use super::layout::Layout;
 use super::strategies::Choice;
-use crate::pbip::{ByStep, Proof, StepId, Steps};
+use crate::pbip::{ByStep, Place, Proof, StepId, Steps};
 
 #[derive(Clone)]
 pub struct Plan {
@@ -32,6 +32,16 @@ pub struct Choices {
     pub(super) aliases: Vec<Alias>,
     pub(super) segments: Vec<SegmentPlan>,
     pub(super) recording: Option<Recording>,
+    /// The place of the steps that the front end has found by search. Their bytes are reported as such.
+    #[serde(default)]
+    pub searched: Option<Place>,
+}
+
+impl Choices {
+    /// Whether an attempt has taken the place of the proof's steps.
+    pub fn is_attempt(&self) -> bool {
+        self.recording.is_some()
+    }
 }
 
 /// What to report of an attempt whose tapes take the place of all the proof's steps.

@@ -182,7 +182,7 @@ pub struct Source {
     /// Accept the proof's unchecked `a` constraints, and list those that it needs
     #[arg(long)]
     pub allow_assumptions: bool,
-    /// Keep to the proof's own reasoning, even where a SAT solver would find a smaller LRAT
+    /// Use no SAT solver, even where it would find a smaller LRAT
     #[arg(long)]
     pub no_search: bool,
 }

@@ -90,6 +90,7 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
         let [steps, kept, total] = [report.steps_kept, report.rup_kept, report.rup_total].map(HumanCount);
         lines.push(("kept", format!("{steps} steps, with {kept} of the {total} RUP steps")));
     }
+    lines.extend(report.dominance.iter().map(|line| ("dom", line.clone())));
     if report.cnf_bytes > 0 {
         lines.push(("CNF", size(report.cnf_clauses, report.cnf_bytes)));
     }
@@ -97,7 +98,7 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
         lines.push(("LRAT", size(report.lrat_clauses, report.lrat_bytes)));
         if report.search_bytes > 0 {
             let share = 100 * u128::from(report.search_bytes) / u128::from(report.lrat_bytes);
-            lines.push(("search", format!("{share}% of the LRAT; --no-search keeps to the proof's own reasoning")));
+            lines.push(("search", format!("{share}% of the LRAT; --no-search does without a SAT solver")));
         }
     } else if report.segments > 0 {
         lines.push(("segments", HumanCount(report.segments).to_string()));

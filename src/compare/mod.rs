@@ -13,7 +13,7 @@ use crate::back::Job;
 use crate::front::{Outcome, Stage};
 use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, write_lrat};
 use crate::verify::{Official, Opinion, Request};
-use crate::{Error, Input, Result};
+use crate::{Class, Error, Input, Result};
 pub use solver::Solver;
 use tally::Tally;
 
@@ -106,7 +106,18 @@ pub fn compare_into(
     // Nothing runs beside what is timed.
     let mut review =
         Review::start(&mut stages, &Options { official: None, check_every_step: false, ..options.clone() })?;
-    let outcome = front_end(&stages, &mut review, options, &mut report)?;
+    let unaided = Options { search: false, ..options.clone() };
+    let outcome = front_end(&stages, &mut review, &unaided, &mut report);
+    // With `dom` steps, the front end searches too.
+    let mut search_anew = || {
+        let outcome = front_end(&stages, &mut review, options, &mut Report::default())?;
+        Prepared::from_outcome(outcome, &stages, options, Report::default())
+    };
+    let searched_size = |prepared| Translation::new(prepared, options)?.lrat(Formalism::SearchedLrat, options);
+    let outcome = outcome.inspect_err(|error| {
+        let may_help = options.search && error.class() == Class::Unsupported;
+        sizes.extend(may_help.then(|| search_anew().and_then(searched_size).ok()).flatten());
+    })?;
     sizes.push(Tally::of(proof)?.size(Formalism::Veripb, None));
     sizes.push(elaborated(&stages[0], options)?);
     sizes.push(trimmed(&outcome, report.seconds.front));
@@ -115,7 +126,7 @@ pub fn compare_into(
         return Ok(());
     }
     sizes.push(pbip(prepared.clone(), options));
-    let plain = Translation::new(prepared.clone(), &Options { search: false, ..options.clone() }).and_then(|plain| {
+    let plain = Translation::new(prepared.clone(), &unaided).and_then(|plain| {
         sizes.push(Size::new(
             Formalism::Cnf,
             plain.job.input_clauses().into(),
@@ -126,8 +137,9 @@ pub fn compare_into(
         sizes.push(plain.lrat(Formalism::BinaryLrat, options)?);
         Ok(plain.cnf)
     });
-    // Search may succeed where the proof's own reasoning passes a limit.
-    let searched = options.search.then(|| Translation::new(prepared, options)?.lrat(Formalism::SearchedLrat, options));
+    // Search may succeed where the rest passes a limit.
+    let searched =
+        options.search.then(|| searched_size(if prepared.breakings.is_empty() { prepared } else { search_anew()? }));
     let searched = searched.transpose().map(|size| sizes.extend(size));
     let cnf = plain.and_then(|cnf| searched.map(|()| cnf))?;
     options.observer.phase("solving");

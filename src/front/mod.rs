@@ -2,8 +2,8 @@
 //!
 //! There are three passes. [`record`] reads the steps into a [`ledger`] of facts and settles the claim.
 //! [`justify`] walks the ledger backwards and finds a reason for each fact that the contradiction needs.
-//! [`lower`] walks forwards and turns those reasons into PBIP steps, with subproofs and witnesses replaced
-//! by definitions. [`check`] is the first pass alone, proving every step as it is read.
+//! [`lower`] walks forwards and turns those reasons into PBIP steps, with subproofs, witnesses and
+//! [`symmetry`] breaking replaced by definitions. [`check`] is the first pass alone, proving every step as it is read.
 
 mod claim;
 mod convention;
@@ -16,6 +16,7 @@ mod order;
 mod propagate;
 mod reason;
 mod record;
+mod symmetry;
 mod witness;
 
 use std::sync::Arc;
@@ -23,8 +24,11 @@ use std::sync::atomic::AtomicBool;
 
 pub use claim::Claim;
 pub use convention::settle_convention;
+pub use justify::CONSTRUCTIONS;
+pub use reason::Breaking;
 use record::{Mode, Recorder};
 
+use crate::Tuning;
 use crate::constraint::{Constraint, Lit};
 use crate::error::Result;
 use crate::formats::veripb::Guarantee;
@@ -54,6 +58,9 @@ pub struct Options {
     /// Whether the steps are checked beside a translation, which itself judges the assumptions that it needs and
     /// the links of a chain. An output formula is then compared only if it is both given and spoken of.
     pub is_review: bool,
+    /// Whether a SAT solver may refute what is left once `dom` steps have broken a symmetry.
+    pub search: bool,
+    pub tuning: Tuning,
     pub limits: Limits,
     /// Ends the reading with an error, once it is set.
     pub cancelled: Arc<AtomicBool>,
@@ -71,6 +78,8 @@ pub struct Outcome {
     pub solution: Option<Vec<Lit>>,
     /// The assumptions that the refutation needs.
     pub assumptions: Vec<(Place, Arc<Constraint>)>,
+    /// What has become of the `dom` steps that it needs.
+    pub breakings: Vec<Breaking>,
     /// The `rup` lines in all the proofs.
     pub rup_total: u64,
     pub warnings: Vec<String>,
@@ -99,9 +108,9 @@ pub fn translate(stages: &[Stage], options: &Options) -> Result<Outcome> {
     let (mut ledger, contradiction, mut outcome) = recorder.into_outcome();
     if let Some(contradiction) = contradiction {
         let files: Vec<_> = stages.iter().map(|stage| stage.proof.name()).collect();
-        let proof = justify::justify(&mut ledger, contradiction, options)
-            .and_then(|reasons| lower::lower(ledger, reasons, contradiction))
-            .map_err(|error| error.resolve(&files))?;
+        let mut justified = justify::justify(&mut ledger, contradiction, options).map_err(|e| e.resolve(&files))?;
+        outcome.breakings = std::mem::take(&mut justified.breakings);
+        let proof = lower::lower(ledger, justified, contradiction).map_err(|error| error.resolve(&files))?;
         let assumed = proof.steps.iter().filter(|step| matches!(step.rule, Rule::Input(Source::Assumption)));
         outcome.assumptions = assumed.map(|step| (step.place, step.constraint.clone())).collect();
         outcome.proof = Some(proof);

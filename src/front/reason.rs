@@ -2,12 +2,34 @@
 //!
 //! Reasons speak of the proof's own variables and take hypotheses for granted.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::ledger::{FactId, Redundance};
+use super::symmetry::Family;
+use super::witness::Witness;
 use crate::constraint::{Constraint, Int, Lit};
-use crate::pbip::Source;
+use crate::pbip::{Place, Source};
 use crate::propagation::Trace;
+
+pub struct Justified {
+    /// By fact.
+    pub reasons: Vec<Option<Reason>>,
+    /// The lemmas that stand for `dom` steps, in order, by the fact before which they take their turn.
+    pub interludes: BTreeMap<FactId, Vec<FactId>>,
+    pub breakings: Vec<Breaking>,
+}
+
+/// What has become of the needed `dom` steps under one order.
+#[derive(Clone, Debug)]
+pub struct Breaking {
+    /// Of the first.
+    pub place: Place,
+    /// In a few words, for the summary.
+    pub construction: String,
+    /// The place that the lemmas of a search have, if there are any.
+    pub searched: Option<Place>,
+}
 
 #[derive(Clone, Debug)]
 pub enum Reason {
@@ -39,6 +61,11 @@ pub enum Reason {
     },
     Converse(FactId),
     Renaming(Box<Renaming>),
+    Fixing(Box<Fixing>),
+    /// Of a fact that says nothing, and stands for the swaps.
+    Sorting(Box<Sorting>),
+    /// Of a fact of some [`LexClauses`], with the fact of its sorting.
+    Sorted(FactId),
 }
 
 /// A `red` step that has to change the meaning of variables.
@@ -47,14 +74,76 @@ pub struct Renaming {
     pub step: Arc<Redundance>,
     /// The new constraint under the witness.
     pub goal: FactId,
-    /// The older facts that are used later and mention a moved variable, each with itself under the witness.
-    pub carried: Vec<(FactId, FactId)>,
+    pub carried: Vec<Carried>,
+}
+
+/// An older fact that is used after a swap, and mentions a variable that moves.
+#[derive(Clone, Copy, Debug)]
+pub struct Carried {
+    pub fact: FactId,
+    /// Itself under the witness. `None` if the swap's condition makes that true.
+    pub image: Option<FactId>,
+}
+
+/// A swap by a symmetry.
+#[derive(Clone, Debug)]
+pub struct Swap {
+    pub witness: Witness,
+    pub carried: Vec<Carried>,
+}
+
+/// The clause `leader | ~condition`, by a swap that takes the leader to the condition where that is true.
+#[derive(Clone, Debug)]
+pub struct Fixing {
+    pub condition: Lit,
+    pub swap: Swap,
+}
+
+/// The swaps after which the comparisons of a family hold.
+#[derive(Clone, Debug)]
+pub struct Sorting {
+    pub family: Family,
+    pub swaps: Vec<Swap>,
+    /// For each member.
+    pub lex: Vec<LexClauses>,
+}
+
+/// The clauses that say `a <= b`, for the rest of the proof to cite. With `c(i)` for "`a <= b` from place i on", they are
+///
+/// ```text
+/// c(0)        c(i) & a(i) -> b(i)        c(i) & a(i) -> c(i + 1)        c(i) & ~b(i) -> c(i + 1)
+/// ```
+#[derive(Clone, Debug)]
+pub struct LexClauses {
+    /// `c(i)`.
+    pub from: Vec<Lit>,
+    /// `c(0)`.
+    pub top: FactId,
+    /// By place, the other clauses in that order. The last place has only the first.
+    pub by_place: Vec<Vec<FactId>>,
 }
 
 impl Reason {
     /// Syntactically implied by one fact.
     pub fn implied_by(fact: FactId) -> Reason {
         Reason::Sum(vec![(fact, Int::ONE)])
+    }
+
+    /// Whether the fact can be derived again from its premises, once its variables have been renamed.
+    pub fn is_derivation(&self) -> bool {
+        use Reason::*;
+        !matches!(self, Input(_) | Definition { .. } | Converse(_) | Renaming(_) | Fixing(_) | Sorting(_) | Sorted(_))
+    }
+
+    /// The witnesses by which it renames variables, in order, each with the facts that it carries.
+    pub fn swaps(&self) -> impl Iterator<Item = (&Witness, &[Carried])> {
+        let (renaming, swaps): (_, &[Swap]) = match self {
+            Reason::Renaming(renaming) => (Some((&renaming.step.witness, &renaming.carried[..])), &[]),
+            Reason::Fixing(fixing) => (None, std::slice::from_ref(&fixing.swap)),
+            Reason::Sorting(sorting) => (None, &sorting.swaps),
+            _ => (None, &[]),
+        };
+        renaming.into_iter().chain(swaps.iter().map(|swap| (&swap.witness, &swap.carried[..])))
     }
 
     /// Visits the facts that it relies on, in order.
@@ -64,12 +153,18 @@ impl Reason {
             Reason::Input(_) | Reason::Hypothesis | Reason::Definition { .. } => {}
             Reason::Rup { trace, .. } => trace.premises().for_each(visit),
             Reason::Sum(parts) => parts.iter().for_each(|part| visit(part.0)),
-            Reason::Quotient(fact, _) | Reason::Cases { premise: fact, .. } | Reason::Converse(fact) => visit(*fact),
+            Reason::Quotient(fact, _)
+            | Reason::Cases { premise: fact, .. }
+            | Reason::Converse(fact)
+            | Reason::Sorted(fact) => visit(*fact),
             Reason::Pairs(clauses) => clauses.iter().copied().for_each(visit),
             Reason::Refuted { hypothesis, contradiction } => [*hypothesis, *contradiction].into_iter().for_each(visit),
-            Reason::Renaming(renaming) => {
-                let carried = renaming.carried.iter().flat_map(|&(fact, goal)| [fact, goal]);
-                [renaming.step.hypothesis, renaming.goal].into_iter().chain(carried).for_each(visit);
+            Reason::Renaming(_) | Reason::Fixing(_) | Reason::Sorting(_) => {
+                if let Reason::Renaming(renaming) = self {
+                    [renaming.step.hypothesis, renaming.goal].into_iter().for_each(&mut visit);
+                }
+                let carried = self.swaps().flat_map(|(_, carried)| carried);
+                carried.flat_map(|carried| [Some(carried.fact), carried.image]).flatten().for_each(visit);
             }
         }
     }

@@ -13,6 +13,8 @@ mod write;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 pub use read::{definition, is_own, read};
 pub use store::{ByStep, StepId, Steps};
 pub use write::write;
@@ -36,7 +38,7 @@ pub struct Step {
 }
 
 /// A line of one of the proof files, which count from 0. Line 0 is no line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Place {
     pub file: u32,
     pub line: u64,

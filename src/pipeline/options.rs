@@ -40,7 +40,7 @@ pub struct Options {
     pub observer: Observer,
     /// Also report the ten steps that take the most LRAT.
     pub explain: bool,
-    /// Let a SAT solver refute the formula where that takes less LRAT than the proof's own reasoning. The default is to
+    /// Let a SAT solver refute the formula where that takes less LRAT than any other way. The default is to
     /// do so. [`Options::pbip`] overrides it.
     pub search: bool,
     #[doc(hidden)]
@@ -71,12 +71,15 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn back(&self) -> back::Settings<'_> {
-        back::Settings { limits: &self.limits, tuning: &self.tuning, threads: self.jobs, search: self.search }
+        let Options { limits, tuning, jobs: threads, search, .. } = self;
+        back::Settings { limits, tuning, threads: *threads, search: *search, has_swaps: false }
     }
 
     pub(crate) fn front(&self) -> front::Options {
         front::Options {
             allow_assumptions: self.allow_assumptions,
+            search: self.search,
+            tuning: self.tuning.clone(),
             limits: self.limits.clone(),
             ..front::Options::default()
         }

@@ -10,7 +10,7 @@ use super::{Options, Report, Review, timed};
 use crate::back::{self, Job, Plan, Warrant};
 use crate::constraint::{Constraint, Names};
 use crate::formats;
-use crate::front::{self, Claim, Outcome, Stage};
+use crate::front::{self, Breaking, Claim, Outcome, Stage};
 use crate::pbip::{self, Proof, Rule};
 use crate::{Class, Error, Input, Result};
 
@@ -67,6 +67,8 @@ pub struct Prepared {
     /// None if the claim rests on solutions alone.
     pub proof: Option<Proof>,
     pub warrant: Warrant,
+    /// What stands in it for `dom` steps.
+    pub breakings: Vec<Breaking>,
     /// The user's own CNF, if the LRAT is to refute that.
     pub given: Option<Cnf>,
     /// The formula's constraints, if the encoding is to be certified.
@@ -90,6 +92,9 @@ pub fn front_end(stages: &[Stage], review: &mut Review, options: &Options, repor
         return Err(review.blame(error, options));
     }
     report.rup_total = outcome.rup_total;
+    for Breaking { place, construction, .. } in &outcome.breakings {
+        report.dominance.push(format!("{}:{}: {construction}", stages[place.file as usize].proof.name(), place.line));
+    }
     report.warnings.append(&mut outcome.warnings);
     report.warnings.extend(uncounted(&outcome.claim, outcome.formula.absent_variables()));
     report.checks.push("pb2lrat checks the steps and solutions that the claim needs".into());
@@ -98,6 +103,11 @@ pub fn front_end(stages: &[Stage], review: &mut Review, options: &Options, repor
 
 impl Prepared {
     pub fn new(evidence: &Evidence, review: &mut Review, options: &Options) -> Result<Prepared> {
+        let known = || back::optional().chain(front::CONSTRUCTIONS);
+        if let Some(name) = options.tuning.without.iter().find(|name| known().all(|known| known != *name)) {
+            let known = Vec::from_iter(known()).join(", ");
+            return Err(Error::usage(format!("`{name}` cannot be turned off; these can: {known}")));
+        }
         let mut report = Report::default();
         match evidence {
             Evidence::Veripb(stages) => {
@@ -113,8 +123,17 @@ impl Prepared {
                 let inputs = steps.steps.iter().filter(|step| matches!(step.rule, Rule::Input(_)));
                 let formula = options.certify_encoding.then(|| inputs.map(|step| step.constraint.clone()).collect());
                 let (claim, files) = (Claim::Unsat.to_string(), vec![proof.name().to_owned()]);
-                Prepared { claim, proof: Some(steps), warrant: Warrant::Claimed, given, formula, files, report }
-                    .simplified(!pbip::is_own(proof), options)
+                Prepared {
+                    claim,
+                    proof: Some(steps),
+                    warrant: Warrant::Claimed,
+                    breakings: Vec::new(),
+                    given,
+                    formula,
+                    files,
+                    report,
+                }
+                .simplified(!pbip::is_own(proof), options)
             }
         }
     }
@@ -122,14 +141,15 @@ impl Prepared {
     pub fn from_outcome(outcome: Outcome, stages: &[Stage], options: &Options, mut report: Report) -> Result<Prepared> {
         let files: Vec<String> = stages.iter().map(|stage| stage.proof.name().to_owned()).collect();
         report.assumptions = listed_assumptions(&outcome, &files);
-        let Outcome { claim, proof, formula, assumptions, .. } = outcome;
+        let Outcome { claim, proof, formula, assumptions, breakings, .. } = outcome;
         let own = formula.dimacs.filter(|_| claim == Claim::Unsat && assumptions.is_empty());
         let given = own.map(|dimacs| own_cnf(&stages[0].formula, dimacs, &mut report)).transpose()?;
         let claim = claim_words(claim, !assumptions.is_empty());
         let mut constraints = Some(formula.constraints);
         let formula = constraints.take_if(|_| options.certify_encoding);
         discard(constraints);
-        Prepared { claim, proof, warrant: Warrant::Proved, given, formula, files, report }.simplified(false, options)
+        Prepared { claim, proof, warrant: Warrant::Proved, breakings, given, formula, files, report }
+            .simplified(false, options)
     }
 
     fn simplified(mut self, is_foreign: bool, options: &Options) -> Result<Prepared> {
@@ -145,9 +165,15 @@ impl Prepared {
 
     /// Hands the proof, if there is one, to the planner. It is written to `pbip` on the way.
     pub fn take_plan(&mut self, options: &Options, pbip: Option<&mut dyn Write>) -> Result<Option<Plan>> {
-        let plan = |proof| back::plan(proof, self.warrant, self.given.as_ref(), pbip, &options.back());
+        let settings = back::Settings { has_swaps: !self.breakings.is_empty(), ..options.back() };
+        let plan = |proof| back::plan(proof, self.warrant, self.given.as_ref(), pbip, &settings);
         let plan = timed(&mut self.report.seconds.plan, || self.proof.take().map(plan).transpose());
-        plan.map_err(|error| error.resolve(&self.files))
+        let Some(mut plan) = plan.map_err(|error| error.resolve(&self.files))? else { return Ok(None) };
+        plan.choices.searched = self.breakings.iter().find_map(|breaking| breaking.searched);
+        if plan.choices.is_attempt() {
+            self.report.dominance.iter_mut().for_each(|line| *line += "; a refutation with no swaps is smaller");
+        }
+        Ok(Some(plan))
     }
 
     /// Makes ready to follow a plan.

@@ -19,6 +19,8 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// The unchecked assumptions that the verdict rests on.
     pub assumptions: Vec<String>,
+    /// For each order whose `dom` steps are needed, their first line and the construction that stands for them.
+    pub dominance: Vec<String>,
     /// The files written.
     pub files: Vec<String>,
     /// RUP steps in the proof.

@@ -8,7 +8,7 @@ use super::destination::Target;
 use super::prepare::discard;
 use super::{Destinations, Evidence, Options, Prepared, Produce, Report, Staged};
 use super::{commit, encoding, write_lrat};
-use crate::back::{Job, Plan, SEARCH};
+use crate::back::{Job, Plan};
 use crate::{Input, Result};
 
 /// The steps that [`Options::explain`] lists.
@@ -77,7 +77,7 @@ impl Outputs {
         let lrat = self.lrat.write(|out| {
             let account = write_lrat(job, produce, cnf, out, options, report)?;
             report.strategies = account.strategies();
-            report.search_bytes = report.strategies.iter().filter(|row| row.name == SEARCH).map(|row| row.bytes).sum();
+            report.search_bytes = account.searched();
             if options.explain {
                 report.dearest_steps = account.dearest(DEAREST, files);
             }

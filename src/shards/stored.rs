@@ -84,7 +84,7 @@ pub fn load(folder: &Path, options: &Options) -> Result<Loaded> {
     let (header, stored, Bulk { proof, given, formula }, warrant) =
         read.filter(|(header, ..)| header.shards > 0).ok_or_else(|| flawed(&path, Flaw::Damaged))?;
     let (claim, files, report) = (header.claim.clone(), header.files.clone(), header.report.clone());
-    let mut prepared = Prepared { claim, proof, warrant, given, formula, files, report };
+    let mut prepared = Prepared { claim, proof, warrant, breakings: Vec::new(), given, formula, files, report };
     let (plan, choices) = match stored {
         Some((choices, tapes)) => (prepared.proof.take().map(|proof| Plan { proof, choices, tapes }), checksum),
         None => {

@@ -9,16 +9,21 @@ mod order;
 mod problem;
 mod prover;
 mod strengthening;
+mod symmetry;
 
 use fastrand::Rng;
 use pb2lrat::{Class, Error, Form, Input, Options};
 use problem::Problem;
 use prover::{Care, Soundness, Written};
 
-fn cases(usual: u64) -> impl Iterator<Item = (Rng, Problem)> {
+fn seeds(usual: u64) -> std::ops::Range<u64> {
     let seeds = std::env::var("PB2LRAT_SEEDS").unwrap_or(usual.to_string());
     let [first, end] = <[&str; 2]>::from(seeds.split_once("..").unwrap_or(("0", &seeds)));
-    (first.parse().expect("a seed")..end.parse().expect("a seed")).map(|seed: u64| {
+    first.parse().expect("a seed")..end.parse().expect("a seed")
+}
+
+fn cases(usual: u64) -> impl Iterator<Item = (Rng, Problem)> {
+    seeds(usual).map(|seed| {
         let mut rng = Rng::with_seed(seed);
         let problem = Problem::random(&mut rng, [0, 0, 0, 31, 32, 63, 127][seed as usize % 7]);
         (rng, problem)
@@ -50,7 +55,7 @@ fn judge(problem: &Problem, proof: &str, options: &Options) -> Result<String, Er
 
 /// Whether it is one of the valid proofs that `docs/rules.md` says are not translated.
 fn is_documented_refusal(error: &Error) -> bool {
-    let causes = ["needs this `dom` step", "needs the order's specification", "under `strengthening_to_core`, this"];
+    let causes = ["needs this `dom` step", "needs the order's specification", "that has no goal for it"];
     error.class() == Class::Unsupported && causes.iter().any(|cause| error.message().contains(cause))
 }
 

@@ -172,12 +172,42 @@ fn format_1_numbers_only_the_goals_of_an_order_that_is_moved() {
 }
 
 #[test]
-fn dominance_is_trimmed_or_refused() {
+fn dominance_is_trimmed_or_translated() {
     let dom = format!("{UP} load_order up a1 ; dom 1 ~a1 1 a2 >= 1 : {SWAP_HOLES} ;");
     let run = |steps: &str, expected| {
         expect(translate(&[PIGEONS, &proof("3.0", &format!("{dom} {steps}"))]), expected, steps)
     };
     run("pol 1 2 + 3 + 4 + 5 + ; conclusion UNSAT : -1 ;", "CERTIFIED UNSAT");
-    run("rup 1 a2 >= 1 : 1 6 ; rup >= 1 ; conclusion UNSAT ;", "3: needs this `dom` step");
+    run("rup 1 a2 >= 1 : 1 6 ; rup >= 1 ; conclusion UNSAT ;", "CERTIFIED UNSAT");
     run("rup 1 a2 >= 1 : 1 6 ; rup >= 1 ;|e >= 2 ; conclusion UNSAT ;", "1: file2:3: `>= 2` is not in the database");
+}
+
+#[test]
+fn a_refusal_names_the_line_and_the_symmetry() {
+    let ramsey = [
+        include_str!("../cases/dominance/vertices-ramsey34.cnf"),
+        include_str!("../cases/dominance/vertices-ramsey34.pbp"),
+    ];
+    let mut options = Options::default();
+    options.search = false;
+    let refusal = translate_with(&ramsey, &options).expect_err("propagation cannot refute it");
+    for words in
+        ["file2:23: the refutation needs this `dom` step", "a graph's vertices (witnesses 8", "`pb2lrat check` can"]
+    {
+        expect(Err(refusal.clone()), &format!("3: {words}"), "");
+    }
+    options.search = true;
+    options.tuning.without = vec!["search".to_owned()];
+    let report = translate_with(&ramsey, &options).expect("search closes it");
+    assert!(report.dominance[0].starts_with("file2:23: fixing and search"), "{:?}", report.dominance);
+    assert!(0 < report.search_bytes && report.search_bytes < report.lrat_bytes / 2);
+}
+
+#[test]
+fn a_step_that_spoils_nothing_needs_no_order() {
+    let formula = "min: 2 x1 1 x2 ;|1 x1 1 x2 >= 1 ;|1 ~x2 1 x3 1 x1 >= 1 ;|1 ~x2 1 ~x3 1 x4 >= 1 ;";
+    let dom = "dom 1 ~x1 >= 1 : x1 -> 0 x2 -> 1 x3 -> 1 x4 -> 1 ;";
+    let steps = format!("{dom} rup 1 x2 >= 1 : 1 4 ; soli ~x1 x2 x3 x4 ; pol 5 -1 + ; conclusion BOUNDS 1 : -1 1 ;");
+    let report = translate(&[formula, &proof("3.0", &steps)]).expect("it is valid");
+    assert_eq!((report.verdict.as_deref(), report.dominance.len()), (Some("CERTIFIED BOUNDS 1 1"), 0));
 }

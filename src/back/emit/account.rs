@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::Job;
+use crate::back::attempts::SEARCH;
 use crate::back::cost::BINARY_SHARE;
 use crate::back::plan::{Recording, Task};
 use crate::back::strategies;
-use crate::pbip::{ByStep, StepId};
+use crate::pbip::{ByStep, Step, StepId};
 
 /// What one way of proving steps has cost.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -88,6 +89,15 @@ impl Account<'_> {
         rows.iter_mut().for_each(|row| row.estimated_bytes = (row.estimated_bytes as f64 * self.share) as u64);
         rows.sort_by_key(|row| std::cmp::Reverse(row.bytes));
         rows
+    }
+
+    /// The bytes that a SAT solver has found, in the front end or as an attempt.
+    pub fn searched(&self) -> u64 {
+        let is_searched = |step: &Step| match &self.job.choices.recording {
+            Some(recording) => recording.name == SEARCH,
+            None => Some(step.place) == self.job.choices.searched,
+        };
+        self.job.proof.steps.entries().filter(|(_, step)| is_searched(step)).map(|(id, _)| self.bytes[id]).sum()
     }
 
     /// The dearest steps first. `files` are the names of the proof files.

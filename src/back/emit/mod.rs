@@ -20,9 +20,9 @@ pub use self::segment::Work;
 use super::encoding::{self, Inputs};
 use super::failure::explain;
 use super::plan::{self, Choices, Plan};
-use crate::Result;
 use crate::constraint::Constraint;
 use crate::pbip::{ByStep, Proof, StepId};
+use crate::{Error, Result};
 
 pub struct Job {
     proof: Proof,
@@ -51,6 +51,9 @@ impl Job {
 
     /// Writes the proof as it is translated.
     pub fn write_pbip(&self, out: &mut dyn Write) -> Result<()> {
+        if self.choices.is_attempt() {
+            return Err(Error::usage("this plan has clauses in the place of the proof's steps, so it has no PBIP"));
+        }
         self.inputs.write_pbip(&self.proof, &self.choices.layout, out)
     }
 

@@ -58,7 +58,9 @@ pub fn plan(proof: Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Pl
         |proof: Proof, bytes: u64| polished(&own(proof, bytes).ok()?, given, MOST_WORDS.min(bytes as usize), settings);
     let is_quick = estimate <= QUICK && !settings.tuning.prefers_attempts;
     let known = is_quick.then(|| own_within(proof.clone(), QUICK as u64)).flatten();
-    let attempt = best_attempt(&proof, given, known.as_ref().map_or(estimate, |own| own.bytes as f64), settings);
+    let to_beat = known.as_ref().map_or(estimate, |own| own.bytes as f64);
+    let attempt =
+        best_attempt(&proof, given, if settings.has_swaps { to_beat.min(MOST_SYMMETRIC) } else { to_beat }, settings);
     let entries = match (known, attempt) {
         (None, None) => return own(proof.clone(), limit).or_else(|_| follow(proof, limit)).map(alone),
         (None, Some(attempt)) if estimate <= HOPELESS * attempt.bytes as f64 && !settings.tuning.prefers_attempts => {
@@ -114,11 +116,12 @@ fn prospect(proof: &Proof, given: Option<&Cnf>, settings: &Settings) -> Result<O
     let least = LEAST_PROMISE.max(reading);
     if settings.tuning.prefers_attempts {
         return Ok(Some(Prospect { estimate: promise.max(least), is_worth_attempts: true }));
-    } else if promise + counting < least {
+    } else if promise + counting < least && !settings.has_swaps {
         return Ok(None);
     }
     let rest = counting + total(&sure).iter().sum::<f64>();
-    Ok(Some(Prospect { estimate: promise + rest, is_worth_attempts: promise >= least.max(LEAST_SHARE * rest) }))
+    let is_worth_attempts = settings.has_swaps || promise >= least.max(LEAST_SHARE * rest);
+    Ok(Some(Prospect { estimate: promise + rest, is_worth_attempts }))
 }
 
 /// Bytes of CNF that an input takes at least. An attempt has to read them all, so it must have more than that to win.

@@ -93,7 +93,17 @@ fn stepwise(
     let (segments, layout) = (segments::cut(steps, tasks.collect(), &spans), layout.with_levels(levels));
     Ok(Plan {
         proof,
-        choices: Choices { warrant, max_nodes, named, layout, circuits, aliases, segments, recording: None },
+        choices: Choices {
+            warrant,
+            max_nodes,
+            named,
+            layout,
+            circuits,
+            aliases,
+            segments,
+            recording: None,
+            searched: None,
+        },
         tapes: Vec::new(),
     })
 }

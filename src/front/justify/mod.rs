@@ -4,12 +4,15 @@
 //! claim's bound and blocking clauses, which hold from the start. Every later fact has its reason by then, so
 //! it is known whether this one is needed.
 
+mod dominance;
 mod pol;
 mod redundance;
 mod rup;
 
 use std::sync::Arc;
 
+pub use dominance::CONSTRUCTIONS;
+use dominance::Dominance;
 use rup::RootUnits;
 
 use super::Options;
@@ -17,28 +20,30 @@ use super::cutting::Calculator;
 use super::database::{Database, unproved};
 use super::ledger::{Fact, FactId, Ledger, Origin};
 use super::propagate::Tier;
-use super::reason::Reason;
+use super::reason::{Justified, Reason};
 use crate::constraint::{Constraint, Int};
 use crate::error::{Class, Error, Result};
 use crate::pbip::{Place, Source};
 use crate::propagation::{Analysis, Hinted};
 
-/// Returns the reasons by fact. The ledger gains the lemmas that they mention.
+/// The ledger gains the lemmas that the reasons mention.
 ///
 /// The first try puts the claim's bound in place of every `soli` constraint, also inside `pol`, which makes
 /// most of the early search needless. Division and saturation can turn a stronger operand into a result that a
 /// later step cannot use, and then the proof is taken as written.
-pub fn justify(ledger: &mut Ledger, contradiction: FactId, options: &Options) -> Result<Vec<Option<Reason>>> {
-    let recorded = ledger.facts.len();
+pub fn justify(ledger: &mut Ledger, contradiction: FactId, options: &Options) -> Result<Justified> {
+    let (recorded, mut ticks) = (ledger.facts.len(), 0);
     if ledger.facts.iter().any(|fact| matches!(fact.origin, Origin::Improving { .. })) {
         restate(ledger, true);
-        match Justifier::new(ledger, options).run(contradiction) {
-            Err(error) if error.class() != Class::Limit => ledger.facts.truncate(recorded),
+        let mut justifier = Justifier::new(ledger, contradiction, options, 0);
+        match justifier.run() {
+            Err(error) if error.class() != Class::Limit => ticks = justifier.dominance.ticks,
             result => return result,
         }
+        ledger.facts.truncate(recorded);
         restate(ledger, false);
     }
-    Justifier::new(ledger, options).run(contradiction)
+    Justifier::new(ledger, contradiction, options, ticks).run()
 }
 
 /// Gives the `soli` constraints the claim's bound or their own, and forgets what was computed from them.
@@ -59,6 +64,7 @@ fn restate(ledger: &mut Ledger, tightened: bool) {
 
 struct Justifier<'a> {
     ledger: &'a mut Ledger,
+    contradiction: FactId,
     options: &'a Options,
     database: Database,
     /// By fact.
@@ -69,13 +75,15 @@ struct Justifier<'a> {
     /// The needed facts that refute a hypothesis which the pass has yet to reach, innermost last.
     refutations: Vec<FactId>,
     units: RootUnits,
+    dominance: Dominance,
     analysis: Analysis,
     hinted: Hinted<FactId>,
     calculator: Calculator,
 }
 
 impl<'a> Justifier<'a> {
-    fn new(ledger: &'a mut Ledger, options: &'a Options) -> Justifier<'a> {
+    /// Search has taken these ticks already.
+    fn new(ledger: &'a mut Ledger, contradiction: FactId, options: &'a Options, ticks: u64) -> Justifier<'a> {
         // With room for lemmas too, the reasons are not copied as they grow.
         let mut reasons = Vec::with_capacity(2 * ledger.facts.len());
         reasons.resize(ledger.facts.len(), None);
@@ -83,18 +91,21 @@ impl<'a> Justifier<'a> {
             needed: vec![false; ledger.facts.len()],
             reasons,
             ledger,
+            contradiction,
             options,
             database: Database::default(),
             place: Place::default(),
             refutations: Vec::new(),
             units: RootUnits::default(),
+            dominance: Dominance::new(ticks),
             analysis: Analysis::default(),
             hinted: Hinted::default(),
             calculator: Calculator::new(&options.limits),
         }
     }
 
-    fn run(mut self, contradiction: FactId) -> Result<Vec<Option<Reason>>> {
+    fn run(&mut self) -> Result<Justified> {
+        let contradiction = self.contradiction;
         let mut deaths = self.ledger.deaths.partition_point(|&(time, _)| time <= contradiction);
         self.database.reserve(self.ledger.facts.len());
         let mut alive = vec![true; contradiction.index()];
@@ -109,21 +120,27 @@ impl<'a> Justifier<'a> {
                 self.revive(dead);
                 deaths -= 1;
             }
-            if matches!(self.ledger[fact].origin, Origin::Input(Source::Blocking(_))) {
-                continue;
+            if !matches!(self.ledger[fact].origin, Origin::Input(Source::Blocking(_))) {
+                if fact.index() >= first_derived {
+                    self.database.remove(fact);
+                }
+                self.take_turn(fact).map_err(|error| self.ledger.blame(fact, error))?;
             }
-            if fact.index() >= first_derived {
-                self.database.remove(fact);
-            }
-            if self.needed[fact.index()] {
-                self.place = self.ledger[fact].place;
-                let reason = self.reason(fact).map_err(|error| self.ledger.blame(fact, error))?;
-                self.settle(fact, reason);
-            } else if matches!(self.ledger[fact].origin, Origin::Pol(_)) {
-                self.ledger[fact].body = None;
-            }
+            self.close_epoch(fact)?;
         }
-        Ok(self.reasons)
+        let Dominance { interludes, mut breakings, .. } = std::mem::take(&mut self.dominance);
+        breakings.reverse();
+        Ok(Justified { reasons: std::mem::take(&mut self.reasons), interludes, breakings })
+    }
+
+    fn take_turn(&mut self, fact: FactId) -> Result<()> {
+        if self.needed[fact.index()] {
+            self.place = self.ledger[fact].place;
+            self.reason(fact)?.into_iter().for_each(|reason| self.settle(fact, reason));
+        } else if matches!(self.ledger[fact].origin, Origin::Pol(_)) {
+            self.ledger[fact].body = None;
+        }
+        Ok(())
     }
 
     fn revive(&mut self, fact: FactId) {
@@ -137,9 +154,10 @@ impl<'a> Justifier<'a> {
         self.database.add(fact, tier);
     }
 
-    fn reason(&mut self, fact: FactId) -> Result<Reason> {
+    /// `None` for a `dom` step that has to wait.
+    fn reason(&mut self, fact: FactId) -> Result<Option<Reason>> {
         let body = self.ledger.evaluate(fact)?.clone();
-        Ok(match self.ledger[fact].origin.clone() {
+        Ok(Some(match self.ledger[fact].origin.clone() {
             Origin::Hypothesis => self.hypothesis(fact),
             Origin::Definition { lit, body } => Reason::Definition { lit, body },
             _ if body.is_trivial() => Reason::Sum(Vec::new()),
@@ -152,15 +170,7 @@ impl<'a> Justifier<'a> {
             Origin::Obligation => self.automatic(&body, &[])?.ok_or_else(|| unproved(self.ledger, &body))?,
             Origin::Redundant(step) => self.redundance(fact, &body, step)?,
             Origin::Converse(definition) => Reason::Converse(definition),
-            Origin::Dominant { step, order } => {
-                let under =
-                    order.map_or("the objective".to_owned(), |loaded| format!("the order `{}`", loaded.order.name));
-                let moved = step.witness.pairs().len();
-                return Err(Error::unsupported(
-                    "the refutation needs this `dom` step, and dominance is not translated",
-                )
-                .note(format!("its witness moves {moved} variables, under {under}")));
-            }
+            Origin::Dominant { step, order } => return self.dominant(fact, step, order),
             Origin::Order => {
                 return Err(Error::unsupported("the refutation needs the order's specification from this scope"));
             }
@@ -170,7 +180,7 @@ impl<'a> Justifier<'a> {
             Origin::Excluding { projection_changed } => self.excluding(&body, projection_changed)?,
             Origin::Conclusion { from, bound } => self.conclusion(from, bound)?,
             Origin::Lemma => unreachable!("lemmas come after the contradiction"),
-        })
+        }))
     }
 
     fn implied(&mut self, body: &Constraint, hint: Option<FactId>) -> Result<Reason> {

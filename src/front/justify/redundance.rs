@@ -12,7 +12,7 @@ use crate::constraint::{Constraint, Int};
 use crate::error::Result;
 use crate::front::database::{Automatic, unproved};
 use crate::front::ledger::{FactId, Origin, Redundance};
-use crate::front::reason::{Reason, Renaming};
+use crate::front::reason::{Carried, Reason, Renaming};
 use crate::propagation::Cause;
 
 /// The goals of one step that have a proof already.
@@ -68,18 +68,18 @@ impl Justifier<'_> {
         let (mut carried, mut replays) = (Vec::new(), false);
         for old in wanted {
             if !step.to_core || is_core(self, old) {
-                carried.push((old, self.carry(old, &step, &mut proved)?));
+                carried.push(Carried { fact: old, image: Some(self.carry(old, &step, &mut proved)?) });
             } else {
                 let image = step.witness.apply(self.ledger.body(old));
                 let goal = self.goal(image, Some(old), &step, &mut proved)?;
-                carried.extend(goal.map(|goal| (old, goal)));
+                carried.extend(goal.map(|goal| Carried { fact: old, image: Some(goal) }));
                 replays |= goal.is_none();
             }
         }
         // A derived fact with no goal is derived again after the step, from any part of the core.
         for old in others.into_iter().filter(|_| replays) {
             if is_core(self, old) {
-                carried.push((old, self.carry(old, &step, &mut proved)?));
+                carried.push(Carried { fact: old, image: Some(self.carry(old, &step, &mut proved)?) });
             }
         }
         Ok(Reason::Renaming(Box::new(Renaming { step, goal, carried })))
@@ -139,7 +139,7 @@ impl Justifier<'_> {
     }
 
     /// The sum of a fact and the root units that give this value to terms of `pattern`, each by its coefficient.
-    fn plus_units(&mut self, fact: FactId, pattern: &Constraint, value: bool) -> Reason {
+    pub(super) fn plus_units(&mut self, fact: FactId, pattern: &Constraint, value: bool) -> Reason {
         let mut parts = vec![(fact, Int::ONE)];
         for (lit, coefficient) in pattern.terms() {
             if self.database.trail().value(lit) == Some(value) {

@@ -4,17 +4,22 @@
 //! on. A hypothesis H is a definition `h <-> H`, and a fact under it gains the term `degree * ~h`. A step goes
 //! stale when one of its variables is renamed. If the fact is asked for after that, it is derived again.
 
+mod compare;
 mod rename;
+mod sort;
 mod steps;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use fxhash::FxHashMap;
 
+use compare::Chain;
 use steps::Steps;
 
 use super::ledger::{FactId, Ledger};
-use super::reason::Reason;
+use super::reason::{Justified, Reason};
+use super::symmetry::Comparison;
 use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::error::{Error, Result};
 use crate::pbip::{Antecedent, Proof, Rule, StepId, Unit};
@@ -45,16 +50,21 @@ struct Lowerer {
     hypotheses: FxHashMap<FactId, (Lit, StepId)>,
     /// The at-most-one constraints so far. Solvers derive the same ones again and again.
     classes: FxHashMap<Arc<Constraint>, StepId>,
+    chains: FxHashMap<Comparison, Rc<Chain>>,
 }
 
-pub fn lower(mut ledger: Ledger, mut reasons: Vec<Option<Reason>>, contradiction: FactId) -> Result<Proof> {
+pub fn lower(mut ledger: Ledger, justified: Justified, contradiction: FactId) -> Result<Proof> {
+    let Justified { mut reasons, mut interludes, .. } = justified;
     let steps = Steps::new(std::mem::take(&mut ledger.names));
     let lowered = vec![None; ledger.facts.len()];
-    let (guards, renamed, hypotheses, classes) = Default::default();
-    let mut lowerer = Lowerer { ledger, steps, lowered, guards, renamed, epoch: 0, hypotheses, classes };
-    let renames = reasons.iter().any(|reason| matches!(reason, Some(Reason::Renaming(_))));
+    let (guards, renamed, hypotheses, classes, chains) = Default::default();
+    let mut lowerer = Lowerer { ledger, steps, lowered, guards, renamed, epoch: 0, hypotheses, classes, chains };
+    let renames = !interludes.is_empty() || reasons.iter().any(|reason| matches!(reason, Some(Reason::Renaming(_))));
     // Facts inside subproofs, and lemmas, wait until something asks for them.
     for fact in (0..=contradiction.index()).map(FactId::new) {
+        for lemma in interludes.remove(&fact).into_iter().flatten() {
+            lowerer.demand(lemma, &reasons).map_err(|error| lowerer.ledger.blame(lemma, error))?;
+        }
         if reasons[fact.index()].is_some() && !lowerer.ledger[fact].scoped && lowerer.lowered[fact.index()].is_none() {
             lowerer.demand(fact, &reasons).map_err(|error| lowerer.ledger.blame(fact, error))?;
             if !renames {
@@ -77,14 +87,10 @@ impl Lowerer {
                 self.steps.place = self.ledger[fact].place;
                 self.lowered[fact.index()] = Some(self.lower(fact, reason()));
             } else if !self.is_fresh(fact) {
-                let underived = matches!(
-                    reason(),
-                    Reason::Input(_) | Reason::Definition { .. } | Reason::Converse(_) | Reason::Renaming(_)
-                );
-                if underived && self.lowered[fact.index()].is_some() {
+                if !reason().is_derivation() && self.lowered[fact.index()].is_some() {
                     return Err(Error::unsupported(
-                        "under `strengthening_to_core`, this step needs a derived constraint from before a `red` \
-                         step, which came from an assumption or from a core constraint that has been deleted",
+                        "this step needs a derived constraint from before a `red` step that has no goal for it, and \
+                         that came from an assumption, a `dom` step or a core constraint that has been deleted",
                     ));
                 }
                 waiting.push((fact, true));
@@ -124,12 +130,18 @@ impl Lowerer {
         let step = match reason {
             Reason::Hypothesis => self.hypothesis(fact, body.clone(), &mut guards),
             Reason::Definition { lit, body } => self.definition(fact, *lit, body),
+            Reason::Sorting(sorting) => {
+                self.sort(sorting);
+                return Lowered { step: None, epoch: self.epoch };
+            }
             _ if body.is_trivial() => return Lowered { step: None, epoch: self.epoch },
             Reason::Refuted { hypothesis, contradiction } => {
                 self.discharge(&body, *hypothesis, *contradiction, &mut guards)
             }
             Reason::Renaming(renaming) => return self.strengthen(fact, renaming),
+            Reason::Fixing(fixing) => return self.fix(fact, fixing),
             Reason::Converse(_) => unreachable!("it is lowered with its definition"),
+            Reason::Sorted(_) => return self.lowered[fact.index()].expect("it is lowered with its family"),
             Reason::Input(source) => {
                 return Lowered { step: Some(self.steps.input(self.ledger.body(fact), source)), epoch: 0 };
             }

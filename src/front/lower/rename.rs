@@ -1,8 +1,10 @@
-//! `red` in extended resolution.
+//! Conditional swaps, which are `red` in extended resolution.
 //!
 //! Let h say that the new constraint is false. Each variable x that the witness moves gets a successor,
 //! `x' = h ? w(x) : x`. A fact holds over the successors in both cases: by itself where h is false, and by its
 //! proof goal where h is true. From then on, x stands for x'.
+//!
+//! The swaps that stand for `dom` steps differ only in h.
 
 use std::sync::Arc;
 
@@ -12,19 +14,32 @@ use super::{Lowered, Lowerer};
 use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::formats::veripb::Image;
 use crate::front::ledger::FactId;
-use crate::front::reason::Renaming;
+use crate::front::reason::{Carried, Fixing, Renaming};
 use crate::front::witness::{Witness, substitute};
 use crate::pbip::StepId;
 
-/// The work on one `red` step.
-struct Switch<'a> {
+/// The work on one swap.
+pub struct Switch<'a> {
     witness: &'a Witness,
     /// h.
     switched: Lit,
-    /// The successor of each variable that has needed one, and the steps that define it.
-    successors: FxHashMap<Var, (Var, Vec<StepId>)>,
+    /// By variable, for those that have needed one.
+    successors: FxHashMap<Var, Successor>,
     /// The clauses that force a literal of a successor, by the old literal and the value of h.
     links: FxHashMap<(Lit, bool), StepId>,
+}
+
+struct Successor {
+    var: Var,
+    /// What its positive literal comes from, by the value of h, over the names before the swap.
+    sources: [Image; 2],
+    definitions: Vec<StepId>,
+}
+
+impl<'a> Switch<'a> {
+    pub fn new(witness: &'a Witness, switched: Lit) -> Switch<'a> {
+        Switch { witness, switched, successors: FxHashMap::default(), links: FxHashMap::default() }
+    }
 }
 
 impl Lowerer {
@@ -46,64 +61,79 @@ impl Lowerer {
 
     pub(super) fn strengthen(&mut self, fact: FactId, renaming: &Renaming) -> Lowered {
         let (guard, converse) = self.hypotheses[&renaming.step.hypothesis];
-        let (successors, links) = Default::default();
-        let mut switch = Switch { witness: &renaming.step.witness, switched: !guard, successors, links };
-        let epoch = self.epoch + 1;
-        let lowered = |step| Lowered { step: Some(step), epoch };
-        let own = self.carry(&mut switch, fact, converse, renaming.goal);
-        let mut carried = Vec::new();
-        for &(old, goal) in &renaming.carried {
-            carried.extend(self.step(old).map(|step| (old, self.carry(&mut switch, old, step, goal))));
-        }
-        carried.into_iter().for_each(|(old, step)| self.lowered[old.index()] = Some(lowered(step)));
-        self.renamed.extend(switch.successors.into_iter().map(|(var, (successor, _))| (var, (successor, epoch))));
-        self.epoch = epoch;
-        lowered(own)
+        let mut switch = Switch::new(&renaming.step.witness, !guard);
+        let own = self.carry(&mut switch, fact, [Some(converse), self.step(renaming.goal)]);
+        self.carry_across(&mut switch, &renaming.carried);
+        Lowered { step: Some(own), epoch: self.epoch }
     }
 
-    /// Derives a fact over the successors. `unswitched` states it over the present names where h is false.
-    fn carry(&mut self, switch: &mut Switch, fact: FactId, unswitched: StepId, goal: FactId) -> StepId {
+    /// The fact is the clause `leader | ~condition`, and the witness takes the leader to the condition. So it holds in
+    /// both cases by the links alone.
+    pub(super) fn fix(&mut self, fact: FactId, Fixing { condition, swap }: &Fixing) -> Lowered {
+        let mut switch = Switch::new(&swap.witness, self.rename_lit(*condition));
+        let own = self.carry(&mut switch, fact, [None, None]);
+        self.carry_across(&mut switch, &swap.carried);
+        Lowered { step: Some(own), epoch: self.epoch }
+    }
+
+    /// Derives these facts over the successors, which then take the place of their variables.
+    pub(super) fn carry_across(&mut self, switch: &mut Switch, carried: &[Carried]) {
+        let mut steps = Vec::with_capacity(carried.len());
+        for &Carried { fact, image } in carried {
+            let image = image.and_then(|image| self.step(image));
+            steps.extend(self.step(fact).map(|step| (fact, self.carry(switch, fact, [Some(step), image]))));
+        }
+        self.epoch += 1;
+        let epoch = self.epoch;
+        steps
+            .into_iter()
+            .for_each(|(fact, step)| self.lowered[fact.index()] = Some(Lowered { step: Some(step), epoch }));
+        self.renamed.extend(switch.successors.iter().map(|(&var, successor)| (var, (successor.var, epoch))));
+    }
+
+    /// Derives a fact over the successors, from what states it over the present names for each value of h.
+    fn carry(&mut self, switch: &mut Switch, fact: FactId, [unswitched, image]: [Option<StepId>; 2]) -> StepId {
         let body = self.ledger.body(fact).clone();
-        let moved: Vec<_> = body.terms().filter(|term| switch.witness.image(term.0).is_some()).collect();
-        let cases = [(false, Some(unswitched)), (true, self.step(goal))].map(|(switched, premise)| {
+        let cases = [(false, unswitched), (true, image)].map(|(switched, premise)| {
             let links =
-                moved.iter().filter_map(|&(lit, factor)| Some((self.link(switch, lit, switched)?, factor.clone())));
+                body.terms().filter_map(|(lit, factor)| Some((self.link(switch, lit, switched)?, factor.clone())));
             premise.map(|step| (step, Int::ONE)).into_iter().chain(links).collect::<Vec<_>>()
         });
         let target = Arc::new(substitute(&body, |lit| {
-            let successor = switch.successors.get(&lit.var()).map(|entry| Lit::new(entry.0, lit.is_negative()));
+            let successor = switch.successors.get(&lit.var()).map(|next| Lit::new(next.var, lit.is_negative()));
             Some(Image::Lit(successor.unwrap_or_else(|| self.rename_lit(lit))))
         }));
         self.steps.by_cases(&target, &[], switch.switched, cases)
     }
 
     /// The clause that, with this value of h, what `lit` comes from implies its successor.
-    /// There is none if it comes from the constant false.
-    fn link(&mut self, switch: &mut Switch, lit: Lit, switched: bool) -> Option<StepId> {
+    /// There is none if it is not moved, or comes from the constant false.
+    pub(super) fn link(&mut self, switch: &mut Switch, lit: Lit, switched: bool) -> Option<StepId> {
+        let (image, h) = (switch.witness.image(Lit::new(lit.var(), false))?, switch.switched);
         if let Some(&step) = switch.links.get(&(lit, switched)) {
             return Some(step);
         }
-        let source = match switch.witness.image(lit).filter(|_| switched).unwrap_or(Image::Lit(lit)) {
+        let successor =
+            switch.successors.entry(lit.var()).or_insert_with(|| self.define_successor(lit.var(), image, h));
+        let source = match successor.sources[usize::from(switched)].signed(lit) {
             Image::Constant(false) => return None,
             Image::Constant(true) => None,
-            Image::Lit(source) => Some(!self.rename_lit(source)),
+            Image::Lit(source) => Some(!source),
         };
-        let (witness, h) = (switch.witness, switch.switched);
-        let (successor, definitions) =
-            switch.successors.entry(lit.var()).or_insert_with(|| self.define_successor(lit.var(), witness, h));
-        let lits = [if switched { !h } else { h }, Lit::new(*successor, lit.is_negative())];
-        let step = self.steps.clause(lits.into_iter().chain(source), definitions);
+        let lits = [if switched { !h } else { h }, Lit::new(successor.var, lit.is_negative())];
+        let step = self.steps.clause(lits.into_iter().chain(source), &successor.definitions);
         switch.links.insert((lit, switched), step);
         Some(step)
     }
 
-    fn define_successor(&mut self, var: Var, witness: &Witness, h: Lit) -> (Var, Vec<StepId>) {
-        let positive = Lit::new(var, false);
-        let x = self.rename_lit(positive);
-        let image = witness.image(positive).map(|image| match image {
-            Image::Lit(lit) => Image::Lit(self.rename_lit(lit)),
-            constant => constant,
-        });
+    fn define_successor(&mut self, var: Var, image: Image, h: Lit) -> Successor {
+        let x = self.rename_lit(Lit::new(var, false));
+        let present = |lit: Lit, switched: bool| match lit {
+            _ if lit.var() == h.var() => Image::Constant((lit == h) == switched),
+            _ => Image::Lit(lit),
+        };
+        let image = if let Image::Lit(lit) = image { present(self.rename_lit(lit), true) } else { image };
+        let sources = [present(x, false), image];
         let mut definitions = Vec::new();
         let mut define = |terms: &[(i64, Lit)], degree: i64| {
             let body = Constraint::from_terms(terms.iter().map(|&(factor, lit)| (lit, factor.into())), degree.into());
@@ -112,15 +142,18 @@ impl Lowerer {
             definitions.extend([forward, backward]);
             var
         };
-        let successor = match image.expect("only moved variables have successors") {
-            Image::Constant(true) => define(&[(1, x), (1, h)], 1),
-            Image::Constant(false) => define(&[(1, x), (1, !h)], 2),
+        let var = match sources {
+            [Image::Constant(_), Image::Constant(value)] => define(&[], i64::from(!value)),
+            [Image::Lit(x), Image::Constant(true)] => define(&[(1, x), (1, h)], 1),
+            [Image::Lit(x), Image::Constant(false)] => define(&[(1, x), (1, !h)], 2),
+            [Image::Constant(true), Image::Lit(image)] => define(&[(1, image), (1, !h)], 1),
+            [Image::Constant(false), Image::Lit(image)] => define(&[(1, image), (1, h)], 2),
             // A choice between two literals is no threshold function, so it takes two definitions.
-            Image::Lit(image) => {
+            [Image::Lit(x), Image::Lit(image)] => {
                 let kept = Lit::new(define(&[(1, x), (1, !h)], 2), false);
                 define(&[(2, kept), (1, h), (1, image)], 2)
             }
         };
-        (successor, definitions)
+        Successor { var, sources, definitions }
     }
 }

@@ -75,6 +75,26 @@ impl Steps {
         self.propagate(&Arc::new(Constraint::clause(lits)), premises).expect("the lowering built these premises for it")
     }
 
+    /// Derives a clause that is known to follow from a few steps by cases on a few literals. `None` for a tautology.
+    pub fn split(&mut self, clause: &[Lit], mut premises: Vec<StepId>, bits: &[Lit]) -> Option<StepId> {
+        let target = Arc::new(Constraint::clause(clause.iter().copied()));
+        if clause.iter().any(|lit| clause.contains(&!*lit)) {
+            return None;
+        }
+        loop {
+            if let Some(step) = self.propagate(&target, &premises) {
+                return Some(step);
+            }
+            let trail = self.hinted.trail();
+            let open = bits.iter().filter(|&&bit| trail.value(bit).is_none());
+            let cases: Vec<_> = open.flat_map(|&bit| [bit, !bit]).map(|bit| [clause, &[bit]].concat()).collect();
+            let quick =
+                cases.iter().find_map(|case| self.propagate(&Arc::new(Constraint::clause(case.clone())), &premises));
+            let case = cases.first().expect("the clause holds once every bit has a value");
+            premises.extend(quick.or_else(|| self.split(case, premises.clone(), bits)));
+        }
+    }
+
     /// Derives `body`, guarded, from two sums. The first implies it once `lit` is false, and the second once
     /// `lit` is true, both by literal axioms alone.
     pub fn by_cases(&mut self, body: &Arc<Constraint>, guards: &[Lit], lit: Lit, mut cases: [Parts; 2]) -> StepId {

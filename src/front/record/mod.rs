@@ -178,6 +178,7 @@ impl<'a> Recorder<'a> {
             formula: self.formula,
             solution: self.solutions.into_best(),
             assumptions: Vec::new(),
+            breakings: Vec::new(),
             rup_total,
             warnings,
         };

@@ -1,0 +1,275 @@
+//! Reasons for `dom` steps.
+//!
+//! A `dom` step says that a solution could be improved until it satisfies the new constraint. Extended resolution has to
+//! name the improved solution, and does so by conditional swaps. A later swap may undo what an earlier one has gained, so
+//! all the steps under one order, an *epoch*, are treated together. Their swaps are made at its start, and the proof goes
+//! on from there about the swapped variables.
+//!
+//! The backward pass takes a needed `dom` step for granted until it reaches that start. Then there are two ways:
+//!
+//! - [`sorting`] makes the needed prefix of every comparison true, and [`reattach`] derives from that the clauses which
+//!   the proof has got from its `dom` steps. The rest of the proof stays.
+//! - [`fixing`] gets units and binary clauses from products of the witnesses, and refutes what is left by propagation or
+//!   by [`search`]. The rest of the proof goes.
+//!
+//! Both are tried, and the one with the smaller estimate is kept.
+
+mod carrying;
+mod fixing;
+mod leader;
+mod reattach;
+mod refusal;
+mod search;
+mod sorting;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bdd::cost::dominance::{MOST_TICKS, PLACE, SECOND_TRY, SUCCESSOR};
+use bdd::cost::search::{SLICE, TICKS_PER_BYTE, TICKS_PER_ROOT};
+use bdd::cost::walk::{CHAIN_NODE, LINE, NAMING, NODE, NUMBER};
+use fxhash::FxHashSet;
+
+use self::fixing::Attempt;
+use self::leader::Policy;
+use self::refusal::Obstacle;
+use super::Justifier;
+use crate::constraint::{Constraint, Var};
+use crate::error::Result;
+use crate::front::ledger::{FactId, Ledger, Origin, Redundance};
+use crate::front::order::LoadedOrder;
+use crate::front::reason::{Breaking, Reason};
+use crate::front::symmetry::{Lexicographic, Permutation};
+
+/// The two ways, as [`Tuning::without`](crate::Tuning) names them.
+pub const CONSTRUCTIONS: [&str; 2] = [SORTING, FIXING];
+const SORTING: &str = "sorting";
+const FIXING: &str = "fixing";
+
+/// What the backward pass keeps about `dom` steps.
+#[derive(Default)]
+pub struct Dominance {
+    /// The epoch that the pass is in, if a step of it is needed.
+    open: Option<Epoch>,
+    pub interludes: BTreeMap<FactId, Vec<FactId>>,
+    /// The latest epoch first.
+    pub breakings: Vec<Breaking>,
+    /// What search has taken so far.
+    pub ticks: u64,
+}
+
+/// Consecutive `dom` steps under one order.
+struct Epoch {
+    /// The first fact after the last change to the core that comes before them.
+    start: FactId,
+    loaded: Option<Arc<LoadedOrder>>,
+    order: Option<Lexicographic>,
+    /// The witnesses of all its steps that are permutations.
+    symmetries: Vec<Permutation>,
+    /// The steps that are taken for granted, the latest first.
+    granted: Vec<Granted>,
+}
+
+struct Granted {
+    fact: FactId,
+    symmetry: Option<Permutation>,
+    /// The facts that give the auxiliary variables of its constraint their meaning.
+    definitions: Vec<FactId>,
+}
+
+impl Dominance {
+    pub fn new(ticks: u64) -> Dominance {
+        Dominance { ticks, ..Dominance::default() }
+    }
+}
+
+impl Epoch {
+    fn around(ledger: &Ledger, fact: FactId, loaded: Option<Arc<LoadedOrder>>) -> Epoch {
+        let step = |index: usize| match &ledger.facts[index].origin {
+            Origin::Dominant { step, order } => Some((&**step, order.as_ref().map(Arc::as_ptr))),
+            _ => None,
+        };
+        let is_alike = |(_, order): &(&Redundance, _)| *order == loaded.as_ref().map(Arc::as_ptr);
+        let mut steps: Vec<_> = (0..fact.index()).rev().filter_map(step).take_while(is_alike).collect();
+        steps.reverse();
+        steps.extend((fact.index()..ledger.facts.len()).filter_map(step).take_while(is_alike));
+        let first = steps[0].0.hypothesis;
+
+        let moves_order =
+            |step: &Redundance| step.witness.domain().any(|var| loaded.as_ref().is_none_or(|z| z.compares(var)));
+        let changes = ledger.facts[..first.index()].iter().enumerate().flat_map(|(index, fact)| {
+            let swaps = match &fact.origin {
+                Origin::Redundant(step) => moves_order(step),
+                origin => matches!(origin, Origin::Dominant { .. }),
+            };
+            swaps.then(|| FactId::new(index + 1)).into_iter().chain(fact.core_since)
+        });
+        let deletions = ledger.deaths.iter().filter(|death| ledger[death.1].core_since.is_some()).map(|death| death.0);
+        Epoch {
+            start: changes.chain(deletions).filter(|&time| time <= first).max().unwrap_or(first),
+            order: loaded.as_deref().and_then(Lexicographic::recognise),
+            symmetries: steps.iter().filter_map(|(step, _)| Permutation::of(&step.witness)).collect(),
+            loaded,
+            granted: Vec::new(),
+        }
+    }
+}
+
+impl Justifier<'_> {
+    /// `None` if the step is taken for granted until the start of its epoch.
+    pub(super) fn dominant(
+        &mut self,
+        fact: FactId,
+        step: Arc<Redundance>,
+        loaded: Option<Arc<LoadedOrder>>,
+    ) -> Result<Option<Reason>> {
+        let mut epoch = self.dominance.open.take().unwrap_or_else(|| Epoch::around(self.ledger, fact, loaded));
+        let body = self.ledger.body(fact).clone();
+        // One swap is enough if it spoils nothing that is needed later. That makes it a `red` step, whatever the order.
+        let is_wide = epoch.order.is_some() && !body.is_clause() && step.witness.pairs().len() > 1;
+        let as_red = (epoch.granted.is_empty() && !is_wide).then(|| self.redundance(fact, &body, step.clone()));
+        let reason = as_red.and_then(Result::ok);
+        if reason.is_none() {
+            let definitions = self.definitions(&body, &epoch)?;
+            self.need(definitions.clone());
+            epoch.granted.push(Granted { fact, symmetry: Permutation::of(&step.witness), definitions });
+        }
+        self.dominance.open = Some(epoch);
+        Ok(reason)
+    }
+
+    /// The `red` steps of the epoch that a constraint reaches by way of variables which the order does not compare.
+    fn definitions(&mut self, body: &Constraint, epoch: &Epoch) -> Result<Vec<FactId>> {
+        let Some(order) = &epoch.order else { return Ok(Vec::new()) };
+        let mut seen = FxHashSet::default();
+        let mut unseen = |body: &Constraint| -> Vec<Var> {
+            body.lits().iter().map(|lit| lit.var()).filter(|&var| !order.compares(var) && seen.insert(var)).collect()
+        };
+        let (mut vars, mut found) = (unseen(body), Vec::new());
+        while !vars.is_empty() {
+            let mut facts = self.database.mentioning(self.ledger, vars.into_iter())?;
+            facts.retain(|&fact| {
+                let is_red = matches!(self.ledger[fact].origin, Origin::Implied(Some(_)) | Origin::Redundant(_));
+                is_red && fact >= epoch.start && !self.ledger[fact].scoped
+            });
+            vars = facts.iter().flat_map(|&fact| unseen(self.ledger.body(fact))).collect();
+            found.extend(facts);
+        }
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+
+    /// Makes good the steps that have been taken for granted, if the pass has come to the start of their epoch.
+    pub(super) fn close_epoch(&mut self, now: FactId) -> Result<()> {
+        let Some(epoch) = self.dominance.open.take_if(|epoch| epoch.start == now) else { return Ok(()) };
+        let Some(first) = epoch.granted.last().map(|granted| granted.fact) else { return Ok(()) };
+        // A unit lemma must not serve on both sides of the swaps.
+        self.units.clear();
+        self.place = self.ledger[first].place;
+        let tuning = &self.options.tuning;
+        let mut construction = if tuning.allows(SORTING) { self.sort(&epoch)? } else { Err(Obstacle::Overlap) };
+        let mut to_beat = construction.is_ok().then(|| self.bytes(self.contradiction));
+        let mut most = u64::MAX;
+        for policy in [Policy::Cautious, Policy::Eager].into_iter().filter(|_| tuning.allows(FIXING)) {
+            let worth =
+                to_beat.map_or(u64::MAX, |bytes| (TICKS_PER_BYTE * bytes).min(TICKS_PER_ROOT * bytes.sqrt()) as u64);
+            // Each search leaves a part of the budget to the next.
+            let left = if self.options.search { MOST_TICKS.saturating_sub(self.dominance.ticks) / 4 * 3 } else { 0 };
+            let (ticks, before) = (worth.min(left).min(most), self.dominance.ticks);
+            let Attempt { fixed, has_hesitated } = self.fix(&epoch, policy, ticks)?;
+            most = if fixed.is_some() { SECOND_TRY * (self.dominance.ticks - before).max(SLICE) } else { most };
+            if let Some(fixed) = fixed
+                && let bytes = self.bytes(fixed.contradiction)
+                && to_beat.is_none_or(|best| bytes < best)
+            {
+                self.dominance.breakings.clear();
+                self.dominance.interludes = BTreeMap::from([(now, fixed.interlude)]);
+                self.reasons[self.contradiction.index()] = Some(Reason::implied_by(fixed.contradiction));
+                (construction, to_beat) = (Ok(fixed.breaking), Some(bytes));
+            }
+            if !has_hesitated {
+                break;
+            }
+        }
+        let breaking = construction.map_err(|obstacle| self.ledger.blame(first, self.refusal(&epoch, obstacle)))?;
+        self.dominance.breakings.push(breaking);
+        self.need_afresh(now);
+        self.units.clear();
+        Ok(())
+    }
+
+    /// Forgets what is no longer needed, now that reasons from this time on have changed.
+    fn need_afresh(&mut self, since: FactId) {
+        self.needed.fill(false);
+        self.need(vec![self.contradiction]);
+        let unneeded = (since.index()..self.contradiction.index()).filter(|&index| !self.needed[index]);
+        unneeded.for_each(|index| self.reasons[index] = None);
+        self.dominance.interludes.values_mut().for_each(|facts| facts.retain(|fact| self.needed[fact.index()]));
+    }
+
+    /// Those of its reason, if it has one yet.
+    fn premises(&self, fact: FactId) -> Vec<FactId> {
+        let mut premises = Vec::new();
+        self.reasons[fact.index()].iter().for_each(|reason| reason.for_each_premise(|premise| premises.push(premise)));
+        premises
+    }
+
+    /// A fact and all that its reason rests on, as far as there are reasons yet.
+    fn cone(&self, root: FactId) -> Vec<FactId> {
+        let (mut cone, mut is_in, mut next) = (vec![root], vec![false; self.reasons.len()], 0);
+        while let Some(&fact) = cone.get(next) {
+            cone.extend(
+                self.premises(fact).into_iter().filter(|premise| !std::mem::replace(&mut is_in[premise.index()], true)),
+            );
+            next += 1;
+        }
+        cone
+    }
+
+    /// Bytes of LRAT for a cone, roughly.
+    fn bytes(&self, root: FactId) -> f64 {
+        let line = |fact: FactId, hints: usize| {
+            let body = self.ledger.body(fact);
+            let length = body.len() as f64;
+            LINE + NUMBER * (length + hints as f64) + if body.is_clause() { 0.0 } else { NODE * length }
+        };
+        let of = |fact: FactId| {
+            let Some(reason) = &self.reasons[fact.index()] else { return 0.0 };
+            let swapping = reason.swaps().map(|(witness, carried)| {
+                let cases =
+                    carried.iter().map(|carried| 2.0 * line(carried.fact, self.ledger.body(carried.fact).len()));
+                SUCCESSOR * witness.pairs().len() as f64 + cases.sum::<f64>()
+            });
+            swapping.sum::<f64>()
+                + match reason {
+                    Reason::Input(_) | Reason::Fixing(_) => 0.0,
+                    Reason::Rup { trace, .. } => line(fact, trace.premises().count()),
+                    Reason::Sorting(sorting) => {
+                        PLACE * (sorting.swaps.len() * sorting.family.members[0].1.len()) as f64
+                    }
+                    Reason::Hypothesis | Reason::Definition { .. } => {
+                        NAMING + CHAIN_NODE * self.ledger.body(fact).len() as f64
+                    }
+                    _ => line(fact, 2),
+                }
+        };
+        self.cone(root).into_iter().map(of).sum()
+    }
+
+    /// Does some work with a database that starts empty in the place of the proof's own.
+    fn aside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let own = std::mem::take(&mut self.database);
+        self.units.clear();
+        let result = work(self);
+        self.units.clear();
+        self.database = own;
+        result
+    }
+
+    /// The reason of a constraint that follows from the database by reverse unit propagation.
+    fn propagated(&mut self, target: &Constraint) -> Result<Option<Reason>> {
+        let conflict = self.database.refute(self.ledger, target)?;
+        Ok(conflict.map(|conflict| Reason::Rup { trace: self.analyse(target, conflict), written: false }))
+    }
+}

@@ -1,0 +1,142 @@
+//! Permutations of literals that commute with negation.
+
+use fxhash::FxHashSet;
+use num_integer::Integer;
+
+use crate::constraint::{Constraint, Lit, Var};
+use crate::formats::veripb::Image;
+use crate::front::witness::{Witness, substitute};
+
+/// The image of each variable that moves, sorted by variable.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Permutation(Vec<(Var, Lit)>);
+
+impl Permutation {
+    /// From each literal's image. The caller sees to it that they are a bijection.
+    pub fn new(images: impl IntoIterator<Item = (Lit, Lit)>) -> Permutation {
+        let moved = images.into_iter().filter(|(lit, image)| lit != image);
+        let mut pairs: Vec<_> = moved.map(|(lit, image)| (lit.var(), signed(image, lit))).collect();
+        pairs.sort_unstable();
+        pairs.dedup();
+        Permutation(pairs)
+    }
+
+    /// `None` if the witness has a constant, or is no bijection.
+    pub fn of(witness: &Witness) -> Option<Permutation> {
+        let mut images = FxHashSet::default();
+        let pair = |&(var, image): &(Var, Image)| match image {
+            Image::Lit(lit) if witness.image(lit).is_some() && images.insert(lit.var()) => Some((var, lit)),
+            _ => None,
+        };
+        witness.pairs().iter().map(pair).collect::<Option<_>>().map(Permutation)
+    }
+
+    pub fn witness(&self) -> Witness {
+        Witness::new(self.0.iter().map(|&(var, image)| (var, Image::Lit(image))).collect())
+    }
+
+    /// The variables that it moves.
+    pub fn support(&self) -> impl ExactSizeIterator<Item = Var> + Clone {
+        self.0.iter().map(|pair| pair.0)
+    }
+
+    pub fn image(&self, lit: Lit) -> Lit {
+        self.0.binary_search_by_key(&lit.var(), |pair| pair.0).map_or(lit, |at| signed(self.0[at].1, lit))
+    }
+
+    pub fn moves(&self, lit: Lit) -> bool {
+        self.image(lit) != lit
+    }
+
+    /// Whether it only negates variables.
+    pub fn is_negation(&self) -> bool {
+        self.pairs().all(|(lit, image)| image == !lit)
+    }
+
+    pub fn images(&self, lits: &[Lit]) -> Vec<Lit> {
+        lits.iter().map(|&lit| self.image(lit)).collect()
+    }
+
+    pub fn apply(&self, constraint: &Constraint) -> Constraint {
+        substitute(constraint, |lit| Some(Image::Lit(self.image(lit))))
+    }
+
+    /// Each positive literal that moves, with its image.
+    pub fn pairs(&self) -> impl Iterator<Item = (Lit, Lit)> {
+        self.0.iter().map(|&(var, image)| (Lit::new(var, false), image))
+    }
+
+    pub fn inverse(&self) -> Permutation {
+        Permutation::new(self.pairs().map(|(lit, image)| (image, lit)))
+    }
+
+    /// This one first, and then the other.
+    pub fn then(&self, other: &Permutation) -> Permutation {
+        let own = self.pairs().map(|(lit, image)| (lit, other.image(image)));
+        Permutation::new(own.chain(other.pairs().filter(|pair| !self.moves(pair.0))))
+    }
+
+    /// It takes `by(l)` to `by(self(l))`. The conjugate of a swap of two rows is the swap of their images.
+    pub fn conjugate(&self, by: &Permutation) -> Permutation {
+        Permutation::new(self.pairs().map(|(lit, image)| (by.image(lit), by.image(image))))
+    }
+
+    /// Only its cycles through the variables that are kept, which must be whole cycles.
+    pub fn restricted(&self, is_kept: impl Fn(Var) -> bool) -> Permutation {
+        Permutation(self.0.iter().copied().filter(|pair| is_kept(pair.0)).collect())
+    }
+
+    /// The least power that fixes all these literals, or `None` if that passes 2^32.
+    pub fn order_on(&self, lits: impl IntoIterator<Item = Lit>) -> Option<u32> {
+        let (mut order, mut seen) = (1, FxHashSet::default());
+        for first in lits {
+            let cycle = std::iter::successors(Some(first), |&lit| Some(self.image(lit)));
+            let length = cycle.take_while(|&lit| seen.insert(lit)).count().max(1);
+            order = u32::try_from(u64::from(order).lcm(&(length as u64))).ok()?;
+        }
+        Some(order)
+    }
+}
+
+/// `lit`, negated if `sign` is negative.
+fn signed(lit: Lit, sign: Lit) -> Lit {
+    if sign.is_negative() { !lit } else { lit }
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+
+    /// As in DIMACS.
+    pub fn lit(number: i32) -> Lit {
+        Lit::new(Var::new(number.unsigned_abs() as usize), number < 0)
+    }
+
+    /// From its cycles. `[1, -1]` is a negation.
+    pub fn cycles(cycles: &[&[i32]]) -> Permutation {
+        let pairs = |cycle: &[i32]| {
+            Vec::from_iter(cycle.iter().zip(cycle.iter().cycle().skip(1)).map(|(&from, &to)| (lit(from), lit(to))))
+        };
+        Permutation::new(cycles.iter().flat_map(|cycle| pairs(cycle)))
+    }
+
+    #[test]
+    fn products_inverses_and_conjugates_agree() {
+        let (first, second) = (cycles(&[&[1, -2, 3], &[4, -4]]), cycles(&[&[3, 5], &[1, 4]]));
+        assert_eq!(first.then(&second).image(lit(-2)), lit(5));
+        assert_eq!(first.then(&first.inverse()), Permutation::default());
+        assert_eq!(first.conjugate(&second), second.inverse().then(&first).then(&second));
+        assert_eq!([1, 4].map(|var| first.order_on([lit(var)])), [Some(3), Some(2)]);
+        assert_eq!(first.order_on((1..6).map(lit)), Some(6));
+    }
+
+    #[test]
+    fn only_a_bijection_is_one() {
+        let witness = |pairs: &[(i32, Image)]| Witness::new(pairs.iter().map(|&(x, to)| (lit(x).var(), to)).collect());
+        let to = |number| Image::Lit(lit(number));
+        assert_eq!(Permutation::of(&witness(&[(1, to(-2)), (2, to(-1))])), Some(cycles(&[&[1, -2]])));
+        for pairs in [&[(1, to(2))][..], &[(1, to(2)), (2, to(-2))], &[(1, Image::Constant(true))]] {
+            assert_eq!(Permutation::of(&witness(pairs)), None);
+        }
+    }
+}
