@@ -36,7 +36,8 @@ def rotated(n: int, rng: random.Random, first: int = 1, density: float = 4.6) ->
 def blocks(n: int, rng: random.Random) -> Cnf:
     """One of n such formulas, on 60 variables each, is to be true."""
     chosen = [[-block, *clause] for block in range(1, n + 1) for clause in rotated(60, rng, n + 60 * block - 59, 7)]
-    return [list(range(1, n + 1)), *chosen]
+    # satsuma would treat a single clause of the selectors as docs/recipes.md describes.
+    return [[*range(1, n + 1), 61 * n + 1], [*range(1, n + 1), -61 * n - 1], *chosen]
 
 
 def tseitin(n: int, rng: random.Random) -> Cnf:
@@ -74,7 +75,7 @@ def matching(n: int, _: random.Random) -> Cnf:
 
 def ramsey(n: int, _: random.Random) -> Cnf:
     """No red clique and no blue clique, on as many vertices as the Ramsey number."""
-    sizes, edges = {9: (3, 4), 14: (3, 5), 18: (4, 4)}[n], edge_numbers(n)
+    sizes, edges = {9: (3, 4), 14: (3, 5)}[n], edge_numbers(n)
     cliques = ((sign, own) for sign, size in zip([-1, 1], sizes, strict=True) for own in combinations(range(n), size))
     return [[sign * edges[edge] for edge in combinations(own, 2)] for sign, own in cliques]
 
@@ -82,11 +83,11 @@ def ramsey(n: int, _: random.Random) -> Cnf:
 FAMILIES: dict[str, tuple[Callable[[int, random.Random], Cnf], list[int]]] = {
     "rotated": (rotated, [120, 180, 240]),
     "blocks": (blocks, [4, 16, 64]),
-    "tseitin": (tseitin, [20, 40, 80, 160]),
-    "colouring": (colouring, [8, 12, 16, 24]),
-    "pigeons": (pigeons, [8, 12, 20, 30]),
-    "matching": (matching, [11, 15, 21, 31]),
-    "ramsey": (ramsey, [9, 14, 18]),
+    "tseitin": (tseitin, [20, 40, 80]),
+    "colouring": (colouring, [8, 10, 12]),
+    "pigeons": (pigeons, [8, 12, 30]),
+    "matching": (matching, [11, 15, 31]),
+    "ramsey": (ramsey, [9, 14]),
 }
 
 

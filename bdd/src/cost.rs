@@ -263,10 +263,18 @@ pub mod dominance {
     pub const SUCCESSOR: f64 = 500.0;
     /// Bytes for one place of the comparisons around a swap: four definitions and six inductions.
     pub const PLACE: f64 = 3000.0;
-    /// Facts that are carried across swaps, in all. Each takes a kilobyte of memory on its way to LRAT.
-    pub const MOST_CARRIED: usize = 1_500_000;
-    /// Visits to facts and moved variables while literals are fixed: a few seconds.
+    /// Steps of PBIP for such a variable.
+    pub const SUCCESSOR_STEPS: usize = 8;
+    /// Steps of PBIP for such a place.
+    pub const PLACE_STEPS: usize = 24;
+    /// Steps of PBIP for all the swaps. Each takes up to a kilobyte of memory on its way to LRAT.
+    pub const MOST_STEPS: usize = 3_000_000;
+    /// Moved variables of the permutations that are held for one orbit, and of those for all swaps while literals are fixed.
+    pub const MOST_MOVED: usize = 10_000_000;
+    /// Visits to literals while they are fixed: a few seconds.
     pub const MOST_VISITS: usize = 100_000_000;
+    /// Ticks that such a visit counts as, against the budget of a search.
+    pub const VISIT: u64 = 20;
     /// Ticks to derive one clause from the lex clauses by cases, where propagation fails.
     pub const CASES: u64 = 2_000_000;
     /// Ticks for all such clauses.

@@ -30,7 +30,7 @@ pub struct Family {
 pub enum Shape {
     /// Words that are to be sorted. `swaps[i]` exchanges rows i and i + 1, and fixes the others.
     Rows { rows: Vec<Vec<Lit>>, swaps: Vec<Permutation> },
-    /// One symmetry, whose power `order` fixes the compared literals.
+    /// One symmetry, whose power `order` fixes the compared literals, unless that is too large for its type.
     Cycle { symmetry: Permutation, order: u32 },
 }
 
@@ -40,6 +40,13 @@ impl Shape {
         match self {
             Shape::Rows { swaps, .. } => Box::new((0..swaps.len()).flat_map(|last| swaps[..=last].iter().rev())),
             Shape::Cycle { symmetry, order } => Box::new((1..*order).map(move |_| symmetry)),
+        }
+    }
+
+    pub fn swap_count(&self) -> usize {
+        match self {
+            Shape::Rows { rows, .. } => rows.len() * (rows.len() - 1) / 2,
+            Shape::Cycle { order, .. } => *order as usize - 1,
         }
     }
 
@@ -57,7 +64,7 @@ pub fn schedule(leaders: &[LexLeader], order: &Lexicographic) -> Option<Vec<Fami
     for members in neighbours(leaders) {
         match rows(leaders, &members, order) {
             Some(family) => families.push(family),
-            None => members.iter().try_for_each(|&at| cycle(at, &leaders[at]).map(|family| families.push(family)))?,
+            None => families.extend(members.iter().map(|&at| cycle(at, &leaders[at]))),
         }
     }
     in_turn(families)
@@ -83,10 +90,10 @@ fn neighbours(leaders: &[LexLeader]) -> Vec<Vec<usize>> {
     sets
 }
 
-fn cycle(at: usize, LexLeader { symmetry, comparison, needed }: &LexLeader) -> Option<Family> {
+fn cycle(at: usize, LexLeader { symmetry, comparison, needed }: &LexLeader) -> Family {
     let comparison = comparison.prefix(*needed);
-    let order = symmetry.order_on(comparison.left.iter().copied())?;
-    Some(Family { shape: Shape::Cycle { symmetry: symmetry.clone(), order }, members: vec![(at, comparison)] })
+    let order = symmetry.order_on(comparison.left.iter().copied()).unwrap_or(u32::MAX);
+    Family { shape: Shape::Cycle { symmetry: symmetry.clone(), order }, members: vec![(at, comparison)] }
 }
 
 /// One family for all these leaders, if each exchanges its two words and fixes those of the others.
@@ -190,7 +197,7 @@ mod tests {
         let Shape::Rows { swaps, .. } = &families[0].shape else { panic!("{families:?}") };
         let adjacent = |x: i32| cycles(&[&[x, x + 2], &[x + 1, x + 3]]);
         assert_eq!(*swaps, [1, 3, 5].map(adjacent));
-        assert_eq!(families[0].shape.swaps().count(), 6);
+        assert_eq!([families[0].shape.swaps().count(), families[0].shape.swap_count()], [6, 6]);
     }
 
     #[test]

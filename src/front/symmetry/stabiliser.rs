@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use bdd::cost::dominance::{MOST_SHORTENED, SCHREIER_KEPT, SCHREIER_TRIED};
+use bdd::cost::dominance::{MOST_MOVED, MOST_SHORTENED, SCHREIER_KEPT, SCHREIER_TRIED};
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::Permutation;
@@ -56,7 +56,10 @@ impl Group {
 
     /// A generator g extends the way u to a literal in two ways: to `u` and then g, or, if g fixes the leader, to the
     /// conjugate of u. The conjugate moves no more than u does, and so adjacent swaps of rows give all the swaps.
-    pub fn orbit(&self, leader: Lit) -> Orbit {
+    ///
+    /// `None` if the witnesses would take too much memory.
+    pub fn orbit(&self, leader: Lit) -> Option<Orbit> {
+        let mut room = MOST_MOVED;
         let mut moving: FxHashMap<Var, Vec<&Permutation>> = FxHashMap::default();
         for generator in &self.generators {
             generator.support().for_each(|var| moving.entry(var).or_default().push(generator));
@@ -73,12 +76,13 @@ impl Group {
                 }
                 let way = if generator.moves(leader) { way.then(generator) } else { way.conjugate(generator) };
                 if way.support().len() < known {
+                    room = room.checked_sub(way.support().len())?;
                     orbit.lits.extend(orbit.witnesses.insert(image, way).is_none().then_some(image));
                     queue.push_back(image);
                 }
             }
         }
-        orbit
+        Some(orbit)
     }
 
     /// Elements that fix the orbit's leader: the generators that do, and the smallest Schreier generators of the others.
@@ -183,7 +187,7 @@ mod tests {
     fn size(mut group: Group) -> usize {
         let mut size = 1;
         while let Some(leader) = group.orbits().into_keys().min() {
-            let orbit = group.orbit(leader);
+            let orbit = group.orbit(leader).unwrap();
             assert!(orbit.lits.iter().all(|&lit| orbit.witness(lit).image(leader) == lit));
             (size, group) = (size * orbit.lits.len(), group.stabiliser(&orbit));
         }
@@ -198,7 +202,7 @@ mod tests {
 
     #[test]
     fn adjacent_swaps_give_plain_swaps() {
-        let orbit = Group::new((1..9).map(|var| cycles(&[&[var, var + 1]]))).orbit(lit(4));
+        let orbit = Group::new((1..9).map(|var| cycles(&[&[var, var + 1]]))).orbit(lit(4)).unwrap();
         for other in [1, 9] {
             assert_eq!(*orbit.witness(lit(other)), cycles(&[&[4, other]]));
         }

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use bdd::cost::dominance::MOST_CARRIED;
+use bdd::cost::dominance::{MOST_STEPS, SUCCESSOR_STEPS};
 use fxhash::FxHashMap;
 
 use super::super::Justifier;
@@ -22,8 +22,8 @@ pub struct Wanted {
     facts: Database,
     /// Facts that can serve as images.
     pub by_body: FxHashMap<Arc<Constraint>, FactId>,
-    /// How many have been carried so far.
-    count: usize,
+    /// The steps of PBIP for the swaps so far.
+    steps: usize,
 }
 
 impl Wanted {
@@ -31,6 +31,12 @@ impl Wanted {
         if !self.facts.contains(fact) {
             self.facts.add(fact, Tier::Needed);
         }
+    }
+
+    /// Counts more steps, and says whether all of them still fit in memory.
+    pub fn spend(&mut self, steps: usize) -> bool {
+        self.steps = self.steps.saturating_add(steps);
+        self.steps <= MOST_STEPS
     }
 
     /// Passes a fact's birth, and says whether it is wanted.
@@ -62,8 +68,8 @@ impl Justifier<'_> {
             }
         }
         carried.iter().filter_map(|carried| carried.image).for_each(|image| wanted.add(image));
-        wanted.count += carried.len() + symmetry.support().len();
-        Ok(if wanted.count > MOST_CARRIED { Err(Obstacle::Size) } else { Ok(carried) })
+        let fits = wanted.spend(2 * carried.len() + SUCCESSOR_STEPS * symmetry.support().len());
+        Ok(if fits { Ok(carried) } else { Err(Obstacle::Size) })
     }
 
     fn image(&mut self, wanted: &mut Wanted, image: Constraint, of: FactId) -> Result<Option<FactId>> {

@@ -11,7 +11,7 @@
 
 use std::sync::Arc;
 
-use bdd::cost::dominance::MOST_VISITS;
+use bdd::cost::dominance::{MOST_MOVED, MOST_VISITS, VISIT};
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::super::Justifier;
@@ -46,16 +46,23 @@ struct Progress {
     swaps: FxHashMap<FactId, (Lit, Permutation)>,
     units: usize,
     visits: usize,
+    /// The variables that those swaps move, in all.
+    moved: usize,
 }
 
 impl Justifier<'_> {
     /// What is left has to be refuted within these ticks of search.
     pub(super) fn fix(&mut self, epoch: &Epoch, policy: Policy, ticks: u64) -> Result<Attempt> {
         let moved: FxHashSet<Var> = epoch.symmetries.iter().flat_map(Permutation::support).collect();
-        let mut given = Vec::new();
+        let deaths = &self.ledger.deaths[..self.ledger.deaths.partition_point(|death| death.0 <= epoch.first)];
+        let (deleted, mut given) = (
+            FxHashSet::from_iter(deaths.iter().rev().take_while(|death| death.0 > epoch.start).map(|death| death.1)),
+            Vec::new(),
+        );
         for fact in self.database.facts().to_vec() {
-            // Only the core need be symmetric.
-            let is_core = self.ledger[fact].core_since.is_some_and(|since| since <= epoch.start);
+            // Only the core need be symmetric, as it stands at the first step.
+            let is_core =
+                self.ledger[fact].core_since.is_some_and(|since| since <= epoch.start) && !deleted.contains(&fact);
             let is_still = self.ledger.evaluate(fact)?.lits().iter().all(|lit| !moved.contains(&lit.var()));
             let is_dear = matches!(self.ledger[fact].origin, Origin::Assumption { .. } | Origin::Dominant { .. });
             given.extend(((is_core || is_still) && (!is_dear || self.needed[fact.index()])).then_some(fact));
@@ -67,6 +74,7 @@ impl Justifier<'_> {
             let (first, mut progress) = (this.ledger.now(), Progress::default());
             given.into_iter().for_each(|fact| this.assume(&mut progress, fact));
             let contradiction = this.descend(&epoch.symmetries, &mut chooser, &mut progress)?;
+            this.dominance.ticks += VISIT * (progress.visits + progress.moved) as u64;
             this.conclude(first, contradiction, progress, ticks)
         })?;
         Ok(Attempt { fixed, has_hesitated: chooser.has_hesitated })
@@ -83,15 +91,16 @@ impl Justifier<'_> {
         let mut group = if contradiction.is_none() { self.group(witnesses, progress)? } else { Group::default() };
         while contradiction.is_none()
             && progress.visits < MOST_VISITS
+            && progress.moved < MOST_MOVED
             && let Some(Level { leader, others, is_unit }) = chooser.next(&group, &mut self.database, self.ledger)?
+            && let Some(orbit) = group.orbit(leader)
         {
-            let orbit = group.orbit(leader);
             for &condition in &others {
                 let (symmetry, clause) = (orbit.witness(condition), Constraint::clause([leader, !condition]));
                 let fixing = Fixing { condition, swap: Swap { witness: symmetry.witness(), carried: Vec::new() } };
                 let fact = self.lemma(Arc::new(clause), Reason::Fixing(Box::new(fixing)));
                 progress.swaps.insert(fact, (leader, symmetry.clone()));
-                progress.visits += symmetry.support().len();
+                progress.moved += symmetry.support().len();
                 self.assume(progress, fact);
             }
             let unit = Constraint::clause([leader]);

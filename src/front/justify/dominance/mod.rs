@@ -2,7 +2,7 @@
 //!
 //! A `dom` step says that a solution could be improved until it satisfies the new constraint. Extended resolution has to
 //! name the improved solution, and does so by conditional swaps. A later swap may undo what an earlier one has gained, so
-//! all the steps under one order, an *epoch*, are treated together. Their swaps are made at its start, and the proof goes
+//! all the steps under one `load_order`, an *epoch*, are treated together. Their swaps are made at its start, and the proof goes
 //! on from there about the swapped variables.
 //!
 //! The backward pass takes a needed `dom` step for granted until it reaches that start. Then there are two ways:
@@ -54,14 +54,16 @@ pub struct Dominance {
     pub interludes: BTreeMap<FactId, Vec<FactId>>,
     /// The latest epoch first.
     pub breakings: Vec<Breaking>,
-    /// What search has taken so far.
+    /// What fixing and search have taken so far.
     pub ticks: u64,
 }
 
-/// Consecutive `dom` steps under one order.
+/// Consecutive `dom` steps under one `load_order`.
 struct Epoch {
-    /// The first fact after the last change to the core that comes before them.
+    /// The time of the last addition to the core, or swap, that comes before them.
     start: FactId,
+    /// The hypothesis of the first.
+    first: FactId,
     loaded: Option<Arc<LoadedOrder>>,
     order: Option<Lexicographic>,
     /// The witnesses of all its steps that are permutations.
@@ -104,9 +106,9 @@ impl Epoch {
             };
             swaps.then(|| FactId::new(index + 1)).into_iter().chain(fact.core_since)
         });
-        let deletions = ledger.deaths.iter().filter(|death| ledger[death.1].core_since.is_some()).map(|death| death.0);
         Epoch {
-            start: changes.chain(deletions).filter(|&time| time <= first).max().unwrap_or(first),
+            start: changes.filter(|&time| time <= first).max().unwrap_or(first),
+            first,
             order: loaded.as_deref().and_then(Lexicographic::recognise),
             symmetries: steps.iter().filter_map(|(step, _)| Permutation::of(&step.witness)).collect(),
             loaded,
@@ -174,9 +176,11 @@ impl Justifier<'_> {
         for policy in [Policy::Cautious, Policy::Eager].into_iter().filter(|_| tuning.allows(FIXING)) {
             let worth =
                 to_beat.map_or(u64::MAX, |bytes| (TICKS_PER_BYTE * bytes).min(TICKS_PER_ROOT * bytes.sqrt()) as u64);
-            // Each search leaves a part of the budget to the next.
-            let left = if self.options.search { MOST_TICKS.saturating_sub(self.dominance.ticks) / 4 * 3 } else { 0 };
-            let (ticks, before) = (worth.min(left).min(most), self.dominance.ticks);
+            // The budget is for all epochs together, and each search leaves a part of it to the next.
+            let before = self.dominance.ticks;
+            let Some(worth) = worth.checked_sub(before) else { break };
+            let left = if self.options.search { MOST_TICKS.saturating_sub(before) / 4 * 3 } else { 0 };
+            let ticks = worth.min(left).min(most);
             let Attempt { fixed, has_hesitated } = self.fix(&epoch, policy, ticks)?;
             most = if fixed.is_some() { SECOND_TRY * (self.dominance.ticks - before).max(SLICE) } else { most };
             if let Some(fixed) = fixed

@@ -204,7 +204,9 @@ impl Justifier<'_> {
         let is_own = body.len() > 0 && body.lits().iter().all(|lit| !state.order.compares(lit.var()));
         let reason = self.propagated(&body)?.or_else(|| {
             let is_worth_cases = is_clausal(&body) && !is_own && self.dominance.ticks < MOST_CASES;
-            is_worth_cases.then(|| self.search(denied(&body), CASES))?.map(Reason::implied_by)
+            is_worth_cases
+                .then(|| self.search(denied(&body), CASES))?
+                .map(|part| Reason::Sum(vec![(part, body.degree().clone())]))
         });
         let Some(reason) = reason else { return Ok(false) };
         self.reasons[fact.index()] = Some(reason);

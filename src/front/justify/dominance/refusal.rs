@@ -39,12 +39,12 @@ impl Justifier<'_> {
             (Obstacle::Size, _) => "its swaps would be too many".to_owned(),
         };
         let end = match self.options.search {
-            true => "search did not refute what is left",
-            false => "propagation does not refute what is left; without --no-search, search may",
+            true => "search does not refute what is left",
+            false => "propagation does not refute what is left, and search is turned off",
         };
         Error::unsupported(format!("the refutation needs this `dom` step, which is not translated: {cause}"))
             .note(format!("symmetry found: {}", kind(&epoch.symmetries)))
-            .note(format!("after fixing what literals it allows, {end}"))
+            .note(format!("with literals fixed by that symmetry, {end}"))
     }
 }
 

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use bdd::cost::dominance::PLACE_STEPS;
+
 use super::super::Justifier;
 use super::Epoch;
 use super::carrying::Wanted;
 use super::refusal::Obstacle;
 use crate::error::Result;
-use crate::front::ledger::{FactId, Origin};
+use crate::front::ledger::FactId;
 use crate::front::reason::{Breaking, LexClauses, Reason, Sorting, Swap};
 use crate::front::symmetry::{Family, LexLeader, schedule};
 
@@ -34,13 +36,16 @@ impl Justifier<'_> {
 
         let mut wanted = Wanted::default();
         for fact in self.cone(self.contradiction) {
-            if fact < epoch.start || matches!(self.ledger[fact].origin, Origin::Input(_)) {
+            if fact < epoch.start || matches!(self.reasons[fact.index()], Some(Reason::Input(_))) {
                 wanted.add(fact);
             }
         }
         let (first_image, mut sortings) = (self.ledger.now(), Vec::new());
         for family in families.into_iter().rev() {
-            let mut swaps = Vec::new();
+            let (mut swaps, places) = (Vec::new(), family.members[0].1.len());
+            if !wanted.spend(family.shape.swap_count().saturating_mul(PLACE_STEPS * places)) {
+                return Ok(Err(Obstacle::Size));
+            }
             for symmetry in family.shape.swaps().rev() {
                 match self.carried(&mut wanted, symmetry, None)? {
                     Ok(carried) => swaps.push(Swap { witness: symmetry.witness(), carried }),
@@ -63,7 +68,7 @@ impl Justifier<'_> {
 }
 
 fn describe(families: &[Family]) -> String {
-    let swaps: usize = families.iter().map(|family| family.shape.swaps().count()).sum();
+    let swaps: usize = families.iter().map(|family| family.shape.swap_count()).sum();
     let members = || families.iter().flat_map(|family| &family.members);
     let places = members().map(|member| member.1.len()).max().unwrap_or(0);
     format!("sorting; witnesses {}, longest prefix {places}, swaps {swaps}", members().count())
