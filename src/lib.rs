@@ -24,6 +24,7 @@
 //! ```
 
 mod back;
+mod bundle;
 mod compare;
 mod constraint;
 mod error;

@@ -8,7 +8,7 @@ use std::io::Read;
 
 use fxhash::FxHashMap;
 
-use crate::scan::Scanner;
+use crate::steps::{Step, read_steps};
 use crate::store::{Clause, Code, Store};
 use crate::{Cnf, Error, Fault, Format, Linker, Lit, Tape, dimacs};
 
@@ -128,37 +128,13 @@ impl Checker {
     /// Checks a text or binary proof, up to its first empty clause.
     pub fn check(mut self, proof: impl Read, mode: Mode) -> Result<Statistics, Error> {
         self.strict = mode == Mode::Strict;
-        let mut scanner = Scanner::new(proof, mode);
-        match scanner.peek()? {
-            Some(b'a' | b'd') => self.check_steps::<true>(scanner),
-            _ => self.check_steps::<false>(scanner),
-        }
-    }
-
-    fn check_steps<const BINARY: bool>(mut self, mut scanner: Scanner<impl Read>) -> Result<Statistics, Error> {
-        let (mut numbers, mut lits) = (Vec::new(), Vec::new());
-        while let Some(head) = read_head::<BINARY>(&mut scanner)? {
-            let line = scanner.line;
-            scanner.list::<BINARY>(&mut numbers)?;
-            match head {
-                Head::Delete => {
-                    self.delete(&numbers).map_err(|fault| Error::Invalid { line, id: self.last_id, fault })?
-                }
-                Head::Add(id) => {
-                    lits.clear();
-                    for &number in &numbers {
-                        lits.push(scanner.literal(number)?);
-                    }
-                    scanner.list::<BINARY>(&mut numbers)?;
-                    self.add(id, &lits, &numbers).map_err(|fault| Error::Invalid { line, id, fault })?;
-                    if lits.is_empty() {
-                        return Ok(self.statistics);
-                    }
-                }
+        let adds_empty_clause = read_steps(proof, mode, |step, line| match step {
+            Step::Delete(ids) => self.delete(ids).map_err(|fault| Error::Invalid { line, id: self.last_id, fault }),
+            Step::Add { id, lits, hints } => {
+                self.add(id, lits, hints).map_err(|fault| Error::Invalid { line, id, fault })
             }
-            scanner.line += u64::from(BINARY);
-        }
-        if self.is_refuted && !self.strict { Ok(self.statistics) } else { Err(Error::Incomplete) }
+        })?;
+        if adds_empty_clause || self.is_refuted && !self.strict { Ok(self.statistics) } else { Err(Error::Incomplete) }
     }
 
     /// An error in strict mode only.
@@ -311,35 +287,6 @@ impl Checker {
 }
 
 /// What comes before a step's first list.
-enum Head {
-    Add(u64),
-    Delete,
-}
-
-#[inline]
-fn read_head<const BINARY: bool>(scanner: &mut Scanner<impl Read>) -> Result<Option<Head>, Error> {
-    let id = if BINARY {
-        let Some(tag) = scanner.peek()? else { return Ok(None) };
-        scanner.advance();
-        match tag {
-            b'a' => scanner.varint()?,
-            b'd' => return Ok(Some(Head::Delete)),
-            _ => return Err(scanner.syntax("expected `a` or `d` in a binary proof")),
-        }
-    } else {
-        if scanner.peek_token()?.is_none() {
-            return Ok(None);
-        }
-        let id = scanner.decimal()?;
-        if scanner.peek_token()? == Some(b'd') {
-            scanner.advance();
-            return Ok(Some(Head::Delete));
-        }
-        id
-    };
-    if id > 0 { Ok(Some(Head::Add(id.unsigned_abs()))) } else { Err(scanner.syntax("a clause id must be positive")) }
-}
-
 /// Links segments, each a list of tapes, and checks their text strictly. Meant for tests.
 ///
 /// If every step holds and none adds the empty clause, the error is [`Error::Incomplete`].

@@ -22,6 +22,7 @@ mod error;
 mod format;
 mod link;
 mod scan;
+mod steps;
 mod store;
 mod tape;
 mod types;
@@ -31,5 +32,7 @@ pub use dimacs::Cnf;
 pub use error::{Error, Fault};
 pub use format::{Counts, Format};
 pub use link::{Linker, Placed};
+#[doc(hidden)]
+pub use steps::{Step, read_steps};
 pub use tape::{Hint, Kind, Tape};
 pub use types::{ClauseId, Lit, Var};

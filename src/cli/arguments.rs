@@ -24,6 +24,7 @@ Examples:
   pb2lrat translate f.opb f.pbp.xz                  write f.cnf and f.lrat
   pb2lrat translate f.cnf f.pbp --binary            write f.lrat, against f.cnf itself
   pb2lrat translate f.opb pre.pbp g.opb g.pbp       a chain: pre.pbp turns f.opb into g.opb
+  pb2lrat translate f.opb f.pbp --bundle result     then `python3 result/check.py cake_lpr`
   pb2lrat translate f.cnf f.pbip                    start from PBIP
   pb2lrat translate f.cnf f.pbp --lrat - | cake_lpr f.cnf /dev/stdin";
 
@@ -54,6 +55,9 @@ pub enum Command {
         /// Where to write [default: the last proof's path without its extensions]
         #[arg(short, long, value_name = "PREFIX")]
         output: Option<PathBuf>,
+        /// For checkers without RAT: put the definitions into PREFIX.extended.cnf, and refute that by RUP steps alone
+        #[arg(long, conflicts_with = "bundle")]
+        rup_only: bool,
         /// Also write PREFIX.pbip, the trimmed intermediate proof
         #[arg(long)]
         pbip: bool,
@@ -158,8 +162,8 @@ pub enum Command {
         /// The folder that `split` wrote
         dir: PathBuf,
         /// Where to write
-        #[arg(short, long, value_name = "PREFIX")]
-        output: PathBuf,
+        #[arg(short, long, value_name = "PREFIX", required_unless_present = "bundle")]
+        output: Option<PathBuf>,
         #[command(flatten)]
         lrat: LratFlags,
     },
@@ -202,6 +206,9 @@ pub struct LratFlags {
     /// Write the LRAT to this file or pipe, or `-` for standard output; .gz, .xz, .bz2 and .zst compress
     #[arg(long, value_name = "FILE")]
     pub lrat: Option<PathBuf>,
+    /// Write one folder for a referee in the place of the CNF and the LRAT; `python3 DIR/check.py cake_lpr` checks the whole claim
+    #[arg(long, value_name = "DIR", conflicts_with = "lrat")]
+    pub bundle: Option<PathBuf>,
     /// Do not check the LRAT; the verdict is then TRANSLATED. With --no-verify, unneeded steps go unchecked too
     #[arg(long)]
     pub no_check: bool,

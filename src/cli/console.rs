@@ -97,7 +97,8 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
     if report.lrat_bytes > 0 {
         lines.push(("LRAT", size(report.lrat_clauses, report.lrat_bytes)));
         if report.search_bytes > 0 {
-            let share = 100 * u128::from(report.search_bytes) / u128::from(report.lrat_bytes);
+            let share = 100 * u128::from(report.search_bytes)
+                / report.strategies.iter().map(|row| u128::from(row.bytes)).sum::<u128>();
             lines.push(("search", format!("{share}% of the LRAT; --no-search does without a SAT solver")));
         }
     } else if report.segments > 0 {

@@ -64,7 +64,7 @@ fn perform(command: &Command, options: Options) -> Result<Report> {
     Ok(match command {
         Command::Translate { source, output, .. } => {
             let inputs = open(&source.files)?;
-            let prefix = output.clone().map_or_else(|| default_prefix(&source.files), Ok)?;
+            let prefix = output.clone().or(options.bundle.clone()).map_or_else(|| default_prefix(&source.files), Ok)?;
             pb2lrat::translate(&inputs, &prefix, &options)?
         }
         Command::Check { files, .. } => pb2lrat::check(&open(files)?, &options)?,
@@ -85,7 +85,9 @@ fn perform(command: &Command, options: Options) -> Result<Report> {
             pb2lrat::split(&open(&source.files)?, output, *shards, &std::env::current_exe()?, &options)?
         }
         Command::Shard { dir, index } => pb2lrat::shard(dir, *index, &options)?,
-        Command::Join { dir, output, .. } => pb2lrat::join(dir, output, &options)?,
+        Command::Join { dir, output, .. } => {
+            pb2lrat::join(dir, output.as_ref().or(options.bundle.as_ref()).unwrap_or(dir), &options)?
+        }
         Command::Compare(_) | Command::Completions { .. } | Command::Man | Command::Official { .. } => {
             unreachable!("these print their own output")
         }
@@ -95,9 +97,10 @@ fn perform(command: &Command, options: Options) -> Result<Report> {
 fn options(command: &Command) -> Result<Options> {
     let mut options = Options::default();
     match command {
-        Command::Translate { source, pbip, explain, without, encoding, lrat, common, .. } => {
+        Command::Translate { source, rup_only, pbip, explain, without, encoding, lrat, common, .. } => {
             options.allow_assumptions = source.allow_assumptions;
             options.search = !source.no_search;
+            options.rup_only = *rup_only;
             options.pbip = *pbip;
             options.explain = *explain;
             options.tuning.without = without.clone();
@@ -144,6 +147,7 @@ impl LratFlags {
     fn apply(&self, options: &mut Options) {
         options.binary = self.binary;
         options.lrat = self.lrat.clone();
+        options.bundle = self.bundle.clone();
         options.check_lrat = !self.no_check;
         options.jobs = self.jobs.unwrap_or(options.jobs);
     }

@@ -107,10 +107,10 @@ pub fn compare_into(
     let mut review =
         Review::start(&mut stages, &Options { official: None, check_every_step: false, ..options.clone() })?;
     let unaided = Options { search: false, ..options.clone() };
-    let outcome = front_end(&stages, &mut review, &unaided, &mut report);
+    let outcome = front_end(&stages, &mut review, &unaided.front(), options, &mut report);
     // With `dom` steps, the front end searches too.
     let mut search_anew = || {
-        let outcome = front_end(&stages, &mut review, options, &mut Report::default())?;
+        let outcome = front_end(&stages, &mut review, &options.front(), options, &mut Report::default())?;
         Prepared::from_outcome(outcome, &stages, options, Report::default())
     };
     let searched_size = |prepared| Translation::new(prepared, options)?.lrat(Formalism::SearchedLrat, options);

@@ -24,14 +24,30 @@ pub struct Formula {
     /// A DIMACS file as it was written, with the repeated and opposite literals that an LRAT checker will see too.
     /// Its count of variables is the header's, or the largest variable if that is more.
     pub dimacs: Option<Cnf>,
-    /// In WCNF, the index of each relaxed soft clause, with the literal that stands for its violation.
-    pub relaxations: Vec<(usize, Lit)>,
+    pub is_wcnf: bool,
+    /// In WCNF, the soft clauses that are relaxed.
+    pub relaxations: Vec<Relaxation>,
     /// Whether one of those has a negative weight. Nothing keeps its literal false while its clause holds, so the
     /// optimum of these constraints may be below that of the file.
     pub rewards_relaxation: bool,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Relaxation {
+    /// Its place among the file's clauses, from 1.
+    pub clause: u64,
+    /// Among the constraints.
+    pub index: usize,
+    /// It stands for the clause's violation.
+    pub lit: Lit,
+}
+
 impl Formula {
+    /// Whether one of its variables is the file's, and relaxes no clause.
+    pub fn is_written(&self, var: Var) -> bool {
+        self.preserved.as_ref().is_none_or(|own| !self.is_wcnf || own.binary_search(&var).is_ok())
+    }
+
     /// How many variables a DIMACS header counts that no clause has.
     pub fn absent_variables(&self) -> usize {
         self.dimacs.as_ref().map_or(0, |dimacs| dimacs.variables as usize - self.variables.len())

@@ -16,7 +16,7 @@ pub mod veripb;
 mod wcnf;
 
 pub use detect::{Kind, detect, is_pbip};
-pub use formula::Formula;
+pub use formula::{Formula, Relaxation};
 pub use input::{Input, open_once};
 pub use labels::{Label, Labels};
 pub use wcnf::WcnfConvention;

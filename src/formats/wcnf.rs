@@ -9,9 +9,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Formula;
 use super::dimacs::{clause, has_clause, header, intern, skip_comments, variable_number};
 use super::lexer::{Lexer, Token};
+use super::{Formula, Relaxation};
 use crate::constraint::{Constraint, Int, Lit, Names, Objective};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -95,9 +95,10 @@ pub fn read(
 ) -> Result<Formula> {
     let (variables, clauses) = read_clauses(lexer, limits, convention.is_some())?;
     let choices = convention.unwrap_or(WcnfConvention::Veripb).choices();
-    let (mut formula, mut costs, mut constant) = (Formula::default(), Vec::new(), Int::ZERO);
+    let (mut formula, mut costs, mut constant) =
+        (Formula { is_wcnf: true, ..Formula::default() }, Vec::new(), Int::ZERO);
     let (mut number, mut padding) = (0u64, 0);
-    for Clause { weight, lits } in clauses {
+    for (Clause { weight, lits }, clause) in clauses.into_iter().zip(1..) {
         // The variables of a dropped clause are the file's all the same, and count in an enumeration.
         let mut lits = intern(&lits, names, &mut formula);
         if choices.weightless != Weightless::Kept && weight.as_ref().is_some_and(Int::is_zero) {
@@ -124,7 +125,7 @@ pub fn read(
                 lits.push(relaxation);
                 formula.rewards_relaxation |= weight.is_negative();
                 costs.push((relaxation, weight));
-                formula.relaxations.push((formula.constraints.len(), relaxation));
+                formula.relaxations.push(Relaxation { clause, index: formula.constraints.len(), lit: relaxation });
                 formula.constraints.push(choices.constraint(lits));
             }
         }
@@ -135,7 +136,7 @@ pub fn read(
     formula.variables.sort_unstable();
     formula.variables.dedup();
     formula.preserved = Some(formula.variables.clone());
-    formula.variables.extend(formula.relaxations.iter().map(|(_, lit)| lit.var()));
+    formula.variables.extend(formula.relaxations.iter().map(|relaxation| relaxation.lit.var()));
     Ok(formula)
 }
 

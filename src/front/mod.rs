@@ -29,7 +29,7 @@ pub use reason::Breaking;
 use record::{Mode, Recorder};
 
 use crate::Tuning;
-use crate::constraint::{Constraint, Lit};
+use crate::constraint::{Constraint, Lit, Names};
 use crate::error::Result;
 use crate::formats::veripb::Guarantee;
 use crate::formats::{Formula, Input, WcnfConvention};
@@ -61,6 +61,8 @@ pub struct Options {
     /// Whether a SAT solver may refute what is left once `dom` steps have broken a symmetry.
     pub search: bool,
     pub tuning: Tuning,
+    /// Whether the outcome has the solutions of an enumeration.
+    pub keeps_solutions: bool,
     pub limits: Limits,
     /// Ends the reading with an error, once it is set.
     pub cancelled: Arc<AtomicBool>,
@@ -76,6 +78,10 @@ pub struct Outcome {
     pub formula: Formula,
     /// The best solution, over the first formula's variables.
     pub solution: Option<Vec<Lit>>,
+    /// The solutions that the proof has excluded, likewise, if they are to be kept.
+    pub excluded: Vec<Vec<Lit>>,
+    /// Of the formula's and the proof's variables, if there is no refutation to hold them.
+    names: Names,
     /// The assumptions that the refutation needs.
     pub assumptions: Vec<(Place, Arc<Constraint>)>,
     /// What has become of the `dom` steps that it needs.
@@ -83,6 +89,18 @@ pub struct Outcome {
     /// The `rup` lines in all the proofs.
     pub rup_total: u64,
     pub warnings: Vec<String>,
+}
+
+impl Outcome {
+    pub fn names(&self) -> &Names {
+        self.proof.as_ref().map_or(&self.names, |proof| &proof.names)
+    }
+
+    /// A solution's literals on the variables that the formula's file has.
+    pub fn named(&self, solution: &[Lit]) -> impl Iterator<Item = String> {
+        let own = solution.iter().filter(|lit| self.formula.is_written(lit.var()));
+        own.map(|&lit| self.names().literal(lit).to_string())
+    }
 }
 
 /// What a proof establishes when every step has been checked.
@@ -114,6 +132,8 @@ pub fn translate(stages: &[Stage], options: &Options) -> Result<Outcome> {
         let assumed = proof.steps.iter().filter(|step| matches!(step.rule, Rule::Input(Source::Assumption)));
         outcome.assumptions = assumed.map(|step| (step.place, step.constraint.clone())).collect();
         outcome.proof = Some(proof);
+    } else {
+        outcome.names = ledger.names;
     }
     Ok(outcome)
 }

@@ -10,8 +10,20 @@ use super::staged::{Staged, failure_of};
 use crate::{Error, Input, Result};
 
 /// The endings of the files that together make up one certificate.
-const CERTIFICATE: [&str; 10] =
-    ["cnf", "lrat", "lrat.gz", "lrat.xz", "lrat.bz2", "lrat.zst", "pbip", "claim.opb", "encoding.pbp", "cnf.opb"];
+const CERTIFICATE: [&str; 12] = [
+    "cnf",
+    "extended.cnf",
+    "extension.lrat",
+    "lrat",
+    "lrat.gz",
+    "lrat.xz",
+    "lrat.bz2",
+    "lrat.zst",
+    "pbip",
+    "claim.opb",
+    "encoding.pbp",
+    "cnf.opb",
+];
 
 /// The names of a run's outputs.
 pub struct Destinations {
@@ -48,7 +60,7 @@ impl Destinations {
         name.into()
     }
 
-    fn is_taken(&self, path: &Path) -> bool {
+    pub fn is_taken(&self, path: &Path) -> bool {
         // Only regular files are compared by identity: opening a pipe would block.
         let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
         let this = handle(path);

@@ -27,7 +27,7 @@ pub fn encode(formula: &Input, prefix: &Path, options: &Options) -> Result<Repor
     let steps = constraints.iter().zip(1..).map(input).collect();
     let plan = back::plan(Proof { names, steps }, Warrant::Proved, None, None, &options.back());
     let job = plan.and_then(|plan| Job::new(plan, None)).map_err(|e| e.resolve(&[formula.name()]))?;
-    let mut files = vec![write_cnf(&job, &mut destinations, &mut report)?];
+    let mut files = vec![write_cnf(&job, &destinations.claim("cnf")?, &mut report)?];
     if options.certify_encoding {
         files.extend(certify(&job, &constraints, &mut destinations, options, &mut report)?);
     }
@@ -36,8 +36,8 @@ pub fn encode(formula: &Input, prefix: &Path, options: &Options) -> Result<Repor
     Ok(report.concluded(None, start))
 }
 
-pub fn write_cnf(job: &Job, destinations: &mut Destinations, report: &mut Report) -> Result<Staged> {
-    let cnf = Staged::write(&destinations.claim("cnf")?, |out| job.write_cnf(out))?;
+pub fn write_cnf(job: &Job, path: &Path, report: &mut Report) -> Result<Staged> {
+    let cnf = Staged::write(path, |out| job.write_cnf(out))?;
     report.cnf_clauses = job.input_clauses().into();
     report.cnf_bytes = cnf.size()?;
     Ok(cnf)

@@ -21,6 +21,11 @@ pub struct Options {
     /// Write the LRAT here and not to `PREFIX.lrat`. It may be a pipe, or `-` for standard output.
     /// The endings `.gz`, `.xz`, `.bz2` and `.zst` compress it.
     pub lrat: Option<PathBuf>,
+    /// Put the definitions into `PREFIX.extended.cnf` and `PREFIX.extension.lrat`, and refute the first by RUP steps alone.
+    pub rup_only: bool,
+    /// Write the CNF and the LRAT into this folder and not to `PREFIX`, with the formula, the solutions and a script that
+    /// checks the whole claim. It goes with neither [`Options::lrat`] nor [`Options::rup_only`].
+    pub bundle: Option<PathBuf>,
     /// Also write `PREFIX.pbip`.
     pub pbip: bool,
     /// Also write a VeriPB proof that the CNF follows from the formula.
@@ -54,6 +59,8 @@ impl Default for Options {
             jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
             binary: false,
             lrat: None,
+            rup_only: false,
+            bundle: None,
             pbip: false,
             certify_encoding: false,
             allow_assumptions: false,
@@ -73,6 +80,10 @@ impl Options {
     pub(crate) fn back(&self) -> back::Settings<'_> {
         let Options { limits, tuning, jobs: threads, search, .. } = self;
         back::Settings { limits, tuning, threads: *threads, search: *search, has_swaps: false }
+    }
+
+    pub(crate) fn format(&self) -> lrat::Format {
+        if self.binary { lrat::Format::Binary } else { lrat::Format::Text }
     }
 
     pub(crate) fn front(&self) -> front::Options {

@@ -8,6 +8,7 @@ use lrat::{Cnf, Mode};
 use super::check::check_pbip;
 use super::{Options, Report, Review, timed};
 use crate::back::{self, Job, Plan, Warrant};
+use crate::bundle::Dossier;
 use crate::constraint::{Constraint, Names};
 use crate::formats;
 use crate::front::{self, Breaking, Claim, Outcome, Stage};
@@ -73,16 +74,24 @@ pub struct Prepared {
     pub given: Option<Cnf>,
     /// The formula's constraints, if the encoding is to be certified.
     pub formula: Option<Vec<Arc<Constraint>>>,
+    /// What a bundle needs beside the refutation, if that has been asked for and there is a formula.
+    pub dossier: Option<Dossier>,
     /// The names of the proof files, for messages.
     pub files: Vec<String>,
     pub report: Report,
 }
 
 /// Reads and trims. If that fails, the `review` says which line is the first at fault.
-pub fn front_end(stages: &[Stage], review: &mut Review, options: &Options, report: &mut Report) -> Result<Outcome> {
+pub fn front_end(
+    stages: &[Stage],
+    review: &mut Review,
+    front: &front::Options,
+    options: &Options,
+    report: &mut Report,
+) -> Result<Outcome> {
     let inputs: Vec<Input> = stages.iter().flat_map(|stage| [stage.formula.clone(), stage.proof.clone()]).collect();
     review.poll(options)?;
-    let translate = || front::translate(stages, &options.front());
+    let translate = || front::translate(stages, front);
     let outcome = timed(&mut report.seconds.front, || options.observer.reading("trimming", &inputs, translate));
     let mut outcome = outcome.map_err(|error| review.blame(error, options))?;
     if outcome.claim == Claim::None {
@@ -92,6 +101,8 @@ pub fn front_end(stages: &[Stage], review: &mut Review, options: &Options, repor
         return Err(review.blame(error, options));
     }
     report.rup_total = outcome.rup_total;
+    let best = outcome.solution.as_ref().filter(|_| matches!(outcome.claim, Claim::Sat | Claim::Bounds { .. }));
+    report.solution = best.map(|lits| outcome.named(lits).collect());
     for Breaking { place, construction, .. } in &outcome.breakings {
         report.dominance.push(format!("{}:{}: {construction}", stages[place.file as usize].proof.name(), place.line));
     }
@@ -102,7 +113,7 @@ pub fn front_end(stages: &[Stage], review: &mut Review, options: &Options, repor
 }
 
 impl Prepared {
-    pub fn new(evidence: &Evidence, review: &mut Review, options: &Options) -> Result<Prepared> {
+    pub fn new(evidence: &Evidence, review: &mut Review, has_dossier: bool, options: &Options) -> Result<Prepared> {
         let known = || back::optional().chain(front::CONSTRUCTIONS);
         if let Some(name) = options.tuning.without.iter().find(|name| known().all(|known| known != *name)) {
             let known = Vec::from_iter(known()).join(", ");
@@ -111,8 +122,10 @@ impl Prepared {
         let mut report = Report::default();
         match evidence {
             Evidence::Veripb(stages) => {
-                let outcome = front_end(stages, review, options, &mut report)?;
-                Prepared::from_outcome(outcome, stages, options, report)
+                let front = front::Options { keeps_solutions: has_dossier, ..options.front() };
+                let outcome = front_end(stages, review, &front, options, &mut report)?;
+                let dossier = has_dossier.then(|| Dossier::new(&stages[0].formula, &outcome));
+                Ok(Prepared { dossier, ..Prepared::from_outcome(outcome, stages, options, report)? })
             }
             Evidence::Pbip { cnf, proof } => {
                 options.observer.phase("reading");
@@ -122,6 +135,7 @@ impl Prepared {
                     cnf.as_ref().zip(dimacs).map(|(file, dimacs)| own_cnf(file, dimacs, &mut report)).transpose()?;
                 let inputs = steps.steps.iter().filter(|step| matches!(step.rule, Rule::Input(_)));
                 let formula = options.certify_encoding.then(|| inputs.map(|step| step.constraint.clone()).collect());
+                let dossier = cnf.as_ref().filter(|_| has_dossier).map(Dossier::of_refuted_cnf);
                 let (claim, files) = (Claim::Unsat.to_string(), vec![proof.name().to_owned()]);
                 Prepared {
                     claim,
@@ -130,6 +144,7 @@ impl Prepared {
                     breakings: Vec::new(),
                     given,
                     formula,
+                    dossier,
                     files,
                     report,
                 }
@@ -148,7 +163,7 @@ impl Prepared {
         let mut constraints = Some(formula.constraints);
         let formula = constraints.take_if(|_| options.certify_encoding);
         discard(constraints);
-        Prepared { claim, proof, warrant: Warrant::Proved, breakings, given, formula, files, report }
+        Prepared { claim, proof, warrant: Warrant::Proved, breakings, given, formula, dossier: None, files, report }
             .simplified(false, options)
     }
 

@@ -21,6 +21,8 @@ pub struct Report {
     pub assumptions: Vec<String>,
     /// For each order whose `dom` steps are needed, their first line and the construction that stands for them.
     pub dominance: Vec<String>,
+    /// For `BOUNDS` and `SAT`, the best solution: a literal for each variable of the formula, like `x1` or `~x2`.
+    pub solution: Option<Vec<String>>,
     /// The files written.
     pub files: Vec<String>,
     /// RUP steps in the proof.

@@ -138,7 +138,7 @@ impl Staged {
     /// Puts the file at its destination ahead of the others. It is still removed unless it is committed.
     pub fn publish(&mut self) -> Result<()> {
         let name = self.take_name()?;
-        let _locks = lock_folders(std::slice::from_ref(self));
+        let _locks = lock_folders([self.destination.as_path()]);
         let mut paths = temporary();
         fs::rename(name.path(), &self.destination).map_err(failure_of(&self.destination))?;
         paths.push(self.destination.clone());
@@ -162,9 +162,47 @@ impl Staged {
     }
 }
 
+/// A folder that is not at its destination yet.
+#[derive(Debug)]
+pub struct StagedFolder {
+    name: Scratch,
+    destination: PathBuf,
+}
+
+impl StagedFolder {
+    pub fn create(destination: &Path) -> Result<StagedFolder> {
+        let parent = folder_of(destination);
+        let made = fs::create_dir_all(parent).and_then(|()| Scratch::create(parent, |path| fs::create_dir(path)));
+        Ok(StagedFolder { name: made.map_err(failure_of(destination))?.1, destination: destination.into() })
+    }
+
+    /// Where a file of it has to be committed to.
+    pub fn path_of(&self, file: &str) -> PathBuf {
+        self.name.path().join(file)
+    }
+
+    /// What a file will be called, if it is one of this folder's.
+    pub fn final_name(&self, path: &str) -> Option<String> {
+        Some(self.destination.join(Path::new(path).strip_prefix(self.name.path()).ok()?).display().to_string())
+    }
+
+    /// Whatever folder is at the destination is removed.
+    pub fn commit(self) -> Result<()> {
+        let aside = StagedFolder::create(&self.destination)?;
+        let _locks = lock_folders([self.destination.as_path()]);
+        let (_paths, old) = (temporary(), aside.path_of("old"));
+        let had_old = fs::rename(&self.destination, &old).is_ok();
+        fs::rename(self.name.path(), &self.destination).map_err(|error| {
+            // The first error is the one to report.
+            let _ = had_old.then(|| fs::rename(&old, &self.destination));
+            failure_of(&self.destination)(error)
+        })
+    }
+}
+
 /// Moves the files to their destinations, all or none, and returns the destinations.
 pub fn commit(mut files: Vec<Staged>) -> Result<Vec<String>> {
-    let _locks = lock_folders(&files);
+    let _locks = lock_folders(files.iter().map(|file| file.destination.as_path()));
     if let Some(file) = files.iter().find(|file| file.is_displaced()) {
         temporary().retain(|path| *path != file.destination);
         let error = Error::usage("another run has replaced this file meanwhile; give each run its own prefix with -o");
@@ -187,10 +225,10 @@ pub fn commit(mut files: Vec<Staged>) -> Result<Vec<String>> {
 ///
 /// A run holds the locks for a few renames. So one that stays taken is some other program's, and is passed over,
 /// as is a folder that the system cannot lock. All runs take them in one order.
-fn lock_folders(files: &[Staged]) -> Vec<File> {
+fn lock_folders<'d>(destinations: impl IntoIterator<Item = &'d Path>) -> Vec<File> {
     const PATIENCE: Duration = Duration::from_secs(20);
     let folders: BTreeSet<_> =
-        files.iter().filter_map(|file| folder_of(&file.destination).canonicalize().ok()).collect();
+        destinations.into_iter().filter_map(|path| folder_of(path).canonicalize().ok()).collect();
     let (start, handles) =
         (Instant::now(), Vec::from_iter(folders.into_iter().filter_map(|path| File::open(path).ok())));
     for handle in &handles {

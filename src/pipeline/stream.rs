@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread;
 use std::time::Instant;
 
-use lrat::{Checker, Counts, Format, Mode, Statistics};
+use lrat::{Checker, Counts, Linker, Mode, Statistics};
 
 use super::schedule::{self, Chunk, Produce, Run};
 use super::{Options, Report};
@@ -25,21 +25,45 @@ pub fn write_lrat<'j>(
     options: &Options,
     report: &mut Report,
 ) -> Result<Account<'j>> {
-    let (start, segments) = (Instant::now(), job.segments());
-    let work = Run {
-        segments,
-        produce,
-        linker: job.linker(),
-        format: if options.binary { Format::Binary } else { Format::Text },
-        threads: options.jobs.get().min(segments + 1),
-    };
-    let (mut counts, mut account) = (Counts::default(), job.account(work.format));
+    let mut account = job.account(options.format());
+    let source = Source { segments: job.segments(), produce, linker: job.linker() };
+    let check = cnf.map(|cnf| Check { cnf, before: Box::new(io::empty()) });
+    write_tapes(source, check, out, &mut |mark, bytes| account.add(mark, bytes), options, report)?;
+    Ok(account)
+}
+
+/// Where the tapes of a refutation come from.
+pub struct Source<'s> {
+    pub segments: usize,
+    pub produce: Produce<'s>,
+    pub linker: Linker,
+}
+
+/// What a refutation is checked against.
+pub struct Check<'c> {
+    pub cnf: Box<dyn Read + Send + 'c>,
+    /// The steps that come before its own, in the same format.
+    pub before: Box<dyn Read + Send + 'c>,
+}
+
+/// `count` is told each mark of the tapes, with the bytes that follow it.
+pub fn write_tapes(
+    Source { segments, produce, linker }: Source,
+    against: Option<Check>,
+    out: &mut (dyn Write + Send),
+    count: &mut (dyn FnMut(u32, u64) + Send),
+    options: &Options,
+    report: &mut Report,
+) -> Result<()> {
+    let (start, mut counts) = (Instant::now(), Counts::default());
+    let work =
+        Run { segments, produce, linker, format: options.format(), threads: options.jobs.get().min(segments + 1) };
     let (sender, receiver) = sync_channel(CHECKER_LAG);
     let (written, checked) = thread::scope(|scope| {
-        let checker = cnf.map(|cnf| scope.spawn(move || check(cnf, receiver)));
+        let checker = against.map(|against| scope.spawn(move || check(against, receiver)));
         let mut checker_quit = false;
         let written = schedule::run(work, &mut |Chunk { segment, bytes, counts: more, accounts }| {
-            accounts.into_iter().for_each(|(mark, bytes)| account.add(mark, bytes));
+            accounts.into_iter().for_each(|(mark, bytes)| count(mark, bytes));
             counts += more;
             if counts.bytes() > options.limits.max_output {
                 let most = options.limits.max_output;
@@ -63,11 +87,12 @@ pub fn write_lrat<'j>(
         report.peak_live_clauses = statistics.peak_live;
         report.checks.push("pb2lrat's LRAT checker accepts the refutation".into());
     }
-    Ok(account)
+    Ok(())
 }
 
-fn check(cnf: impl Read, chunks: Receiver<Vec<u8>>) -> Result<Statistics, lrat::Error> {
-    Checker::from_dimacs(cnf, Mode::Lenient)?.check(Chunks { chunks, current: Cursor::default() }, Mode::Strict)
+fn check(Check { cnf, before }: Check, chunks: Receiver<Vec<u8>>) -> Result<Statistics, lrat::Error> {
+    Checker::from_dimacs(cnf, Mode::Lenient)?
+        .check(before.chain(Chunks { chunks, current: Cursor::default() }), Mode::Strict)
 }
 
 /// Reads chunks, none of them empty, one after another.

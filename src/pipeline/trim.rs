@@ -16,7 +16,7 @@ pub fn trim(formula: &Input, proof: &Input, prefix: &Path, options: &Options) ->
     let (core, steps) = (Staged::create(&destinations.claim("opb")?)?, Staged::create(&destinations.claim("pbp")?)?);
     let mut stages = [Stage::new(formula, proof)];
     let mut review = Review::start(&mut stages, options)?;
-    let outcome = front_end(&stages, &mut review, &Options { search: false, ..options.clone() }, &mut report)?;
+    let outcome = front_end(&stages, &mut review, &options.front(), options, &mut report)?;
     if let Some(refutation) = &outcome.proof {
         (report.steps_kept, report.rup_kept) = (refutation.steps.len() as u64, written_rups(refutation));
     }

@@ -5,6 +5,7 @@
 //! many shards there are.
 
 mod container;
+mod dossier;
 mod early;
 mod stored;
 mod tapes;
@@ -41,9 +42,10 @@ pub fn split(
     let mut destinations = Destinations::new(folder, inputs);
     let plan_path = destinations.claim_path(folder.join(PLAN))?;
     let script_path = destinations.claim_path(folder.join(SCRIPT))?;
+    let dossier_path = destinations.claim_path(folder.join(dossier::FILE))?;
     let mut evidence = Evidence::new(inputs)?;
     let mut review = evidence.review(options)?;
-    let mut prepared = Prepared::new(&evidence, &mut review, options)?;
+    let mut prepared = Prepared::new(&evidence, &mut review, true, options)?;
     review.finish(options, &mut prepared.report)?;
 
     options.observer.phase("planning");
@@ -53,6 +55,7 @@ pub fn split(
         limits: options.limits.clone(),
         official: options.official.is_some(),
         inputs: inputs.iter().filter_map(Input::path).map(Into::into).collect(),
+        has_dossier: prepared.dossier.is_some(),
         claim: prepared.claim.clone(),
         files: prepared.files.clone(),
         // With no times in it, the plan of a second `split` is the same, and the shards that exist stay good.
@@ -65,7 +68,9 @@ pub fn split(
     if (1..shards as u64).contains(&report.segments) {
         report.warnings.push(format!("the proof has work for only {} of the {shards} shards", report.segments));
     }
-    report.files = commit(vec![stored, write_script(&script_path, program, shards)?])?;
+    let mut files = vec![stored, write_script(&script_path, program, shards)?];
+    files.extend(prepared.dossier.map(|dossier| dossier::write(&dossier_path, &dossier)).transpose()?);
+    report.files = commit(files)?;
     Ok(report.concluded(None, start))
 }
 
@@ -106,7 +111,11 @@ pub fn join(folder: &Path, prefix: &Path, options: &Options) -> Result<Report> {
     let options = &Options { limits: plan.header.limits.clone(), official, ..options.clone() };
     let mut destinations = plan.destinations(prefix);
     destinations.claim_path(folder.join(PLAN))?;
+    if options.bundle.is_some() && plan.header.has_dossier {
+        plan.prepared.dossier = Some(dossier::load(&destinations.claim_path(folder.join(dossier::FILE))?)?);
+    }
     let mut outputs = Outputs::new(destinations, options)?;
+    outputs.open_bundle(&plan.prepared)?;
     if let Some(job) = &plan.job {
         options.observer.phase("reading the shards");
         let shards: Vec<Shard> = (0..plan.header.shards).map(|index| plan.shard(folder, index)).collect();

@@ -29,6 +29,9 @@ pub struct Header {
     pub official: bool,
     /// The input files, which `join` must not overwrite.
     pub inputs: Vec<OsString>,
+    /// Whether the folder has what a bundle needs.
+    #[serde(default)]
+    pub has_dossier: bool,
     /// These three are the fields of [`Prepared`].
     pub claim: String,
     pub files: Vec<String>,
@@ -84,7 +87,8 @@ pub fn load(folder: &Path, options: &Options) -> Result<Loaded> {
     let (header, stored, Bulk { proof, given, formula }, warrant) =
         read.filter(|(header, ..)| header.shards > 0).ok_or_else(|| flawed(&path, Flaw::Damaged))?;
     let (claim, files, report) = (header.claim.clone(), header.files.clone(), header.report.clone());
-    let mut prepared = Prepared { claim, proof, warrant, breakings: Vec::new(), given, formula, files, report };
+    let mut prepared =
+        Prepared { claim, proof, warrant, breakings: Vec::new(), given, formula, dossier: None, files, report };
     let (plan, choices) = match stored {
         Some((choices, tapes)) => (prepared.proof.take().map(|proof| Plan { proof, choices, tapes }), checksum),
         None => {

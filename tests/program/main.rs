@@ -1,8 +1,10 @@
 //! End-to-end tests: the built program, run as a user runs it, in a folder of its own.
 
+mod bundles;
 mod certificates;
 mod commands;
 mod compare;
+mod extensions;
 mod outputs;
 mod shards;
 
@@ -16,6 +18,15 @@ const PROGRAM: &str = env!("CARGO_BIN_EXE_pb2lrat");
 
 fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Each chosen case of `expected.tsv` that is certified: a sandbox with its files, their names, and its claim.
+fn certified_cases(is_chosen: impl Fn(&str) -> bool) -> impl Iterator<Item = (Sandbox, Vec<String>, &'static str)> {
+    include_str!("../cases/expected.tsv").lines().filter(move |case| is_chosen(case)).filter_map(|case| {
+        let ((paths, claim), sandbox) = (case.strip_prefix("translate ")?.split_once("\tCERTIFIED ")?, Sandbox::new());
+        let files = paths.split(' ').map(|path| sandbox.copy(&format!("tests/cases/{path}"))).collect();
+        Some((sandbox, files, claim))
+    })
 }
 
 /// An empty working folder, and another for the program's temporary files.

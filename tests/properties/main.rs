@@ -3,6 +3,7 @@
 //! The official checker does not run, so nothing here leans on it. `PB2LRAT_SEEDS` sets how many cases each
 //! test tries, or as `FIRST..END` which.
 
+mod bundles;
 mod maxsat;
 mod model;
 mod order;
@@ -91,6 +92,7 @@ fn valid_proofs_are_certified_by_each_attempt() {
         options.tuning.without = without.iter().map(|name| name.to_string()).collect();
         options.tuning.prefers_attempts = true;
         for (mut rng, problem) in cases(200) {
+            options.rup_only = rng.bool();
             assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
         }
     }
@@ -102,6 +104,7 @@ fn valid_proofs_are_certified_with_each_form_forced() {
         let mut options = Options::default();
         options.limits.form = form;
         for (mut rng, problem) in cases(140) {
+            options.rup_only = rng.bool();
             assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
         }
     }

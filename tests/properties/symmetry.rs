@@ -309,7 +309,7 @@ fn translate(planted: &Planted, rng: &mut Rng, without: &str, search: bool) -> R
     let inputs = [Input::from_bytes("f.opb", formula.clone()), Input::from_bytes("f.pbp", proof.clone())];
     let (folder, mut options) = (tempfile::tempdir().expect("a temporary folder"), Options::default());
     options.tuning.without = [without, "search", "frontier", "parity", "hall"].map(str::to_owned).into();
-    (options.search, options.tuning.validate) = (search, rng.u8(..4) == 0);
+    (options.search, options.tuning.validate, options.rup_only) = (search, rng.u8(..4) == 0, rng.u8(..4) == 0);
     match pb2lrat::translate(&inputs, &folder.path().join("f"), &options) {
         Ok(report) => {
             assert_eq!(report.verdict, Some(format!("CERTIFIED {claim}")), "{formula}\n{proof}");

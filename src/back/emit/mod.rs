@@ -63,6 +63,11 @@ impl Job {
         encoding::write_encoding_proof(formula, &self.proof, &self.choices, &self.inputs, files)
     }
 
+    /// Writes what each variable and clause of our own CNF stands for, as a bundle's script reads it.
+    pub fn write_key(&self, out: &mut dyn Write) -> Result<()> {
+        Ok(encoding::write_key(&self.proof, &self.choices, &self.inputs, out)?)
+    }
+
     pub(super) fn clauses(&self, given: Option<&Cnf>) -> clausal::Lemmas {
         self.inputs.clauses(given)
     }

@@ -10,12 +10,13 @@ use std::sync::Arc;
 use bdd::{Diagram, Trusted};
 use fxhash::FxHashMap;
 
+use super::meaning::{Meaning, Meanings, Stated, stated};
 use super::{Inputs, Tie};
 use crate::back::adder::circuit::{Circuit, Gate, power_of_two};
 use crate::back::layout::Layout;
 use crate::back::plan::Choices;
 use crate::constraint::{Constraint, Int, Lit, Var};
-use crate::pbip::{Proof, Source, StepId};
+use crate::pbip::{Proof, Source};
 use crate::{Error, Result};
 
 /// A literal over the CNF's variables, or over further ones that only this proof has.
@@ -51,16 +52,6 @@ fn is_readable(name: &str) -> bool {
     name.len() > 1
         && name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_ascii_alphanumeric() || "[]{}_^".contains(c))
-}
-
-/// A constraint of the claim file that the CNF encodes.
-struct Stated {
-    /// Its step, or the first of its circuit's.
-    first: StepId,
-    constraint: Arc<Constraint>,
-    circuit: Option<Circuit>,
-    /// Its number in that file.
-    id: u64,
 }
 
 struct Certifier<'c> {
@@ -132,20 +123,14 @@ impl Certifier<'_> {
 
     /// Derives the clauses of a diagram, over a name for every node, and that its root holds.
     fn diagram(&mut self, id: u64, constraint: &Constraint, diagram: &Diagram) -> io::Result<()> {
-        let layout = self.layout;
-        let mut terms: Vec<_> = constraint.terms().collect();
-        terms.sort_by_key(|(lit, _)| layout.levels[lit.var().index()]);
-        let places: FxHashMap<_, _> = terms.iter().enumerate().map(|(at, term)| (layout.lit(term.0), at)).collect();
+        let Meanings { terms, nodes: meanings } = Meanings::new(constraint, diagram, self.layout);
         let terms: Vec<(X, Int)> = terms.into_iter().map(|(lit, k)| (self.x(lit), k.clone())).collect();
         let mut from = vec![Int::default(); terms.len() + 1];
         (0..terms.len()).rev().for_each(|at| from[at] = &from[at + 1] + &terms[at].1);
 
-        // For each node: its name, its definition, and the most slack that gives its function.
-        let mut nodes: Vec<(X, [u64; 2], Int)> = Vec::new();
-        for (lit, [hi, lo], guard) in diagram.nodes() {
-            let at = places[&lit];
-            let by_lo = &lo.map_or(Int::from(-1), |lo| nodes[lo].2.clone()) + &terms[at].1;
-            let slack = hi.map_or(by_lo.clone(), |hi| by_lo.min(nodes[hi].2.clone()));
+        // For each node, its name and its definition.
+        let mut nodes: Vec<(X, [u64; 2])> = Vec::new();
+        for ((lit, [hi, lo], guard), Meaning { at, slack }) in diagram.nodes().zip(meanings) {
             let name = guard.filter(|guard| *guard != lit).map_or_else(|| self.hidden(), X::from);
             let halves = self.define(name, &terms[at..], &(&from[at] - &slack))?;
             for (child, unless) in [(hi, None), (lo, Some(X::from(lit)))] {
@@ -156,12 +141,12 @@ impl Certifier<'_> {
                     self.step(format_args!("ia {text} : {}", halves[0]))?;
                 }
             }
-            nodes.push((name, halves, slack));
+            nodes.push((name, halves));
         }
-        if let Some((root, halves, _)) = nodes.last() {
+        if let Some((root, halves)) = nodes.last() {
             self.by_sum([id, halves[1]], &clause([*root]))?;
         }
-        nodes.iter().try_for_each(|(_, [forward, converse], _)| writeln!(self.out, "del id {forward} {converse};"))
+        nodes.iter().try_for_each(|(_, [forward, converse])| writeln!(self.out, "del id {forward} {converse};"))
     }
 
     fn by_sum(&mut self, [a, b]: [u64; 2], implied: &str) -> io::Result<()> {
@@ -260,27 +245,22 @@ pub fn write_encoding_proof(
         }
     }
     formula.iter().try_for_each(|constraint| writeln!(claim, "{} ;", this.as_claimed(constraint)))?;
-    let (mut claimed, mut circuits, mut stated) =
-        (formula.len() as u64, choices.circuits.iter().peekable(), Vec::new());
-    let mut ids = steps.inputs().map(|(id, _)| id);
-    while let Some(first) = ids.next() {
-        let in_adders = circuits.next_if(|circuit| circuit.first_step == first);
-        let constraint = in_adders.map_or(steps[first].constraint.clone(), |input| Arc::new(input.constraint(steps)));
-        let id = if let Some(Source::Formula(number)) = steps[first].rule.source() {
+    let (mut claimed, mut numbered) = (formula.len() as u64, Vec::new());
+    for input in stated(steps, choices) {
+        let id = if let Some(Source::Formula(number)) = steps[input.first].rule.source() {
             u64::from(*number)
         } else {
-            writeln!(claim, "{} ;", this.as_claimed(&constraint))?;
+            writeln!(claim, "{} ;", this.as_claimed(&input.constraint))?;
             claimed += 1;
             claimed
         };
-        ids.by_ref().take(in_adders.map_or(0, |input| input.terms)).for_each(drop);
-        stated.push(Stated { first, circuit: in_adders.map(|input| input.circuit(&constraint)), constraint, id });
+        numbered.push((input, id));
     }
     claim.flush()?;
 
     writeln!(this.out, "pseudo-Boolean proof version 3.0\nf {claimed};")?;
     this.last_id = claimed;
-    for Stated { first, constraint, circuit, id } in stated {
+    for (Stated { first, constraint, circuit }, id) in numbered {
         let id = this.renamed(id, &constraint)?;
         let ids = circuit.map_or(Ok(vec![id]), |circuit| this.circuit(id, &circuit))?;
         for (input, id) in first.until(steps.end()).zip(ids) {

@@ -9,9 +9,10 @@ use std::ops::Range;
 use bdd::{Diagram, Numbering, Trusted};
 use lrat::ClauseId;
 
+use super::meaning::named;
 use crate::back::layout::Layout;
 use crate::back::plan::Choices;
-use crate::constraint::{Constraint, Var};
+use crate::constraint::Constraint;
 use crate::pbip::{Proof, Source, StepId, is_clausal};
 
 /// Counts off variables and clause ids.
@@ -86,15 +87,12 @@ impl Encoding {
         &self.lits[index.checked_sub(1).map_or(0, |before| self.clause_ends[before])..self.clause_ends[index]]
     }
 
-    /// The variables that the user knows and an input has get a `c var` line.
-    pub fn write(&self, Proof { names, steps }: &Proof, choices: &Choices, out: &mut dyn Write) -> io::Result<()> {
-        let (layout, mut occurs) = (&choices.layout, vec![false; names.len()]);
-        steps.inputs().flat_map(|(_, input)| input.constraint.lits()).for_each(|lit| occurs[lit.var().index()] = true);
-        let mut named: Vec<Var> = (0..choices.named).filter(|index| occurs[*index]).map(Var::new).collect();
-        named.sort_by_key(|var| layout.var(*var));
+    /// The variables that the user knows get a `c var` line.
+    pub fn write(&self, proof: &Proof, choices: &Choices, out: &mut dyn Write) -> io::Result<()> {
+        let (Proof { names, steps }, layout) = (proof, &choices.layout);
         let mut out = io::BufWriter::with_capacity(1 << 16, out);
         writeln!(out, "p cnf {} {}", self.counter.variables, self.counter.clauses)?;
-        for var in named {
+        for var in named(proof, choices) {
             let name = names.name(var).to_string().replace(char::is_control, "?");
             writeln!(out, "c var {} {name}", layout.var(var).number())?;
         }

@@ -3,6 +3,8 @@
 mod certify;
 mod cnf;
 mod given;
+mod key;
+mod meaning;
 
 use std::io::Write;
 
@@ -13,6 +15,7 @@ use lrat::Cnf;
 pub use self::certify::write_encoding_proof;
 pub use self::cnf::{Counter, Encoding};
 pub use self::given::{Foreign, Tie, own_variables, precedences};
+pub use self::key::{write_key, write_key_of_clauses};
 use super::failure::explain;
 use super::layout::Layout;
 use crate::constraint::Var;

@@ -172,11 +172,14 @@ impl<'a> Recorder<'a> {
     /// The ledger, the contradiction that is to be justified, and all that is known without doing so.
     pub fn into_outcome(self) -> (Ledger, Option<FactId>, Outcome) {
         let Findings { claim, contradiction, rup_total, warnings, .. } = self.findings;
+        let (solution, excluded) = self.solutions.into_best_and_excluded();
         let outcome = Outcome {
             claim,
             proof: None,
             formula: self.formula,
-            solution: self.solutions.into_best(),
+            solution,
+            excluded,
+            names: Default::default(),
             assumptions: Vec::new(),
             breakings: Vec::new(),
             rup_total,

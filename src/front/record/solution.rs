@@ -11,8 +11,8 @@ use super::Recorder;
 use super::strengthen::preserved;
 use crate::constraint::{Constraint, Int, Lit, Objective, Var};
 use crate::error::{Error, Result};
-use crate::formats::Label;
 use crate::formats::veripb::{Image, SolutionKind, Version};
+use crate::formats::{Label, Relaxation};
 use crate::front::ledger::{FactId, Origin};
 use crate::front::propagate::{Engine, Tier};
 use crate::pbip::Source;
@@ -30,6 +30,8 @@ pub struct Solutions {
     pub improved: Option<Int>,
     /// The blocking clause of each excluded solution.
     pub blocking: FxHashSet<Arc<Constraint>>,
+    /// Those solutions, if they are to be kept.
+    excluded: Vec<Vec<Lit>>,
 }
 
 impl Solutions {
@@ -37,8 +39,8 @@ impl Solutions {
         self.best.as_ref().map(|best| &best.0)
     }
 
-    pub fn into_best(self) -> Option<Vec<Lit>> {
-        self.best.map(|best| best.1)
+    pub fn into_best_and_excluded(self) -> (Option<Vec<Lit>>, Vec<Vec<Lit>>) {
+        (self.best.map(|best| best.1), self.excluded)
     }
 }
 
@@ -159,6 +161,8 @@ impl Recorder<'_> {
         };
         if !self.solutions.blocking.insert(blocking.clone()) {
             return Err(Error::invalid("an earlier solution has the same values for the preserved variables"));
+        } else if self.options.keeps_solutions {
+            self.solutions.excluded.push(restored.lits(self.formula.variables.iter().copied()).collect());
         }
 
         let source = Source::Blocking(self.solutions.blocking.len() as u32);
@@ -294,7 +298,7 @@ impl Recorder<'_> {
 
     fn count(&mut self, mut solution: Assignment) {
         // A solution of a WCNF file costs the weights of the clauses that it violates, however it relaxes them.
-        for &(index, relaxation) in &self.formula.relaxations {
+        for &Relaxation { index, lit: relaxation, .. } in &self.formula.relaxations {
             solution.set(!relaxation);
             if !solution.satisfies(&self.formula.constraints[index]) {
                 solution.set(relaxation);

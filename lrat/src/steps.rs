@@ -1,0 +1,85 @@
+//! Reads the steps of text or binary LRAT, and judges none of them.
+
+use std::io::Read;
+
+use crate::scan::Scanner;
+use crate::{Error, Lit, Mode};
+
+/// A line of LRAT.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs, reason = "they are the fields of the format")]
+pub enum Step<'s> {
+    Add { id: u64, lits: &'s [Lit], hints: &'s [i64] },
+    Delete(&'s [i64]),
+}
+
+/// Hands each step to `visit` with its line, up to the first empty clause. Says whether there was one.
+#[inline]
+pub fn read_steps(
+    proof: impl Read,
+    mode: Mode,
+    visit: impl FnMut(Step, u64) -> Result<(), Error>,
+) -> Result<bool, Error> {
+    let mut scanner = Scanner::new(proof, mode);
+    match scanner.peek()? {
+        Some(b'a' | b'd') => read::<true>(scanner, visit),
+        _ => read::<false>(scanner, visit),
+    }
+}
+
+#[inline]
+fn read<const BINARY: bool>(
+    mut scanner: Scanner<impl Read>,
+    mut visit: impl FnMut(Step, u64) -> Result<(), Error>,
+) -> Result<bool, Error> {
+    let (mut numbers, mut lits) = (Vec::new(), Vec::new());
+    while let Some(head) = read_head::<BINARY>(&mut scanner)? {
+        let line = scanner.line;
+        scanner.list::<BINARY>(&mut numbers)?;
+        match head {
+            Head::Delete => visit(Step::Delete(&numbers), line)?,
+            Head::Add(id) => {
+                lits.clear();
+                for &number in &numbers {
+                    lits.push(scanner.literal(number)?);
+                }
+                scanner.list::<BINARY>(&mut numbers)?;
+                visit(Step::Add { id, lits: &lits, hints: &numbers }, line)?;
+                if lits.is_empty() {
+                    return Ok(true);
+                }
+            }
+        }
+        scanner.line += u64::from(BINARY);
+    }
+    Ok(false)
+}
+
+enum Head {
+    Add(u64),
+    Delete,
+}
+
+#[inline]
+fn read_head<const BINARY: bool>(scanner: &mut Scanner<impl Read>) -> Result<Option<Head>, Error> {
+    let id = if BINARY {
+        let Some(tag) = scanner.peek()? else { return Ok(None) };
+        scanner.advance();
+        match tag {
+            b'a' => scanner.varint()?,
+            b'd' => return Ok(Some(Head::Delete)),
+            _ => return Err(scanner.syntax("expected `a` or `d` in a binary proof")),
+        }
+    } else {
+        if scanner.peek_token()?.is_none() {
+            return Ok(None);
+        }
+        let id = scanner.decimal()?;
+        if scanner.peek_token()? == Some(b'd') {
+            scanner.advance();
+            return Ok(Some(Head::Delete));
+        }
+        id
+    };
+    if id > 0 { Ok(Some(Head::Add(id.unsigned_abs()))) } else { Err(scanner.syntax("a clause id must be positive")) }
+}

@@ -1,0 +1,100 @@
+//! A folder with which a referee can check a whole claim, and trust only `check.py` and an LRAT checker.
+//!
+//! The script describes the files. It is the same in every bundle.
+
+use std::fmt::Write as _;
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::formats::Relaxation;
+use crate::front::{Claim, Outcome};
+use crate::pipeline::{Staged, StagedFolder, failure_of};
+use crate::{Error, Input, Result};
+
+pub const CNF: &str = "refutation.cnf";
+pub const LRAT: &str = "refutation.lrat";
+pub const KEY: &str = "refutation.key";
+const CLAIM: &str = "claim.txt";
+const CONSTANT: [(&str, &str); 2] =
+    [("check.py", include_str!("check.py")), ("README.txt", include_str!("README.txt"))];
+const FORMULAS: [&str; 3] = ["formula.opb", "formula.cnf", "formula.wcnf"];
+
+/// The formula and the solutions of a bundle.
+#[derive(Clone)]
+pub struct Dossier {
+    pub formula: Input,
+    pub texts: Texts,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Texts {
+    /// The name of the formula's copy.
+    formula: String,
+    /// The lines of `claim.txt` after the first.
+    evidence: String,
+    /// The first lines of the key.
+    pub relaxations: String,
+}
+
+impl Dossier {
+    pub fn new(input: &Input, outcome: &Outcome) -> Dossier {
+        let (Outcome { formula, assumptions, .. }, names) = (outcome, outcome.names());
+        let name = FORMULAS[if formula.is_wcnf { 2 } else { usize::from(formula.dimacs.is_some()) }];
+        let mut texts = Texts { formula: name.to_owned(), ..Texts::default() };
+        let solutions = match outcome.claim {
+            Claim::EnumerationComplete(count) | Claim::EnumerationPartial(count) => &outcome.excluded[..count as usize],
+            Claim::Sat | Claim::Bounds { .. } => outcome.solution.as_slice(),
+            Claim::None | Claim::Unsat => &[],
+        };
+        let assumed = assumptions.iter().map(|(_, constraint)| format!("a {}\n", constraint.display(names)));
+        let solved = solutions
+            .iter()
+            .map(|lits| format!("v{}\n", String::from_iter(outcome.named(lits).map(|lit| format!(" {lit}")))));
+        texts.evidence = assumed.chain(solved).collect();
+        for &Relaxation { clause, lit, .. } in &formula.relaxations {
+            // Writing to a string cannot fail.
+            let _ = writeln!(texts.relaxations, "relax {clause} {}", names.literal(lit));
+        }
+        Dossier { formula: input.clone(), texts }
+    }
+
+    pub fn of_refuted_cnf(cnf: &Input) -> Dossier {
+        Dossier { formula: cnf.clone(), texts: Texts { formula: FORMULAS[1].to_owned(), ..Texts::default() } }
+    }
+
+    /// All the files that do not depend on the refutation.
+    pub fn write(&self, claim: &str, folder: &StagedFolder) -> Result<Vec<Staged>> {
+        let text =
+            |name: &str, text: &str| Staged::write(&folder.path_of(name), |out| Ok(out.write_all(text.as_bytes())?));
+        let name = FORMULAS.into_iter().find(|name| *name == self.texts.formula).unwrap_or(FORMULAS[0]);
+        let copy = |out: &mut dyn Write| Ok(io::copy(&mut self.formula.bytes()?, out).map(drop)?);
+        let own =
+            [Staged::write(&folder.path_of(name), copy), text(CLAIM, &format!("s {claim}\n{}", self.texts.evidence))];
+        own.into_iter().chain(CONSTANT.map(|(name, content)| text(name, content))).collect()
+    }
+}
+
+/// Starts the bundle that is to be at this path. What is there now must be nothing, an empty folder or an earlier bundle,
+/// and none of the run's `inputs`.
+pub fn stage(path: &Path, is_input: impl Fn(&Path) -> bool) -> Result<StagedFolder> {
+    if fs::symlink_metadata(path).is_err() {
+        return StagedFolder::create(&PathBuf::from_iter(path.components()));
+    }
+    let is_own = |name: &str| {
+        [CNF, LRAT, KEY, CLAIM].into_iter().chain(FORMULAS).chain(CONSTANT.map(|file| file.0)).any(|own| own == name)
+    };
+    let files = fs::read_dir(path).and_then(Iterator::collect::<io::Result<Vec<_>>>).map_err(failure_of(path))?;
+    let is_bundle = files.is_empty() || [CLAIM, CONSTANT[0].0].iter().all(|name| path.join(name).is_file());
+    let is_in_the_way = |file: &&fs::DirEntry| {
+        !(is_bundle && file.file_name().to_str().is_some_and(is_own) && file.path().is_file()) || is_input(&file.path())
+    };
+    if let Some(file) = files.iter().filter(is_in_the_way).map(fs::DirEntry::path).min() {
+        let error =
+            Error::usage("a bundle replaces its whole folder, and this file would be lost; choose another folder");
+        return Err(error.in_file(file.display()));
+    }
+    StagedFolder::create(&path.canonicalize().map_err(failure_of(path))?)
+}

@@ -1,0 +1,90 @@
+//! `--bundle`, and its script as a referee runs it.
+
+use std::fs;
+
+use crate::{PROGRAM, Ran, Sandbox, certified_cases};
+
+impl Sandbox {
+    fn referee(&self, folder: &str) -> Ran {
+        let ran = self.prepare("python3").args([&format!("{folder}/check.py"), PROGRAM, "check-lrat"]).output();
+        ran.expect("the tests need python3").into()
+    }
+
+    /// Bundles a proof in format 3.0 as `b`, and runs the script.
+    fn bundled(&self, formula: &str, steps: &str, flags: &str) -> Ran {
+        self.write("f", formula.replace('|', "\n"));
+        self.write("p", format!("pseudo-Boolean proof version 3.0\n{steps}\nend pseudo-Boolean proof;\n"));
+        self.ok(&format!("translate f p --bundle b --no-verify {flags}"));
+        self.referee("b")
+    }
+}
+
+#[test]
+fn the_script_verifies_the_stored_cases() {
+    for (sandbox, files, claim) in certified_cases(|case| !case.contains("faults/")) {
+        sandbox.ok(&format!("translate {} --bundle b --no-verify", files.join(" ")));
+        assert_eq!(sandbox.referee("b").verdict(), format!("VERIFIED {claim}"), "{files:?}");
+        assert_eq!(sandbox.files().len(), files.len() + 1);
+    }
+}
+
+#[test]
+fn the_script_reads_maxima_conditions_and_assumptions() {
+    let sandbox = Sandbox::new();
+    let steps = "soli x1 ~x2; rup >= 1; output NONE; conclusion BOUNDS -8 -8;";
+    let ran = sandbox.bundled("max: 3 x1 2 x2 5 ;|@one 1 x1 1 x2 <= 1 ; * at most", steps, "--binary");
+    assert_eq!((ran.verdict(), &*sandbox.text("b/claim.txt")), ("VERIFIED BOUNDS 8 8", "s BOUNDS 8 8\nv x1 ~x2\n"));
+
+    let refute = "rup >= 1; output NONE; conclusion UNSAT;";
+    let ran = sandbox.bundled("z1 <==> 1 x1 1 x2 > 1 ;|z1 x2 ==> 1 x3 < 0 ;|1 x1 1 x2 = 2 ;", refute, "");
+    assert_eq!(ran.verdict(), "VERIFIED UNSAT");
+
+    let ran = sandbox.bundled("p cnf 2 2|1 -1 0|1 1 0", &format!("a 1 ~x1 >= 1; {refute}"), "--allow-assumptions");
+    let digest = "c SHA-256 of formula.cnf: d9fd31317730da93753a29b1f7174d227453a57d457480ad6aa46b7ed018764b";
+    assert_eq!(ran.out, format!("{digest}\nc assuming 1 ~x1 >= 1\ns VERIFIED UNSAT UNDER ASSUMPTIONS\n"));
+    sandbox.write("b/claim.txt", "s UNSAT\n");
+    assert!(sandbox.referee("b").err.contains("refutation.key:4: the row is no constraint"));
+}
+
+#[test]
+fn a_solution_alone_is_a_bundle_and_is_in_the_json() {
+    let sandbox = Sandbox::new();
+    assert_eq!(
+        sandbox.bundled("1 a1 1 ~b1 >= 2 ;", "output NONE; conclusion SAT : a1 ~b1;", "").verdict(),
+        "VERIFIED SAT"
+    );
+    assert!(!sandbox.path("b/refutation.cnf").exists());
+    assert_eq!(sandbox.ok("translate f p --json").json()["solution"], serde_json::json!(["a1", "~b1"]));
+    // The script loads no module from the folder that it judges.
+    sandbox.write("b/hashlib.py", "raise SystemExit(7)");
+    assert_eq!(sandbox.referee("b").code, Some(0));
+}
+
+#[test]
+fn a_bundle_replaces_only_another_and_appears_whole() {
+    let sandbox = Sandbox::with_example();
+    sandbox.refused("translate clique.opb clique.pbp --bundle b --max-output 100", 3, "--max-output");
+    sandbox.refused("translate clique.opb clique.pbp --bundle .", 2, "would be lost");
+    assert_eq!(sandbox.bundled("p cnf 1 2|1 0|-1 0", "rup >= 1; output NONE; conclusion UNSAT;", "").code, Some(0));
+    sandbox.refused("translate b/formula.cnf p --bundle b", 2, "formula.cnf: a bundle replaces");
+    sandbox.refused("translate clique.opb clique.pbp --bundle b --max-output 100", 3, "--max-output");
+    assert_eq!(sandbox.referee("b").verdict(), "VERIFIED UNSAT");
+    sandbox.ok("translate clique.opb clique.pbp --bundle b/");
+    assert_eq!(sandbox.referee("b").verdict(), "VERIFIED BOUNDS 32 32");
+    assert_eq!(sandbox.read("b/formula.opb"), sandbox.read("clique.opb"));
+    sandbox.write("b/notes.txt", "");
+    sandbox.refused("translate clique.opb clique.pbp --bundle b", 2, "notes.txt: a bundle replaces");
+}
+
+#[test]
+fn join_writes_the_same_bundle_without_the_formula() {
+    let sandbox = Sandbox::with_example();
+    sandbox.ok("translate clique.opb clique.pbp --bundle direct");
+    sandbox.ok("split clique.opb clique.pbp -o work --shards 1");
+    fs::remove_file(sandbox.path("clique.opb")).unwrap();
+    sandbox.ok("shard work 0");
+    let files = sandbox.ok("join work --bundle joined --json").json()["files"].clone();
+    let files = Vec::from_iter(files.as_array().unwrap().iter().map(|file| file.as_str().unwrap()));
+    assert_eq!(files.len(), 7);
+    assert!(files.iter().all(|file| sandbox.read(file) == sandbox.read(&file.replace("joined", "direct"))));
+}
