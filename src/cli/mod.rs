@@ -147,7 +147,8 @@ impl LratFlags {
     fn apply(&self, options: &mut Options) {
         options.binary = self.binary;
         options.lrat = self.lrat.clone();
-        options.bundle = self.bundle.clone();
+        // It is also the default prefix, so it must not end in a slash.
+        options.bundle = self.bundle.as_ref().map(|folder| folder.components().collect());
         options.check_lrat = !self.no_check;
         options.jobs = self.jobs.unwrap_or(options.jobs);
     }

@@ -186,6 +186,16 @@ impl StagedFolder {
         Some(self.destination.join(Path::new(path).strip_prefix(self.name.path()).ok()?).display().to_string())
     }
 
+    /// Fails if this file is to be in the folder that [`StagedFolder::commit`] removes.
+    pub fn spare(&self, file: &Staged) -> Result<()> {
+        let [own, other] = [&self.destination, folder_of(&file.destination)].map(Path::canonicalize);
+        if own.is_ok_and(|own| other.is_ok_and(|other| other.starts_with(own))) {
+            let error = Error::usage("this output would be inside the bundle; choose another prefix with -o");
+            return Err(error.in_file(file.destination.display()));
+        }
+        Ok(())
+    }
+
     /// Whatever folder is at the destination is removed.
     pub fn commit(self) -> Result<()> {
         let aside = StagedFolder::create(&self.destination)?;

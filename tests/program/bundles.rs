@@ -72,6 +72,7 @@ fn a_bundle_replaces_only_another_and_appears_whole() {
     sandbox.ok("translate clique.opb clique.pbp --bundle b/");
     assert_eq!(sandbox.referee("b").verdict(), "VERIFIED BOUNDS 32 32");
     assert_eq!(sandbox.read("b/formula.opb"), sandbox.read("clique.opb"));
+    sandbox.refused("translate clique.opb clique.pbp --bundle b -o b/x --pbip", 2, "inside the bundle");
     sandbox.write("b/notes.txt", "");
     sandbox.refused("translate clique.opb clique.pbp --bundle b", 2, "notes.txt: a bundle replaces");
 }
