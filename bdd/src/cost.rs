@@ -233,6 +233,11 @@ pub mod search {
     pub const ROUNDS: usize = 8;
     /// Ticks between two looks at the budgets.
     pub const SLICE: u64 = 8_000_000;
+
+    /// Ticks that may be spent to save these bytes.
+    pub fn worth(bytes: f64) -> u64 {
+        (TICKS_PER_BYTE * bytes).min(TICKS_PER_ROOT * bytes.sqrt()).min(MOST_TICKS) as u64
+    }
 }
 
 /// Equalities modulo 2.
@@ -285,6 +290,8 @@ pub mod dominance {
     pub const SECOND_TRY: u64 = 3;
     /// Literals and hints of that search.
     pub const MOST_WORDS: usize = 30_000_000;
+    /// Witnesses that are tried, to take the most literals off a clause with one swap.
+    pub const NARROWINGS: usize = 64;
     /// Negations, beyond which they are not shortened by each other. That is quadratic.
     pub const MOST_SHORTENED: usize = 500;
     /// Schreier generators that are formed for one stabiliser.

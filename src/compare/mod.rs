@@ -116,7 +116,10 @@ pub fn compare_into(
     let searched_size = |prepared| Translation::new(prepared, options)?.lrat(Formalism::SearchedLrat, options);
     let outcome = outcome.inspect_err(|error| {
         let may_help = options.search && error.class() == Class::Unsupported;
-        sizes.extend(may_help.then(|| search_anew().and_then(searched_size).ok()).flatten());
+        let both = || {
+            Some([Tally::of(proof).ok()?.size(Formalism::Veripb, None), search_anew().and_then(searched_size).ok()?])
+        };
+        sizes.extend(may_help.then(both).flatten().into_iter().flatten());
     })?;
     sizes.push(Tally::of(proof)?.size(Formalism::Veripb, None));
     sizes.push(elaborated(&stages[0], options)?);

@@ -92,10 +92,12 @@ pub struct Swap {
     pub carried: Vec<Carried>,
 }
 
-/// The clause `leader | ~condition`, by a swap that takes the leader to the condition where that is true.
+/// A clause, by a swap that is made where one of the conditions is true. The witness takes a literal of the clause to each.
 #[derive(Clone, Debug)]
 pub struct Fixing {
-    pub condition: Lit,
+    /// The clause of its literals and the conditions, unless that is a tautology.
+    pub from: Option<FactId>,
+    pub conditions: Vec<Lit>,
     pub swap: Swap,
 }
 
@@ -160,8 +162,12 @@ impl Reason {
             Reason::Pairs(clauses) => clauses.iter().copied().for_each(visit),
             Reason::Refuted { hypothesis, contradiction } => [*hypothesis, *contradiction].into_iter().for_each(visit),
             Reason::Renaming(_) | Reason::Fixing(_) | Reason::Sorting(_) => {
-                if let Reason::Renaming(renaming) = self {
-                    [renaming.step.hypothesis, renaming.goal].into_iter().for_each(&mut visit);
+                match self {
+                    Reason::Renaming(renaming) => {
+                        [renaming.step.hypothesis, renaming.goal].into_iter().for_each(&mut visit)
+                    }
+                    Reason::Fixing(fixing) => fixing.from.into_iter().for_each(&mut visit),
+                    _ => {}
                 }
                 let carried = self.swaps().flat_map(|(_, carried)| carried);
                 carried.flat_map(|carried| [Some(carried.fact), carried.image]).flatten().for_each(visit);

@@ -49,8 +49,8 @@ pub fn refute(task: &Task) -> Option<Found> {
 }
 
 fn by_learning(task: &Task) -> Option<Found> {
-    let Winner { ground, mut core, ticks } = race(task, budget(task.rival))?;
-    let mut left = budget(core.bytes() as f64).min(MOST_REPEATING);
+    let Winner { ground, mut core, ticks } = race(task, worth(task.rival))?;
+    let mut left = worth(core.bytes() as f64).min(MOST_REPEATING);
     for round in 0..ROUNDS {
         let until = (2 * ticks).min(left / 2);
         if until < ticks {
@@ -75,11 +75,6 @@ struct Winner {
     /// Its refutation, trimmed.
     core: Lemmas,
     ticks: u64,
-}
-
-/// Ticks that may be spent to save these bytes.
-fn budget(bytes: f64) -> u64 {
-    (TICKS_PER_BYTE * bytes).min(TICKS_PER_ROOT * bytes.sqrt()).min(MOST_TICKS) as u64
 }
 
 /// Gives each solver ever more ticks until one is done. The least proof by then wins, with its CNF counted in.

@@ -67,11 +67,21 @@ impl Lowerer {
         Lowered { step: Some(own), epoch: self.epoch }
     }
 
-    /// The fact is the clause `leader | ~condition`, and the witness takes the leader to the condition. So it holds in
-    /// both cases by the links alone.
-    pub(super) fn fix(&mut self, fact: FactId, Fixing { condition, swap }: &Fixing) -> Lowered {
-        let mut switch = Switch::new(&swap.witness, self.rename_lit(*condition));
-        let own = self.carry(&mut switch, fact, [None, None]);
+    /// One condition is h itself. Several get a definition, whose halves give the two cases.
+    pub(super) fn fix(&mut self, fact: FactId, Fixing { from, conditions, swap }: &Fixing) -> Lowered {
+        let (from, any) = (from.and_then(|from| self.step(from)), Arc::new(Constraint::clause(conditions.clone())));
+        let (h, cases) = if let [only] = conditions[..] {
+            (self.rename_lit(only), [from, None])
+        } else {
+            let h = Lit::new(self.steps.fresh(), false);
+            let (forward, converse) = self.steps.define(h.var(), self.rename(&any));
+            let lits = self.rename(self.ledger.body(fact)).lits().to_vec();
+            let unswitched =
+                self.steps.clause(lits.into_iter().chain([h]), &Vec::from_iter(from.into_iter().chain([converse])));
+            (h, [Some(unswitched), Some(forward)])
+        };
+        let mut switch = Switch::new(&swap.witness, h);
+        let own = self.carry(&mut switch, fact, cases);
         self.carry_across(&mut switch, &swap.carried);
         Lowered { step: Some(own), epoch: self.epoch }
     }

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use bdd::cost::dominance::{MOST_MOVED, MOST_SHORTENED, SCHREIER_KEPT, SCHREIER_TRIED};
+use bdd::cost::dominance::{MOST_MOVED, MOST_SHORTENED, NARROWINGS, SCHREIER_KEPT, SCHREIER_TRIED};
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::Permutation;
@@ -28,6 +28,24 @@ pub struct Orbit {
 impl Orbit {
     pub fn witness(&self, lit: Lit) -> &Permutation {
         &self.witnesses[&lit]
+    }
+
+    /// For a clause within the orbit that starts with the leader: a witness, and literals that are each its image of one
+    /// that stays. Of those tried, it has the most such literals for the size of its support. `None` for the unit.
+    pub fn narrowing(&self, clause: &[Lit]) -> Option<(&Permutation, Vec<Lit>)> {
+        let all: FxHashSet<Lit> = clause.iter().copied().collect();
+        let candidate = |other: &Lit| {
+            let (witness, mut unpaired) = (self.witness(*other), all.clone());
+            let image = |&lit: &Lit| {
+                let image = witness.image(lit);
+                let is_pair = image != lit && unpaired.contains(&image) && unpaired.remove(&lit);
+                is_pair.then(|| unpaired.take(&image))?
+            };
+            (witness, Vec::from_iter(clause.iter().filter_map(image)))
+        };
+        let candidates = clause[1..].iter().take(NARROWINGS).map(candidate);
+        candidates
+            .min_by(|(a, of_a), (b, of_b)| (a.support().len() * of_b.len()).cmp(&(b.support().len() * of_a.len())))
     }
 }
 
@@ -198,6 +216,14 @@ mod tests {
     fn a_chain_of_stabilisers_has_the_whole_group() {
         assert_eq!(size(Group::new([cycles(&[&[1, 2]]), cycles(&[&[1, 2, 3, 4, 5, 6, 7, 8]])])), 40_320);
         assert_eq!(size(Group::new((2..50).map(|var| cycles(&[&[1, -1], &[var, -var]])))), 1 << 48);
+    }
+
+    #[test]
+    fn one_swap_can_halve_a_clause() {
+        let orbit = Group::new([cycles(&[&[1, 2, 3, 4, 5, 6]])]).orbit(lit(1)).unwrap();
+        let moved = |clause: &[i32]| Some(orbit.narrowing(&Vec::from_iter(clause.iter().map(|&x| lit(x))))?.1);
+        assert_eq!(moved(&[1, 2, 3, 4, 5, 6]), Some([2, 4, 6].map(lit).to_vec()));
+        assert_eq!([moved(&[1, 3, 5]), moved(&[1])], [Some(vec![lit(3)]), None]);
     }
 
     #[test]

@@ -2,9 +2,11 @@
 //!
 //! Take a literal l, the *leader*, and another literal o of its orbit. Where o is true, a swap by a symmetry that takes l
 //! to o makes l true. That gives the clause `l | ~o`, and it spoils no earlier such clause, since it never makes l false.
-//! If a constraint needs one of the orbit to be true, the clauses for its literals give the unit l. Otherwise the clauses
-//! for the whole orbit stay. Either way, what is known is symmetric under the elements that fix l, and they are the next
-//! group. See "Orbitopal Fixing in SAT" and "Symmetry Breaking Inequalities from the Schreier-Sims Table".
+//!
+//! If a clause lies within the orbit, l becomes a unit, and one swap may take many literals off that clause: it is made
+//! where any of them is true, and moves each to one that stays. Either way, what is known is symmetric under the elements
+//! that fix l, and they are the next group. See "Orbitopal Fixing in SAT" and "Symmetry Breaking Inequalities from the
+//! Schreier-Sims Table".
 //!
 //! For pigeons: the first is in some hole, so it is put in hole 1. What propagation leaves is a smaller pigeonhole formula,
 //! and the stabiliser has all its symmetry.
@@ -42,8 +44,8 @@ pub struct Attempt {
 struct Progress {
     /// It has every fact that has been in the database.
     wanted: Wanted,
-    /// By the fact that it gains, each swap's leader and symmetry.
-    swaps: FxHashMap<FactId, (Lit, Permutation)>,
+    /// By the fact that it gains: the literal that a swap is sure to make true, and its symmetry.
+    swaps: FxHashMap<FactId, (Option<Lit>, Permutation)>,
     units: usize,
     visits: usize,
     /// The variables that those swaps move, in all.
@@ -92,28 +94,49 @@ impl Justifier<'_> {
         while contradiction.is_none()
             && progress.visits < MOST_VISITS
             && progress.moved < MOST_MOVED
-            && let Some(Level { leader, others, is_unit }) = chooser.next(&group, &mut self.database, self.ledger)?
+            && let Some(Level { leader, others, is_clause }) = chooser.next(&group, &mut self.database, self.ledger)?
             && let Some(orbit) = group.orbit(leader)
         {
-            for &condition in &others {
-                let (symmetry, clause) = (orbit.witness(condition), Constraint::clause([leader, !condition]));
-                let fixing = Fixing { condition, swap: Swap { witness: symmetry.witness(), carried: Vec::new() } };
-                let fact = self.lemma(Arc::new(clause), Reason::Fixing(Box::new(fixing)));
-                progress.swaps.insert(fact, (leader, symmetry.clone()));
-                progress.moved += symmetry.support().len();
+            let mut clause = [&[leader], &others[..]].concat();
+            let body = Arc::new(Constraint::clause(clause.clone()));
+            if is_clause && let Some(reason) = self.propagated(&body)? {
+                let mut fact = self.lemma(body, reason);
+                while let Some((symmetry, moved)) = orbit.narrowing(&clause) {
+                    progress.visits += clause.len();
+                    clause.retain(|lit| !moved.contains(lit));
+                    fact = self.swap(progress, &clause, Some(fact), moved, symmetry);
+                }
                 self.assume(progress, fact);
-            }
-            let unit = Constraint::clause([leader]);
-            if is_unit && let Some(reason) = self.propagated(&unit)? {
-                let fact = self.lemma(Arc::new(unit), reason);
-                self.assume(progress, fact);
-                progress.units += 1;
+            } else {
+                for other in others {
+                    let fact = self.swap(progress, &[leader, !other], None, vec![other], orbit.witness(other));
+                    self.assume(progress, fact);
+                }
             }
             contradiction = self.simplify(progress)?;
             let open = self.open_variables(progress);
             group = group.stabiliser(&orbit).restricted(|var| open.contains(&var));
         }
         Ok(contradiction)
+    }
+
+    /// The fact of a clause that a swap gains. Its first literal is the leader.
+    fn swap(
+        &mut self,
+        progress: &mut Progress,
+        gained: &[Lit],
+        from: Option<FactId>,
+        conditions: Vec<Lit>,
+        symmetry: &Permutation,
+    ) -> FactId {
+        let (leader, gained) = (gained[0], Constraint::clause(gained.to_vec()));
+        let made_true = (conditions.len() == 1).then_some(leader);
+        progress.units += usize::from(gained.len() == 1);
+        progress.moved += symmetry.support().len();
+        let fixing = Fixing { from, conditions, swap: Swap { witness: symmetry.witness(), carried: Vec::new() } };
+        let fact = self.lemma(Arc::new(gained), Reason::Fixing(Box::new(fixing)));
+        progress.swaps.insert(fact, (made_true, symmetry.clone()));
+        fact
     }
 
     /// Searches if there is no contradiction yet. Then goes back through the lemmas from `first` on, keeps those that are
@@ -143,8 +166,8 @@ impl Justifier<'_> {
                 continue;
             }
             interlude.push(fact);
-            if let Some((leader, symmetry)) = swaps.get(&fact) {
-                let Ok(carried) = self.carried(&mut wanted, symmetry, Some(*leader))? else { return Ok(None) };
+            if let Some((made_true, symmetry)) = swaps.get(&fact) {
+                let Ok(carried) = self.carried(&mut wanted, symmetry, *made_true)? else { return Ok(None) };
                 if let Some(Reason::Fixing(fixing)) = &mut self.reasons[fact.index()] {
                     fixing.swap.carried = carried;
                 }

@@ -22,8 +22,8 @@ pub enum Policy {
 pub struct Level {
     pub leader: Lit,
     pub others: Vec<Lit>,
-    /// Whether the leader is then true.
-    pub is_unit: bool,
+    /// Whether one of them or the leader is known to be true.
+    pub is_clause: bool,
 }
 
 pub struct Chooser<'o> {
@@ -41,7 +41,7 @@ impl Chooser<'_> {
     pub fn next(&mut self, group: &Group, database: &mut Database, ledger: &mut Ledger) -> Result<Option<Level>> {
         let orbits = group.orbits();
         if let Some(lit) = self.negated(group, &orbits) {
-            return Ok(Some(Level { leader: !lit, others: vec![lit], is_unit: true }));
+            return Ok(Some(Level { leader: !lit, others: vec![lit], is_clause: false }));
         }
         Ok(self.unit(&orbits, database, ledger)?.or_else(|| self.least(&orbits)))
     }
@@ -86,7 +86,7 @@ impl Chooser<'_> {
         }
         let (.., fact, leader) = candidates[at];
         let others = ledger.body(fact).lits().iter().copied().filter(|&lit| lit != leader).collect();
-        Ok(Some(Level { leader, others, is_unit: true }))
+        Ok(Some(Level { leader, others, is_clause: true }))
     }
 
     /// The order's first literal that still moves is made the least of its orbit, as the proof would have it.
@@ -95,6 +95,6 @@ impl Chooser<'_> {
         let mut others =
             Vec::from_iter(orbits.keys().copied().filter(|lit| *lit != leader && orbits[lit] == orbits[&leader]));
         others.sort_unstable_by_key(|&lit| self.order.rank(lit));
-        Some(Level { leader, others, is_unit: false })
+        Some(Level { leader, others, is_clause: false })
     }
 }

@@ -26,11 +26,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bdd::cost::dominance::{MOST_TICKS, PLACE, SECOND_TRY, SUCCESSOR};
-use bdd::cost::search::{SLICE, TICKS_PER_BYTE, TICKS_PER_ROOT};
+use bdd::cost::search::{SLICE, worth};
 use bdd::cost::walk::{CHAIN_NODE, LINE, NAMING, NODE, NUMBER};
 use fxhash::FxHashSet;
 
-use self::fixing::Attempt;
+use self::fixing::{Attempt, Fixed};
 use self::leader::Policy;
 use self::refusal::Obstacle;
 use super::Justifier;
@@ -169,38 +169,45 @@ impl Justifier<'_> {
         // A unit lemma must not serve on both sides of the swaps.
         self.units.clear();
         self.place = self.ledger[first].place;
-        let tuning = &self.options.tuning;
-        let mut construction = if tuning.allows(SORTING) { self.sort(&epoch)? } else { Err(Obstacle::Overlap) };
-        let mut to_beat = construction.is_ok().then(|| self.bytes(self.contradiction));
-        let mut most = u64::MAX;
-        for policy in [Policy::Cautious, Policy::Eager].into_iter().filter(|_| tuning.allows(FIXING)) {
-            let worth =
-                to_beat.map_or(u64::MAX, |bytes| (TICKS_PER_BYTE * bytes).min(TICKS_PER_ROOT * bytes.sqrt()) as u64);
+        let sorted = if self.options.tuning.allows(SORTING) { self.sort(&epoch)? } else { Err(Obstacle::Overlap) };
+        let to_beat = sorted.is_ok().then(|| self.bytes(self.contradiction));
+        let fixed = if self.options.tuning.allows(FIXING) { self.best_fixing(&epoch, to_beat)? } else { None };
+        let breaking = match fixed {
+            None => sorted.map_err(|obstacle| self.ledger.blame(first, self.refusal(&epoch, obstacle)))?,
+            Some(Fixed { interlude, contradiction, breaking }) => {
+                self.dominance.breakings.clear();
+                self.dominance.interludes = BTreeMap::from([(now, interlude)]);
+                self.reasons[self.contradiction.index()] = Some(Reason::implied_by(contradiction));
+                breaking
+            }
+        };
+        self.dominance.breakings.push(breaking);
+        self.need_afresh(now);
+        self.units.clear();
+        Ok(())
+    }
+
+    /// The smallest refutation that fixing gives under either policy, if that has fewer bytes than these.
+    fn best_fixing(&mut self, epoch: &Epoch, mut to_beat: Option<f64>) -> Result<Option<Fixed>> {
+        let (mut best, mut most) = (None, u64::MAX);
+        for policy in [Policy::Cautious, Policy::Eager] {
             // The budget is for all epochs together, and each search leaves a part of it to the next.
             let before = self.dominance.ticks;
-            let Some(worth) = worth.checked_sub(before) else { break };
+            let Some(budget) = to_beat.map_or(u64::MAX, worth).checked_sub(before) else { break };
             let left = if self.options.search { MOST_TICKS.saturating_sub(before) / 4 * 3 } else { 0 };
-            let ticks = worth.min(left).min(most);
-            let Attempt { fixed, has_hesitated } = self.fix(&epoch, policy, ticks)?;
-            most = if fixed.is_some() { SECOND_TRY * (self.dominance.ticks - before).max(SLICE) } else { most };
-            if let Some(fixed) = fixed
-                && let bytes = self.bytes(fixed.contradiction)
-                && to_beat.is_none_or(|best| bytes < best)
-            {
-                self.dominance.breakings.clear();
-                self.dominance.interludes = BTreeMap::from([(now, fixed.interlude)]);
-                self.reasons[self.contradiction.index()] = Some(Reason::implied_by(fixed.contradiction));
-                (construction, to_beat) = (Ok(fixed.breaking), Some(bytes));
+            let Attempt { fixed, has_hesitated } = self.fix(epoch, policy, budget.min(left).min(most))?;
+            if let Some(fixed) = fixed {
+                let bytes = self.bytes(fixed.contradiction);
+                most = SECOND_TRY * (self.dominance.ticks - before).max(SLICE);
+                if to_beat.is_none_or(|least| bytes < least) {
+                    (best, to_beat) = (Some(fixed), Some(bytes));
+                }
             }
             if !has_hesitated {
                 break;
             }
         }
-        let breaking = construction.map_err(|obstacle| self.ledger.blame(first, self.refusal(&epoch, obstacle)))?;
-        self.dominance.breakings.push(breaking);
-        self.need_afresh(now);
-        self.units.clear();
-        Ok(())
+        Ok(best)
     }
 
     /// Forgets what is no longer needed, now that reasons from this time on have changed.

@@ -9,7 +9,9 @@
 //! y(i) -> c(i)
 //! ```
 //!
-//! which follow by propagation too, one from the other. Nothing need be known of how y is defined: any literal that shares
+//! which follow by propagation too, one from the other. Where propagation fails, a short search splits cases.
+//!
+//! Nothing need be known of how y is defined: any literal that shares
 //! a short constraint with both literals of a place is tried. The lex clauses that end up cited give the needed prefix.
 //!
 //! A fact is *loose* if its reason rests on a `dom` step. The facts are visited in order, and a loose one that follows
