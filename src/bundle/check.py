@@ -7,9 +7,9 @@
     refutation.key               what each variable of that CNF means
 
 A claim has up to two halves. That some solutions exist is checked by evaluating them. That no others exist, or no
-better ones, says that some constraints have no solution: the formula's, the assumptions, and the claim's own. Suppose
-they had one. The key gives each variable of the CNF a value in terms of that solution, and this script checks that
-every clause is then true. But CHECKER finds that the CNF is unsatisfiable.
+better ones, says that some constraints have no solution: the formula's, the assumptions, and either a bound on the
+objective or a clause against each listed solution. Suppose they had one. The key gives each variable of the CNF a value
+in terms of it, and this script checks that every clause is then true. But CHECKER finds the CNF unsatisfiable.
 
 No file is trusted, and whatever is not understood is refused. A literal is a non-zero integer, as in DIMACS.
 """
@@ -33,6 +33,7 @@ Terms = list[tuple[int, int]]  # a coefficient and a literal each
 
 NUMBER = re.compile(r"[+-]?[0-9]+")
 LITERAL = re.compile(r"(~?)([A-Za-z_$][A-Za-z0-9_$^\[\]{}().,'?-]*)")
+LABEL = re.compile(r"@[A-Za-z0-9_$^\[\]{}().,'?-]+")
 OPB_TOKEN = re.compile(r"<==>|==>|<==|>=|<=|[<=>]|(?:min|max|preserved):|[^\s<=>]+", re.ASCII)
 
 
@@ -132,7 +133,7 @@ class Formula:
         *statements, rest = "\n".join(re.sub(r"(^|;)[ \t]*\*.*", r"\1", line) for line in text).split(";")
         require(not rest.strip(), "the formula's last constraint has no `;`")
         for statement in statements:
-            with reading(f"`{statement.strip()[:60]}` in the formula"):
+            with reading(f"`{statement.strip()[:60]}`"):
                 self.read_statement(OPB_TOKEN.findall(statement))
 
     def read_statement(self, words: list[str]) -> None:
@@ -145,7 +146,7 @@ class Formula:
             require(self.preserved is None, "it is a second `preserved:` line")
             self.preserved = {abs(self.literal(word)) for word in words[1:]}
         else:
-            self.constraints += self.relation(list(dropwhile(lambda word: word.startswith("@"), words)))
+            self.constraints += self.relation(list(dropwhile(LABEL.fullmatch, words)))
 
     def relation(self, words: list[str]) -> list[Constraint]:
         """`[LITERALS ==> | LITERAL <== | LITERAL <==>] TERMS COMPARISON NUMBER`."""
@@ -169,7 +170,7 @@ class Formula:
         rows = [words for words in map(str.split, text) if words and not words[0].startswith("c")]
         header = rows.pop(0) if rows and rows[0][0] == "p" else []
         is_known = header[:2] == ["p", kind] and len(header) in ((4,) if kind == "cnf" else (4, 5))
-        require(is_known or (kind == "wcnf" and not header), f"the formula has no header `p {kind}`")
+        require(is_known or (kind == "wcnf" and rows and not header), f"the formula has no header `p {kind}`")
         top = number(header[4]) if len(header) == 5 else None
         self.sense = int(kind == "wcnf")
         words = (word for row in rows for word in row)
@@ -185,7 +186,9 @@ class Formula:
                 self.soft[place] = (number(weight), literals)
 
     def relax(self, relaxations: dict[int, str]) -> None:
-        """Puts the soft clauses into the objective. The key may give a new name to the violation of each."""
+        """Puts the soft clauses into the objective. A clause C of weight w adds `w * r` and the constraint `C or r`,
+        for a new literal r that the key may name. Every solution extends to r = "C is false", at its true cost."""
+        require(relaxations.keys() <= self.soft.keys(), "the key relaxes a clause that is not soft")
         for place, (weight, literals) in self.soft.items():
             if place in relaxations or len(literals) > 1:
                 count = len(self.names)
@@ -218,7 +221,7 @@ def to_refute(formula: Formula, claim: list[str], solutions: list[set[int]]) -> 
     if len(claim) == 3 and claim[0] == "BOUNDS":
         require(formula.sense, "the formula has no objective")
         sign, infinite = formula.sense, "INF" if formula.sense > 0 else "-INF"
-        refuted, attained = claim[1:] if sign > 0 else claim[:0:-1]
+        refuted, attained = claim[1:] if sign > 0 else reversed(claim[1:])
         values = [value(formula.objective, solution) + formula.constant for solution in solutions]
         is_attained = attained == infinite or any(sign * own <= sign * number(attained) for own in values)
         require(is_attained, f"no solution is as good as {attained}")
@@ -228,6 +231,7 @@ def to_refute(formula: Formula, claim: list[str], solutions: list[set[int]]) -> 
         terms = [(-sign * coefficient, literal) for coefficient, literal in formula.objective]
         return [at_least(terms, 1 + sign * (formula.constant - number(refuted)))]
     require(len(claim) == 2 and claim[0] in ("ENUMERATION_COMPLETE", "ENUMERATION_PARTIAL"), "the claim is unknown")
+    # Solutions are told apart by the preserved variables, or else by all that occur in a constraint or the objective.
     preserved = formula.variables if formula.preserved is None else formula.preserved
     blocking = {clause(-literal for literal in solution if abs(literal) in preserved) for solution in solutions}
     require(len(blocking) == number(claim[1]), f"the number of distinct solutions is {len(blocking)}")
@@ -241,10 +245,10 @@ class Key:
     var V NAME           V has the value of that variable
     row D C L C L ..     the sum of these terms is at least D; it must be known, and the next lines are about it
     node V I S           V is true if the row's false terms, from the one at index I on, weigh at most S
-    adders V V ..        these are bits of the sums of the row's first terms
+    adders V V ..        bits of the sums of the row's first terms, in the order in which `adders` takes them
     clauses N            the CNF's next N clauses are true, by the row and its nodes
 
-    V and L are of the CNF. Each variable gets one value, which depends only on those that it has been given before.
+    V and L are of the CNF. Each V gets its value once, and in terms of variables that have theirs already.
     """
 
     def __init__(self, formula: Formula, known: Iterable[Constraint], clauses: Iterator[list[int]]) -> None:
@@ -292,23 +296,24 @@ class Key:
         require(len(self.places) == len(terms) and all(weight > 0 for weight, _ in terms), "the row is not normal")
 
     def follows(self, literals: set[int]) -> bool:
-        """Suppose the clause is false. Then its negated node is true, or else take the row itself: from some index
-        on, the false terms weigh at most some slack. The clause's own terms use up some of that. Either too much, or so
-        much that its positive node is true."""
+        """Let F(i) be the weight of the row's false terms from index i on, and suppose that the clause is false.
+
+        F(start) <= slack, by the row or by a node that the clause has negated. The clause's terms are false, so with
+        `used` for those from start up to end, F(end) <= slack - used. If that is at most `allowed`, the node that the
+        clause has unnegated is true after all. With no such node, F(end) <= -1 is absurd."""
         if any(-literal in literals for literal in literals):
             return True
         parents = [self.nodes[-literal] for literal in literals if -literal in self.nodes]
         children = [self.nodes[literal] for literal in literals if literal in self.nodes]
         start, slack = parents[0] if parents else (0, self.slack)
-        # With no positive node, take one that is never true: no terms at all weigh less than nothing.
         end, allowed = children[0] if children else (max(start, len(self.terms)), -1)
         places = (self.places[literal] for literal in literals if literal in self.places)
         return start <= end and slack - sum(self.terms[at][0] for at in places if start <= at < end) <= allowed
 
     def adders(self, variables: Iterator[int]) -> None:
-        """Word i is the sum of the row's first i terms, in binary. A column that adding a term cannot change keeps its
-        variable, or stays 0 and has none. It becomes known how each word follows from the last, and that the final one
-        reaches the degree."""
+        """Word i is the sum of the row's first i terms, in binary. A column takes the next variable if the term has a 1
+        there or a carry is possible; otherwise its bit cannot change. It becomes known that each word is at most the
+        one before plus its term, and that the last reaches the degree."""
         word: dict[int, int] = {}  # by column
         most, names = 0, self.formula.names
         for weight, literal in self.terms:
@@ -352,9 +357,11 @@ def check(folder: Path, checker: list[str]) -> list[str]:
     files = [folder / f"formula.{kind}" for kind in ("opb", "cnf", "wcnf") if (folder / f"formula.{kind}").exists()]
     require(len(files) == 1, "there must be exactly one formula")
     content, key_file = files[0].read_bytes(), folder / "refutation.key"
-    formula = Formula(files[0].suffix[1:], content)
+    with reading(files[0].name):
+        formula = Formula(files[0].suffix[1:], content)
     key_lines = [line.split() for line in lines(key_file.read_bytes())] if key_file.exists() else []
-    formula.relax({number(words[1]): words[2] for words in key_lines if len(words) == 3 and words[0] == "relax"})
+    relaxations = {number(words[1]): words[2] for words in key_lines if len(words) == 3 and words[0] == "relax"}
+    formula.relax(relaxations)
 
     parts: dict[str, list[list[str]]] = {"s": [], "a": [], "v": []}
     for words in filter(None, map(str.split, lines((folder / "claim.txt").read_bytes()))):
@@ -373,8 +380,11 @@ def check(folder: Path, checker: list[str]) -> list[str]:
         ran = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, check=False)
         is_refuted = ran.returncode in (0, 20) and re.search(rb"(?m)^s VERIFIED UNSAT\b", ran.stdout)
         require(is_refuted, f"{checker[0]} does not verify the refutation")
-    digest = f"c SHA-256 of {files[0].name}: {hashlib.sha256(content).hexdigest()}"
-    return [digest, *(f"c assuming {' '.join(words)}" for words in parts["a"]), f"s VERIFIED {' '.join(verdict)}"]
+    said = [f"c SHA-256 of {files[0].name}: {hashlib.sha256(content).hexdigest()}"]
+    said += [f"c assuming {' '.join(words)}" for words in parts["a"]]
+    names = {word.lstrip("~") for words in parts["a"] for word in words}
+    said += [f"c where {r} says that clause {n} is false" for n, r in relaxations.items() if r.lstrip("~") in names]
+    return [*said, f"s VERIFIED {' '.join(verdict)}"]
 
 
 def main(arguments: list[str]) -> int:

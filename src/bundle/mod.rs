@@ -5,7 +5,7 @@
 use std::fmt::Write as _;
 use std::fs;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
@@ -77,11 +77,10 @@ impl Dossier {
     }
 }
 
-/// Starts the bundle that is to be at this path. What is there now must be nothing, an empty folder or an earlier bundle,
-/// and none of the run's `inputs`.
-pub fn stage(path: &Path, is_input: impl Fn(&Path) -> bool) -> Result<StagedFolder> {
-    if fs::symlink_metadata(path).is_err() {
-        return StagedFolder::create(&PathBuf::from_iter(path.components()));
+/// Fails unless what is at this path is nothing, an empty folder, or an earlier bundle that has no input of the run.
+pub fn check_replaceable(path: &Path, is_input: impl Fn(&Path) -> bool) -> Result<()> {
+    if fs::symlink_metadata(path).is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
+        return Ok(());
     }
     let is_own = |name: &str| {
         [CNF, LRAT, KEY, CLAIM].into_iter().chain(FORMULAS).chain(CONSTANT.map(|file| file.0)).any(|own| own == name)
@@ -96,5 +95,5 @@ pub fn stage(path: &Path, is_input: impl Fn(&Path) -> bool) -> Result<StagedFold
             Error::usage("a bundle replaces its whole folder, and this file would be lost; choose another folder");
         return Err(error.in_file(file.display()));
     }
-    StagedFolder::create(&path.canonicalize().map_err(failure_of(path))?)
+    Ok(())
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use same_file::Handle;
 
 use super::staged::{Staged, failure_of};
-use crate::{Error, Input, Result};
+use crate::{Error, Input, Result, bundle};
 
 /// The endings of the files that together make up one certificate.
 const CERTIFICATE: [&str; 12] = [
@@ -60,7 +60,12 @@ impl Destinations {
         name.into()
     }
 
-    pub fn is_taken(&self, path: &Path) -> bool {
+    /// Whether a bundle may take the place of this folder.
+    pub fn check_replaceable(&self, folder: &Path) -> Result<()> {
+        bundle::check_replaceable(folder, |file| self.is_taken(file))
+    }
+
+    fn is_taken(&self, path: &Path) -> bool {
         // Only regular files are compared by identity: opening a pipe would block.
         let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
         let this = handle(path);

@@ -27,8 +27,11 @@ impl Outputs {
         if options.bundle.is_some() && (options.lrat.is_some() || options.rup_only) {
             return Err(Error::usage("a bundle has its own LRAT, so it goes with neither --lrat nor --rup-only"));
         }
-        let bundle =
-            options.bundle.as_ref().map(|path| bundle::stage(path, |file| destinations.is_taken(file))).transpose()?;
+        let bundle = options
+            .bundle
+            .as_ref()
+            .map(|path| StagedFolder::create(path, |path| destinations.check_replaceable(path)))
+            .transpose()?;
         let lrat = match &bundle {
             Some(folder) => Target::File(folder.path_of(bundle::LRAT)),
             None => Target::new(options.lrat.as_deref(), &mut destinations)?,
@@ -144,7 +147,7 @@ impl Outputs {
         match self.bundle {
             Some(folder) => {
                 report.files = report.files.into_iter().map(|file| folder.final_name(&file).unwrap_or(file)).collect();
-                folder.commit()?;
+                folder.commit(|path| self.destinations.check_replaceable(path))?;
             }
             None => report.warnings.extend(self.destinations.leftovers()),
         }

@@ -1,7 +1,7 @@
 //! Output files that appear whole or not at all.
 //!
 //! A file is written in its destination's folder and gets its name last. On Linux it has no name at all
-//! until then, so not even a kill leaves anything behind. Every temporary name is on a list, from which
+//! until then, so not even a kill leaves a file behind. Every temporary name is on a list, from which
 //! a signal handler can remove it.
 //!
 //! The files of one run get their names under a lock on their folders, so those of two runs never mix.
@@ -166,14 +166,24 @@ impl Staged {
 #[derive(Debug)]
 pub struct StagedFolder {
     name: Scratch,
+    /// With its links followed.
     destination: PathBuf,
+    /// As the user has named it.
+    shown: PathBuf,
 }
 
 impl StagedFolder {
-    pub fn create(destination: &Path) -> Result<StagedFolder> {
-        let parent = folder_of(destination);
-        let made = fs::create_dir_all(parent).and_then(|()| Scratch::create(parent, |path| fs::create_dir(path)));
-        Ok(StagedFolder { name: made.map_err(failure_of(destination))?.1, destination: destination.into() })
+    /// `check` says whether what is at the destination may be replaced.
+    pub fn create(destination: &Path, check: impl Fn(&Path) -> Result<()>) -> Result<StagedFolder> {
+        let shown = PathBuf::from_iter(destination.components());
+        fs::create_dir_all(folder_of(&shown)).map_err(failure_of(&shown))?;
+        check(&shown)?;
+        let destination = shown.canonicalize().unwrap_or(shown.clone());
+        Ok(StagedFolder { name: StagedFolder::beside(&destination)?, destination, shown })
+    }
+
+    fn beside(destination: &Path) -> Result<Scratch> {
+        Ok(Scratch::create(folder_of(destination), |path| fs::create_dir(path)).map_err(failure_of(destination))?.1)
     }
 
     /// Where a file of it has to be committed to.
@@ -183,7 +193,7 @@ impl StagedFolder {
 
     /// What a file will be called, if it is one of this folder's.
     pub fn final_name(&self, path: &str) -> Option<String> {
-        Some(self.destination.join(Path::new(path).strip_prefix(self.name.path()).ok()?).display().to_string())
+        Some(self.shown.join(Path::new(path).strip_prefix(self.name.path()).ok()?).display().to_string())
     }
 
     /// Fails if this file is to be in the folder that [`StagedFolder::commit`] removes.
@@ -196,11 +206,15 @@ impl StagedFolder {
         Ok(())
     }
 
-    /// Whatever folder is at the destination is removed.
-    pub fn commit(self) -> Result<()> {
-        let aside = StagedFolder::create(&self.destination)?;
+    /// Replaces the folder that is at the destination, if `check` still allows that, and keeps its permissions.
+    pub fn commit(self, check: impl Fn(&Path) -> Result<()>) -> Result<()> {
+        let aside = StagedFolder::beside(&self.destination)?;
         let _locks = lock_folders([self.destination.as_path()]);
-        let (_paths, old) = (temporary(), aside.path_of("old"));
+        check(&self.destination)?;
+        if let Ok(old) = fs::metadata(&self.destination) {
+            fs::set_permissions(self.name.path(), old.permissions()).map_err(failure_of(&self.destination))?;
+        }
+        let (_paths, old) = (temporary(), aside.path().join("old"));
         let had_old = fs::rename(&self.destination, &old).is_ok();
         fs::rename(self.name.path(), &self.destination).map_err(|error| {
             // The first error is the one to report.

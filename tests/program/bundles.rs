@@ -47,6 +47,23 @@ fn the_script_reads_maxima_conditions_and_assumptions() {
 }
 
 #[test]
+fn the_script_reads_a_formula_in_one_way_only() {
+    let sandbox = Sandbox::new();
+    sandbox.bundled("1 x1 >= 1 ;|1 ~x1 >= 1 ;", "rup >= 1; output NONE; conclusion UNSAT;", "");
+    sandbox.write("b/formula.opb", "@c1~z1 ==> 1 x1 >= 1 ;\n1 ~x1 >= 1 ;\n");
+    assert!(sandbox.referee("b").err.contains("'@c1~z1' is no literal"));
+
+    fs::remove_file(sandbox.path("b/formula.opb")).unwrap();
+    sandbox.write("b/formula.wcnf", "c1: 1 x1 >= 1 ;\nc2: 1 ~x1 >= 1 ;\n");
+    sandbox.write("b/claim.txt", "s SAT\nv\n");
+    assert!(sandbox.referee("b").err.contains("no header"));
+
+    let steps = "a 1 _b3 >= 1; rup >= 1; output NONE; conclusion UNSAT;";
+    let ran = sandbox.bundled("h 1 0|h -2 0|3 -1 2 0", steps, "--allow-assumptions");
+    assert!(ran.out.contains("c assuming 1 _b3 >= 1\nc where ~_b3 says that clause 3 is false\n"), "{ran:?}");
+}
+
+#[test]
 fn a_solution_alone_is_a_bundle_and_is_in_the_json() {
     let sandbox = Sandbox::new();
     assert_eq!(
@@ -75,6 +92,8 @@ fn a_bundle_replaces_only_another_and_appears_whole() {
     sandbox.refused("translate clique.opb clique.pbp --bundle b -o b/x --pbip", 2, "inside the bundle");
     sandbox.write("b/notes.txt", "");
     sandbox.refused("translate clique.opb clique.pbp --bundle b", 2, "notes.txt: a bundle replaces");
+    assert_eq!(sandbox.run("translate clique.opb clique.pbp --bundle missing/../b").code, Some(2));
+    assert!(sandbox.path("b/notes.txt").exists());
 }
 
 #[test]
