@@ -35,7 +35,7 @@ def rotated(n: int, rng: random.Random, first: int = 1, density: float = 4.6) ->
 
 def blocks(n: int, rng: random.Random) -> Cnf:
     """One of n such formulas, on 60 variables each, is to be true."""
-    chosen = [[-block, *clause] for block in range(1, n + 1) for clause in rotated(60, rng, n + 60 * block - 59, 7)]
+    chosen = [[-block, *clause] for block in range(1, n + 1) for clause in rotated(60, rng, n + 60 * block - 59, 9)]
     # satsuma would treat a single clause of the selectors as docs/recipes.md describes.
     return [[*range(1, n + 1), 61 * n + 1], [*range(1, n + 1), -61 * n - 1], *chosen]
 
