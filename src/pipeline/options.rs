@@ -46,7 +46,7 @@ pub struct Options {
     /// Also report the ten steps that take the most LRAT.
     pub explain: bool,
     /// Let a SAT solver refute the formula where that takes less LRAT than any other way. The default is to
-    /// do so. [`Options::pbip`] overrides it.
+    /// do so. Under [`Options::pbip`], it serves only `dom` steps.
     pub search: bool,
     #[doc(hidden)]
     pub tuning: Tuning,
