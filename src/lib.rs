@@ -41,9 +41,10 @@ mod tuning;
 mod verify;
 
 pub use back::{StepCost, StrategyCost};
-pub use compare::{Formalism, Size, Solver, compare, compare_into};
+pub use compare::{Formalism, FormulaSize, Size, Solver, compare, compare_into};
 pub use error::{Class, Error, Result};
 pub use formats::{Input, WcnfConvention};
+pub use front::Trace;
 pub use generate::{Family, generate};
 pub use limits::{Form, Limits};
 pub use pipeline::{BytesByKind, Observer, Options, Progress, Report, Seconds};

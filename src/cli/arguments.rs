@@ -1,11 +1,13 @@
 //! The grammar of the command line. Its doc comments are the help text and the man page.
 
 use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::limits::LimitFlags;
+use super::lines;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,7 +42,7 @@ Examples:
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
-    /// Print one JSON object in place of the summary and the verdict line
+    /// Print one JSON object in place of the summary and the verdict line, also for a failure
     #[arg(long, global = true, display_order = 100)]
     pub json: bool,
 }
@@ -82,6 +84,9 @@ pub enum Command {
         /// Accept the proof's unchecked `a` constraints
         #[arg(long)]
         allow_assumptions: bool,
+        /// Show each step's line, id, label and constraint, and the trail of one that fails; LINES is like 7, 7-20 or 7-
+        #[arg(long, value_name = "LINES", num_args = 0..=1, require_equals = true, default_missing_value = "1-", value_parser = lines::parse)]
+        trace: Option<RangeInclusive<u64>>,
         #[command(flatten)]
         common: Common,
     },
@@ -237,8 +242,8 @@ pub struct Compare {
     /// Print CSV in place of the table
     #[arg(long, conflicts_with = "json")]
     pub csv: bool,
-    /// Also plot the sizes against the VeriPB proof's, on log axes
-    #[arg(long, value_name = "FILE.svg")]
+    /// Also plot the sizes against the VeriPB proof's, on log axes, as .svg or .pdf
+    #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
     /// Add the DRAT proof that this solver (cadical or kissat, or a path to one) finds for the CNF
     #[arg(long, value_name = "PROGRAM")]

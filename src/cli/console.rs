@@ -2,11 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{DecimalBytes, HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
-use pb2lrat::{Observer, Report};
+use pb2lrat::{Observer, Report, Trace};
 
 const VERDICT: Style = AnsiColor::Green.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();
@@ -29,6 +30,14 @@ pub fn progress_bar() -> Observer {
             0 => progress.phase.to_owned(),
             bytes => format!("{}: {} of LRAT", progress.phase, DecimalBytes(bytes)),
         });
+    })
+}
+
+/// Prints a trace as comments. Beside JSON, they go to standard error.
+pub fn trace(lines: RangeInclusive<u64>, json: bool) -> Trace {
+    Trace::new(lines, move |row| {
+        let row = format!("c {row}\n");
+        if json { io::stderr().write_all(row.as_bytes()) } else { io::stdout().write_all(row.as_bytes()) }
     })
 }
 
@@ -88,7 +97,7 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
     let size = |clauses, bytes| format!("{} clauses, {}", HumanCount(clauses), DecimalBytes(bytes));
     if report.steps_kept > 0 {
         let [steps, kept, total] = [report.steps_kept, report.rup_kept, report.rup_total].map(HumanCount);
-        lines.push(("kept", format!("{steps} steps, with {kept} of the {total} RUP steps")));
+        lines.push(("kept", format!("{steps} constraints, with {kept} of the {total} RUP steps")));
     }
     lines.extend(report.dominance.iter().map(|line| ("dom", line.clone())));
     if report.cnf_bytes > 0 {

@@ -3,11 +3,14 @@
 mod arguments;
 mod compare;
 mod console;
+mod failure;
 mod limits;
+mod lines;
 mod manual;
 mod paths;
 mod process;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -17,43 +20,67 @@ use clap::Parser;
 use pb2lrat::{Input, Options, Report, WcnfConvention};
 
 use arguments::{Cli, Command, Common, Family, LratFlags, Wcnf};
-
-const EXIT_USAGE: u8 = 2;
+use failure::Failure;
 
 pub fn main() -> ExitCode {
-    ExitCode::from(run(Cli::parse()).unwrap_or_else(|error| {
+    let arguments = lines::attach_to_flag(std::env::args_os());
+    let Cli { command, json } = Cli::try_parse_from(&arguments).unwrap_or_else(|error| refuse(&error, &arguments));
+    ExitCode::from(run(&command, json).unwrap_or_else(|error| {
+        let failure = Failure::of(&error);
         if !error.downcast_ref().is_some_and(pb2lrat::Error::is_broken_pipe) {
             console::error(format_args!("{error:#}"));
+            // The exit status is all that is left if this fails too.
+            let _ = json.then(|| report_stream(&command).write_all(failure.to_json().as_bytes()));
         }
-        exit_code(&error)
+        failure.class.exit_code()
     }))
 }
 
-fn exit_code(error: &anyhow::Error) -> u8 {
-    error.downcast_ref::<pb2lrat::Error>().map_or(EXIT_USAGE, |error| error.class().exit_code())
+/// Exits on arguments that do not parse, or that ask for help.
+fn refuse(error: &clap::Error, arguments: &[OsString]) -> ! {
+    if error.use_stderr() && arguments.iter().take_while(|word| *word != "--").any(|word| word == "--json") {
+        let text = error.to_string();
+        let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+        let _ = console::print(Failure::usage(cause.trim_end().to_owned()).to_json());
+    }
+    error.exit()
 }
 
-fn run(Cli { command, json }: Cli) -> Result<u8> {
+/// Standard output, unless the LRAT takes that.
+fn report_stream(command: &Command) -> Box<dyn Write> {
+    match command {
+        Command::Translate { lrat, .. } | Command::Join { lrat, .. }
+            if lrat.lrat.as_deref() == Some(Path::new("-")) =>
+        {
+            Box::new(anstream::stderr())
+        }
+        _ => Box::new(anstream::stdout()),
+    }
+}
+
+fn run(command: &Command, json: bool) -> Result<u8> {
     process::clean_up_on_signals()?;
-    match &command {
+    match command {
         Command::Completions { shell } => console::print(manual::completions(*shell))?,
         Command::Man => console::print(manual::man_page()?)?,
         Command::Official { request } => pb2lrat::serve_official(request)?,
-        Command::Compare(arguments) => return compare::run(arguments, options(&command)?, json),
+        Command::Compare(arguments) => return compare::run(arguments, options(command)?, json),
         _ => {
-            let mut options = options(&command)?;
-            let lrat_takes_stdout = options.lrat.as_deref() == Some(Path::new("-"));
-            options.observer = console::progress_bar();
+            let mut options = options(command)?;
+            match command {
+                Command::Check { trace: Some(lines), .. } => options.trace = Some(console::trace(lines.clone(), json)),
+                _ => options.observer = console::progress_bar(),
+            }
             let lrat = options.lrat.clone();
             let report =
-                perform(&command, options).inspect_err(|_| lrat.iter().for_each(|to| process::release_reader(to)))?;
+                perform(command, options).inspect_err(|_| lrat.iter().for_each(|to| process::release_reader(to)))?;
             for file in report.files.iter().filter(|file| paths::is_nameless(Path::new(file))) {
                 console::warn(format_args!(
                     "{file} is a hidden file; -o takes the start of a name, as in -o folder/out"
                 ));
             }
-            let out: &mut dyn Write = if lrat_takes_stdout { &mut anstream::stderr() } else { &mut anstream::stdout() };
-            console::ignore_closed_pipe(console::report(&report, json, out)).context("standard output")?;
+            console::ignore_closed_pipe(console::report(&report, json, &mut report_stream(command)))
+                .context("standard output")?;
         }
     }
     Ok(0)

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow};
+
+use super::failure::InFile;
 
 const COMPRESSED: [&str; 4] = ["gz", "xz", "bz2", "zst"];
 /// In order of preference, since a CNF beside another formula is likely to be its translation.
-const FORMULAS: [&str; 3] = ["opb", "wcnf", "cnf"];
+const FORMULAS: [&str; 4] = ["formula", "opb", "wcnf", "cnf"];
 const PROOFS: [&str; 3] = ["pbp", "veripb", "proof"];
 
 /// The path without its compression's ending and its format's.
@@ -42,16 +44,16 @@ pub fn pairs(paths: &[PathBuf]) -> Result<Vec<Pair>> {
     let mut paths = paths.iter();
     while let Some(path) = paths.next() {
         if path.is_dir() {
-            let found = pairs_in(path).with_context(|| path.display().to_string())?;
+            let found = pairs_in(path).context(InFile::new(path))?;
             if found.is_empty() {
-                bail!("{}: no file here ends in .{}", path.display(), PROOFS.join(" or ."));
+                return Err(anyhow!("no file here ends in .{}", PROOFS.join(" or .")).context(InFile::new(path)));
             }
             pairs.extend(found);
         } else {
             let Some(proof) = paths.next() else {
                 let cause =
                     if path.exists() { "expected a folder, or a proof after it" } else { "there is no such folder" };
-                bail!("{}: {cause}", path.display())
+                return Err(anyhow!(cause).context(InFile::new(path)));
             };
             pairs.push(Pair { formula: Some(path.clone()), proof: proof.clone() });
         }
@@ -67,15 +69,19 @@ fn pairs_in(folder: &Path) -> std::io::Result<Vec<Pair>> {
             if entry.file_type()?.is_dir() { &mut folders } else { &mut files }.push(entry.path());
         }
     }
+    // Numbers in names count by their value, so that `hall9` comes before `hall10`. Equal names fall back on their bytes.
     files.sort();
-    let mut formulas = BTreeMap::new();
-    for file in &files {
-        if let Some(rank) = rank(&uncompressed(file), &FORMULAS) {
-            let best = formulas.entry(without_extensions(file)).or_insert((rank, file));
-            *best = (rank, file).min(*best);
-        }
+    files.sort_by(|one, other| alphanumeric_sort::compare_path(without_extensions(one), without_extensions(other)));
+    let mut formulas = BTreeMap::<_, Vec<_>>::new();
+    for file in files.iter().filter(|file| rank(&uncompressed(file), &FORMULAS).is_some()) {
+        formulas.entry(without_extensions(file)).or_default().push(file);
     }
+    let formula_of = |proof: &Path| {
+        // Exact writes a `.proof` about its own copy of the formula, which may lie beside the file that it was given.
+        let endings = if rank(&uncompressed(proof), &["proof"]).is_some() { &FORMULAS[..] } else { &FORMULAS[1..] };
+        let named = formulas.get(&without_extensions(proof))?.iter();
+        named.min_by_key(|file| rank(&uncompressed(file), endings).unwrap_or(usize::MAX)).map(|&file| file.clone())
+    };
     let proofs = files.iter().filter(|file| rank(&uncompressed(file), &PROOFS).is_some());
-    let formula_of = |proof| formulas.get(&without_extensions(proof)).map(|&(_, formula)| formula.clone());
     Ok(proofs.map(|proof| Pair { formula: formula_of(proof), proof: proof.clone() }).collect())
 }

@@ -1,5 +1,6 @@
 //! The size of one proof in each formalism. Proofs are counted as they are written, and not kept.
 
+mod formula;
 mod solver;
 mod tally;
 
@@ -14,6 +15,7 @@ use crate::front::{Outcome, Stage};
 use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, write_lrat};
 use crate::verify::{Official, Opinion, Request};
 use crate::{Class, Error, Input, Result};
+pub use formula::FormulaSize;
 pub use solver::Solver;
 use tally::Tally;
 
@@ -113,15 +115,25 @@ pub fn compare_into(
         let outcome = front_end(&stages, &mut review, &options.front(), options, &mut Report::default())?;
         Prepared::from_outcome(outcome, &stages, options, Report::default())
     };
-    let searched_size = |prepared| Translation::new(prepared, options)?.lrat(Formalism::SearchedLrat, options);
+    let searched_size = |prepared, cnf: &mut Option<Vec<u8>>| {
+        let translation = Translation::new(prepared, options)?;
+        let size = translation.lrat(Formalism::SearchedLrat, options);
+        cnf.get_or_insert(translation.cnf);
+        size
+    };
+    // The solver gets the first CNF that there is, whatever has become of its LRAT.
+    let solve = |cnf: Option<Vec<u8>>| {
+        options.observer.phase("solving");
+        solver.zip(cnf).map(|(solver, cnf)| solver.refute(&cnf)).transpose()
+    };
+    let (given, mut cnf) = (Tally::of(proof).map(|tally| sizes.push(tally.size(Formalism::Veripb, None))), None);
     let outcome = outcome.inspect_err(|error| {
-        let may_help = options.search && error.class() == Class::Unsupported;
-        let both = || {
-            Some([Tally::of(proof).ok()?.size(Formalism::Veripb, None), search_anew().and_then(searched_size).ok()?])
-        };
-        sizes.extend(may_help.then(both).flatten().into_iter().flatten());
+        if options.search && error.class() == Class::Unsupported {
+            sizes.extend(search_anew().and_then(|prepared| searched_size(prepared, &mut cnf)).ok());
+            sizes.extend(solve(cnf.take()).ok().flatten());
+        }
     })?;
-    sizes.push(Tally::of(proof)?.size(Formalism::Veripb, None));
+    given?;
     sizes.push(elaborated(&stages[0], options)?);
     sizes.push(trimmed(&outcome, report.seconds.front));
     let prepared = Prepared::from_outcome(outcome, &stages, options, report)?;
@@ -136,18 +148,18 @@ pub fn compare_into(
             plain.cnf.len() as u64,
             Some(plain.planning),
         ));
-        sizes.push(plain.lrat(Formalism::Lrat, options)?);
-        sizes.push(plain.lrat(Formalism::BinaryLrat, options)?);
-        Ok(plain.cnf)
+        let mut forms = [Formalism::Lrat, Formalism::BinaryLrat].into_iter();
+        let written = forms.try_for_each(|formalism| plain.lrat(formalism, options).map(|size| sizes.push(size)));
+        cnf = Some(plain.cnf);
+        written
     });
     // Search may succeed where the rest passes a limit.
-    let searched =
-        options.search.then(|| searched_size(if prepared.breakings.is_empty() { prepared } else { search_anew()? }));
+    let searched = options
+        .search
+        .then(|| searched_size(if prepared.breakings.is_empty() { prepared } else { search_anew()? }, &mut cnf));
     let searched = searched.transpose().map(|size| sizes.extend(size));
-    let cnf = plain.and_then(|cnf| searched.map(|()| cnf))?;
-    options.observer.phase("solving");
-    sizes.extend(solver.map(|solver| solver.refute(&cnf)).transpose()?);
-    Ok(())
+    let solved = solve(cnf).map(|size| sizes.extend(size));
+    plain.and(searched).and(solved)
 }
 
 fn pbip(mut prepared: Prepared, options: &Options) -> Size {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use super::{Formalism, Size, Tally};
-use crate::pipeline::{Scratch, failure_of};
+use crate::pipeline::{Scratch, Supervised, failure_of};
 use crate::{Input, Result};
 
 /// The SAT competition's exit status for an unsatisfiable formula.
@@ -33,16 +33,15 @@ impl Solver {
         let mut command = Command::new(&self.program);
         command.arg("--no-binary").args([&formula, &proof]);
         command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-        let (start, mut child) = (Instant::now(), command.spawn().map_err(failure_of(&self.program))?);
-        while child.try_wait()?.is_none() {
-            if start.elapsed() >= self.time_limit {
-                child.kill()?;
-                child.wait()?;
-                return Ok(Size::unknown(Formalism::Drat, format!("no proof within {:?}", self.time_limit)));
+        let (start, child) = (Instant::now(), Supervised::start(&mut command).map_err(failure_of(&self.program))?);
+        let status = loop {
+            match child.status()? {
+                Some(status) => break status,
+                None if start.elapsed() < self.time_limit => thread::sleep(POLL),
+                None => return Ok(Size::unknown(Formalism::Drat, format!("no proof within {:?}", self.time_limit))),
             }
-            thread::sleep(POLL);
-        }
-        let (status, seconds) = (child.wait()?, start.elapsed().as_secs_f64());
+        };
+        let seconds = start.elapsed().as_secs_f64();
         if status.code() != Some(EXIT_UNSATISFIABLE) {
             return Ok(Size::unknown(Formalism::Drat, format!("the solver found no refutation ({status})")));
         }

@@ -17,6 +17,7 @@ mod propagate;
 mod reason;
 mod record;
 mod symmetry;
+mod trace;
 mod witness;
 
 use std::sync::Arc;
@@ -27,6 +28,7 @@ pub use convention::settle_convention;
 pub use justify::CONSTRUCTIONS;
 pub use reason::Breaking;
 use record::{Mode, Recorder};
+pub use trace::Trace;
 
 use crate::Tuning;
 use crate::constraint::{Constraint, Lit, Names};
@@ -35,6 +37,10 @@ use crate::formats::veripb::Guarantee;
 use crate::formats::{Formula, Input, WcnfConvention};
 use crate::limits::Limits;
 use crate::pbip::{self, Place, Rule, Source};
+
+/// What to do about the commonest log that ends unfinished.
+pub const UNFINISHED_ADVICE: &str =
+    "Exact's `toOptimum()`, which CPMpy's `solve()` calls, leaves such a log; `runFull(True)` writes a whole one";
 
 /// A formula and its proof. In a chain, each formula is the output of the proof before it.
 #[derive(Clone, Debug)]
@@ -64,6 +70,8 @@ pub struct Options {
     /// Whether the outcome has the solutions of an enumeration.
     pub keeps_solutions: bool,
     pub limits: Limits,
+    /// Only for [`check`].
+    pub trace: Option<Trace>,
     /// Ends the reading with an error, once it is set.
     pub cancelled: Arc<AtomicBool>,
 }
@@ -88,6 +96,8 @@ pub struct Outcome {
     pub breakings: Vec<Breaking>,
     /// The `rup` lines in all the proofs.
     pub rup_total: u64,
+    /// Whether the last proof just stops, with neither a contradiction nor a conclusion. Only format 1.x can.
+    pub is_unfinished: bool,
     pub warnings: Vec<String>,
 }
 

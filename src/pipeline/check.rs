@@ -26,6 +26,11 @@ pub fn check(inputs: &[Input], options: &Options) -> Result<Report> {
     };
     let claim = match (Evidence::new(pair)?, output) {
         (Evidence::Veripb(stages), _) if stages.len() == 1 => check_veripb(&stages[0], output, options, &mut report)?,
+        (Evidence::Pbip { proof, .. }, None) if options.trace.is_some() => {
+            return Err(
+                Error::usage("--trace is for VeriPB; PBIP states the constraint of each step").in_file(proof.name())
+            );
+        }
         (Evidence::Pbip { cnf, proof }, None) => {
             options.observer.phase("checking every step");
             check_pbip(cnf.as_ref(), &proof, options)?;

@@ -4,6 +4,7 @@
 //! error leaves no file, and a verdict is never given for a file that was not checked.
 
 mod check;
+mod children;
 mod destination;
 mod encoding;
 mod extension;
@@ -19,6 +20,7 @@ mod translate;
 mod trim;
 
 pub use check::{check, check_lrat};
+pub use children::Supervised;
 pub use destination::Destinations;
 pub use encoding::encode;
 pub use options::{Observer, Options, Progress};

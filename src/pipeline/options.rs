@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError::Timeout, channel};
 
-use crate::{Input, Limits, Tuning, WcnfConvention, back, front};
+use crate::{Input, Limits, Trace, Tuning, WcnfConvention, back, front};
 
 /// The choices for a run. Start from `Options::default()`; each function ignores what does not concern it.
 #[derive(Clone, Debug)]
@@ -43,6 +43,8 @@ pub struct Options {
     pub official: Option<PathBuf>,
     /// Is told how far the run has come.
     pub observer: Observer,
+    /// Has [`check`](crate::check) show the steps of a VeriPB proof.
+    pub trace: Option<Trace>,
     /// Also report the ten steps that take the most LRAT.
     pub explain: bool,
     /// Let a SAT solver refute the formula where that takes less LRAT than any other way. The default is to
@@ -69,6 +71,7 @@ impl Default for Options {
             wcnf: None,
             official: None,
             observer: Observer::default(),
+            trace: None,
             explain: false,
             search: true,
             tuning: Tuning::default(),

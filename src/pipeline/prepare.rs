@@ -95,8 +95,14 @@ pub fn front_end(
     let outcome = timed(&mut report.seconds.front, || options.observer.reading("trimming", &inputs, translate));
     let mut outcome = outcome.map_err(|error| review.blame(error, options))?;
     if outcome.claim == Claim::None {
-        let error =
+        let mut error =
             Error::usage("the proof claims nothing, so nothing can be certified; `pb2lrat check` checks its steps");
+        if outcome.is_unfinished {
+            error = error.note("the log ends unfinished, with no contradiction; did the solver stop early?");
+            if outcome.solution.is_some() {
+                error = error.note(front::UNFINISHED_ADVICE);
+            }
+        }
         let error = stages.last().into_iter().fold(error, |error, last| error.in_file(last.proof.name()));
         return Err(review.blame(error, options));
     }

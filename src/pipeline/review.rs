@@ -55,6 +55,14 @@ impl Review {
         review.front = options.front();
         let checked = timed(&mut report.seconds.front, || {
             review.add(&mut stage, output.cloned(), options)?;
+            if options.trace.is_some() {
+                let traced = front::Options { trace: options.trace.clone(), ..options.front() };
+                match front::check(&stage, output, &traced) {
+                    Err(error) if error.class() == Class::Io => return Err(error),
+                    // The search for a WCNF convention has reached the same result, and says more about it.
+                    checked => _ = review.runs[0].checked.get_or_insert(checked),
+                }
+            }
             review.runs[0].result(&review.front, options).clone()
         })?;
         report.warnings.extend(checked.warnings.iter().cloned());

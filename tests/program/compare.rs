@@ -71,3 +71,44 @@ fn the_solver_is_measured_or_stopped() {
     assert_eq!((quick["steps"].as_u64(), quick["bytes"].as_u64()), (Some(2), Some(12)));
     assert_eq!(last("--solver ./slow --solver-timeout 1")["note"], "no proof within 1s");
 }
+
+#[test]
+fn a_folder_is_paired_and_sorted_as_people_expect() {
+    let sandbox = Sandbox::new();
+    for (holes, name) in [(2, "p9"), (3, "p10"), (4, "p9.5")] {
+        sandbox.ok(&format!("generate pigeons {holes} -o {name}"));
+    }
+    sandbox.write("p9.formula", sandbox.read("p10.opb"));
+    std::fs::rename(sandbox.path("p10.pbp"), sandbox.path("p10.proof")).unwrap();
+    sandbox.write("p10.formula", sandbox.read("p10.opb"));
+    sandbox.write("p10.opb", "the model, before the solver has renamed it");
+    let csv = sandbox.ok("compare . --csv --no-verify").out;
+    assert!(csv.starts_with(
+        "case,formalism,steps,bytes,ratio,seconds,note,formula_variables,formula_constraints,formula_bytes\n"
+    ));
+    let rows = csv.lines().filter(|row| row.contains(",VeriPB,")).map(|row| Vec::from_iter(row.split(',')));
+    let sizes = Vec::from_iter(rows.map(|cells| [cells[0], cells[7], cells[8]]));
+    assert_eq!(sizes, [["./p9", "6", "5"], ["./p9.5", "20", "9"], ["./p10", "12", "7"]]);
+    assert!(sandbox.ok("compare p9.opb p9.pbp").out.contains("5 constraints, 6 variables"));
+}
+
+#[test]
+fn a_plot_has_the_format_of_its_name() {
+    let sandbox = Sandbox::with_example();
+    sandbox.refused("compare . --plot sizes.png", 2, "not .png");
+    sandbox.ok("compare . --plot sizes.PDF");
+    assert!(sandbox.read("sizes.PDF").starts_with(b"%PDF-"));
+}
+
+#[cfg(unix)]
+#[test]
+fn what_has_no_size_is_at_the_edge_of_the_plot() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("generate pigeons 8 -o <large>");
+    sandbox.shell(r"printf '%s\n' '#!/bin/sh' 'exec sleep 1000' >slow; chmod +x slow");
+    let ran = sandbox.run("compare . --max-output 15000 --solver ./slow --solver-timeout 0 --plot sizes.svg");
+    let plot = sandbox.text("sizes.svg");
+    assert_eq!(ran.code, Some(3));
+    assert!(["refused", "solver: no proof", "&lt;large&gt;"].iter().all(|words| plot.contains(words)), "{plot}");
+    assert!(!plot.contains("invalid"));
+}

@@ -4,6 +4,7 @@ mod bundles;
 mod certificates;
 mod commands;
 mod compare;
+mod diagnosis;
 mod extensions;
 mod outputs;
 mod shards;

@@ -81,8 +81,8 @@ fn dom_goes_strictly_down_and_keeps_the_core() {
             &[
                 ("dom 1 ~x1 >= 1 : x1 -> 0 x2 -> 1 ;", OK),
                 ("dom 1 ~x1 1 x2 >= 1 : x1 -> x2 x2 -> x1 ;", OK),
-                ("dom 1 ~x1 >= 1 : x1 -> 0 ;", "1: it is constraint 1, `1 x1 1 x2 >= 1`, under the witness"),
-                ("dom 1 x1 >= 1 : x1 -> 1 ;", "1: it is #1, that the witness goes no higher"),
+                ("dom 1 ~x1 >= 1 : x1 -> 0 ;", "1: goal 1 is constraint 1, `1 x1 1 x2 >= 1`, under the witness"),
+                ("dom 1 x1 >= 1 : x1 -> 1 ;", "1: goal #1 is `1 ~u1 1 v1 >= 1` of the order `up`, and says"),
                 ("dom 1 x2 >= 1 : x2 -> 1 ;", "1: goes strictly down"),
                 // A derived constraint has no goal, until it joins the core.
                 ("red 1 ~x3 >= 1 : x3 -> 0 ; dom 1 ~x1 >= 1 : x1 -> 0 x2 -> 1 x3 -> 1 ;", OK),
@@ -91,7 +91,7 @@ fn dom_goes_strictly_down_and_keeps_the_core() {
                     "1: constraint 2",
                 ),
                 ("pol 1 2 * ; del id 1 ; dom 1 ~x1 >= 1 : x1 -> 0 ;", "1: constraint 2"),
-                ("red 1 x1 >= 1 : x1 -> 1 ;", "1: it is #2, that the witness goes no higher"),
+                ("red 1 x1 >= 1 : x1 -> 1 ;", "1: goal #2 is `1 ~u1 1 v1 >= 1` of the order `up`, and says"),
                 ("red 1 x2 >= 1 : x2 -> 1 ;", OK),
                 ("del id 1 : x2 -> 1 : subproof qed ;", OK),
                 ("del id 1 : x1 -> 1 : subproof qed ;", "1: goes no higher"),
@@ -137,7 +137,7 @@ fn what_a_scope_proves_of_an_auxiliary_variable_holds_only_there() {
         def 1 x2 >= 1 ; end ; end ; load_order one x3 ;";
     let red = "red 1 x1 >= 1 : x1 -> x2 x2 -> 0 : subproof scope leq proofgoal #2 rup >= 1 ; qed ; end ; qed ;";
     let claim = format!("{red} soli x1 ~x2 x3 x4 ; rup >= 1 ; conclusion BOUNDS 1 1 ;");
-    after(order, "min: 1 x1 1 x2 ;|1 x3 1 x4 >= 1 ;", &[(&claim, "1: would call it #1")]);
+    after(order, "min: 1 x1 1 x2 ;|1 x3 1 x4 >= 1 ;", &[(&claim, "1: proof goal #1")]);
 }
 
 #[test]
@@ -149,7 +149,7 @@ fn dom_on_the_objective() {
         formula,
         &[
             ("dom 1 ~x1 >= 1 : x1 -> 0 x2 -> 1 ;", OK),
-            ("dom 1 x3 >= 1 : x3 -> 1 ;", "1: would call it #1"),
+            ("dom 1 x3 >= 1 : x3 -> 1 ;", "1: proof goal #1"),
             ("red 1 x3 >= 1 : x3 -> 1 ; dom 1 ~x1 >= 1 : x1 -> 0 x2 -> 1 x3 -> 0 ;", OK),
             // An unchecked deletion gives goals to what was derived before it, and to nothing later.
             (&format!("{lose_source} dom 1 ~x1 >= 1 : x1 -> 0 x2 -> 1 x3 -> 0 ;"), "1: constraint 3"),
@@ -158,7 +158,7 @@ fn dom_on_the_objective() {
                 "1: constraint 4",
             ),
             (&format!("{lose_source} red 1 x4 >= 1 : x4 -> 1 ; dom 1 ~x1 >= 1 : x1 -> 0 x2 -> 1 x4 -> 0 ;"), OK),
-            (&format!("{UP} load_order up x2 ; dom 1 ~x2 >= 1 : x2 -> 0 x1 -> 1 ;"), "1: would call it #3"),
+            (&format!("{UP} load_order up x2 ; dom 1 ~x2 >= 1 : x2 -> 0 x1 -> 1 ;"), "1: proof goal #3"),
         ],
     );
 }

@@ -18,7 +18,7 @@ fn red() {
             ("red 1 x1 >= 1 : x1 -> 1 x2 -> 0 ;", OK),
             ("red 1 x1 >= 1 : x1 -> x2 x2 -> x1 ;", OK),
             ("red 1 x1 >= 1 : x1 -> ~x1 x2 -> ~x2 ;", OK),
-            ("red 1 x1 >= 1 : x1 -> 1 ;", "1: proof goal `1 ~x2 >= 1`"),
+            ("red 1 x1 >= 1 : x1 -> 1 ;", "1: proof goal 2, `1 ~x2 >= 1`"),
             ("red 1 x1 >= 1 : x2 -> x2 ;", "1: proof goal"),
             ("red 2 ~y1 1 x1 1 x3 >= 2 : y1 -> 0 ; red 1 y1 1 ~x1 1 ~x3 >= 1 : y1 -> 1 ;", OK),
             ("red 2 ~y1 1 x1 1 x3 >= 2 : y1 -> 0 ; red 1 y1 1 ~x1 >= 1 : y1 -> 1 ;", "1: proof goal"),

@@ -1,24 +1,30 @@
 //! The `compare` command. A case that fails is reported, and does not stop the others.
 
+mod picture;
 mod plot;
 mod table;
 
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, ensure};
-use pb2lrat::{Formalism, Input, Options, Size, Solver};
+use anyhow::{Context, Result, anyhow};
+use pb2lrat::{Formalism, FormulaSize, Input, Options, Size, Solver};
 use serde::Serialize;
 
 use super::arguments::Compare;
+use super::console;
+use super::failure::{Failure, InFile};
 use super::paths::{self, Pair};
-use super::{console, exit_code};
+use picture::Format;
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Case {
     case: String,
+    formula: Option<FormulaSize>,
     sizes: Vec<Row>,
+    /// The failure as it is printed.
     error: Option<String>,
+    failure: Option<Failure>,
 }
 
 #[derive(Serialize)]
@@ -27,6 +33,14 @@ struct Row {
     size: Size,
     /// Bytes, over those of the VeriPB proof.
     ratio: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct Comparison<'a> {
+    cases: &'a [Case],
+    /// The failure that decides the exit status.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<&'a Failure>,
 }
 
 impl Case {
@@ -38,46 +52,57 @@ impl Case {
 /// Returns the exit status: 0, or else the lowest among the cases that failed.
 pub fn run(arguments: &Compare, mut options: Options, json: bool) -> Result<u8> {
     let pairs = paths::pairs(&arguments.paths)?;
-    if let Some(plot) = &arguments.plot {
-        let mut inputs = pairs.iter().flat_map(|pair| pair.formula.iter().chain([&pair.proof]));
-        let is_plot = |input: &Path| input.is_file() && same_file::is_same_file(input, plot).unwrap_or(false);
-        ensure!(!inputs.any(|input| is_plot(input)), "{}: the plot would overwrite an input", plot.display());
-        if plot.extension().is_some_and(|ending| ending != "svg") {
-            console::warn(format_args!("{}: the plot is SVG, whatever the file is called", plot.display()));
-        }
-    }
+    let plot = arguments.plot.as_deref().map(|path| plot_format(path, &pairs).map(|format| (path, format)));
+    let plot = plot.transpose()?;
     let time_limit = Duration::from_secs(arguments.solver_timeout.into());
     let solver = arguments.solver.as_ref().map(|program| Solver::new(program, time_limit));
-    let (mut cases, mut failures) = (Vec::new(), Vec::new());
+    let mut cases = Vec::new();
     for pair in &pairs {
         options.observer = console::progress_bar();
-        let mut sizes = Vec::new();
-        let measured = measure(pair, solver.as_ref(), &options, &mut sizes);
+        let mut case = Case { case: paths::without_extensions(&pair.proof).display().to_string(), ..Case::default() };
+        let measured = measure(pair, solver.as_ref(), &options, &mut case);
         options.observer = Default::default();
-        let error = measured.as_ref().err().map(|error| format!("{error:#}"));
-        error.iter().for_each(console::error);
-        failures.extend(measured.as_ref().err().map(exit_code));
-        let case = paths::without_extensions(&pair.proof).display().to_string();
-        cases.push(Case { case, sizes: with_ratios(sizes), error });
+        if let Err(error) = measured {
+            console::error(case.error.insert(format!("{error:#}")));
+            case.failure = Some(Failure::of(&error));
+        }
+        cases.push(case);
     }
+    let unplotted = plot.and_then(|(path, format)| {
+        plot::draw(&cases, options.search).write(path, format).context(InFile::new(path)).err()
+    });
+    unplotted.iter().for_each(|error| console::error(format_args!("{error:#}")));
+    let unplotted = unplotted.as_ref().map(Failure::of);
+    let failures = cases.iter().filter_map(|case| case.failure.as_ref());
+    let error = unplotted.as_ref().or(failures.min_by_key(|failure| failure.class.exit_code()));
     console::print(match (json, arguments.csv) {
-        (true, _) => format!("{}\n", serde_json::json!({ "cases": cases })).into_bytes(),
+        (true, _) => format!("{}\n", serde_json::json!(Comparison { cases: &cases, error })).into_bytes(),
         (_, true) => table::csv(&cases)?,
         _ => table::aligned(&cases).into_bytes(),
     })?;
-    if let Some(path) = &arguments.plot {
-        plot::write(&cases, path).with_context(|| path.display().to_string())?;
-    }
-    Ok(failures.into_iter().min().unwrap_or(0))
+    Ok(error.map_or(0, |failure| failure.class.exit_code()))
 }
 
-fn measure(pair: &Pair, solver: Option<&Solver>, options: &Options, sizes: &mut Vec<Size>) -> Result<()> {
-    let formula = pair.formula.as_ref().ok_or_else(|| anyhow!("{}: no formula has its name", pair.proof.display()))?;
-    Ok(pb2lrat::compare_into(&Input::open(formula)?, &Input::open(&pair.proof)?, solver, options, sizes)?)
+/// Refuses a plot that cannot be written as asked, before any time goes into measuring.
+fn plot_format(plot: &Path, pairs: &[Pair]) -> Result<Format> {
+    let mut inputs = pairs.iter().flat_map(|pair| pair.formula.iter().chain([&pair.proof]));
+    let is_plot = |input: &Path| input.is_file() && same_file::is_same_file(input, plot).unwrap_or(false);
+    let format = if inputs.any(|input| is_plot(input)) {
+        Err(anyhow!("the plot would overwrite an input"))
+    } else {
+        Format::of(plot)
+    };
+    format.context(InFile::new(plot))
 }
 
-fn with_ratios(sizes: Vec<Size>) -> Vec<Row> {
+fn measure(pair: &Pair, solver: Option<&Solver>, options: &Options, case: &mut Case) -> Result<()> {
+    let formula = pair.formula.as_ref().context("no formula has its name").context(InFile::new(&pair.proof))?;
+    let (formula, proof, mut sizes) = (Input::open(formula)?, Input::open(&pair.proof)?, Vec::new());
+    // If the formula cannot be read, the comparison says why.
+    case.formula = FormulaSize::of(&formula, options).ok();
+    let measured = pb2lrat::compare_into(&formula, &proof, solver, options, &mut sizes);
     let base = sizes.iter().find(|size| size.formalism == Formalism::Veripb).and_then(|size| size.bytes);
     let ratio = |size: &Size| Some(size.bytes? as f64 / base? as f64);
-    sizes.into_iter().map(|size| Row { ratio: ratio(&size), size }).collect()
+    case.sizes = sizes.into_iter().map(|size| Row { ratio: ratio(&size), size }).collect();
+    Ok(measured?)
 }

@@ -1,10 +1,13 @@
 //! The comparison as text: one row for each case and formalism.
 
 use indicatif::HumanCount;
+use pb2lrat::FormulaSize;
 
 use super::{Case, Row};
 
 const HEADINGS: [&str; 7] = ["case", "formalism", "steps", "bytes", "ratio", "seconds", "note"];
+/// In CSV, every row also has these, so that any size can be plotted against its formula's.
+const FORMULA_HEADINGS: [&str; 3] = ["formula_variables", "formula_constraints", "formula_bytes"];
 const NUMBER_COLUMNS: std::ops::Range<usize> = 2..6;
 
 type Cells = [String; HEADINGS.len()];
@@ -26,9 +29,13 @@ pub fn csv(cases: &[Case]) -> anyhow::Result<Vec<u8>> {
     let inert =
         |cell: String| if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{cell}") } else { cell };
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(HEADINGS)?;
-    for cells in cases.iter().flat_map(|case| rows(case, |count| count.to_string())) {
-        writer.write_record(cells.map(inert))?;
+    writer.write_record(HEADINGS.iter().chain(&FORMULA_HEADINGS))?;
+    for case in cases {
+        let formula =
+            case.formula.as_ref().map(|size| [size.variables, size.constraints, size.bytes].map(|n| n.to_string()));
+        for cells in rows(case, |count| count.to_string()) {
+            writer.write_record(cells.map(inert).into_iter().chain(formula.clone().unwrap_or_default()))?;
+        }
     }
     Ok(writer.into_inner()?)
 }
@@ -36,7 +43,12 @@ pub fn csv(cases: &[Case]) -> anyhow::Result<Vec<u8>> {
 pub fn aligned(cases: &[Case]) -> String {
     let mut table = vec![HEADINGS.map(String::from)];
     for case in cases {
-        let mut rows = rows(case, |count| HumanCount(count).to_string());
+        let count = |count| HumanCount(count).to_string();
+        let formula = case.formula.iter().map(|&FormulaSize { variables, constraints, bytes, .. }| {
+            let note = format!("{} constraints, {} variables", count(constraints), count(variables));
+            [&case.case, "formula", "", &count(bytes), "", "", &note].map(String::from)
+        });
+        let mut rows = Vec::from_iter(formula.chain(rows(case, count)));
         rows.iter_mut().skip(1).for_each(|cells| cells[0].clear());
         table.extend(rows);
     }

@@ -30,6 +30,8 @@ pub struct ProofReader {
     depth: usize,
     max_depth: usize,
     section: Section,
+    /// Where the latest step starts, whether or not it could be read.
+    latest_line: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,8 +67,8 @@ impl ProofReader {
             let name = input.name();
             format!("{name}:{line}: version {major}.{minor} of the format is unknown, and is read as {major}.{known}")
         });
-        let (blocks, max_depth) = (Vec::new(), limits.max_depth);
-        Ok(ProofReader { lexer, version, warning, labels, blocks, depth: 0, max_depth, section: Section::Rules })
+        let (blocks, max_depth, section) = (Vec::new(), limits.max_depth, Section::Rules);
+        Ok(ProofReader { lexer, version, warning, labels, blocks, depth: 0, max_depth, section, latest_line: line })
     }
 
     /// What the user should know about the header.
@@ -94,6 +96,11 @@ impl ProofReader {
         Ok(step)
     }
 
+    /// Whether the step on this line, which has been read, is the file's last. Nothing may be read after this.
+    pub fn ends_on(&mut self, line: u64) -> bool {
+        self.latest_line == line && matches!(self.next(&mut Names::default()), Ok(None))
+    }
+
     /// `None` is the end of a 1.x file.
     fn step(&mut self, names: &mut Names) -> Result<Option<Step>> {
         self.skip_to_rule()?;
@@ -105,6 +112,7 @@ impl ProofReader {
             };
         }
         let line = self.lexer.line();
+        self.latest_line = line;
         if self.section == Section::Conclusion {
             return Ok(Some(Step { line, label: None, rule: self.conclusion(names)? }));
         }

@@ -140,6 +140,54 @@ pub enum Rule {
 }
 
 impl Rule {
+    /// Its name in the newest format that has it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Rule::Formula(_) => "f",
+            Rule::Load(_) => "l",
+            Rule::Pol(_) => "pol",
+            Rule::Rup { .. } => "rup",
+            Rule::Equals { add: false, .. } => "e",
+            Rule::Equals { add: true, .. } => "ea",
+            Rule::Implies { add: false, .. } => "i",
+            Rule::Implies { add: true, .. } => "ia",
+            Rule::Assume(_) => "a",
+            Rule::Contradiction(_) => "c",
+            Rule::Pbc { .. } => "pbc",
+            Rule::Red { .. } => "red",
+            Rule::Dom { .. } => "dom",
+            Rule::Goal(_) => "proofgoal",
+            Rule::Qed(_) => "qed",
+            Rule::Scope(_) => "scope",
+            Rule::EndScope => "end",
+            Rule::Delete { from: None, .. } => "del",
+            Rule::Delete { from: Some(Set::Core), .. } => "delc",
+            Rule::Delete { from: Some(Set::Derived), .. } => "deld",
+            Rule::Core(_) => "core",
+            Rule::SetLevel(_) => "setlvl",
+            Rule::WipeLevel(_) => "wiplvl",
+            Rule::IsDeleted(_) => "is_deleted",
+            Rule::StrengtheningToCore(_) => "strengthening_to_core",
+            Rule::Solution { kind: SolutionKind::Plain, .. } => "sol",
+            Rule::Solution { kind: SolutionKind::Improving, .. } => "soli",
+            Rule::Solution { kind: SolutionKind::Excluding, .. } => "solx",
+            Rule::Solution { kind: SolutionKind::Original, .. } => "ov",
+            Rule::ObjectiveValue(_) => "obji",
+            Rule::ObjectiveUpdate { .. } => "obju",
+            Rule::ObjectiveEquals(_) => "eobj",
+            Rule::Preserve { add: true, .. } => "preserved_add",
+            Rule::Preserve { add: false, .. } => "preserved_rm",
+            Rule::PreservedEquals(_) => "epreserved",
+            Rule::DefineOrder(_) => "def_order",
+            Rule::OrderEquals(_) => "eord_def",
+            Rule::LoadOrder(_) => "load_order",
+            Rule::LoadedOrderEquals(_) => "eord_loaded",
+            Rule::Fail => "fail",
+            Rule::Output(_) => "output",
+            Rule::Conclusion(_) => "conclusion",
+        }
+    }
+
     /// Whether a subproof follows.
     pub fn has_subproof(&self) -> bool {
         match *self {

@@ -41,6 +41,10 @@ impl Recorder<'_> {
 
     pub(super) fn output(&mut self, output: Option<(Guarantee, OutputKind)>, context: &Context) -> Result<()> {
         self.findings.has_output = true;
+        self.check_output(output, context)
+    }
+
+    pub(super) fn check_output(&mut self, output: Option<(Guarantee, OutputKind)>, context: &Context) -> Result<()> {
         // What a translation certifies does not rest on the output, unless a chain goes on from there.
         if self.options.is_review && context.output.is_none() {
             return Ok(());

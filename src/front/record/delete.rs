@@ -85,7 +85,10 @@ impl Recorder<'_> {
     }
 
     pub(super) fn core(&mut self, which: &Selection) -> Result<()> {
-        self.select(which)?.into_iter().for_each(|fact| self.move_to_core(fact));
+        for fact in self.select(which)? {
+            self.trace_fact(fact);
+            self.move_to_core(fact);
+        }
         Ok(())
     }
 
@@ -156,6 +159,7 @@ impl Recorder<'_> {
 
     fn delete(&mut self, facts: Vec<FactId>, witness: Witness, subproof: bool) -> Result<()> {
         let facts = self.with_spent_copies(facts)?;
+        facts.iter().for_each(|&fact| self.trace_fact(fact));
         let (mut core, derived): (Vec<_>, Vec<_>) =
             facts.iter().partition(|&&fact| self.ledger[fact].core_since.is_some());
         if derived.iter().any(|&fact| self.deletions.is_unaccounted(fact)) {
@@ -215,7 +219,10 @@ impl Recorder<'_> {
                 }
                 return self.open(Purpose::Delete(body), witness, true);
             }
-            Some(body) if !self.is_redundant(&body, witness)? => self.deletions.unchecked = Some(self.place.line),
+            Some(body) if !self.is_redundant(&body, witness)? => {
+                self.trace_remark(|_| "the core does not give it back, so deletions are unchecked from here on".into());
+                self.deletions.unchecked = Some(self.place.line);
+            }
             _ => {}
         }
         if self.deletions.unchecked.is_some() {

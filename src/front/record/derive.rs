@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::tracer::Stuck;
 use super::{Context, Recorder};
 use crate::constraint::Constraint;
 use crate::error::{Error, Result};
@@ -37,6 +38,7 @@ impl Recorder<'_> {
     pub(super) fn load(&mut self, number: u32, label: Option<Label>, context: &Context) -> Result<()> {
         let size = self.formula_size(context);
         if !(1..=size).contains(&number) {
+            self.findings.loads_past_formula = true;
             return Err(Error::invalid(format!("there is no constraint {number} to load: the formula has {size}")));
         }
         let index = number as usize - 1;
@@ -83,10 +85,10 @@ impl Recorder<'_> {
         let ops = self.without_repeats(ops);
         let fact = self.note(None, Origin::Pol(ops));
         self.reveal(fact);
-        self.numbering.push(fact, label);
         if self.checking() {
             self.ledger.evaluate(fact)?;
         }
+        self.number(fact, label);
         Ok(())
     }
 
@@ -96,14 +98,17 @@ impl Recorder<'_> {
             _ if !self.checking() => {}
             Some(hints) => {
                 if self.hinted.refute(&target, hints, &self.ledger, usize::MAX).is_none() {
-                    let stuck =
-                        || propagate::stuck(self.hinted.trail(), &self.ledger, &target).note("only the hints are used");
-                    return Err(bad_hint.flatten().unwrap_or_else(stuck));
+                    bad_hint.flatten().map_or(Ok(()), Err)?;
+                    let error = propagate::stuck(self.hinted.trail(), &self.ledger, &target);
+                    return Err(self.with_trail(error.note("only the hints are used"), &target, Stuck::OnHints));
                 }
             }
             None => {
                 let (premises, ledger) = self.premises();
-                premises.rup(ledger, &target)?;
+                if premises.refute(ledger, &target)?.is_none() {
+                    let error = propagate::stuck(premises.trail(), ledger, &target);
+                    return Err(self.with_trail(error, &target, Stuck::OnPremises));
+                }
             }
         }
         self.numbering.forgive();
@@ -171,8 +176,12 @@ impl Recorder<'_> {
     fn add_or_label(&mut self, target: Constraint, found: Option<FactId>, add: bool, label: Option<Label>) {
         if add {
             self.add(target, Origin::Implied(found), label);
-        } else if let (Some(label), Some(fact)) = (label, found) {
-            self.numbering.label_fact(label, fact);
+        } else if let Some(fact) = found {
+            if let Some(id) = label.and_then(|_| self.numbering.id_of(fact)) {
+                self.numbering.label(label, id);
+                self.tracer.iter_mut().for_each(|tracer| tracer.label(id, label));
+            }
+            self.trace_fact(fact);
         }
     }
 

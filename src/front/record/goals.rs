@@ -11,16 +11,18 @@
 //! | `obju` | new `>=` old; new `<=` old | |
 //! | `preserved_add`, `preserved_rm` | `x ==> C`; `x <== C` | |
 
+use std::fmt;
 use std::ops::Range;
 
 use fxhash::FxHashSet;
 
 use super::Recorder;
+use super::numbering::ConstraintId;
 use super::subproof::{Derivation, Purpose, Subproof};
+use super::tracer::Stuck;
 use crate::constraint::{Constraint, Int, Lit};
 use crate::error::{Error, Result};
 use crate::formats::veripb::{Scope, Version};
-use crate::front::database::unproved;
 use crate::front::ledger::{FactId, Origin};
 use crate::front::order::LoadedOrder;
 use crate::front::witness::Witness;
@@ -31,6 +33,23 @@ pub enum Wanted {
     Descent(Constraint),
     /// That `O(z, w(z))` is contradictory, with the auxiliary variables of `scope geq`.
     Strictness,
+}
+
+/// What `proofgoal` calls a goal.
+#[derive(Clone, Copy)]
+pub enum GoalName {
+    Numbered(u32),
+    /// The image of an older constraint under the witness.
+    Image(ConstraintId, FactId),
+}
+
+impl fmt::Display for GoalName {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            GoalName::Numbered(number) => write!(f, "#{number}"),
+            GoalName::Image(id, _) => id.fmt(f),
+        }
+    }
 }
 
 /// The numbered goals of one step, in order. Those of the order are large, and are made only on demand.
@@ -90,6 +109,57 @@ impl Recorder<'_> {
         found.ok_or_else(|| Error::invalid(format!("this step has no proof goal #{number}")))
     }
 
+    /// Where a goal comes from, for a message.
+    pub(super) fn origin_of(&self, name: GoalName, subproof: &Subproof) -> String {
+        let (ledger, moved) = (&self.ledger, if subproof.witness.is_empty() { "" } else { " under the witness" });
+        let index = match name {
+            GoalName::Numbered(number) => number as usize - 1,
+            GoalName::Image(id, fact) => {
+                return format!(
+                    "goal {name} is constraint {id}, {}, under the witness",
+                    ledger.quote(ledger.body(fact))
+                );
+            }
+        };
+        let Numbered { before, descents, has_strictness, .. } = self.numbered(subproof);
+        let meaning = match (&subproof.purpose, index.checked_sub(before.len()), &self.orders.loaded) {
+            (_, Some(at), Some(loaded)) if descents.contains(&at) => {
+                let (source, order) = (ledger.quote(&loaded.order.definition[at]), &loaded.order.name);
+                format!("is {source} of the order `{order}`, and says that the witness goes no higher")
+            }
+            (_, Some(at), Some(loaded)) if has_strictness && at == descents.len() => {
+                format!("says that the witness goes strictly down in `{}`", loaded.order.name)
+            }
+            (_, Some(_), _) => "says that the witness does not raise the objective".to_owned(),
+            (Purpose::Derive(Derivation { body, .. }), ..) => {
+                format!("is the new constraint {}{moved}", ledger.quote(body))
+            }
+            (Purpose::Delete(body), ..) => format!("is the deleted constraint {}{moved}", ledger.quote(body)),
+            (Purpose::Dominate(_), ..) => "says that the witness lowers the objective".to_owned(),
+            (Purpose::Update { .. }, ..) => {
+                format!("says that the new objective is at {} the old", ["least", "most"][index])
+            }
+            (Purpose::Preserve { var, meaning, .. }, ..) => {
+                format!(
+                    "says that {} {} {}",
+                    ledger.names.name(*var),
+                    ["implies", "follows from"][index],
+                    ledger.quote(meaning)
+                )
+            }
+            (Purpose::Preorder(_), ..) => format!("is constraint {} of the order's definition", index + 1),
+        };
+        format!("goal {name} {meaning}")
+    }
+
+    /// The error for a goal that has no subproof and needs one.
+    fn unproved(&mut self, name: GoalName, goal: &Constraint, subproof: &Subproof) -> Error {
+        let quoted = self.ledger.quote(goal);
+        let error =
+            Error::invalid(format!("the proof goal {name}, {quoted}, has no subproof, and does not follow by itself"));
+        self.with_trail(error.note(self.origin_of(name, subproof)), goal, Stuck::OnPremises)
+    }
+
     /// Proves the goals that the subproof has left.
     pub(super) fn check_goals(&mut self, subproof: &Subproof) -> Result<()> {
         if self.is_contradictory()? {
@@ -102,17 +172,14 @@ impl Recorder<'_> {
         let last = (first_descent + descents.len() + usize::from(has_strictness), after);
         for (number, goal) in (1..).zip(before).chain(last.1.map(|goal| (last.0, goal))) {
             if !proved.contains(&goal) && !self.follows(&goal, hypothesis)? {
-                return Err(unproved(&self.ledger, &goal).note(format!("a subproof would call it #{number}")));
+                return Err(self.unproved(GoalName::Numbered(number as u32), &goal, subproof));
             }
         }
         for fact in self.with_goals(subproof)? {
             let goal = witness.apply(self.ledger.body(fact));
             if !proved.contains(&goal) && !self.follows(&goal, &[&[fact], hypothesis].concat())? {
-                let id = self.numbering.id_of(fact).map_or(String::new(), |id| format!(" {id}"));
-                let source = self.ledger.quote(self.ledger.body(fact));
-                return Err(
-                    unproved(&self.ledger, &goal).note(format!("it is constraint{id}, {source}, under the witness"))
-                );
+                let id = self.numbering.id_of(fact).expect("outside subproofs, every live fact has a number");
+                return Err(self.unproved(GoalName::Image(id, fact), &goal, subproof));
             }
         }
 
@@ -127,8 +194,7 @@ impl Recorder<'_> {
             self.supposing(loaded.specification(Scope::Leq, witness), |this| {
                 for (number, goal) in descents {
                     if !this.follows(&goal, hypothesis)? {
-                        let meaning = format!("that the witness goes no higher in `{}`", loaded.order.name);
-                        return Err(unproved(&this.ledger, &goal).note(format!("it is #{number}, {meaning}")));
+                        return Err(this.unproved(GoalName::Numbered(number as u32), &goal, subproof));
                     }
                 }
                 Ok(())
@@ -166,9 +232,9 @@ impl Recorder<'_> {
                     return Ok(());
                 }
             }
-            let (number, name) = (ascent.len() + 1, &loaded.order.name);
-            Err(Error::invalid(format!("the proof goal #{number} has no subproof, and does not follow by itself"))
-                .note(format!("it says that the witness goes strictly down in `{name}`")))
+            let name = GoalName::Numbered(ascent.len() as u32 + 1);
+            let error = Error::invalid(format!("the proof goal {name} has no subproof, and does not follow by itself"));
+            Err(error.note(this.origin_of(name, subproof)))
         })
     }
 

@@ -14,23 +14,25 @@ mod repeats;
 mod solution;
 mod strengthen;
 mod subproof;
+mod tracer;
 
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use delete::Deletions;
-use numbering::Numbering;
+use numbering::{ConstraintId, Numbering};
 use order::Orders;
 use repeats::Repeats;
 use solution::Solutions;
 use strengthen::Variables;
 use subproof::Block;
+use tracer::Tracer;
 
 use super::database::Database;
 use super::ledger::{FactId, Ledger, Origin};
 use super::propagate::Tier;
-use super::{Checked, Claim, Options, Outcome, Stage};
+use super::{Checked, Claim, Options, Outcome, Stage, UNFINISHED_ADVICE};
 use crate::constraint::{Constraint, Objective};
 use crate::error::{Error, Result};
 use crate::formats::veripb::{Guarantee, ProofReader, Ref, Rule, Step, Version};
@@ -75,15 +77,18 @@ pub struct Recorder<'a> {
     solutions: Solutions,
     hinted: Hinted<FactId>,
     findings: Findings,
+    tracer: Option<Tracer>,
 }
 
 #[derive(Default)]
 struct Findings {
     claim: Claim,
     contradiction: Option<FactId>,
-    /// Whether the stage has an `output` line.
+    /// Whether the stage has an `output` line, and so a conclusion.
     has_output: bool,
     output: Option<Guarantee>,
+    /// Whether the step that has failed is an `l` of a constraint that the formula lacks.
+    loads_past_formula: bool,
     warnings: Vec<String>,
     assumptions: u64,
     rup_total: u64,
@@ -125,6 +130,7 @@ impl<'a> Recorder<'a> {
             solutions: Solutions::default(),
             hinted: Hinted::default(),
             findings: Findings::default(),
+            tracer: options.trace.as_ref().map(Tracer::new),
         }
     }
 
@@ -137,6 +143,9 @@ impl<'a> Recorder<'a> {
         self.files.push(stage.proof.name().to_owned());
         self.findings.warnings.extend(reader.warning().map(str::to_owned));
         self.numbering = Numbering::new(&formula);
+        if let Some(tracer) = &mut self.tracer {
+            formula.labels.iter().for_each(|&(label, number)| tracer.label(ConstraintId(number), Some(label)));
+        }
         self.variables.adopt(&formula);
         let inherited = if self.stages == 0 {
             self.formula = formula;
@@ -152,26 +161,51 @@ impl<'a> Recorder<'a> {
         if self.version > Version::V1 {
             self.load_formula(&context).map_err(|error| error.in_file(stage.formula.name()))?;
         }
-        let files = self.files.clone();
-        let read = reader.read_ahead(self.ledger.names.clone(), |parcel| {
+        self.findings.has_output = false;
+        let read = if self.tracer.is_some() { Self::read_and_trace } else { Self::read_ahead };
+        if let Err(error) = read(self, &mut reader, &context) {
+            return Err(self.explain(error.resolve(&self.files).in_file(stage.proof.name()), &mut reader));
+        }
+        if self.findings.has_output {
+            Ok(())
+        } else {
+            self.check_output(None, &context).map_err(|e| e.in_file(stage.proof.name()))
+        }
+    }
+
+    fn read_ahead(&mut self, reader: &mut ProofReader, context: &Context) -> Result<()> {
+        reader.read_ahead(self.ledger.names.clone(), |parcel| {
             self.ledger.names.add(parcel.names);
             if self.options.cancelled.load(Ordering::Relaxed) {
                 return Err(Error::usage("the run has ended"));
             }
-            let place = |error: Error| error.resolve(&files).in_file(stage.proof.name());
-            parcel.steps.into_iter().try_for_each(|step| self.step(step?, &context).map_err(place))
-        });
-        read.map_err(|error| self.numbering.name_label(error, reader.labels()))?;
-        if self.findings.has_output {
-            Ok(())
-        } else {
-            self.output(None, &context).map_err(|e| e.in_file(stage.proof.name()))
+            parcel.steps.into_iter().try_for_each(|step| self.step(step?, context))
+        })
+    }
+
+    /// Keeps the reader on this thread, where its labels can be spelled out after each step.
+    fn read_and_trace(&mut self, reader: &mut ProofReader, context: &Context) -> Result<()> {
+        let mut result = Ok(());
+        loop {
+            self.tracer.iter_mut().try_for_each(|tracer| tracer.flush(reader.labels()))?;
+            result?;
+            let Some(step) = reader.next(&mut self.ledger.names)? else { return Ok(()) };
+            result = self.step(step, context);
         }
+    }
+
+    /// Adds to the error of a step what only the reader knows.
+    fn explain(&mut self, error: Error, reader: &mut ProofReader) -> Error {
+        let is_open = self.findings.loads_past_formula && self.findings.contradiction.is_none();
+        if is_open && error.line().is_some_and(|line| reader.ends_on(line)) {
+            return error.note("the log ends unfinished here, with no contradiction").note(UNFINISHED_ADVICE);
+        }
+        self.numbering.name_label(error, reader.labels())
     }
 
     /// The ledger, the contradiction that is to be justified, and all that is known without doing so.
     pub fn into_outcome(self) -> (Ledger, Option<FactId>, Outcome) {
-        let Findings { claim, contradiction, rup_total, warnings, .. } = self.findings;
+        let Findings { claim, contradiction, rup_total, warnings, has_output, .. } = self.findings;
         let (solution, excluded) = self.solutions.into_best_and_excluded();
         let outcome = Outcome {
             claim,
@@ -183,6 +217,7 @@ impl<'a> Recorder<'a> {
             assumptions: Vec::new(),
             breakings: Vec::new(),
             rup_total,
+            is_unfinished: !has_output && contradiction.is_none(),
             warnings,
         };
         (self.ledger, contradiction, outcome)
@@ -195,6 +230,9 @@ impl<'a> Recorder<'a> {
 
     fn step(&mut self, Step { line, label, rule }: Step, context: &Context) -> Result<()> {
         self.place.line = line;
+        if let Some(tracer) = &mut self.tracer {
+            tracer.begin_step(line, rule.name());
+        }
         self.findings.rup_total += u64::from(matches!(rule, Rule::Rup { .. }));
         let result = match rule {
             Rule::Formula(count) => self.formula(count, context),
@@ -233,7 +271,10 @@ impl<'a> Recorder<'a> {
             Rule::Conclusion(conclusion) if context.last => self.conclude(conclusion),
             Rule::Conclusion(_) => Ok(()),
         };
-        result.map_err(|error| error.at_line(line))
+        if let Some(tracer) = &mut self.tracer {
+            tracer.end_step(result.is_err());
+        }
+        result.map_err(|error| self.within_goal(error).at_line(line))
     }
 
     fn checking(&self) -> bool {
@@ -285,8 +326,17 @@ impl<'a> Recorder<'a> {
     fn add(&mut self, body: impl Into<Arc<Constraint>>, origin: Origin, label: Option<Label>) -> FactId {
         let fact = self.note(Some(body.into()), origin);
         self.reveal(fact);
-        self.numbering.push(fact, label);
+        self.number(fact, label);
         fact
+    }
+
+    /// Gives a fact the next number.
+    fn number(&mut self, fact: FactId, label: Option<Label>) {
+        let id = self.numbering.push(fact, label);
+        if let Some(tracer) = &mut self.tracer {
+            tracer.label(id, label);
+            self.trace_fact(fact);
+        }
     }
 
     fn move_to_core(&mut self, fact: FactId) {

@@ -10,8 +10,8 @@ use crate::formats::{Formula, Label, Labels};
 use crate::front::ledger::FactId;
 
 /// A constraint's number in the proof, from 1.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct ConstraintId(u32);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ConstraintId(pub u32);
 
 impl fmt::Display for ConstraintId {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -45,30 +45,28 @@ impl Numbering {
     }
 
     /// Gives out the next number.
-    pub fn push(&mut self, fact: FactId, label: Option<Label>) {
+    pub fn push(&mut self, fact: FactId, label: Option<Label>) -> ConstraintId {
         self.facts.push(fact);
-        self.label(label, ConstraintId(self.facts.len() as u32));
+        let id = ConstraintId(self.facts.len() as u32);
+        self.label(label, id);
         if let Some(level) = self.level {
             self.levels.entry(level).or_default().push(fact);
         }
-    }
-
-    /// Points a label at a fact that has a number.
-    pub fn label_fact(&mut self, label: Label, fact: FactId) {
-        if let Some(id) = self.id_of(fact) {
-            self.label(Some(label), id);
-        }
+        id
     }
 
     pub fn id_of(&self, fact: FactId) -> Option<ConstraintId> {
         // Facts are numbered in order, but for a repeated hypothesis.
+        if self.facts.last() == Some(&fact) {
+            return Some(ConstraintId(self.facts.len() as u32));
+        }
         let guess = self.facts.partition_point(|&other| other < fact);
         let found = Some(guess).filter(|&index| self.facts.get(index) == Some(&fact));
         let index = found.or_else(|| self.facts.iter().rposition(|&other| other == fact))?;
         Some(ConstraintId(index as u32 + 1))
     }
 
-    fn label(&mut self, label: Option<Label>, id: ConstraintId) {
+    pub fn label(&mut self, label: Option<Label>, id: ConstraintId) {
         if let Some(label) = label {
             if label.index() >= self.labels.len() {
                 self.labels.resize(label.index() + 1, None);

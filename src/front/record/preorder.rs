@@ -17,7 +17,7 @@ use std::mem::take;
 use fxhash::FxHashSet;
 
 use super::subproof::Purpose;
-use super::{Context, Mode, Numbering, Recorder};
+use super::{Context, Mode, Numbering, Recorder, Tracer};
 use crate::constraint::{Constraint, Lit, Var};
 use crate::error::{Error, Result};
 use crate::formats::veripb::{Image, Order, Rule, Step, Transitivity};
@@ -115,7 +115,11 @@ impl Recorder<'_> {
         let mut inner = Recorder::new(Mode::Check, &options);
         (inner.version, inner.place) = (self.version, self.place);
         (inner.ledger.names, inner.numbering) = (take(&mut self.ledger.names), take(labels).restarted());
+        inner.tracer = self.tracer.as_ref().map(Tracer::apart);
         let result = work(&mut inner);
+        if let Some((tracer, part)) = self.tracer.as_mut().zip(inner.tracer) {
+            tracer.absorb(part);
+        }
         self.numbering.adopt_unknown_label(&mut inner.numbering);
         (self.ledger.names, *labels) = (inner.ledger.names, inner.numbering);
         result

@@ -110,6 +110,9 @@ impl Recorder<'_> {
             let value = value.unwrap_or_default();
             return Err(Error::invalid(format!("the solution's value is {value}, not {stated}")));
         }
+        if let Some(value) = &value {
+            self.trace_remark(|_| format!("a solution of value {value}"));
+        }
         match &restored {
             Ok(restored) => self.count(restored.clone()),
             Err(cause) => self.solutions.spurious = Some(format!("line {}: {cause}", self.place.line)),

@@ -9,7 +9,7 @@
 
 use std::sync::Arc;
 
-use super::goals::Wanted;
+use super::goals::{GoalName, Wanted};
 use super::order::auxiliary_in_use;
 use super::{Context, Recorder, Repeats};
 use crate::constraint::{Constraint, Int, Objective, Var};
@@ -25,6 +25,8 @@ pub struct Block {
     start: FactId,
     contradiction: Option<FactId>,
     kind: Kind,
+    /// If it is a `proofgoal`.
+    name: Option<GoalName>,
 }
 
 enum Kind {
@@ -80,6 +82,14 @@ pub struct Derivation {
     pub to_core: bool,
 }
 
+fn innermost(blocks: &[Block]) -> &Subproof {
+    let found = blocks.iter().rev().find_map(|block| match &block.kind {
+        Kind::Subproof(subproof) => Some(subproof),
+        _ => None,
+    });
+    found.expect("the reader allows goals and scopes only inside a subproof")
+}
+
 impl Recorder<'_> {
     /// Starts a step's subproof. If none is `written`, that is the whole step.
     pub(super) fn open(&mut self, purpose: Purpose, witness: Witness, written: bool) -> Result<()> {
@@ -107,7 +117,7 @@ impl Recorder<'_> {
             let hypothesis = self.note(Some(negation), Origin::Hypothesis);
             self.reveal(hypothesis);
             if written {
-                self.numbering.push(hypothesis, None);
+                self.number(hypothesis, None);
             }
         }
         if written { Ok(()) } else { self.qed(None) }
@@ -115,16 +125,12 @@ impl Recorder<'_> {
 
     fn enter(&mut self, kind: Kind) {
         self.repeats = Repeats::default();
-        self.blocks.push(Block { start: self.ledger.now(), contradiction: None, kind });
+        self.blocks.push(Block { start: self.ledger.now(), contradiction: None, kind, name: None });
     }
 
     /// The innermost subproof.
     fn subproof(&self) -> &Subproof {
-        let found = self.blocks.iter().rev().find_map(|block| match &block.kind {
-            Kind::Subproof(subproof) => Some(subproof),
-            _ => None,
-        });
-        found.expect("the reader allows goals and scopes only inside a subproof")
+        innermost(&self.blocks)
     }
 
     /// The same, with its contradiction.
@@ -137,33 +143,48 @@ impl Recorder<'_> {
     }
 
     pub(super) fn goal(&mut self, goal: Goal) -> Result<()> {
-        let wanted = match goal {
+        let (wanted, name) = match goal {
             Goal::Constraint(which) => {
                 // Proving it for a derived constraint is harmless, also where only the core has goals.
                 let fact = self.live(which)?;
                 let body = self.ledger.evaluate(fact)?.clone();
-                Wanted::Constraint(self.subproof().witness.apply(&body))
+                let name = GoalName::Image(self.numbering.id(which)?, fact);
+                (Wanted::Constraint(self.subproof().witness.apply(&body)), name)
             }
-            Goal::Numbered(number) => self.numbered_goal(self.subproof(), number)?,
+            Goal::Numbered(number) => (self.numbered_goal(self.subproof(), number)?, GoalName::Numbered(number)),
         };
         self.check_scope(&wanted)?;
+        self.enter_goal(wanted);
+        self.blocks.last_mut().expect("the goal has just been entered").name = Some(name);
+        Ok(())
+    }
+
+    fn enter_goal(&mut self, wanted: Wanted) {
         let has_auxiliaries = matches!(&wanted, Wanted::Descent(goal) if self.has_auxiliaries(goal));
         let (Wanted::Constraint(goal) | Wanted::Descent(goal)) = wanted else {
             let ascent =
                 self.orders.loaded.iter().flat_map(|loaded| loaded.definition(Scope::Geq, &self.subproof().witness));
             let ascent = ascent.collect();
-            self.enter_with(Kind::Strictness, ascent);
-            return Ok(());
+            return self.enter_with(Kind::Strictness, ascent);
         };
         let (negation, goal) = (goal.negated(), Arc::new(goal));
         if let Some(outer) = self.subproof().hypothesis.filter(|&outer| **self.ledger.body(outer) == negation) {
             self.enter(Kind::Goal { goal, hypothesis: None, has_auxiliaries });
-            self.numbering.push(outer, None);
+            self.number(outer, None);
         } else {
             self.enter(Kind::Goal { goal, hypothesis: Some(self.ledger.now()), has_auxiliaries });
             self.add(negation, Origin::Hypothesis, None);
         }
-        Ok(())
+    }
+
+    /// Names the innermost open `proofgoal`, if the error of a step has arisen in one.
+    pub(super) fn within_goal(&self, error: Error) -> Error {
+        let Some(depth) = self.blocks.iter().rposition(|block| block.name.is_some()) else { return error };
+        let subproof = innermost(&self.blocks[..depth]);
+        self.blocks[depth].name.iter().fold(error, |error, name| {
+            let error = error.note(format!("in the proof goal {name} of line {}", subproof.place.line));
+            error.note(self.origin_of(*name, subproof))
+        })
     }
 
     /// Checks that a goal may use the premises of the scope that it stands in, if it stands in one.
@@ -230,11 +251,12 @@ impl Recorder<'_> {
 
     /// Closes the innermost block.
     pub(super) fn qed(&mut self, hint: Option<Ref>) -> Result<()> {
-        let Block { start, mut contradiction, kind } = self.blocks.pop().expect("the reader matches blocks");
+        let is_open_goal =
+            self.blocks.last().is_some_and(|block| block.name.is_some() && block.contradiction.is_none());
+        let found = (hint.is_some() || is_open_goal).then(|| self.find_contradiction(hint)).transpose()?;
+        let Block { start, contradiction, kind, .. } = self.blocks.pop().expect("the reader matches blocks");
+        let contradiction = found.or(contradiction);
         self.repeats = Repeats::default();
-        if hint.is_some() || contradiction.is_none() && matches!(kind, Kind::Goal { .. } | Kind::Strictness) {
-            contradiction = Some(self.find_contradiction(hint)?);
-        }
         let (end, mut result) = (self.ledger.now(), Ok(()));
         match (kind, contradiction) {
             (Kind::Subproof(subproof), _) => result = self.close(subproof, contradiction),
@@ -276,6 +298,7 @@ impl Recorder<'_> {
                 let goal = difference.at_most(&Int::ZERO);
                 let written = proved.into_iter().find(|&fact| **self.ledger.body(fact) == goal);
                 let no_larger = written.unwrap_or_else(|| self.note(Some(Arc::new(goal)), Origin::Obligation));
+                self.trace_remark(|this| format!("min: {}", objective.display(&this.ledger.names)));
                 self.set_objective(objective, Some(no_larger));
             }
             (Purpose::Preserve { var, add, .. }, _) => self.variables.set_preserved(var, add),
