@@ -1,0 +1,41 @@
+"""The keywords of each function. The program alone knows their defaults and judges their values."""
+
+import os
+from typing import Literal, TypedDict
+
+StrPath = str | os.PathLike[str]
+
+
+class CheckFlags(TypedDict, total=False):
+    allow_assumptions: bool
+    no_verify: bool
+    wcnf: Literal["veripb", "maxpre", "cakepb", "qmaxsat", "roundingsat"] | None
+    max_nodes: int | None
+    max_output: int | str | None
+    max_digits: int | None
+    max_depth: int | None
+    max_variable: int | None
+    form: Literal["auto", "bdd", "adder"] | None
+
+
+class _BackFlags(CheckFlags, total=False):
+    no_search: bool
+    jobs: int | None
+
+
+class TranslateFlags(_BackFlags, total=False):
+    output: StrPath | None
+    bundle: StrPath | None
+    lrat: StrPath | None
+    binary: bool
+    rup_only: bool
+    pbip: bool
+    certify_encoding: bool
+    explain: bool
+    no_check: bool
+
+
+class CompareFlags(_BackFlags, total=False):
+    plot: StrPath | None
+    solver: StrPath | None
+    solver_timeout: int | None
