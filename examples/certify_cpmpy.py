@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import cpmpy as cp
+from cpmpy.expressions.utils import argval, flatlist
 
 import pb2lrat
 
@@ -35,7 +36,7 @@ def certify(model: cp.Model, prefix: Path) -> Outcome:
     """Solves the model, and writes `PREFIX.cnf` and `PREFIX.lrat` beside Exact's `.formula` and `.proof`."""
     prefix.parent.mkdir(parents=True, exist_ok=True)
     is_feasible = solve_and_log(model, prefix)
-    if is_feasible and not all(constraint.value() for constraint in cp.expressions.utils.flatlist(model.constraints)):
+    if is_feasible and not all(map(argval, flatlist(model.constraints))):
         raise RuntimeError("Exact's solution violates the model")
     if is_feasible and not model.has_objective():
         return Outcome(True, None, None)
@@ -45,7 +46,7 @@ def certify(model: cp.Model, prefix: Path) -> Outcome:
         case ["CERTIFIED", "UNSAT"] if not is_feasible:
             return Outcome(False, None, report)
         case ["CERTIFIED", "BOUNDS", lower, upper] if is_feasible and lower == upper:
-            return Outcome(True, int(model.objective_.value()), report)
+            return Outcome(True, int(argval(model.objective_)), report)
     raise RuntimeError(f"{report.verdict} does not bear out Exact's answer")
 
 

@@ -34,7 +34,8 @@ pub fn generate(family: Family, n: u32, prefix: &Path, options: &Options) -> Res
         return Err(Error::usage(format!("N must be at least {least}")));
     }
     if variables > u64::from(options.limits.max_variable) {
-        return Err(Error::limit(format!("the formula would have {variables} variables; raise --max-variable")));
+        let most = options.limits.max_variable;
+        return Err(Error::limit(format!("the formula would have {variables} variables; --max-variable is {most}")));
     }
     let rows = match family {
         Family::Pigeons => pigeons(n),

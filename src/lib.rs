@@ -39,6 +39,7 @@ mod shards;
 mod trim;
 mod tuning;
 mod verify;
+mod whereabouts;
 
 pub use back::{StepCost, StrategyCost};
 pub use compare::{Formalism, FormulaSize, Size, Solver, compare, compare_into};
@@ -54,6 +55,8 @@ pub use shards::{join, shard, split};
 pub use tuning::Tuning;
 #[doc(hidden)]
 pub use verify::{SUBCOMMAND as OFFICIAL_SUBCOMMAND, serve as serve_official};
+#[doc(hidden)]
+pub use whereabouts::Whereabouts;
 
 #[cfg(fuzzing)]
 #[doc(hidden)]

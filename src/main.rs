@@ -2,9 +2,9 @@
 
 mod cli;
 
-/// Steps and constraints are many and small, and this allocator is the faster for those.
+/// Steps and constraints are many and small, and mimalloc is the faster for those.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: cli::Watched = cli::Watched;
 
 fn main() -> std::process::ExitCode {
     cli::main()

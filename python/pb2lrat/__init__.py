@@ -9,6 +9,7 @@ holds. A keyword is that command's flag: `no_search=True` is `--no-search`, and 
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING
 
 from ._errors import Error, InputError, InvalidProof, Unsupported
@@ -16,7 +17,9 @@ from ._flags import CheckFlags, CompareFlags, StrPath, TranslateFlags
 from ._program import run
 from ._reports import BytesByKind, Case, Failure, FormulaSize, Report, Seconds, Size, StepCost, StrategyCost, decode
 
-if TYPE_CHECKING:
+if sys.version_info >= (3, 11):
+    from typing import Unpack
+elif TYPE_CHECKING:
     from typing_extensions import Unpack
 
 __all__ = [
@@ -31,6 +34,7 @@ __all__ = [
     "Seconds",
     "Size",
     "StepCost",
+    "StrPath",
     "StrategyCost",
     "Unsupported",
     "check",
@@ -60,9 +64,9 @@ def check(
     return decode(Report, run("check", [formula, proof, output_formula], flags))
 
 
-def check_lrat(cnf: StrPath, lrat: StrPath) -> Report:
+def check_lrat(cnf: StrPath, lrat: StrPath, *, max_memory: int | str | None = None) -> Report:
     """Checks a text or binary LRAT refutation, whichever program wrote it."""
-    return decode(Report, run("check-lrat", [cnf, lrat], {}))
+    return decode(Report, run("check-lrat", [cnf, lrat], {"max_memory": max_memory}))
 
 
 def compare(*paths: StrPath, **flags: Unpack[CompareFlags]) -> list[Case]:

@@ -9,6 +9,8 @@ StrPath = str | os.PathLike[str]
 class CheckFlags(TypedDict, total=False):
     allow_assumptions: bool
     no_verify: bool
+    verify_timeout: float | None
+    max_memory: int | str | None
     wcnf: Literal["veripb", "maxpre", "cakepb", "qmaxsat", "roundingsat"] | None
     max_nodes: int | None
     max_output: int | str | None

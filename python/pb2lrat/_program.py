@@ -42,12 +42,12 @@ def arguments(flags: Mapping[str, object]) -> Iterable[str]:
         if value is True:
             yield flag
         elif value is not False and value is not None:
-            yield f"{flag}={os.fspath(value) if isinstance(value, os.PathLike) else value}"
+            yield f"{flag}={os.fsdecode(value) if isinstance(value, os.PathLike | bytes) else value}"
 
 
 def run(command: str, files: Iterable[StrPath | None], flags: Mapping[str, object]) -> dict[str, Any]:
     """The JSON object that the command prints, if it succeeds."""
-    paths = [os.fspath(file) for file in files if file is not None]
+    paths = [os.fsdecode(file) for file in files if file is not None]
     words = [str(find()), command, "--json", *arguments(flags), "--", *paths]
     with subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
         try:

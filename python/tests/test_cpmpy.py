@@ -29,7 +29,7 @@ def test_the_optima_are_printed_in_the_terms_of_the_models(example, capsys, monk
 @pytest.mark.parametrize("weights", [(3, 4, 100), (-2, 5, -7), (0, 1, 0), (0, 0, 9)])
 def test_the_optimum_is_that_of_a_full_search(example, sense, weights):
     x, y = cp.intvar(-3, 20, shape=2)
-    model = cp.Model(x + 2 * y <= 17, x != y)
+    model = cp.Model(x + 2 * y <= 17, [x != y, True])
     getattr(model, sense)(weights[0] * x + weights[1] * y + weights[2])
     points = [(a, b) for a in range(-3, 21) for b in range(-3, 21) if a + 2 * b <= 17 and a != b]
     best = {"minimize": min, "maximize": max}[sense](weights[0] * a + weights[1] * b + weights[2] for a, b in points)

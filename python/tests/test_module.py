@@ -27,7 +27,7 @@ def test_a_report_has_all_that_the_command_prints():
     report = pb2lrat.translate("clique.opb", Path("clique.pbp"), output="-a b/out", explain=True, jobs=None)
     assert report.verdict == "CERTIFIED BOUNDS 32 32"
     assert report.lrat_bytes == os.path.getsize("-a b/out.lrat") == sum(cost.bytes for cost in report.strategies)
-    assert pb2lrat.check_lrat(*report.files).verdict == "VERIFIED UNSAT"
+    assert pb2lrat.check_lrat(*report.files, max_memory="4G").verdict == "VERIFIED UNSAT"
     words = ["translate", "clique.opb", "clique.pbp", "--output=-a b/out", "--explain", "--json"]
     ours, its = dataclasses.asdict(report), json.loads(printed(COMMAND, *words))
     assert ours.pop("seconds").keys() == its.pop("seconds").keys()

@@ -40,11 +40,13 @@ impl From<bdd::Error> for Failure {
     }
 }
 
-pub fn explain(failure: impl Into<Failure>, place: Place) -> Error {
+pub fn explain(failure: impl Into<Failure>, place: Place, max_nodes: usize) -> Error {
     use bdd::Error::{NotImplied, OutOfNumbers, Stopped, TooManyNodes};
     match failure.into() {
         Failure::Prover(NotImplied) => Error::invalid("the constraint does not follow from the antecedents given"),
-        Failure::Prover(TooManyNodes) => Error::limit("this step needs more BDD nodes than --max-nodes allows"),
+        Failure::Prover(TooManyNodes) => {
+            Error::limit(format!("this step needs more than the {max_nodes} BDD nodes that --max-nodes allows"))
+        }
         Failure::Prover(error @ (OutOfNumbers | Stopped)) => Error::unsupported(error),
         Failure::Broken(what) => Error::unsupported(what).into_defect(),
     }

@@ -3,10 +3,11 @@
 use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::limits::LimitFlags;
+use super::limits::{LimitFlags, bytes, seconds};
 use super::lines;
 
 const EXAMPLES: &str = "\
@@ -45,6 +46,9 @@ pub struct Cli {
     /// Print one JSON object in place of the summary and the verdict line, also for a failure
     #[arg(long, global = true, display_order = 100)]
     pub json: bool,
+    /// Most resident memory; takes K, M, G, T [default: what the machine, its control group or ulimit allows]
+    #[arg(long, global = true, value_name = "N", value_parser = bytes, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
 }
 
 #[derive(Debug, Subcommand)]
@@ -227,6 +231,9 @@ pub struct Common {
     /// Do not ask the official VeriPB checker for a second opinion
     #[arg(long)]
     pub no_verify: bool,
+    /// Go on without that opinion once the checker has had so long [default: ten times our own time, and at least a minute]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub verify_timeout: Option<Duration>,
     /// Whose way of turning WCNF into constraints the proof follows [default: told from the proof]
     #[arg(long, value_name = "CONVENTION")]
     pub wcnf: Option<Wcnf>,

@@ -10,9 +10,9 @@ use serde::{Serialize, Serializer};
 pub struct Failure {
     #[serde(serialize_with = "in_lower_case")]
     pub class: Class,
-    file: Option<String>,
-    line: Option<u64>,
-    message: String,
+    pub file: Option<String>,
+    pub line: Option<u64>,
+    pub message: String,
 }
 
 /// The context that blames an error of the command line's own on a file.
@@ -50,6 +50,13 @@ impl Failure {
     /// What `--json` prints in the place of a report.
     pub fn to_json(&self) -> String {
         format!("{}\n", serde_json::json!({ "verdict": null, "error": self }))
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let place = Vec::from_iter(self.file.clone().into_iter().chain(self.line.map(|line| line.to_string())));
+        write!(f, "{}{}{}", place.join(":"), if place.is_empty() { "" } else { ": " }, self.message)
     }
 }
 

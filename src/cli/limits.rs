@@ -1,5 +1,7 @@
 //! The flags that set [`Limits`]. Their defaults are the library's.
 
+use std::time::Duration;
+
 use clap::{Args, ValueEnum};
 use pb2lrat::Limits;
 
@@ -49,13 +51,20 @@ impl LimitFlags {
 }
 
 /// Reads a number of bytes, with an optional power of 1024.
-fn bytes(text: &str) -> Result<u64, &'static str> {
+pub fn bytes(text: &str) -> Result<u64, &'static str> {
     let text = text.strip_suffix("iB").or_else(|| text.strip_suffix(['B', 'b'])).unwrap_or(text);
     let suffixed = ['K', 'M', 'G', 'T'].into_iter().zip(1..).find_map(|(suffix, power)| {
         Some((text.strip_suffix([suffix, suffix.to_ascii_lowercase()])?, 1024_u64.pow(power)))
     });
     let (digits, unit) = suffixed.unwrap_or((text, 1));
     digits.parse().ok().and_then(|count| unit.checked_mul(count)).ok_or("expected a size such as 1000000, 500M or 2T")
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected seconds, such as 30 or 0.5")
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ mod failure;
 mod limits;
 mod lines;
 mod manual;
+mod memory;
 mod paths;
 mod process;
 
@@ -21,18 +22,25 @@ use pb2lrat::{Input, Options, Report, WcnfConvention};
 
 use arguments::{Cli, Command, Common, Family, LratFlags, Wcnf};
 use failure::Failure;
+pub use memory::Watched;
 
 pub fn main() -> ExitCode {
     let arguments = lines::attach_to_flag(std::env::args_os());
-    let Cli { command, json } = Cli::try_parse_from(&arguments).unwrap_or_else(|error| refuse(&error, &arguments));
-    ExitCode::from(run(&command, json).unwrap_or_else(|error| {
+    let cli = Cli::try_parse_from(&arguments).unwrap_or_else(|error| refuse(&error, &arguments));
+    let (json, lrat_takes_stdout) = (cli.json, cli.command.lrat_takes_stdout());
+    let tell = move |failure: Failure| {
+        console::error(&failure);
+        // The exit status is all that is left if this fails too.
+        let _ = json.then(|| report_stream(lrat_takes_stdout).write_all(failure.to_json().as_bytes()));
+    };
+    let ran = memory::guard(cli.max_memory, tell).map_err(Into::into).and_then(|()| run(&cli));
+    ExitCode::from(ran.unwrap_or_else(|error| {
         let failure = Failure::of(&error);
+        let status = failure.class.exit_code();
         if !error.downcast_ref().is_some_and(pb2lrat::Error::is_broken_pipe) {
-            console::error(format_args!("{error:#}"));
-            // The exit status is all that is left if this fails too.
-            let _ = json.then(|| report_stream(&command).write_all(failure.to_json().as_bytes()));
+            tell(failure);
         }
-        failure.class.exit_code()
+        status
     }))
 }
 
@@ -46,41 +54,35 @@ fn refuse(error: &clap::Error, arguments: &[OsString]) -> ! {
     error.exit()
 }
 
-/// Standard output, unless the LRAT takes that.
-fn report_stream(command: &Command) -> Box<dyn Write> {
-    match command {
-        Command::Translate { lrat, .. } | Command::Join { lrat, .. }
-            if lrat.lrat.as_deref() == Some(Path::new("-")) =>
-        {
-            Box::new(anstream::stderr())
-        }
-        _ => Box::new(anstream::stdout()),
-    }
+fn report_stream(lrat_takes_stdout: bool) -> Box<dyn Write> {
+    if lrat_takes_stdout { Box::new(anstream::stderr()) } else { Box::new(anstream::stdout()) }
 }
 
-fn run(command: &Command, json: bool) -> Result<u8> {
+fn run(&Cli { ref command, json, max_memory }: &Cli) -> Result<u8> {
     process::clean_up_on_signals()?;
     match command {
         Command::Completions { shell } => console::print(manual::completions(*shell))?,
         Command::Man => console::print(manual::man_page()?)?,
         Command::Official { request } => pb2lrat::serve_official(request)?,
-        Command::Compare(arguments) => return compare::run(arguments, options(command)?, json),
+        Command::Compare(arguments) => return compare::run(arguments, options(command, max_memory)?, json),
         _ => {
-            let mut options = options(command)?;
+            let mut options = options(command, max_memory)?;
             match command {
                 Command::Check { trace: Some(lines), .. } => options.trace = Some(console::trace(lines.clone(), json)),
                 _ => options.observer = console::progress_bar(),
             }
             let lrat = options.lrat.clone();
-            let report =
+            let mut report =
                 perform(command, options).inspect_err(|_| lrat.iter().for_each(|to| process::release_reader(to)))?;
-            for file in report.files.iter().filter(|file| paths::is_nameless(Path::new(file))) {
-                console::warn(format_args!(
-                    "{file} is a hidden file; -o takes the start of a name, as in -o folder/out"
-                ));
-            }
-            console::ignore_closed_pipe(console::report(&report, json, &mut report_stream(command)))
-                .context("standard output")?;
+            let nameless = report.files.iter().filter(|file| paths::is_nameless(Path::new(file)));
+            let advice = "is a hidden file; -o takes the start of a name, as in -o folder/out";
+            report.warnings.extend(nameless.map(|file| format!("{file} {advice}")));
+            console::ignore_closed_pipe(console::report(
+                &report,
+                json,
+                &mut report_stream(command.lrat_takes_stdout()),
+            ))
+            .context("standard output")?;
         }
     }
     Ok(0)
@@ -121,8 +123,9 @@ fn perform(command: &Command, options: Options) -> Result<Report> {
     })
 }
 
-fn options(command: &Command) -> Result<Options> {
+fn options(command: &Command, max_memory: Option<u64>) -> Result<Options> {
     let mut options = Options::default();
+    options.official_memory = max_memory;
     match command {
         Command::Translate { source, rup_only, pbip, explain, without, encoding, lrat, common, .. } => {
             options.allow_assumptions = source.allow_assumptions;
@@ -170,6 +173,12 @@ fn options(command: &Command) -> Result<Options> {
     Ok(options)
 }
 
+impl Command {
+    fn lrat_takes_stdout(&self) -> bool {
+        matches!(self, Command::Translate { lrat, .. } | Command::Join { lrat, .. } if lrat.lrat.as_deref() == Some(Path::new("-")))
+    }
+}
+
 impl LratFlags {
     fn apply(&self, options: &mut Options) {
         options.binary = self.binary;
@@ -190,6 +199,7 @@ impl Common {
             Wcnf::Qmaxsat => WcnfConvention::Qmaxsat,
             Wcnf::Roundingsat => WcnfConvention::Roundingsat,
         });
+        options.official_timeout = self.verify_timeout;
         if self.no_verify {
             return Ok(());
         }

@@ -211,7 +211,7 @@ fn elaborated(stage: &Stage, options: &Options) -> Result<Size> {
     let (start, scratch) = (Instant::now(), Scratch::folder()?);
     let path = scratch.path().join("elaborated.pbp");
     let request = Request { stage, output: None, elaborate: Some(&path) };
-    match Official::start(program, request, &options.limits, scratch.path())?.wait()? {
+    match Official::start(program, request, options, scratch.path())?.wait(options.official_timeout)? {
         Opinion::Accepted { .. } => {
             let seconds = start.elapsed().as_secs_f64();
             Ok(Tally::of(&Input::open(&path)?)?.size(Formalism::Elaborated, Some(seconds)))

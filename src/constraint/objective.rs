@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Constraint, Int, Lit, Names};
+use super::{Constraint, Int, Lit, Names, Var};
 
 /// `sum of coefficient * literal + constant`, stored as the constraint that it is at least 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -16,6 +16,10 @@ impl Objective {
     /// Sorted by variable, with positive coefficients.
     pub fn terms(&self) -> impl Iterator<Item = (Lit, &Int)> + Clone {
         self.0.terms()
+    }
+
+    pub fn term(&self, var: Var) -> Option<(Lit, &Int)> {
+        self.0.position(var).map(|at| (self.0.lits()[at], self.0.coefficient(at)))
     }
 
     /// The smallest value that it takes.

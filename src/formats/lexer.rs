@@ -11,7 +11,7 @@ use num_bigint::BigInt;
 use super::Input;
 use crate::constraint::Int;
 use crate::error::{Error, Result};
-use crate::limits::Limits;
+use crate::{Limits, Whereabouts};
 
 const BUFFER: usize = 1 << 16;
 
@@ -95,6 +95,7 @@ pub struct Lexer {
     /// `None` once it is used up.
     source: Option<Box<dyn Read + Send>>,
     file: String,
+    whereabouts: Whereabouts,
     max_digits: usize,
 }
 
@@ -114,6 +115,7 @@ impl Lexer {
             buffer: vec![0; BUFFER],
             source: Some(input.text()?),
             file: input.name().to_owned(),
+            whereabouts: Whereabouts::in_file(input.name()),
             max_digits: limits.max_digits,
         };
         lexer.scan(true)?;
@@ -404,23 +406,37 @@ impl Lexer {
                 return Ok(());
             }
             self.end = self.whole;
-            if !self.refill()? {
+            if !self.refill_with(true)? {
                 return Ok(());
             }
         }
     }
 
     /// Replaces `buffer[..whole]`, which has been scanned, and says whether there is more.
-    #[cold]
     fn refill(&mut self) -> Result<bool> {
+        self.refill_with(false)
+    }
+
+    /// In a comment, a full buffer that has no end of a line is passed over.
+    #[cold]
+    fn refill_with(&mut self, is_in_comment: bool) -> Result<bool> {
+        self.whereabouts.move_to(self.line);
         self.buffer.copy_within(self.whole..self.filled, 0);
         self.filled -= self.whole;
         (self.start, self.end, self.whole) = (0, 0, 0);
         while self.whole == 0 {
             if self.filled == self.buffer.len() {
-                if self.filled > LONGEST_RUN.saturating_add(self.max_digits) {
-                    let message = "megabytes pass without white space; if that is one number, raise --max-digits";
-                    return Err(Error::limit(message).at(&self.file, self.line));
+                if is_in_comment {
+                    self.whole = memchr::memchr(b'\r', &self.buffer).map_or(self.filled, |at| at + 1);
+                    // The line feed that may follow has to be read first.
+                    self.whole -= usize::from(self.buffer[self.whole - 1] == b'\r' && self.whole == self.filled);
+                    break;
+                } else if let most = LONGEST_RUN.saturating_add(self.max_digits)
+                    && self.filled > most
+                {
+                    let cause = format!("over {most} bytes pass without white space");
+                    let error = Error::limit(format!("{cause}; if that is one number, raise --max-digits"));
+                    return Err(error.at(&self.file, self.line));
                 }
                 self.buffer.resize(2 * self.filled, 0);
             }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use fxhash::FxHashMap;
+use fxhash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::ledger::{FactId, Ledger};
@@ -15,6 +15,9 @@ use crate::constraint::{Constraint, Var};
 use crate::error::{Error, Result};
 use crate::formats::veripb::Image;
 use crate::propagation::{Cause, Trail};
+
+/// Fewer dead facts than this are not worth a pass over the indexes.
+const LEAST_GARBAGE: usize = 1 << 12;
 
 #[derive(Default)]
 pub struct Database {
@@ -26,6 +29,13 @@ pub struct Database {
     engine: (usize, Engine),
     by_hash: (usize, FxHashMap<u64, SmallVec<[FactId; 2]>>),
     by_variable: (usize, Vec<Vec<FactId>>),
+    /// The facts that are kept out of the engine, and for each fact the one that it keeps out.
+    superseded: FxHashSet<FactId>,
+    supersedes: FxHashMap<FactId, FactId>,
+    /// Those that have to go back in.
+    restored: Vec<FactId>,
+    /// How many of `added` are dead.
+    dead: usize,
 }
 
 /// How a proof goal follows with no subproof.
@@ -56,7 +66,43 @@ impl Database {
         if self.contains(fact) {
             self.tiers[fact.index()] = None;
             self.engine.1.remove(fact);
+            if !self.supersedes.is_empty() && !self.superseded.remove(&fact) {
+                // Some of those below it may have died meanwhile.
+                let mut above = fact;
+                let mut weaker = std::iter::from_fn(|| self.supersedes.remove(&above).inspect(|&next| above = next));
+                self.restored.extend(weaker.find(|fact| self.superseded.remove(fact)));
+            }
+            self.dead += 1;
+            if self.dead > LEAST_GARBAGE + self.added.len() / 2 + self.by_variable.1.len() {
+                self.collect_garbage();
+            }
         }
+    }
+
+    /// Spares the engine a fact for as long as a `stronger` one lives, which propagates all that it would.
+    pub fn supersede(&mut self, weaker: FactId, stronger: FactId) {
+        if self.contains(weaker) && self.superseded.insert(weaker) {
+            self.supersedes.insert(stronger, weaker);
+            self.engine.1.remove(weaker);
+        }
+    }
+
+    /// Drops the dead from the lists and indexes, so that those follow what is alive.
+    #[cold]
+    fn collect_garbage(&mut self) {
+        let is_live = |fact: &FactId| is_live(&self.tiers, *fact);
+        for seen in [&mut self.members.0, &mut self.engine.0, &mut self.by_hash.0, &mut self.by_variable.0] {
+            *seen = self.added[..*seen].iter().filter(|fact| is_live(fact)).count();
+        }
+        self.by_hash.1.retain(|_, alike| {
+            alike.retain(|fact| is_live(fact));
+            !alike.is_empty()
+        });
+        [&mut self.added, &mut self.members.1]
+            .into_iter()
+            .chain(&mut self.by_variable.1)
+            .for_each(|facts| facts.retain(is_live));
+        self.dead = 0;
     }
 
     /// Prefers this fact as a reason from now on, if it is alive.
@@ -94,7 +140,10 @@ impl Database {
 
     /// The live facts that mention any of these variables, oldest first.
     pub fn mentioning(&mut self, ledger: &mut Ledger, vars: impl Iterator<Item = Var>) -> Result<Vec<FactId>> {
-        let (seen, index) = &mut self.by_variable;
+        let ((seen, index), mut vars) = (&mut self.by_variable, vars.peekable());
+        if vars.peek().is_none() {
+            return Ok(Vec::new());
+        }
         index.resize(ledger.names.len(), Vec::new());
         for fact in unseen(&self.added, &self.tiers, seen) {
             ledger.evaluate(fact)?.lits().iter().for_each(|lit| index[lit.var().index()].push(fact));
@@ -144,7 +193,12 @@ impl Database {
         let (seen, engine) = &mut self.engine;
         let mut facts = Vec::with_capacity(self.added.len() - *seen);
         facts.extend(unseen(&self.added, &self.tiers, seen));
+        facts.extend(self.restored.drain(..).filter(|&fact| is_live(&self.tiers, fact)));
+        if !self.superseded.is_empty() {
+            facts.retain(|fact| !self.superseded.contains(fact));
+        }
         facts.sort_unstable();
+        facts.dedup();
         engine.rewind(ledger.names.len());
         engine.reserve(self.tiers.len());
         for fact in facts {

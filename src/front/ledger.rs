@@ -82,11 +82,11 @@ pub enum Origin {
     },
     /// A constraint of the order that a scope or a goal starts from.
     Order,
-    /// The claim's bound on an objective, which has a body once the claim is known. After `obju` it follows
-    /// from the bound before and the goal that the new objective is no larger.
+    /// The claim's bound on an objective, which has a body once the claim is known. After `obju` it is the sum of
+    /// the bound before and the goals that each new objective is no larger.
     Bound {
         objective: Arc<Objective>,
-        update: Option<[FactId; 2]>,
+        summands: Arc<[FactId]>,
     },
     /// `soli` or `obji`, which the claim's bound implies.
     Improving {
@@ -142,6 +142,11 @@ impl Ledger {
         let id = self.now();
         self.facts.push(Fact { body, origin, place, visible: false, scoped: false, core_since: None });
         id
+    }
+
+    /// Frees a fact that nothing will look at again.
+    pub fn forget(&mut self, fact: FactId) {
+        (self[fact].body, self[fact].origin) = (None, Origin::Lemma);
     }
 
     /// The body of a fact that was stated, or has been evaluated.

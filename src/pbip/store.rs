@@ -6,6 +6,7 @@ use std::ops::{Index, IndexMut};
 use serde::{Deserialize, Serialize};
 
 use super::Step;
+use crate::Whereabouts;
 use crate::constraint::Constraint;
 use crate::propagation::Graph;
 
@@ -100,6 +101,7 @@ impl Steps {
     }
 
     pub fn push(&mut self, step: Step) -> StepId {
+        Whereabouts::at(step.place);
         self.0.push(step);
         StepId::new(self.0.len() - 1)
     }

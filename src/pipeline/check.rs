@@ -9,6 +9,7 @@ use super::prepare::{claim_words, read_pbip, uncounted};
 use super::{Evidence, Options, Report, Review};
 use crate::formats::Kind;
 use crate::front::{Claim, Stage};
+use crate::whereabouts::Followed;
 use crate::{Error, Input, Result, formats, verify};
 
 const ONLY_CLAUSAL: &str = "`check-lrat` takes a DIMACS formula and then its LRAT proof; `check` takes VeriPB and PBIP";
@@ -68,13 +69,15 @@ fn check_veripb(stage: &Stage, output: Option<&Input>, options: &Options, report
 pub fn check_lrat(cnf: &Input, lrat: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
     options.observer.phase("checking");
-    let checker = Checker::from_dimacs(cnf.text()?, Mode::Lenient).map_err(|error| match formats::detect(cnf) {
-        Ok(Kind::Numbers | Kind::Binary) => blame(error, cnf.name()).note(SWAPPED),
-        Ok(Kind::Opb | Kind::Wcnf | Kind::VeriPb | Kind::Pbip) => blame(error, cnf.name()).note(ONLY_CLAUSAL),
-        _ => blame(error, cnf.name()),
+    let checker = Checker::from_dimacs(Followed::new(cnf.text()?, cnf.name()), Mode::Lenient).map_err(|error| {
+        match formats::detect(cnf) {
+            Ok(Kind::Numbers | Kind::Binary) => blame(error, cnf.name()).note(SWAPPED),
+            Ok(Kind::Opb | Kind::Wcnf | Kind::VeriPb | Kind::Pbip) => blame(error, cnf.name()).note(ONLY_CLAUSAL),
+            _ => blame(error, cnf.name()),
+        }
     })?;
     let (name, proof) = formats::open_once(lrat)?;
-    let statistics = checker.check(proof, Mode::Lenient).map_err(|error| match error {
+    let statistics = checker.check(Followed::new(proof, &name), Mode::Lenient).map_err(|error| match error {
         lrat::Error::Syntax { line: 1, .. } => blame(error, &name).note(ONLY_CLAUSAL),
         _ => blame(error, &name),
     })?;

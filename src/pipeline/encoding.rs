@@ -61,7 +61,7 @@ pub fn certify(
     let [claim, proof, cnf] = files.each_mut().map(Staged::as_input);
     let (claim, proof, cnf, scratch) = (claim?, proof?, cnf?, Scratch::folder()?);
     let request = Request { stage: &Stage::new(&claim, &proof), output: Some(&cnf), elaborate: None };
-    let ask = || Official::start(program, request, &options.limits, scratch.path())?.wait();
+    let ask = || Official::start(program, request, options, scratch.path())?.wait(None);
     match timed(&mut report.seconds.verify, ask)? {
         Opinion::Accepted { .. } => report.checks.push("the official checker accepts the proof of the encoding".into()),
         Opinion::Abstained(reason) => report.warnings.push(format!("the encoding's proof is unchecked: {reason}")),

@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError::Timeout, channel};
+use std::time::Duration;
 
 use crate::{Input, Limits, Trace, Tuning, WcnfConvention, back, front};
 
@@ -41,6 +42,11 @@ pub struct Options {
     /// The `pb2lrat` program, to be started as the host of the official VeriPB checker.
     /// Without it, which is the default, the official checker does not run. No verdict depends on it.
     pub official: Option<PathBuf>,
+    /// How long after its start the official checker is given up on. The default is ten times the run's own time, and
+    /// at least a minute.
+    pub official_timeout: Option<Duration>,
+    /// Bytes that the official checker may hold. The default is what the system allows.
+    pub official_memory: Option<u64>,
     /// Is told how far the run has come.
     pub observer: Observer,
     /// Has [`check`](crate::check) show the steps of a VeriPB proof.
@@ -70,6 +76,8 @@ impl Default for Options {
             check_every_step: true,
             wcnf: None,
             official: None,
+            official_timeout: None,
+            official_memory: None,
             observer: Observer::default(),
             trace: None,
             explain: false,
@@ -142,7 +150,7 @@ impl Observer {
         std::thread::scope(|scope| {
             let _until_work_ends = working;
             scope.spawn(move || {
-                while done.recv_timeout(std::time::Duration::from_millis(100)) == Err(Timeout) {
+                while done.recv_timeout(Duration::from_millis(100)) == Err(Timeout) {
                     let read: u64 = inputs.iter().map(|input| input.position()).sum();
                     self.tell(phase, (read < total).then(|| read as f64 / total as f64), 0);
                 }

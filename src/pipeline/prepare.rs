@@ -13,7 +13,7 @@ use crate::constraint::{Constraint, Names};
 use crate::formats;
 use crate::front::{self, Breaking, Claim, Outcome, Stage};
 use crate::pbip::{self, Proof, Rule};
-use crate::{Class, Error, Input, Result};
+use crate::{Class, Error, Input, Result, Whereabouts};
 
 /// How a list of files is to be read.
 pub enum Evidence {
@@ -199,6 +199,7 @@ impl Prepared {
 
     /// Makes ready to follow a plan.
     pub fn job(&mut self, plan: Plan) -> Result<Job> {
+        Whereabouts::name_proofs(self.files.clone());
         let job = timed(&mut self.report.seconds.plan, || Job::new(plan, self.given.as_ref()));
         let job = job.map_err(|error| error.resolve(&self.files))?;
         self.report.segments = job.segments() as u64;
@@ -240,6 +241,7 @@ pub fn read_pbip(cnf: Option<&Input>, proof: &Input, options: &Options) -> Resul
         let formula = formats::read_formula(cnf, None, &mut Names::default(), &options.limits)?;
         formula.dimacs.ok_or_else(|| Error::usage("the formula of a PBIP proof must be in DIMACS").in_file(cnf.name()))
     };
+    Whereabouts::name_proofs([proof.name().to_owned()]);
     let dimacs = cnf.map(read_cnf).transpose()?;
     let steps = pbip::read(proof, dimacs.as_ref(), &options.limits).map_err(|error| error.resolve(&[proof.name()]))?;
     Ok((dimacs, steps))

@@ -9,7 +9,7 @@ use std::thread::{Builder, JoinHandle};
 use super::{Options, Report, Scratch, timed};
 use crate::front::{self, Checked, Stage};
 use crate::verify::{Official, Opinion, Request};
-use crate::{Class, Error, Input, Result};
+use crate::{Class, Error, Input, Result, Whereabouts};
 
 /// The checks under way, one for each stage. Dropping it ends them.
 #[derive(Default)]
@@ -70,6 +70,8 @@ impl Review {
     }
 
     fn add(&mut self, stage: &mut Stage, output: Option<Input>, options: &Options) -> Result<()> {
+        let earlier = self.runs.iter().map(|run| &run.stage);
+        Whereabouts::name_proofs(earlier.chain([&*stage]).map(|stage| stage.proof.name().to_owned()));
         let inputs = [stage.formula.clone(), stage.proof.clone()];
         let settle = || front::settle_convention(stage, options.wcnf, output.as_ref(), &self.front);
         let checked = options.observer.reading("checking every step", &inputs, settle)?;
@@ -77,7 +79,7 @@ impl Review {
         if let Some(program) = &options.official {
             let scratch = self.scratch.take().map_or_else(Scratch::folder, Ok)?;
             let request = Request { stage, output: output.as_ref(), elaborate: None };
-            official = Some(Official::start(program, request, &options.limits, self.scratch.insert(scratch).path())?);
+            official = Some(Official::start(program, request, options, self.scratch.insert(scratch).path())?);
         }
         self.runs.push(Run { stage: stage.clone(), output, thread: None, checked, official });
         Ok(())
@@ -113,7 +115,8 @@ impl Review {
         for run in self.runs.drain(..) {
             let Some(official) = run.official else { continue };
             options.observer.phase("waiting for the official checker");
-            record(timed(&mut seconds, || official.wait()), run.stage.proof.name(), report);
+            let timeout = options.official_timeout.unwrap_or_else(|| official.patience());
+            record(timed(&mut seconds, || official.wait(Some(timeout))), run.stage.proof.name(), report);
         }
         report.seconds.verify += seconds;
         Ok(())

@@ -92,6 +92,9 @@ impl Staged {
     /// Starts an empty file, and creates its folder if need be.
     pub fn create(destination: &Path) -> Result<Staged> {
         let create = || {
+            if fs::metadata(destination).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+                return Err(io::Error::other("this output would replace a pipe or a device; only --lrat can be one"));
+            }
             let folder = folder_of(destination);
             fs::create_dir_all(folder)?;
             if let Some(file) = nameless::create(folder) {

@@ -11,7 +11,7 @@ use lrat::{Checker, Counts, Linker, Mode, Statistics};
 use super::schedule::{self, Chunk, Produce, Run};
 use super::{Options, Report};
 use crate::back::{Account, Job};
-use crate::{Error, Result};
+use crate::{Class, Error, Result};
 
 /// Chunks by which the checker may lag.
 const CHECKER_LAG: usize = 16;
@@ -28,7 +28,13 @@ pub fn write_lrat<'j>(
     let mut account = job.account(options.format());
     let source = Source { segments: job.segments(), produce, linker: job.linker() };
     let check = cnf.map(|cnf| Check { cnf, before: Box::new(io::empty()) });
-    write_tapes(source, check, out, &mut |mark, bytes| account.add(mark, bytes), options, report)?;
+    let mut latest = 0;
+    let mut count = |mark, bytes| {
+        latest = mark;
+        account.add(mark, bytes);
+    };
+    let written = write_tapes(source, check, out, &mut count, options, report);
+    written.map_err(|error| if error.class() == Class::Limit { job.blame(error, latest) } else { error })?;
     Ok(account)
 }
 

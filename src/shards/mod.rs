@@ -46,10 +46,14 @@ pub fn split(
     let mut evidence = Evidence::new(inputs)?;
     let mut review = evidence.review(options)?;
     let mut prepared = Prepared::new(&evidence, &mut review, true, options)?;
-    review.finish(options, &mut prepared.report)?;
+    review.poll(options)?;
 
     options.observer.phase("planning");
     let plan = prepared.take_plan(options, None).map_err(|error| evidence.blame(error, &mut review, options))?;
+    // An input that is too costly to encode is refused now, and not by every shard.
+    let job = plan.map(|plan| prepared.job(plan)).transpose();
+    let plan = job.map_err(|error| evidence.blame(error, &mut review, options))?.map(Job::into_plan);
+    review.finish(options, &mut prepared.report)?;
     let header = Header {
         shards,
         limits: options.limits.clone(),
@@ -62,8 +66,6 @@ pub fn split(
         report: Report { seconds: Seconds::default(), ..prepared.report.clone() },
     };
     let stored = stored::write(&plan_path, &header, plan.as_ref(), &prepared)?;
-    // An input that is too costly to encode is refused now, and not by every shard.
-    plan.map(|plan| prepared.job(plan)).transpose().map_err(|error| evidence.blame(error, &mut review, options))?;
     let mut report = prepared.report;
     if (1..shards as u64).contains(&report.segments) {
         report.warnings.push(format!("the proof has work for only {} of the {shards} shards", report.segments));

@@ -24,6 +24,8 @@ pub fn serve(folder: &Path) -> Result<()> {
         io::copy(&mut io::stdin(), &mut io::sink()).ok();
         std::process::exit(2)
     });
+    // If the two together exhaust the machine, Linux is to kill the second opinion and not the run.
+    let _ = cfg!(target_os = "linux").then(|| fs::write("/proc/self/oom_score_adj", "1000"));
     let task: Task = serde_json::from_slice(&fs::read(folder.join(TASK))?).map_err(io::Error::from)?;
     let opinion = judge(&task, folder);
     Ok(fs::write(folder.join(OPINION), serde_json::to_vec(&opinion).map_err(io::Error::from)?)?)

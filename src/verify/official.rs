@@ -7,6 +7,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
@@ -15,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Input, WcnfConvention};
 use crate::front::Stage;
 use crate::limits::Limits;
+use crate::{Class, Options};
 
 /// The hidden subcommand. Its one argument goes to [`serve`].
 pub const SUBCOMMAND: &str = "official-checker";
@@ -63,14 +65,16 @@ pub struct Official {
     child: Option<Child>,
     folder: TempDir,
     proof: String,
+    start: Instant,
 }
 
 impl Official {
     /// Starts `program`, which is pb2lrat, with its files in a new folder under `scratch`.
-    pub fn start(program: &Path, request: Request, limits: &Limits, scratch: &Path) -> Result<Official> {
+    pub fn start(program: &Path, request: Request, options: &Options, scratch: &Path) -> Result<Official> {
         let folder = tempfile::Builder::new().prefix("pb2lrat-").tempdir_in(scratch);
         let folder = folder.map_err(|error| Error::from(error).in_file(scratch.display()))?;
-        let mut official = Official { child: None, folder, proof: request.stage.proof.name().to_owned() };
+        let proof = request.stage.proof.name().to_owned();
+        let mut official = Official { child: None, folder, proof, start: Instant::now() };
         if cfg!(feature = "official") {
             let task = Task {
                 formula: official.share(&request.stage.formula, "given-formula")?,
@@ -78,10 +82,13 @@ impl Official {
                 output: request.output.map(|output| official.share(output, "given-output")).transpose()?,
                 convention: request.stage.convention,
                 elaborate: request.elaborate.map(Into::into),
-                limits: limits.clone(),
+                limits: options.limits.clone(),
             };
-            official.child =
-                Some(official.spawn(program, &task).map_err(|error| Error::from(error).in_file(program.display()))?);
+            official.child = Some(
+                official
+                    .spawn(program, &task, options.official_memory)
+                    .map_err(|error| Error::from(error).in_file(program.display()))?,
+            );
         }
         Ok(official)
     }
@@ -101,11 +108,12 @@ impl Official {
         Ok(Source { name: input.name().to_owned(), path: path.into() })
     }
 
-    fn spawn(&self, program: &Path, task: &Task) -> io::Result<Child> {
+    fn spawn(&self, program: &Path, task: &Task, max_memory: Option<u64>) -> io::Result<Child> {
         fs::write(self.file(TASK), serde_json::to_vec(task)?)?;
         Command::new(program)
             .arg(SUBCOMMAND)
             .arg(self.folder.path())
+            .args(max_memory.map(|bytes| format!("--max-memory={bytes}")))
             .env("NO_COLOR", "1")
             .env_remove("CLICOLOR_FORCE")
             .stdin(Stdio::piped())
@@ -114,15 +122,30 @@ impl Official {
             .spawn()
     }
 
+    /// How long it is waited for by default, from its start, if the rest of the run has ended now.
+    pub fn patience(&self) -> Duration {
+        (10 * self.start.elapsed()).max(Duration::from_secs(60))
+    }
+
     /// An error is one of ours, in reading the files. What the checker makes of them is an [`Opinion`].
-    pub fn wait(mut self) -> Result<Opinion> {
+    pub fn wait(mut self, timeout: Option<Duration>) -> Result<Opinion> {
         let Some(child) = &mut self.child else {
             return Ok(Opinion::Abstained("it is not in this build".to_owned()));
         };
-        // `wait` would close the pipe, which tells the child to stop.
-        let lifeline = child.stdin.take();
-        let status = child.wait()?;
-        drop(lifeline);
+        let status = loop {
+            match (child.try_wait()?, timeout) {
+                (Some(status), _) => break status,
+                (None, Some(timeout)) if self.start.elapsed() >= timeout => {
+                    let cause = format!("it has not ended within {timeout:.1?} (--verify-timeout)");
+                    return Ok(Opinion::Abstained(format!("{cause}, so pb2lrat's own check decides")));
+                }
+                // A short check is not slowed by the wait for it, and a long one is not polled to no end.
+                (None, _) => std::thread::sleep((self.start.elapsed() / 50).min(Duration::from_millis(50))),
+            }
+        };
+        if status.code() == Some(Class::Limit.exit_code().into()) {
+            return Ok(Opinion::Abstained("it has run out of memory".to_owned()));
+        }
         let answer = fs::read(self.file(OPINION)).ok().and_then(|json| serde_json::from_slice(&json).ok());
         answer.unwrap_or_else(|| {
             Ok(Opinion::Rejected(

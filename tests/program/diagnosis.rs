@@ -69,7 +69,7 @@ fn a_trace_changes_no_verdict() {
 fn a_failing_step_shows_its_whole_trail_with_reasons() {
     let ran = run("3.0", "rup 1 aa >= 1 ;", "--trace=2");
     let trail = [
-        "2 rup fails: 1 aa >= 1",
+        "2 rup stuck: 1 aa >= 1",
         "2 trail 4 ff, by 1 ff >= 1",
         "2 trail ~aa, by the negation",
         "2 trail 1 @first bb, by 1 aa 1 bb >= 1",

@@ -17,6 +17,11 @@ use self::linear::Rows;
 use self::order::Order;
 use crate::{Id, Lemmas};
 
+/// A unit that is learned below so many decisions undoes them all, though they had no part in it. Where that goes on,
+/// as on a long chain of easy lemmas, the time is quadratic. So it is charged for heavily, and the budget ends it soon.
+const DEEP: usize = 1000;
+const TICKS_PER_LOST_DECISION: u64 = 1000;
+
 /// How a solver searches. No choice is best for all formulas.
 #[derive(Clone, Copy, Debug)]
 pub struct Tactics {
@@ -206,6 +211,9 @@ impl Solver {
         let learned = self.analyse(conflict);
         let (id, _) = self.log(conflict, &learned, lemmas);
         let mut levels: Vec<u32> = learned.iter().map(|lit| self.clauses.of(*lit).level).collect();
+        if learned.len() == 1 && self.clauses.levels.len() > DEEP {
+            self.clauses.ticks += TICKS_PER_LOST_DECISION * self.clauses.levels.len() as u64;
+        }
         self.backtrack(levels.get(1).map_or(0, |level| *level as usize));
         levels.sort_unstable();
         levels.dedup();

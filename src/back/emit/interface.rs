@@ -38,7 +38,8 @@ impl Interfaces {
             for id in segment.tasks.iter().map(|task| task.step) {
                 let is_definition = matches!(steps[id].rule, Rule::Define { .. });
                 if last_uses[id] >= segment.end || is_definition && last_uses[id.next()] >= segment.end {
-                    this.export(id, steps, choices).map_err(|error| explain(error, steps[id].place))?;
+                    this.export(id, steps, choices)
+                        .map_err(|error| explain(error, steps[id].place, choices.max_nodes))?;
                 }
                 this.deaths.extend(steps[id].rule.source().map(|_| (last_uses[id], id)));
             }

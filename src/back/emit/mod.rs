@@ -22,7 +22,7 @@ use super::failure::explain;
 use super::plan::{self, Choices, Plan};
 use crate::constraint::Constraint;
 use crate::pbip::{ByStep, Proof, StepId};
-use crate::{Error, Result};
+use crate::{Error, Result, Whereabouts};
 
 pub struct Job {
     proof: Proof,
@@ -42,6 +42,21 @@ impl Job {
         let owners = plan::owners(&proof.steps, &choices.aliases);
         let interfaces = Interfaces::new(&proof.steps, &choices, &owners, inputs.counter)?;
         Ok(Job { proof, choices, inputs, owners, interfaces, tapes })
+    }
+
+    pub fn into_plan(self) -> Plan {
+        Plan { proof: self.proof, choices: self.choices, tapes: self.tapes }
+    }
+
+    /// Places an error at the step that a tape has marked, or at the last one if an attempt has taken their place.
+    pub fn blame(&self, error: Error, mark: u32) -> Error {
+        match (&self.choices.recording, StepId::from(mark)) {
+            (Some(recording), _) => error.at_place(recording.file, recording.line),
+            (None, id) if id < self.proof.steps.end() => {
+                error.at_place(self.proof.steps[id].place.file, self.proof.steps[id].place.line)
+            }
+            _ => error,
+        }
     }
 
     /// Writes nothing if the CNF is the user's own.
@@ -101,9 +116,10 @@ impl Job {
         let mut place = Default::default();
         let outcome = start.until(end).try_for_each(|id| {
             place = self.proof.steps[id].place;
+            Whereabouts::at(place);
             segment.step(id, tasks.next_if(|task| task.step == id), &mut prover)
         });
         let outcome = outcome.and_then(|()| Ok(prover.finish(index + 1 < segments.len())?));
-        refusal.map_or(outcome.map_err(|failure| warrant.blame(explain(failure, place))), Err)
+        refusal.map_or(outcome.map_err(|failure| warrant.blame(explain(failure, place, *max_nodes))), Err)
     }
 }

@@ -128,8 +128,9 @@ pub fn precedences(steps: &Steps, given: &Cnf, layout: &Layout) -> Result<Vec<(V
 }
 
 pub fn ties(steps: &Steps, given: &Cnf, layout: &Layout, max_nodes: usize) -> Result<ByStep<Tie>> {
-    let tie =
-        |input: &Step| Listed::new(input, given, layout)?.tie(layout, max_nodes).map_err(|e| explain(e, input.place));
+    let tie = |input: &Step| {
+        Listed::new(input, given, layout)?.tie(layout, max_nodes).map_err(|e| explain(e, input.place, max_nodes))
+    };
     steps.inputs().map(|(_, input)| tie(input)).collect()
 }
 

@@ -41,7 +41,7 @@ impl Inputs {
         let mut encoding = Encoding::new(layout);
         let ties = steps.inputs().map(|(_, input)| {
             let trusted: Result<Trusted> =
-                encoding.add(&input.constraint, layout, max_nodes).map_err(|e| explain(e, input.place));
+                encoding.add(&input.constraint, layout, max_nodes).map_err(|e| explain(e, input.place, max_nodes));
             trusted.map(Tie::Exact).map_err(|error| match input.rule.source() {
                 Some(Source::Formula(number)) => error.note(format!("it encodes constraint {number} of the formula")),
                 _ => error,

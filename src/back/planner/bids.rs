@@ -8,13 +8,13 @@ use std::sync::Arc;
 use bdd::Scope;
 use fxhash::FxHashMap;
 
-use crate::Result;
 use crate::back::Settings;
 use crate::back::cost::planner::{SAMPLING, STEPS_PER_THREAD};
 use crate::back::failure::{Failure, explain};
 use crate::back::strategies::{self, Choice, Derivation, Offer, Subject, Survey};
 use crate::constraint::{Constraint, Int};
 use crate::pbip::{ByStep, Rule, StepId, Steps, is_clausal};
+use crate::{Result, Whereabouts};
 
 /// The offers under one relative order of the variables.
 pub struct Bids<'s> {
@@ -88,8 +88,9 @@ impl<'s> Bids<'s> {
                 offers.push((id, known.offer.clone()));
             }
         }
-        let unwanted =
-            |id: StepId| explain(Failure::Broken("no strategy offers to prove this step"), survey.steps[id].place);
+        let unwanted = |id: StepId| {
+            explain(Failure::Broken("no strategy offers to prove this step"), survey.steps[id].place, survey.max_nodes)
+        };
         offers.into_iter().map(|(id, offer)| Ok((id, offer.ok_or_else(|| unwanted(id))?))).collect()
     }
 
@@ -127,6 +128,7 @@ impl<'s> Bids<'s> {
 
 /// The least offer for a step. Of equal ones, the first in the list wins.
 pub fn best(survey: Survey, id: StepId, scope: &mut Scope, settings: &Settings) -> Option<Offer<Choice>> {
+    Whereabouts::at(survey.steps[id].place);
     let (mut subject, mut best) = (Subject::new(id, survey, scope), None::<Offer<Choice>>);
     for offer in strategies::listed(settings.tuning).filter_map(|strategy| (strategy.offer)(&mut subject)) {
         let is_final = offer.is_final;

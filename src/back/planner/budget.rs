@@ -3,6 +3,7 @@
 //! `--max-output` is about real bytes, which are counted as they are written. An estimate only spares the user the wait.
 
 use crate::back::cost::BINARY_SHARE;
+use crate::back::failure::explain;
 use crate::pbip::Place;
 use crate::{Error, Limits, Result};
 
@@ -40,7 +41,7 @@ impl<'l> Budget<'l> {
             ))
             .note("raise --max-output to go on")
         } else {
-            Error::limit(format!("this step needs more than the {max_nodes} BDD nodes that --max-nodes allows"))
+            explain(bdd::Error::TooManyNodes, place, *max_nodes as usize)
         };
         Err(error.at_place(place.file, place.line))
     }

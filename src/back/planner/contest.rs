@@ -49,6 +49,7 @@ pub fn plan(proof: Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Pl
     if !is_worth_attempts {
         return follow(proof, settings.limits.max_output);
     }
+    let conclusion = proof.steps.last_id().map(|last| proof.steps[last].place).unwrap_or_default();
     let own = |mut proof: Proof, max_output: u64| {
         passes::run(&[Phase::Dear], &mut proof, &[], settings)?;
         follow(proof, max_output)
@@ -74,7 +75,8 @@ pub fn plan(proof: Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Pl
         // Binary LRAT is never this much smaller.
         most if most < bytes / 4 => Err(Error::limit(format!(
             "the smallest LRAT that was found has {bytes} bytes of text; --max-output is {most}"
-        ))),
+        ))
+        .at_place(conclusion.file, conclusion.line)),
         _ => Ok(plan),
     }
 }

@@ -62,17 +62,15 @@ pub fn run(arguments: &Compare, mut options: Options, json: bool) -> Result<u8> 
         let mut case = Case { case: paths::without_extensions(&pair.proof).display().to_string(), ..Case::default() };
         let measured = measure(pair, solver.as_ref(), &options, &mut case);
         options.observer = Default::default();
-        if let Err(error) = measured {
-            console::error(case.error.insert(format!("{error:#}")));
-            case.failure = Some(Failure::of(&error));
-        }
+        case.failure = measured.err().as_ref().map(Failure::of);
+        case.error = case.failure.as_ref().map(Failure::to_string);
+        case.error.iter().for_each(console::error);
         cases.push(case);
     }
     let unplotted = plot.and_then(|(path, format)| {
         plot::draw(&cases, options.search).write(path, format).context(InFile::new(path)).err()
     });
-    unplotted.iter().for_each(|error| console::error(format_args!("{error:#}")));
-    let unplotted = unplotted.as_ref().map(Failure::of);
+    let unplotted = unplotted.as_ref().map(Failure::of).inspect(|failure| console::error(failure));
     let failures = cases.iter().filter_map(|case| case.failure.as_ref());
     let error = unplotted.as_ref().or(failures.min_by_key(|failure| failure.class.exit_code()));
     console::print(match (json, arguments.csv) {

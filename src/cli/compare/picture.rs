@@ -57,8 +57,8 @@ pub enum Format {
 
 impl Format {
     pub fn of(path: &Path) -> Result<Format> {
-        const OTHERS: [&str; 12] =
-            ["png", "jpg", "jpeg", "gif", "bmp", "tif", "tiff", "webp", "ps", "eps", "pgf", "svgz"];
+        const OTHERS: [&str; 13] =
+            ["png", "jpg", "jpeg", "gif", "bmp", "tif", "tiff", "webp", "ps", "eps", "pgf", "svgz", "gz"];
         match path.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
             Some("pdf") => return Ok(Format::Pdf),
             Some(ending) if OTHERS.contains(&ending) => bail!("a plot can be .svg or .pdf, but not .{ending}"),
@@ -91,6 +91,11 @@ impl Picture {
             Format::Svg => self.svg(),
             Format::Pdf => self.pdf(),
         };
+        // A rename would replace a device, a pipe or a link, and not write to it.
+        if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+            return Ok(std::fs::write(path, bytes)?);
+        }
+        let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder)?;
         let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;

@@ -61,6 +61,8 @@ const ROW: f32 = 14.0;
 const NAME_PITCH: f32 = 9.0;
 const LEADER: f32 = 18.0;
 const LONGEST_NAME: usize = 32;
+/// A viewer that lacks Helvetica may take a font that is so much wider.
+const WIDE_FONT: f32 = 1.2;
 
 /// Why a size is missing.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,7 +76,7 @@ impl Edge {
     const ALL: [(Edge, &str); 3] = [
         (Edge::Failed, "invalid or unreadable"),
         (Edge::Refused, "refused by pb2lrat"),
-        (Edge::Unsolved, "solver: no proof in time"),
+        (Edge::Unsolved, "solver: no proof"),
     ];
 
     fn of(case: &Case, formalism: Formalism, has_search: bool) -> Option<Edge> {
@@ -128,7 +130,7 @@ pub fn draw(cases: &[Case], has_search: bool) -> Picture {
         Edge::ALL.into_iter().filter(|edge| shown.iter().any(|case| causes(case.1).any(|cause| cause == edge.0))),
     );
 
-    let name_room = shown.iter().map(|case| width_of(&case.2, SMALL_FONT)).fold(0.0, f32::max);
+    let name_room = shown.iter().map(|case| width_of(&case.2, SMALL_FONT)).fold(0.0, f32::max) * WIDE_FONT;
     let (left, brim) = (MARGIN + AXIS_ROOM, 2.0 * MARGIN + name_room + LEADER);
     let (right, top) = (left + LEAST_WIDTH.max(NAME_PITCH * shown.len() as f32), brim + ROW * edges.len() as f32);
     let across = Axis::new(shown.iter().map(|case| case.0), (left, right));

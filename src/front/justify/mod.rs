@@ -21,6 +21,7 @@ use super::database::{Database, unproved};
 use super::ledger::{Fact, FactId, Ledger, Origin};
 use super::propagate::Tier;
 use super::reason::{Justified, Reason};
+use crate::Whereabouts;
 use crate::constraint::{Constraint, Int};
 use crate::error::{Class, Error, Result};
 use crate::pbip::{Place, Source};
@@ -136,6 +137,7 @@ impl<'a> Justifier<'a> {
     fn take_turn(&mut self, fact: FactId) -> Result<()> {
         if self.needed[fact.index()] {
             self.place = self.ledger[fact].place;
+            Whereabouts::at(self.place);
             self.reason(fact)?.into_iter().for_each(|reason| self.settle(fact, reason));
         } else if matches!(self.ledger[fact].origin, Origin::Pol(_)) {
             self.ledger[fact].body = None;
@@ -174,8 +176,8 @@ impl<'a> Justifier<'a> {
             Origin::Order => {
                 return Err(Error::unsupported("the refutation needs the order's specification from this scope"));
             }
-            Origin::Bound { update: None, .. } => Reason::Input(Source::Bound),
-            Origin::Bound { update: Some(parts), .. } => Reason::Sum(parts.map(|part| (part, Int::ONE)).into()),
+            Origin::Bound { summands, .. } if summands.is_empty() => Reason::Input(Source::Bound),
+            Origin::Bound { summands, .. } => Reason::Sum(summands.iter().map(|&part| (part, Int::ONE)).collect()),
             Origin::Improving { bound, .. } => Reason::implied_by(bound),
             Origin::Excluding { projection_changed } => self.excluding(&body, projection_changed)?,
             Origin::Conclusion { from, bound } => self.conclusion(from, bound)?,

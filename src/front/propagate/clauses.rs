@@ -14,6 +14,9 @@ use crate::constraint::Lit;
 use crate::front::ledger::FactId;
 use crate::propagation::{Cause, Trail};
 
+/// A clause of more literals resumes its search for watches also when both are chosen afresh.
+const LONG: usize = 1000;
+
 /// The first two of its literals are watched. A unit clause has its literal twice.
 #[derive(Clone, Copy, Default)]
 struct Clause {
@@ -65,6 +68,8 @@ pub struct Clauses {
     store: Store,
     /// The spare tier, then the needed one.
     tiers: [Watches; 2],
+    /// Whether the consequences of each clause are drawn before the next is looked at.
+    is_in_order: bool,
 }
 
 impl Clauses {
@@ -129,11 +134,18 @@ impl Clauses {
         }
     }
 
+    /// From now on, has the root follow the order of the facts, so that removing the latest cuts off little.
+    pub fn keep_in_order(&mut self) {
+        self.is_in_order = true;
+        self.tiers.iter_mut().for_each(|tier| tier.unsettled.make_contiguous().sort_unstable());
+    }
+
     /// Propagates the needed clauses to a fixpoint, or the spare ones until they force one literal.
     pub fn propagate(&mut self, needed: bool, trail: &mut Trail<FactId>) -> Progress {
         let (store, tier) = (&mut self.store, &mut self.tiers[usize::from(needed)]);
         loop {
-            let progress = if let Some(fact) = tier.unsettled.pop_front() {
+            let is_deferred = self.is_in_order && tier.head < trail.lits().len();
+            let progress = if !is_deferred && let Some(fact) = tier.unsettled.pop_front() {
                 if store.states[fact.index()].needed != Some(needed) {
                     continue;
                 }
@@ -203,11 +215,16 @@ impl Store {
 impl Watches {
     /// Watches two literals that are not false, as far as there are any. This happens only at the root.
     fn settle(&mut self, fact: FactId, store: &mut Store, trail: &mut Trail<FactId>) -> Progress {
-        let (lits, state) = (&mut store.lits[store.clauses[fact.index()].range()], &mut store.states[fact.index()]);
-        let before = [lits[0], lits[1]];
+        let (clause, state) = (&mut store.clauses[fact.index()], &mut store.states[fact.index()]);
+        let lits = &mut store.lits[clause.range()];
+        let (before, from) = ([lits[0], lits[1]], if lits.len() > LONG { clause.search_from as usize } else { 2 });
         for place in 0..2 {
-            if let Some(open) = (place..lits.len()).find(|&index| !trail.is_false(lits[index])) {
+            let mut places = (place..2).chain(from..lits.len()).chain(2..from);
+            if let Some(open) = places.find(|&index| !trail.is_false(lits[index])) {
                 lits.swap(place, open);
+                if lits.len() > LONG && open >= 2 {
+                    clause.search_from = open as u32;
+                }
             }
         }
         let (first, second, binary) = (lits[0], lits[1], lits.len() == 2);

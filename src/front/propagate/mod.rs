@@ -44,7 +44,13 @@ pub struct Engine {
     target: Option<Slot>,
     /// The first position of the trail whose cause has been removed.
     cut: Option<usize>,
+    /// How many root literals have been taken back, beyond `FAIR_CUT` for each query.
+    waste: usize,
 }
+
+const FAIR_CUT: usize = 128;
+/// For each variable.
+const MOST_WASTE: usize = 8;
 
 impl Engine {
     pub fn trail(&self) -> &Trail<FactId> {
@@ -60,7 +66,14 @@ impl Engine {
             self.counters.remove_slot(slot);
         }
         let root = self.trail.assumed_from().unwrap_or(self.trail.lits().len());
-        let len = self.cut.take().map_or(root, |cut| cut.min(root));
+        let mut len = self.cut.take().map_or(root, |cut| cut.min(root));
+        // Units come first on the root, and all their consequences after them. So a backward pass that takes the units
+        // away one by one would propagate the whole root each time. Once that shows, the root is built anew.
+        self.waste = (self.waste + root - len).saturating_sub(FAIR_CUT);
+        let is_wasteful = self.waste > MOST_WASTE * (variables + FAIR_CUT);
+        if is_wasteful {
+            (len, self.waste) = (0, 0);
+        }
         let released = self.trail.lits()[len..root].to_vec();
         self.counters.rewind(len, &self.trail);
         self.clauses.rewind(len);
@@ -68,6 +81,9 @@ impl Engine {
         for lit in released {
             self.clauses.release(lit, &self.trail);
             self.counters.release(lit);
+        }
+        if is_wasteful {
+            self.clauses.keep_in_order();
         }
     }
 
@@ -156,7 +172,8 @@ impl Graph<FactId> for &Ledger {
 /// The error for a `rup` step that ends on this trail with no conflict.
 pub fn stuck(trail: &Trail<FactId>, ledger: &Ledger, target: &Constraint) -> Error {
     const SHOWN: usize = 12;
-    let assumed = &trail.lits()[trail.assumed_from().unwrap_or(0)..];
+    // What holds without the negation is of less interest, unless it is all that there is.
+    let assumed = &trail.lits()[trail.assumed_from().filter(|&start| start < trail.lits().len()).unwrap_or(0)..];
     let lits: String = assumed.iter().take(SHOWN).map(|&lit| format!(" {}", ledger.names.literal(lit))).collect();
     let (count, rest) = (assumed.len(), if assumed.len() > SHOWN { " ..." } else { "" });
     Error::invalid(format!("{} does not follow by unit propagation", ledger.quote(target)))

@@ -32,8 +32,8 @@ impl Recorder<'_> {
         Ok(inherited)
     }
 
-    fn check_objective(&self, formula: &Formula) -> Result<()> {
-        if self.objective.as_ref().map(|(objective, _)| &**objective) != formula.objective.as_ref() {
+    fn check_objective(&mut self, formula: &Formula) -> Result<()> {
+        if self.settled_objective().as_ref().map(|(objective, _)| &**objective) != formula.objective.as_ref() {
             return Err(Error::invalid("the objective is not the one that the proof ends with"));
         }
         Ok(())
@@ -154,7 +154,7 @@ impl Recorder<'_> {
                 Claim::Unsat
             }
             Conclusion::Bounds { lower, hint, upper, solution } => {
-                self.current_objective()?;
+                self.required_objective()?;
                 if let Some(upper) = &upper {
                     self.check_upper_bound(lower.as_ref(), upper, solution.as_deref())?;
                 }
@@ -226,7 +226,7 @@ impl Recorder<'_> {
         } else if !self.solutions.blocking.is_empty() {
             return Err(Error::unsupported("a bound cannot be established by a proof that also excludes solutions"));
         }
-        let (objective, bound) = self.current_objective()?.clone();
+        let (objective, bound) = self.required_objective()?;
         let goal = objective.at_least(lower);
         let suffices = |body: &Constraint| body.is_contradiction() || body.implies(&goal);
         let underived = || Error::invalid(format!("the lower bound {lower} has not been derived"));
@@ -237,7 +237,8 @@ impl Recorder<'_> {
             Some(Ok(_)) => self.forgive_hint(underived())?,
             None => self.database.search(&mut self.ledger, suffices)?.ok_or_else(underived)?,
         };
-        for fact in &mut self.ledger.facts {
+        for &fact in self.objective.iter().flat_map(|objective| objective.bounds()) {
+            let fact = &mut self.ledger[fact];
             if let Origin::Bound { objective, .. } = &fact.origin {
                 fact.body = Some(Arc::new(objective.at_most(&(lower - &Int::ONE))));
             }

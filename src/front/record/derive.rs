@@ -50,7 +50,11 @@ impl Recorder<'_> {
             let cause = format!("constraint {number} is loaded after a witness has moved one of its variables");
             return Err(Error::invalid(cause));
         }
-        let fact = self.add(body.clone(), origin, label);
+        let (body, waiting) = (body.clone(), &context.waiting_labels);
+        let own =
+            waiting[waiting.partition_point(|entry| entry.1 < number)..].iter().take_while(|entry| entry.1 == number);
+        own.for_each(|entry| self.label(entry.0, self.numbering.next()));
+        let fact = self.add(body, origin, label);
         self.move_to_core(fact);
         Ok(())
     }
@@ -107,7 +111,7 @@ impl Recorder<'_> {
                 let (premises, ledger) = self.premises();
                 if premises.refute(ledger, &target)?.is_none() {
                     let error = propagate::stuck(premises.trail(), ledger, &target);
-                    return Err(self.with_trail(error, &target, Stuck::OnPremises));
+                    return Err(self.with_trail(error, &target, Stuck::OnPremises(None)));
                 }
             }
         }
@@ -177,9 +181,10 @@ impl Recorder<'_> {
         if add {
             self.add(target, Origin::Implied(found), label);
         } else if let Some(fact) = found {
-            if let Some(id) = label.and_then(|_| self.numbering.id_of(fact)) {
-                self.numbering.label(label, id);
-                self.tracer.iter_mut().for_each(|tracer| tracer.label(id, label));
+            if let Some(label) = label
+                && let Some(id) = self.numbering.id_of(fact)
+            {
+                self.label(label, id);
             }
             self.trace_fact(fact);
         }

@@ -64,7 +64,7 @@ struct Numbered {
 impl Recorder<'_> {
     fn numbered(&self, Subproof { purpose, witness, .. }: &Subproof) -> Numbered {
         let plain = |before| Numbered { before, descents: 0..0, has_strictness: false, after: None };
-        let no_larger = || self.objective.as_ref().map(|(objective, _)| witness.objective_goal(objective));
+        let no_larger = || self.objective.as_ref().map(|objective| objective.goal(witness));
         let descents = 0..self.orders.loaded.as_ref().map_or(0, |loaded| loaded.order.definition.len());
         match purpose {
             Purpose::Derive(Derivation { body, .. }) | Purpose::Delete(body) => {
@@ -157,7 +157,7 @@ impl Recorder<'_> {
         let quoted = self.ledger.quote(goal);
         let error =
             Error::invalid(format!("the proof goal {name}, {quoted}, has no subproof, and does not follow by itself"));
-        self.with_trail(error.note(self.origin_of(name, subproof)), goal, Stuck::OnPremises)
+        self.with_trail(error.note(self.origin_of(name, subproof)), goal, Stuck::OnPremises(Some(name)))
     }
 
     /// Proves the goals that the subproof has left.
@@ -234,7 +234,8 @@ impl Recorder<'_> {
             }
             let name = GoalName::Numbered(ascent.len() as u32 + 1);
             let error = Error::invalid(format!("the proof goal {name} has no subproof, and does not follow by itself"));
-            Err(error.note(this.origin_of(name, subproof)))
+            let error = error.note(this.origin_of(name, subproof));
+            Err(this.with_trail(error, &Constraint::clause([]), Stuck::OnPremises(Some(name))))
         })
     }
 

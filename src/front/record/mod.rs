@@ -8,6 +8,7 @@ mod delete;
 mod derive;
 mod goals;
 mod numbering;
+mod objective;
 mod order;
 mod preorder;
 mod repeats;
@@ -33,7 +34,8 @@ use super::database::Database;
 use super::ledger::{FactId, Ledger, Origin};
 use super::propagate::Tier;
 use super::{Checked, Claim, Options, Outcome, Stage, UNFINISHED_ADVICE};
-use crate::constraint::{Constraint, Objective};
+use crate::Whereabouts;
+use crate::constraint::Constraint;
 use crate::error::{Error, Result};
 use crate::formats::veripb::{Guarantee, ProofReader, Ref, Rule, Step, Version};
 use crate::formats::{Formula, Input, Label, WcnfConvention, read_formula};
@@ -66,8 +68,7 @@ pub struct Recorder<'a> {
     files: Vec<String>,
     place: Place,
     stages: u32,
-    /// The present objective, and the fact that will hold the claim's bound on it.
-    objective: Option<(Arc<Objective>, FactId)>,
+    objective: Option<objective::Present>,
     numbering: Numbering,
     blocks: Vec<Block>,
     repeats: Repeats,
@@ -95,9 +96,12 @@ struct Findings {
 }
 
 /// What the rules need to know of the stage that is being read.
+#[derive(Default)]
 struct Context<'a> {
     /// The facts that `l` and `f` load from, if this is not the first stage.
     inherited: Option<Vec<FactId>>,
+    /// Like [`Formula::labels`].
+    waiting_labels: Vec<(Label, u32)>,
     output: Option<&'a Input>,
     convention: Option<WcnfConvention>,
     /// Whether its conclusion is the claim.
@@ -142,6 +146,8 @@ impl<'a> Recorder<'a> {
         (self.version, self.place) = (reader.version(), Place { file: self.stages, line: 0 });
         self.files.push(stage.proof.name().to_owned());
         self.findings.warnings.extend(reader.warning().map(str::to_owned));
+        // In format 1.x a constraint of the formula gets its number, and so its label, when it is loaded.
+        let waiting_labels = if self.version == Version::V1 { std::mem::take(&mut formula.labels) } else { Vec::new() };
         self.numbering = Numbering::new(&formula);
         if let Some(tracer) = &mut self.tracer {
             formula.labels.iter().for_each(|&(label, number)| tracer.label(ConstraintId(number), Some(label)));
@@ -150,14 +156,14 @@ impl<'a> Recorder<'a> {
         let inherited = if self.stages == 0 {
             self.formula = formula;
             if let Some(objective) = self.formula.objective.clone() {
-                self.set_objective(Arc::new(objective), None);
+                self.start_objective(objective);
             }
             None
         } else {
             Some(self.inherit(&formula).map_err(|error| error.in_file(stage.formula.name()))?)
         };
         self.stages += 1;
-        let context = Context { inherited, output, convention: stage.convention, last };
+        let context = Context { inherited, waiting_labels, output, convention: stage.convention, last };
         if self.version > Version::V1 {
             self.load_formula(&context).map_err(|error| error.in_file(stage.formula.name()))?;
         }
@@ -230,6 +236,7 @@ impl<'a> Recorder<'a> {
 
     fn step(&mut self, Step { line, label, rule }: Step, context: &Context) -> Result<()> {
         self.place.line = line;
+        Whereabouts::at(self.place);
         if let Some(tracer) = &mut self.tracer {
             tracer.begin_step(line, rule.name());
         }
@@ -339,6 +346,11 @@ impl<'a> Recorder<'a> {
         }
     }
 
+    fn label(&mut self, label: Label, id: ConstraintId) {
+        self.numbering.label(Some(label), id);
+        self.tracer.iter_mut().for_each(|tracer| tracer.label(id, Some(label)));
+    }
+
     fn move_to_core(&mut self, fact: FactId) {
         if self.ledger[fact].core_since.is_none() {
             self.ledger[fact].core_since = Some(self.ledger.now());
@@ -350,10 +362,16 @@ impl<'a> Recorder<'a> {
         if self.database.contains(fact) {
             self.database.remove(fact);
             self.core.remove(fact);
+            self.bury(fact);
+        }
+    }
+
+    /// Only the backward pass has any use for the dead.
+    fn bury(&mut self, fact: FactId) {
+        if self.checking() {
+            self.ledger.forget(fact);
+        } else {
             self.ledger.deaths.push((self.ledger.now(), fact));
-            if self.checking() {
-                self.ledger[fact].body = None;
-            }
         }
     }
 

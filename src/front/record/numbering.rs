@@ -55,6 +55,11 @@ impl Numbering {
         id
     }
 
+    /// The number that is given out next.
+    pub fn next(&self) -> ConstraintId {
+        ConstraintId(self.facts.len() as u32 + 1)
+    }
+
     pub fn id_of(&self, fact: FactId) -> Option<ConstraintId> {
         // Facts are numbered in order, but for a repeated hypothesis.
         if self.facts.last() == Some(&fact) {

@@ -89,6 +89,9 @@ impl Recorder<'_> {
         if self.orders.loaded.is_none() && self.objective.is_none() {
             return Err(Error::invalid("`dom` needs a loaded order or an objective"));
         }
+        if !self.checking() {
+            self.settled_objective();
+        }
         let witness = Witness::new(witness);
         self.admit(&witness);
         self.spare_assumptions(&witness)?;

@@ -126,7 +126,7 @@ impl Recorder<'_> {
     }
 
     fn run(&mut self, steps: Vec<Step>) -> Result<()> {
-        let context = Context { inherited: None, output: None, convention: None, last: false };
+        let context = Context::default();
         steps.into_iter().try_for_each(|step| self.step(step, &context))
     }
 

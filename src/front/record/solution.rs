@@ -28,6 +28,8 @@ pub struct Solutions {
     pub spurious: Option<String>,
     /// The least value that the proof has demanded an improvement on.
     pub improved: Option<Int>,
+    /// The latest demand for one: its fact, that of the claim's bound on the same objective, and the value.
+    latest_bound: Option<(FactId, FactId, Int)>,
     /// The blocking clause of each excluded solution.
     pub blocking: FxHashSet<Arc<Constraint>>,
     /// Those solutions, if they are to be kept.
@@ -99,14 +101,15 @@ impl Recorder<'_> {
         if kind == SolutionKind::Original {
             return self.evaluate(&self.assign(lits)?).map_err(Error::invalid);
         }
+        let objective = self.settled_objective();
         let (logged, restored) = self.complete(lits)?;
-        let value = self.objective.as_ref().map(|(objective, _)| {
+        let value = objective.map(|(objective, _)| {
             let missing = logged.unassigned(objective.terms().map(|term| term.0.var()));
-            self.require_value(missing, "objective's").map(|()| logged.value(objective))
+            self.require_value(missing, "objective's").map(|()| logged.value(&objective))
         });
         let value = value.transpose()?;
         if let Some(stated) = stated.filter(|stated| Some(stated) != value.as_ref()) {
-            self.current_objective()?;
+            self.required_objective()?;
             let value = value.unwrap_or_default();
             return Err(Error::invalid(format!("the solution's value is {value}, not {stated}")));
         }
@@ -139,10 +142,15 @@ impl Recorder<'_> {
 
     /// Adds the constraint that the objective is below this value.
     pub(super) fn improve(&mut self, value: Int, label: Option<Label>) -> Result<()> {
-        let (objective, bound) = self.current_objective()?.clone();
+        let (objective, bound) = self.required_objective()?;
         let written = Arc::new(objective.at_most(&(&value - &Int::ONE)));
         let fact = self.add(written.clone(), Origin::Improving { bound, written }, label);
         self.move_to_core(fact);
+        // A solver may find thousands of solutions, and never delete the bounds that they have outdone.
+        if let Some((weaker, ..)) = self.solutions.latest_bound.take().filter(|old| old.1 == bound && value <= old.2) {
+            [&mut self.database, &mut self.core].into_iter().for_each(|premises| premises.supersede(weaker, fact));
+        }
+        self.solutions.latest_bound = Some((fact, bound, value.clone()));
         self.solutions.improved = self.solutions.improved.take().into_iter().chain([value]).min();
         Ok(())
     }
@@ -219,7 +227,7 @@ impl Recorder<'_> {
     fn complete_by_formula(&mut self, lits: &[Lit], listed: Assignment) -> Option<Assignment> {
         let unchanged = self.stages == 1
             && self.deletions.witnessed.is_empty()
-            && self.objective.as_ref().map(|(objective, _)| &**objective) == self.formula.objective.as_ref();
+            && self.objective.iter().zip(&self.formula.objective).all(|(present, first)| present.is(first));
         let is_total = |this: &Self, assignment: &Assignment| {
             assignment.unassigned(this.formula.variables.iter().chain(&this.variables.preserved).copied()).is_none()
         };
@@ -257,9 +265,10 @@ impl Recorder<'_> {
             self.core.trail()
         };
         let assignment = Assignment::new(self.ledger.names.len(), trail.lits());
-        if self.checking()
-            && let Some(fact) = self.core.search(&mut self.ledger, |body| !assignment.satisfies(body))?
-        {
+        // There has been no conflict, so a constraint is satisfied if all its variables have values.
+        let open = (0..assignment.0.len()).filter(|&index| assignment.0[index].is_none()).map(Var::new);
+        let doubtful = if self.checking() { self.core.mentioning(&mut self.ledger, open)? } else { Vec::new() };
+        if let Some(&fact) = doubtful.iter().rfind(|&&fact| !assignment.satisfies(self.ledger.body(fact))) {
             let body = self.ledger.quote(self.ledger.body(fact));
             return Err(Error::invalid(format!("the solution leaves too many variables of {body} open to satisfy it")));
         }

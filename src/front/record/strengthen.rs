@@ -1,4 +1,4 @@
-//! The rules that change more than what is known: `red`, `pbc`, `obju` and those of the preserved set.
+//! The rules that change more than what is known: `red`, `pbc` and those of the preserved set.
 //!
 //! Most `red` steps only name a constraint with a fresh variable. When translating, the first step of such a
 //! group becomes a definition and the others follow from its converse, so no goal needs a proof.
@@ -10,7 +10,7 @@ use fxhash::{FxHashMap, FxHashSet};
 
 use super::Recorder;
 use super::subproof::{Derivation, Purpose};
-use crate::constraint::{Constraint, Lit, Objective, Var};
+use crate::constraint::{Constraint, Lit, Var};
 use crate::error::{Error, Result};
 use crate::formats::veripb::{self, Image, Version};
 use crate::formats::{Formula, Label};
@@ -101,6 +101,7 @@ impl Recorder<'_> {
             }
             return Ok(());
         }
+        self.settle_objective_for(&witness);
         self.admit(&witness);
         if self.to_core {
             self.spare_assumptions(&witness)?;
@@ -150,39 +151,6 @@ impl Recorder<'_> {
         let moved = witness.domain().find(|var| self.judges_assumptions() && self.variables.assumed.contains(var));
         let Some(name) = moved.map(|var| self.ledger.names.name(var)) else { return Ok(()) };
         Err(Error::unsupported(format!("the witness moves {name}, and an assumption on it has no proof goal here")))
-    }
-
-    pub(super) fn current_objective(&self) -> Result<&(Arc<Objective>, FactId)> {
-        self.objective.as_ref().ok_or_else(|| Error::invalid("this step needs an objective, and the formula has none"))
-    }
-
-    pub(super) fn obju(&mut self, written: Objective, is_difference: bool, subproof: bool) -> Result<()> {
-        let old = &self.current_objective()?.0;
-        let (objective, difference) = if is_difference {
-            (old.plus(&written), written)
-        } else {
-            let difference = written.plus(&old.negated());
-            (written, difference)
-        };
-        self.variables.mention(difference.terms().map(|term| term.0.var()));
-        self.open(Purpose::Update { objective: Arc::new(objective), difference }, Witness::default(), subproof)
-    }
-
-    /// Makes room for the claim's bound on a new objective, which is `no_larger` than the old one.
-    /// Only the backward pass sees that fact.
-    pub(super) fn set_objective(&mut self, objective: Arc<Objective>, no_larger: Option<FactId>) {
-        let update = self.objective.as_ref().zip(no_larger).map(|((_, old), no_larger)| [*old, no_larger]);
-        let bound = self.note(Some(Arc::default()), Origin::Bound { objective: objective.clone(), update });
-        (self.ledger[bound].visible, self.ledger[bound].core_since) = (true, Some(bound));
-        self.ledger.deaths.extend(update.map(|[old, _]| (self.ledger.now(), old)));
-        self.objective = Some((objective, bound));
-    }
-
-    pub(super) fn eobj(&self, expected: &Objective) -> Result<()> {
-        if *self.current_objective()?.0 != *expected {
-            return Err(Error::invalid("the objective is not the one that this step states"));
-        }
-        Ok(())
     }
 
     pub(super) fn preserve(&mut self, var: Var, meaning: Constraint, add: bool, subproof: bool) -> Result<()> {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::goals::{GoalName, Wanted};
 use super::order::auxiliary_in_use;
 use super::{Context, Recorder, Repeats};
-use crate::constraint::{Constraint, Int, Objective, Var};
+use crate::constraint::{Constraint, Objective, Var};
 use crate::error::{Error, Result};
 use crate::formats::Label;
 use crate::formats::veripb::{Goal, Ref, Scope};
@@ -63,7 +63,6 @@ pub enum Purpose {
     Delete(Arc<Constraint>),
     /// `obju`, with the new objective less the old.
     Update {
-        objective: Arc<Objective>,
         difference: Objective,
     },
     Preserve {
@@ -294,13 +293,7 @@ impl Recorder<'_> {
                     self.move_to_core(fact);
                 }
             }
-            (Purpose::Update { objective, difference }, _) => {
-                let goal = difference.at_most(&Int::ZERO);
-                let written = proved.into_iter().find(|&fact| **self.ledger.body(fact) == goal);
-                let no_larger = written.unwrap_or_else(|| self.note(Some(Arc::new(goal)), Origin::Obligation));
-                self.trace_remark(|this| format!("min: {}", objective.display(&this.ledger.names)));
-                self.set_objective(objective, Some(no_larger));
-            }
+            (Purpose::Update { difference }, _) => self.update_objective(&difference, &proved),
             (Purpose::Preserve { var, add, .. }, _) => self.variables.set_preserved(var, add),
             (Purpose::Derive(_) | Purpose::Dominate(_) | Purpose::Delete(_) | Purpose::Preorder(_), _) => {}
         }

@@ -4,7 +4,7 @@
 //! line  rule     id  label  constraint
 //!    7  pol      12  @sum   1 x1 2 ~x2 >= 2
 //!    8  del       3         1 x1 1 x3 >= 1
-//!    9  rup                 fails: 1 x2 >= 1
+//!    9  rup                 stuck: 1 x2 >= 1
 //!    9  trail               ~x2, by the negation
 //!    9  trail     4         x3, by 1 x2 1 x3 >= 1
 //! ```
@@ -16,6 +16,7 @@ use std::fmt::Display;
 use fxhash::FxHashMap;
 
 use super::Recorder;
+use super::goals::GoalName;
 use super::numbering::ConstraintId;
 use crate::constraint::Constraint;
 use crate::error::{Error, Result};
@@ -49,7 +50,8 @@ struct Row {
 #[derive(Clone, Copy)]
 pub enum Stuck {
     OnHints,
-    OnPremises,
+    /// For a proof goal, with its name.
+    OnPremises(Option<GoalName>),
 }
 
 impl Tracer {
@@ -108,7 +110,7 @@ impl Tracer {
 }
 
 impl Recorder<'_> {
-    fn is_tracing(&self) -> bool {
+    pub(super) fn is_tracing(&self) -> bool {
         self.tracer.as_ref().is_some_and(Tracer::is_on)
     }
 
@@ -139,10 +141,11 @@ impl Recorder<'_> {
         if !self.is_tracing() {
             return Ok(());
         }
-        self.trace_remark(|this| format!("fails: {}", target.display(&this.ledger.names)));
+        let goal = if let Stuck::OnPremises(Some(name)) = stuck { format!(" on goal {name}") } else { String::new() };
+        self.trace_remark(|this| format!("stuck{goal}: {}", target.display(&this.ledger.names)));
         let trail = match stuck {
             Stuck::OnHints => self.hinted.trail(),
-            Stuck::OnPremises => {
+            Stuck::OnPremises(_) => {
                 // The search for a goal's other proofs has taken the trail back.
                 let premises = if self.core_only { &mut self.core } else { &mut self.database };
                 premises.refute(&mut self.ledger, target)?;

@@ -3,6 +3,8 @@
 //! A stage adds a group of summands to the partial sum in one traversal. A larger group saves the
 //! nodes of a partial sum, but multiplies the states wherever its members overlap.
 
+use std::ops::Range;
+
 use super::Method;
 use super::scope::Restricted;
 use crate::cost::stages::*;
@@ -45,7 +47,7 @@ struct Profile {
     /// Each level with the signed weight there.
     terms: Vec<(usize, f64)>,
     first: usize,
-    /// For each level after the first, up to the last: the spread of the residual degree, and its number of values.
+    /// Below each term, down to the next: the spread of the residual degree, and its number of values.
     spreads: Vec<(f64, f64)>,
 }
 
@@ -63,23 +65,32 @@ impl Profile {
         let unit = float(&linear.terms.iter().fold(W::zero(), |unit, term| unit.gcd(&term.weight))).max(1.0);
         let first = linear.terms.first().map_or(0, |term| term.level as usize);
         let mut profile = Profile { terms: Vec::with_capacity(linear.terms.len()), first, spreads: Vec::new() };
-        let mut before = (0.0, 1.0);
         for (index, (term, least, most)) in linear.residuals().enumerate() {
             let sign = if term.lit.is_negative() { -1.0 } else { 1.0 };
             profile.terms.push((term.level as usize, sign * float(&term.weight)));
-            profile.spreads.resize(term.level as usize - first, before);
             let spread = float(&most.abs_sub(&least));
-            before = (spread, (spread / unit + 1.0).min(assignments(index + 1, linear.terms.len() - index - 1)));
+            profile
+                .spreads
+                .push((spread, (spread / unit + 1.0).min(assignments(index + 1, linear.terms.len() - index - 1))));
         }
         profile
     }
 
     fn last(&self) -> usize {
-        self.first + self.spreads.len()
+        self.terms.last().map_or(self.first, |term| term.0)
+    }
+
+    fn span(&self) -> usize {
+        self.last() - self.first
+    }
+
+    /// The levels after the first, up to the last, in runs that have one spread.
+    fn runs(&self) -> impl Iterator<Item = (Range<usize>, (f64, f64))> {
+        self.terms.windows(2).map(|pair| pair[0].0 + 1..pair[1].0 + 1).zip(self.spreads.iter().copied())
     }
 
     fn spreads(&self) -> impl Iterator<Item = (usize, (f64, f64))> {
-        (self.first + 1..).zip(self.spreads.iter().copied())
+        self.runs().flat_map(|(levels, spread)| levels.map(move |level| (level, spread)))
     }
 }
 
@@ -123,8 +134,13 @@ impl Planner {
     /// One stage. In a contradiction the others' states fix that of the longest summand.
     fn at_once(&self, longest: usize) -> Plan {
         let mut states = vec![1.0; self.levels];
-        for (_, profile) in self.profiles.iter().enumerate().filter(|(i, _)| *i != longest || self.closing.is_some()) {
-            profile.spreads().for_each(|(level, (_, values))| states[level] *= values);
+        let others = self.profiles.iter().enumerate().filter(|(i, _)| *i != longest || self.closing.is_some());
+        for (levels, (_, values)) in others.flat_map(|(_, profile)| profile.runs()).filter(|run| run.1.1 != 1.0) {
+            // Many summands that all overlap get here soon, and would take quadratic time from then on.
+            if states[levels.start].is_infinite() {
+                break;
+            }
+            states[levels].iter_mut().for_each(|states| *states *= values);
         }
         let each = if self.closing.is_some() { STATE + NODE } else { FINAL_STATE };
         let count = self.profiles.len();
@@ -144,7 +160,7 @@ impl Planner {
         ];
         if self.profiles[longest].terms.len() < self.levels {
             let mut by_span: Vec<usize> = (0..count).collect();
-            by_span.sort_by_key(|index| (self.profiles[*index].spreads.len(), self.profiles[*index].last()));
+            by_span.sort_by_key(|index| (self.profiles[*index].span(), self.profiles[*index].last()));
             orders.extend([(0..count).collect(), by_span]);
             let mut shortest: Vec<usize> = (0..count).collect();
             shortest.sort_by_key(|index| self.profiles[*index].terms.len());
