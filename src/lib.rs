@@ -36,6 +36,7 @@ mod pbip;
 mod pipeline;
 mod propagation;
 mod shards;
+mod spill;
 mod trim;
 mod tuning;
 mod verify;

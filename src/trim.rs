@@ -50,7 +50,7 @@ pub fn write(outcome: &Outcome, core: &mut dyn Write, out: &mut dyn Write) -> Re
 
 /// The solution on the variables of the core and the objective, each after a space.
 fn solution_text(proof: &Proof, objective: &Objective, solution: &[Lit]) -> String {
-    let core = proof.steps.iter().filter(|step| is_in_core(step)).flat_map(|step| step.constraint.terms());
+    let core = proof.steps.inputs().filter(|(_, step)| is_in_core(step)).flat_map(|(_, step)| step.constraint.terms());
     let vars: FxHashSet<_> = core.chain(objective.terms()).map(|term| term.0.var()).collect();
     let kept = solution.iter().filter(|lit| vars.contains(&lit.var()));
     kept.map(|&lit| format!(" {}", proof.names.literal(lit))).collect()
@@ -84,7 +84,7 @@ impl<'a> Writer<'a> {
 
     fn core(&mut self, objective: Option<&Objective>, maximize: bool, core: &mut dyn Write) -> io::Result<()> {
         let names = &self.proof.names;
-        let steps = || self.proof.steps.entries().filter(|(_, step)| is_in_core(step));
+        let steps = || self.proof.steps.inputs().filter(|(_, step)| is_in_core(step));
         let terms = steps()
             .flat_map(|(_, step)| step.constraint.terms())
             .chain(objective.into_iter().flat_map(Objective::terms));

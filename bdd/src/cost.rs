@@ -173,6 +173,8 @@ pub mod planner {
     pub const SAMPLING: usize = 32;
     /// Steps to plan, from which another thread pays for its start.
     pub const STEPS_PER_THREAD: usize = 16;
+    /// Steps whose offers are made before any is put away. It bounds the memory of those in between.
+    pub const STEPS_PER_ROUND: usize = 1 << 17;
     /// Bytes in a segment. Each starts with an empty cache of links, which is what a cut costs.
     pub const SEGMENT_BYTES: f64 = 48e6;
     /// Bytes, from which a proof is cut in two, so that two cores have work.

@@ -58,9 +58,8 @@ pub fn optional() -> impl Iterator<Item = &'static str> {
     passes.chain(strategies::optional()).chain(planner::OPTIONAL).chain(attempts.map(|attempt| attempt.name))
 }
 
-/// Runs the passes that need no variable order. The proof `is_foreign` if another tool has written it as PBIP.
+/// Runs the passes that need no variable order, on a proof with no unused step. The proof `is_foreign` if another tool has written it as PBIP.
 pub fn simplify(proof: &mut Proof, is_foreign: bool, settings: &Settings) -> Result<()> {
-    proof.drop_unused(false);
     settings.validate("front end", proof, &[])?;
     passes::run(if is_foreign { &[Phase::Early, Phase::Foreign] } else { &[Phase::Early] }, proof, &[], settings)
 }

@@ -35,7 +35,7 @@ pub fn after(pass: fn(&mut Proof), text: &str) -> Vec<String> {
         let separator = if cited.is_empty() { "" } else { " ;" };
         format!("{kind} {}{separator}{}", step.constraint.display(&proof.names), cited.concat())
     };
-    proof.steps.iter().map(line).collect()
+    proof.steps.iter().map(|step| line(&step)).collect()
 }
 
 /// Translates with these passes and strategies turned off, and checks the LRAT.

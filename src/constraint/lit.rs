@@ -1,7 +1,9 @@
 //! Variables and literals, as dense indices. Their names are in [`Names`](super::Names).
 
+use serde::{Deserialize, Serialize};
+
 /// A variable, numbered from 0 in order of first appearance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Var(u32);
 
 impl Var {
@@ -18,7 +20,7 @@ impl Var {
 }
 
 /// A variable or its negation. Literals sort by variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Lit(u32);
 
 impl Lit {
@@ -50,5 +52,17 @@ impl std::ops::Not for Lit {
     #[inline]
     fn not(self) -> Lit {
         Lit(self.0 ^ 1)
+    }
+}
+
+impl crate::spill::packed::Pair for Lit {
+    #[inline]
+    fn split(self) -> [u32; 2] {
+        [self.0, 0]
+    }
+
+    #[inline]
+    fn join([code, _]: [u32; 2]) -> Lit {
+        Lit(code)
     }
 }

@@ -10,6 +10,7 @@ mod objective;
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 pub use int::Int;
@@ -20,9 +21,10 @@ pub use objective::Objective;
 static ONE: Int = Int::ONE;
 
 /// `sum of coefficient * literal >= degree`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Constraint {
     /// Most constraints of a large formula are short clauses, which are thus one allocation.
+    #[serde(with = "crate::spill::packed")]
     lits: SmallVec<[Lit; 4]>,
     /// Empty exactly when every coefficient is 1.
     coefficients: Box<[Int]>,
@@ -137,6 +139,12 @@ impl Constraint {
     #[inline]
     pub fn len(&self) -> usize {
         self.lits.len()
+    }
+
+    /// About the memory that it takes behind an `Arc`.
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        2 * size_of::<usize>() + size_of::<Constraint>() + size_of_val(self.lits()) + size_of_val(&*self.coefficients)
     }
 
     /// The sum of the coefficients.

@@ -1,11 +1,14 @@
 //! The facts of a proof: every constraint that it ever holds, in order of birth, and when each dies.
 //!
 //! A fact's origin names only older facts. The body of a `pol` line is computed when it is first asked for,
-//! so the lines that trimming passes over cost only their operations.
+//! so the lines that trimming passes over cost only their operations. The facts of a long proof [`Spill`] to a file.
 
+use std::collections::BTreeSet;
 use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use super::cutting::{Calculator, Numbers, Op};
 use super::order::LoadedOrder;
@@ -14,11 +17,25 @@ use crate::constraint::{Constraint, Lit, Names, Objective};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::pbip::{Place, Source};
+use crate::propagation::Numbered;
+use crate::spill::{Item, Spill};
 
 /// A fact's place in the ledger, which is also the time of its birth. It is stored plus one, so that a
 /// propagation's cause takes four bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct FactId(NonZeroU32);
+
+impl Numbered for FactId {
+    #[inline]
+    fn number(self) -> NonZeroU32 {
+        self.0
+    }
+
+    #[inline]
+    fn numbered(number: NonZeroU32) -> FactId {
+        FactId(number)
+    }
+}
 
 impl FactId {
     pub fn new(index: usize) -> FactId {
@@ -30,7 +47,7 @@ impl FactId {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Fact {
     pub body: Option<Arc<Constraint>>,
     pub origin: Origin,
@@ -43,8 +60,33 @@ pub struct Fact {
     pub core_since: Option<FactId>,
 }
 
+impl Item for Fact {
+    #[inline]
+    fn heap_bytes(&self) -> usize {
+        let origin = match &self.origin {
+            Origin::Pol(ops) => size_of_val(&**ops),
+            Origin::Rup { hints: Some(hints) } => size_of_val(&**hints),
+            Origin::Definition { body, .. } => body.bytes(),
+            _ => 0,
+        };
+        origin + self.body.as_ref().map_or(0, |body| body.bytes())
+    }
+
+    fn blank() -> Option<Fact> {
+        let (origin, place) = (Origin::Lemma, Place::default());
+        Some(Fact { body: None, origin, place, visible: false, scoped: false, core_since: None })
+    }
+
+    fn is_blank(&self) -> bool {
+        self.body.is_none() && matches!(self.origin, Origin::Lemma)
+    }
+}
+
 /// How the proof says that a fact arises.
-#[derive(Clone, Debug)]
+///
+/// The kinds that are not serialised are few, and are looked for among [`Spill::unstored`]. They have to come last,
+/// since serde numbers the variants with them when it writes, and without them when it reads.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Origin {
     /// A constraint of the formula, or a blocking clause of the claim.
     Input(Source),
@@ -67,7 +109,6 @@ pub enum Origin {
     },
     /// A proof goal that is left to be proved automatically.
     Obligation,
-    Redundant(Arc<Redundance>),
     /// `lit` or `body`, where the variable of `lit` is fresh. The next fact is the `Converse`.
     Definition {
         lit: Lit,
@@ -75,24 +116,8 @@ pub enum Origin {
     },
     /// Not both the literal and the body of this definition.
     Converse(FactId),
-    /// `dom`, under this order or else under the objective alone.
-    Dominant {
-        step: Arc<Redundance>,
-        order: Option<Arc<LoadedOrder>>,
-    },
     /// A constraint of the order that a scope or a goal starts from.
     Order,
-    /// The claim's bound on an objective, which has a body once the claim is known. After `obju` it is the sum of
-    /// the bound before and the goals that each new objective is no larger.
-    Bound {
-        objective: Arc<Objective>,
-        summands: Arc<[FactId]>,
-    },
-    /// `soli` or `obji`, which the claim's bound implies.
-    Improving {
-        bound: FactId,
-        written: Arc<Constraint>,
-    },
     /// `solx` or `v`, which follows from the claim's blocking clause unless the preserved set has changed.
     Excluding {
         projection_changed: bool,
@@ -104,6 +129,27 @@ pub enum Origin {
     },
     /// Made by the backward pass, outside the order of time.
     Lemma,
+    #[serde(skip)]
+    Redundant(Arc<Redundance>),
+    /// `dom`, under this order or else under the objective alone.
+    #[serde(skip)]
+    Dominant {
+        step: Arc<Redundance>,
+        order: Option<Arc<LoadedOrder>>,
+    },
+    /// The claim's bound on an objective, which has a body once the claim is known. After `obju` it is the sum of
+    /// the bound before and the goals that each new objective is no larger.
+    #[serde(skip)]
+    Bound {
+        objective: Arc<Objective>,
+        summands: Arc<[FactId]>,
+    },
+    /// `soli` or `obji`, which the claim's bound implies.
+    #[serde(skip)]
+    Improving {
+        bound: FactId,
+        written: Arc<Constraint>,
+    },
 }
 
 /// A `red`, `pbc` or `dom` step whose subproof, if it has one, does not end in a contradiction.
@@ -119,7 +165,7 @@ pub struct Redundance {
 
 pub struct Ledger {
     pub names: Names,
-    pub facts: Vec<Fact>,
+    pub facts: Spill<Fact>,
     /// Each dead fact after the first fact born once it had died, in order of time.
     pub deaths: Vec<(FactId, FactId)>,
     pub numbers: Numbers,
@@ -127,9 +173,9 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    pub fn new(limits: &Limits) -> Ledger {
+    pub fn new(facts: Spill<Fact>, limits: &Limits) -> Ledger {
         let (names, numbers) = Default::default();
-        Ledger { names, facts: Vec::new(), deaths: Vec::new(), numbers, calculator: Calculator::new(limits) }
+        Ledger { names, facts, deaths: Vec::new(), numbers, calculator: Calculator::new(limits) }
     }
 
     /// The present time: the id that the next fact will get.
@@ -156,23 +202,28 @@ impl Ledger {
 
     /// The body of any fact, computed now if need be, along with those of its operands.
     pub fn evaluate(&mut self, fact: FactId) -> Result<&Arc<Constraint>> {
+        self.facts.relax();
         if self[fact].body.is_none() {
             self.evaluate_lines(fact)?;
         }
         Ok(self.body(fact))
     }
 
+    /// Finds the lines by one sweep backwards and computes them by one forwards, which is kind to a ledger in a file.
     fn evaluate_lines(&mut self, fact: FactId) -> Result<()> {
-        let mut waiting = vec![fact];
-        while let Some(&fact) = waiting.last() {
-            let (None, Origin::Pol(ops)) = (&self[fact].body, &self[fact].origin) else {
-                waiting.pop();
-                continue;
-            };
-            let (ops, depth) = (ops.clone(), waiting.len());
-            waiting.extend(ops.iter().filter_map(Op::operand).filter(|&operand| self[operand].body.is_none()));
-            if waiting.len() == depth {
-                self[fact].body = Some(self.calculate(&ops).map_err(|error| self.blame(fact, error))?);
+        let (mut open, mut found, mut next) = (BTreeSet::new(), Vec::new(), Some(fact));
+        while let Some(line) = next {
+            self.facts.relax();
+            if let Origin::Pol(ops) = &self[line].origin {
+                open.extend(ops.iter().filter_map(Op::operand).filter(|&operand| self[operand].body.is_none()));
+            }
+            next = open.pop_last();
+            found.extend(next);
+        }
+        for line in found.into_iter().rev().chain([fact]) {
+            if let Origin::Pol(ops) = &self[line].origin {
+                let ops = ops.clone();
+                self[line].body = Some(self.calculate(&ops).map_err(|error| self.blame(line, error))?);
             }
         }
         Ok(())

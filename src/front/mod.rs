@@ -139,8 +139,8 @@ pub fn translate(stages: &[Stage], options: &Options) -> Result<Outcome> {
         let mut justified = justify::justify(&mut ledger, contradiction, options).map_err(|e| e.resolve(&files))?;
         outcome.breakings = std::mem::take(&mut justified.breakings);
         let proof = lower::lower(ledger, justified, contradiction).map_err(|error| error.resolve(&files))?;
-        let assumed = proof.steps.iter().filter(|step| matches!(step.rule, Rule::Input(Source::Assumption)));
-        outcome.assumptions = assumed.map(|step| (step.place, step.constraint.clone())).collect();
+        let assumed = proof.steps.inputs().filter(|(_, step)| matches!(step.rule, Rule::Input(Source::Assumption)));
+        outcome.assumptions = assumed.map(|(_, step)| (step.place, step.constraint.clone())).collect();
         outcome.proof = Some(proof);
     } else {
         outcome.names = ledger.names;

@@ -5,16 +5,19 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::ledger::{FactId, Redundance};
 use super::symmetry::Family;
 use super::witness::Witness;
 use crate::constraint::{Constraint, Int, Lit};
 use crate::pbip::{Place, Source};
 use crate::propagation::Trace;
+use crate::spill::{Item, Spill};
 
 pub struct Justified {
     /// By fact.
-    pub reasons: Vec<Option<Reason>>,
+    pub reasons: Spill<Option<Reason>>,
     /// The lemmas that stand for `dom` steps, in order, by the fact before which they take their turn.
     pub interludes: BTreeMap<FactId, Vec<FactId>>,
     pub breakings: Vec<Breaking>,
@@ -31,7 +34,7 @@ pub struct Breaking {
     pub searched: Option<Place>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Reason {
     Input(Source),
     Rup {
@@ -60,12 +63,36 @@ pub enum Reason {
         body: Arc<Constraint>,
     },
     Converse(FactId),
-    Renaming(Box<Renaming>),
-    Fixing(Box<Fixing>),
-    /// Of a fact that says nothing, and stands for the swaps.
-    Sorting(Box<Sorting>),
     /// Of a fact of some [`LexClauses`], with the fact of its sorting.
     Sorted(FactId),
+    // These stay in memory. They have to come last: see `Origin`.
+    #[serde(skip)]
+    Renaming(Box<Renaming>),
+    #[serde(skip)]
+    Fixing(Box<Fixing>),
+    /// Of a fact that says nothing, and stands for the swaps.
+    #[serde(skip)]
+    Sorting(Box<Sorting>),
+}
+
+impl Item for Option<Reason> {
+    fn heap_bytes(&self) -> usize {
+        match self {
+            Some(Reason::Rup { trace, .. }) => size_of_val(&trace.units[..]),
+            Some(Reason::Sum(parts)) => size_of_val(&parts[..]),
+            Some(Reason::Pairs(clauses)) => size_of_val(&clauses[..]),
+            Some(Reason::Definition { body, .. } | Reason::Cases { split: body, .. }) => body.bytes(),
+            _ => 0,
+        }
+    }
+
+    fn blank() -> Option<Self> {
+        Some(None)
+    }
+
+    fn is_blank(&self) -> bool {
+        self.is_none()
+    }
 }
 
 /// A `red` step that has to change the meaning of variables.

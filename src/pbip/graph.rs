@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::read::definition;
-use super::{Antecedent, ByStep, Place, Proof, Rule, Source, Step, StepId, Unit};
+use super::{Antecedent, ByStep, Kind, Outline, Place, Proof, Rule, Source, Step, StepId, Unit};
 use crate::constraint::{Constraint, Int, Var};
 use crate::propagation::Trace;
 
@@ -79,33 +79,33 @@ impl Proof {
     pub fn needed(&self, keep_inputs: bool) -> ByStep<bool> {
         let mut needed = self.steps.table(false);
         self.steps.last_id().into_iter().for_each(|last| needed[last] = true);
-        for (id, step) in self.steps.entries().rev() {
-            match step.rule {
-                Rule::Converse => {
+        for id in self.steps.ids().rev() {
+            match self.steps.outline(id).kind {
+                Kind::Converse => {
                     let either = needed[id.previous()] || needed[id];
                     (needed[id.previous()], needed[id]) = (either, either);
                 }
-                Rule::Input(_) => needed[id] |= keep_inputs,
-                _ if needed[id] => step.rule.antecedents().for_each(|id| needed[id] = true),
+                Kind::Input => needed[id] |= keep_inputs,
+                _ if needed[id] => self.steps.get(id).rule.antecedents().for_each(|id| needed[id] = true),
                 _ => {}
             }
         }
         needed
     }
 
-    /// Keeps what the last step needs, sorted by a key that puts no step before its antecedents.
-    pub fn reorder<K: Ord>(&mut self, key: impl Fn(&Step) -> K) {
-        let needed = self.needed(false);
-        let mut order: Vec<StepId> = self.steps.ids().filter(|id| needed[*id]).collect();
-        order.sort_by_cached_key(|id| key(&self.steps[*id]));
-        self.steps.arrange(&order);
+    /// Keeps what the last step needs, with the inputs first, sorted by a key.
+    pub fn put_inputs_first<K: Ord>(&mut self, key: impl Fn(&Source) -> K) {
+        let (needed, is_input) = (self.needed(false), |step: Outline| step.kind == Kind::Input);
+        let inputs = self.steps.entries_where(is_input).filter(|(id, _)| needed[*id]);
+        let mut inputs = Vec::from_iter(inputs.map(|(id, input)| (input.rule.source().map(&key), id)));
+        inputs.sort();
+        let derived = self.steps.ids_where(|step| !is_input(step)).filter(|id| needed[*id]);
+        self.steps.arrange(&Vec::from_iter(inputs.into_iter().map(|(_, id)| id).chain(derived)));
     }
 
     /// Keeps what the last step needs, and all inputs if `keep_inputs`.
     pub fn drop_unused(&mut self, keep_inputs: bool) {
         let needed = self.needed(keep_inputs);
-        if !needed.values().all(|is_needed| *is_needed) {
-            self.steps.retain(&needed);
-        }
+        self.steps.arrange(&Vec::from_iter(self.steps.ids().filter(|id| needed[*id])));
     }
 }

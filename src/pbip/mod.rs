@@ -4,6 +4,7 @@
 //! last step is a contradiction. Deletions are implicit: a step dies after its last use.
 
 mod graph;
+mod outline;
 mod read;
 mod replay;
 mod store;
@@ -15,12 +16,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use outline::{Kind, Outline};
 pub use read::{definition, is_own, read};
-pub use store::{ByStep, StepId, Steps};
+pub use store::{ByStep, StepId, Steps, View};
 pub use write::write;
 
 use crate::constraint::{Constraint, Int, Lit, Names, Var};
 use crate::propagation::Cause;
+use crate::spill::packed::{self, Pair};
 
 #[derive(Clone, Debug, Default)]
 pub struct Proof {
@@ -29,7 +32,7 @@ pub struct Proof {
     pub steps: Steps,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Step {
     pub constraint: Arc<Constraint>,
     pub rule: Rule,
@@ -44,7 +47,7 @@ pub struct Place {
     pub line: u64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Rule {
     Input(Source),
     /// `var -> body`, where `var` is fresh and means `body`. The next step is always the `Converse`.
@@ -57,6 +60,7 @@ pub enum Rule {
     /// Reverse unit propagation, with only the propagations that the conflict needs.
     /// `written` marks the steps that were `rup` lines in the input.
     Rup {
+        #[serde(with = "packed")]
         units: Vec<Unit>,
         conflict: Antecedent,
         written: bool,
@@ -74,7 +78,7 @@ pub enum Rule {
 }
 
 /// Why a constraint belongs in the CNF.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Source {
     /// The formula's constraint with this number, from 1. In DIMACS it is the clause's number.
     Formula(u32),
@@ -89,10 +93,23 @@ pub enum Source {
 }
 
 /// A literal that an antecedent propagates under the units before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Unit {
     pub reason: Antecedent,
     pub lit: Lit,
+}
+
+impl Pair for Unit {
+    #[inline]
+    fn split(self) -> [u32; 2] {
+        (self.reason, self.lit).split()
+    }
+
+    #[inline]
+    fn join(halves: [u32; 2]) -> Unit {
+        let (reason, lit) = Pair::join(halves);
+        Unit { reason, lit }
+    }
 }
 
 /// Units that the negated target propagates are listed like any others, also for a clause.

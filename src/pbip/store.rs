@@ -1,14 +1,19 @@
-//! The steps of a proof, by id or in order. Nothing else knows that they lie in a vector.
+//! The steps of a proof, by id or in order. Those of a long proof [`Spill`] to a file.
+//!
+//! So a loop over all steps takes them from [`Steps::iter`], or looks them up in a [`View`].
 
+use std::borrow::Cow;
 use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Step;
+use super::{Kind, Outline, Rule, Step};
 use crate::Whereabouts;
-use crate::constraint::Constraint;
-use crate::propagation::Graph;
+use crate::constraint::{Constraint, Var};
+use crate::propagation::{Graph, Numbered};
+use crate::spill::{Item, Spill};
 
 /// A step's place in its proof, from 0. It is stored plus one, so that a [`Unit`](super::Unit) takes eight bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -40,6 +45,18 @@ impl StepId {
     }
 }
 
+impl Numbered for StepId {
+    #[inline]
+    fn number(self) -> NonZeroU32 {
+        self.0
+    }
+
+    #[inline]
+    fn numbered(number: NonZeroU32) -> StepId {
+        StepId(number)
+    }
+}
+
 impl From<u32> for StepId {
     #[inline]
     fn from(index: u32) -> StepId {
@@ -55,25 +72,82 @@ impl From<StepId> for u32 {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Steps(Vec<Step>);
+pub struct Steps {
+    all: Spill<Step>,
+    outlines: Arc<Vec<Outline>>,
+}
+
+impl Item for Step {
+    #[inline]
+    fn heap_bytes(&self) -> usize {
+        let rule = match &self.rule {
+            Rule::Define { body, .. } => body.bytes(),
+            Rule::Rup { units, .. } => size_of_val(&units[..]),
+            Rule::Sum(summands) => size_of_val(&summands[..]),
+            Rule::Pairs(ids) | Rule::Implied(ids) => size_of_val(&ids[..]),
+            Rule::Input(_) | Rule::Converse | Rule::Quotient(..) => 0,
+        };
+        self.constraint.bytes() + rule
+    }
+}
+
+/// Steps for one loop or thread to look up. It lets go of those that it has read from the file.
+pub struct View<'s>(Cow<'s, Steps>);
+
+impl View<'_> {
+    #[inline]
+    pub fn get(&mut self) -> &Steps {
+        if let Cow::Owned(steps) = &mut self.0 {
+            steps.relax();
+        }
+        &self.0
+    }
+}
 
 impl Steps {
     pub fn with_capacity(steps: usize) -> Steps {
-        Steps(Vec::with_capacity(steps))
+        let mut all = Spill::default();
+        all.reserve(steps);
+        Steps { all, outlines: Arc::new(Vec::with_capacity(steps)) }
+    }
+
+    pub fn view(&self) -> View<'_> {
+        View(if self.all.has_spilled() { Cow::Owned(self.clone()) } else { Cow::Borrowed(self) })
+    }
+
+    /// What `visit` makes of each item, given a view to look steps up in.
+    pub fn walk<I, T>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        mut visit: impl FnMut(&Steps, I) -> T,
+    ) -> impl Iterator<Item = T> {
+        let mut view = self.view();
+        items.into_iter().map(move |item| visit(view.get(), item))
+    }
+
+    /// What a loop that owns the steps does in the place of taking a view.
+    #[inline]
+    pub fn relax(&mut self) {
+        self.all.relax();
+    }
+
+    /// Makes views cheap, once the steps have stopped changing.
+    pub fn settle(&mut self) {
+        self.all.settle();
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.all.len()
     }
 
     /// The id that the next step will get.
     pub fn end(&self) -> StepId {
-        StepId::new(self.0.len())
+        StepId::new(self.all.len())
     }
 
     /// The first id that is no input's.
     pub fn end_of_inputs(&self) -> StepId {
-        StepId::new(self.0.partition_point(|step| step.rule.source().is_some()))
+        StepId::new(self.outlines.partition_point(|step| step.kind == Kind::Input))
     }
 
     pub fn last_id(&self) -> Option<StepId> {
@@ -81,59 +155,94 @@ impl Steps {
     }
 
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = StepId> + ExactSizeIterator + Clone + use<> {
-        (0..self.0.len()).map(StepId::new)
+        (0..self.all.len()).map(StepId::new)
     }
 
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Step> + ExactSizeIterator + Clone {
-        self.0.iter()
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Cow<'_, Step>> + ExactSizeIterator + Clone {
+        self.all.iter()
     }
 
-    pub fn entries(&self) -> impl DoubleEndedIterator<Item = (StepId, &Step)> + ExactSizeIterator + Clone {
-        self.ids().zip(&self.0)
+    pub fn entries(&self) -> impl DoubleEndedIterator<Item = (StepId, Cow<'_, Step>)> + ExactSizeIterator + Clone {
+        self.ids().zip(self.all.iter())
+    }
+
+    /// A step, which is not kept in memory for this.
+    #[inline]
+    pub fn get(&self, id: StepId) -> Cow<'_, Step> {
+        self.all.get(id.index())
+    }
+
+    #[inline]
+    pub fn outline(&self, id: StepId) -> Outline {
+        self.outlines[id.index()]
+    }
+
+    /// The steps with such an outline.
+    pub fn ids_where(&self, is_wanted: impl Fn(Outline) -> bool) -> impl DoubleEndedIterator<Item = StepId> {
+        self.ids().filter(move |id| is_wanted(self.outline(*id)))
+    }
+
+    /// The same. No others are read.
+    pub fn entries_where(
+        &self,
+        is_wanted: impl Fn(Outline) -> bool,
+    ) -> impl DoubleEndedIterator<Item = (StepId, Cow<'_, Step>)> {
+        self.ids_where(is_wanted).map(|id| (id, self.get(id)))
+    }
+
+    /// Each defined variable with its body, in order.
+    pub fn definitions(&self) -> impl DoubleEndedIterator<Item = (Var, Arc<Constraint>)> {
+        self.entries_where(|step| step.kind == Kind::Define).filter_map(|(_, step)| match &step.rule {
+            Rule::Define { var, body } => Some((*var, body.clone())),
+            _ => None,
+        })
     }
 
     pub fn inputs(&self) -> impl ExactSizeIterator<Item = (StepId, &Step)> + Clone {
-        self.entries().take(self.end_of_inputs().index())
+        StepId::new(0).until(self.end_of_inputs()).map(|id| (id, &self[id]))
     }
 
     pub fn into_entries(self) -> impl Iterator<Item = (StepId, Step)> {
-        self.ids().zip(self.0)
+        let len = self.len();
+        self.ids().zip(self.all.into_picked(0..len))
     }
 
     pub fn push(&mut self, step: Step) -> StepId {
         Whereabouts::at(step.place);
-        self.0.push(step);
-        StepId::new(self.0.len() - 1)
+        Arc::make_mut(&mut self.outlines).push(Outline::of(&step));
+        self.all.push(step);
+        StepId::new(self.all.len() - 1)
+    }
+
+    pub fn change(&mut self, id: StepId, change: impl FnOnce(&mut Step)) {
+        change(&mut self.all[id.index()]);
+        Arc::make_mut(&mut self.outlines)[id.index()] = Outline::of(&self.all[id.index()]);
+    }
+
+    pub fn set_rule(&mut self, id: StepId, rule: Rule) {
+        self.change(id, |step| step.rule = rule);
     }
 
     /// Drops the steps after this one.
     pub fn end_with(&mut self, last: StepId) {
-        self.0.truncate(last.index() + 1);
+        self.all.truncate(last.index() + 1);
+        Arc::make_mut(&mut self.outlines).truncate(last.index() + 1);
     }
 
-    /// Keeps the wanted steps, of which none may cite another kind, and renumbers them.
-    pub fn retain(&mut self, is_wanted: &ByStep<bool>) {
-        let (mut new_ids, mut kept) = (ByStep::with_capacity(self.len()), 0);
-        self.0.retain_mut(|step| {
-            let keep = is_wanted[new_ids.push(StepId::new(kept))];
-            if keep {
-                step.rule.renumber(|id| new_ids[id]);
-                kept += 1;
-            }
-            keep
-        });
-    }
-
-    /// Keeps these steps, in this order, and renumbers them.
+    /// Keeps these steps, of which none may cite another, in this order, and renumbers them.
     pub fn arrange(&mut self, order: &[StepId]) {
+        if order.iter().copied().eq(self.ids()) {
+            return self.settle();
+        }
         let mut new_ids = self.table(StepId::new(0));
         order.iter().enumerate().for_each(|(new, old)| new_ids[*old] = StepId::new(new));
-        let mut old: ByStep<_> =
-            std::mem::replace(&mut self.0, Vec::with_capacity(order.len())).into_iter().map(Some).collect();
-        for mut step in order.iter().filter_map(|id| old[*id].take()) {
+        let renumbered = |mut step: Step| {
             step.rule.renumber(|id| new_ids[id]);
-            self.0.push(step);
-        }
+            step
+        };
+        self.outlines = Arc::new(order.iter().map(|id| self.outline(*id)).collect());
+        self.all =
+            std::mem::take(&mut self.all).into_picked(order.iter().map(|id| id.index())).map(renumbered).collect();
     }
 
     /// For each step, the last one that cites it, or else itself.
@@ -154,19 +263,17 @@ impl Index<StepId> for Steps {
 
     #[inline]
     fn index(&self, id: StepId) -> &Step {
-        &self.0[id.index()]
-    }
-}
-
-impl IndexMut<StepId> for Steps {
-    fn index_mut(&mut self, id: StepId) -> &mut Step {
-        &mut self.0[id.index()]
+        &self.all[id.index()]
     }
 }
 
 impl FromIterator<Step> for Steps {
     fn from_iter<I: IntoIterator<Item = Step>>(steps: I) -> Steps {
-        Steps(Vec::from_iter(steps))
+        let steps = steps.into_iter();
+        let mut all = Steps::with_capacity(steps.size_hint().0);
+        steps.for_each(|step| _ = all.push(step));
+        all.settle();
+        all
     }
 }
 

@@ -84,10 +84,11 @@ fn pairs_and_multiples_expand_into_plain_lines() {
         &format!("{}i {all} >= 2 ;\na {all} <= 1 ; 1 2 3 4 5 6 7 8 9 10\na >= 1 ; 11 12", String::from_iter(pairs)),
     )
     .unwrap();
-    proof.steps[StepId::new(11)].rule = Rule::Pairs((0..10).map(StepId::new).collect());
-    proof.steps[StepId::new(12)].rule =
-        Rule::Sum(vec![(StepId::new(10), Int::from(3)), (StepId::new(11), Int::from(3))]);
-    proof.steps[StepId::new(12)].constraint = Arc::new(Constraint::clause([]));
+    proof.steps.set_rule(StepId::new(11), Rule::Pairs((0..10).map(StepId::new).collect()));
+    proof
+        .steps
+        .set_rule(StepId::new(12), Rule::Sum(vec![(StepId::new(10), Int::from(3)), (StepId::new(11), Int::from(3))]));
+    proof.steps.change(StepId::new(12), |step| step.constraint = Arc::new(Constraint::clause([])));
     let again = checked(None, &written(&proof)).unwrap();
     assert!(again.steps.iter().all(|step| !matches!(&step.rule, Rule::Implied(list) if list.len() > 2)));
 }

@@ -12,7 +12,7 @@ use crate::bundle::Dossier;
 use crate::constraint::{Constraint, Names};
 use crate::formats;
 use crate::front::{self, Breaking, Claim, Outcome, Stage};
-use crate::pbip::{self, Proof, Rule};
+use crate::pbip::{self, Kind, Proof, Rule};
 use crate::{Class, Error, Input, Result, Whereabouts};
 
 /// How a list of files is to be read.
@@ -135,12 +135,13 @@ impl Prepared {
             }
             Evidence::Pbip { cnf, proof } => {
                 options.observer.phase("reading");
-                let (dimacs, steps) = timed(&mut report.seconds.front, || read_pbip(cnf.as_ref(), proof, options))?;
+                let (dimacs, mut steps) = timed(&mut report.seconds.front, || read_pbip(cnf.as_ref(), proof, options))?;
                 report.rup_total = written_rups(&steps);
                 let given =
                     cnf.as_ref().zip(dimacs).map(|(file, dimacs)| own_cnf(file, dimacs, &mut report)).transpose()?;
                 let inputs = steps.steps.iter().filter(|step| matches!(step.rule, Rule::Input(_)));
                 let formula = options.certify_encoding.then(|| inputs.map(|step| step.constraint.clone()).collect());
+                steps.drop_unused(false);
                 let dossier = cnf.as_ref().filter(|_| has_dossier).map(Dossier::of_refuted_cnf);
                 let (claim, files) = (Claim::Unsat.to_string(), vec![proof.name().to_owned()]);
                 Prepared {
@@ -233,7 +234,7 @@ pub fn claim_words(claim: impl std::fmt::Display, under_assumptions: bool) -> St
 }
 
 pub fn written_rups(proof: &Proof) -> u64 {
-    proof.steps.iter().filter(|step| matches!(step.rule, Rule::Rup { written: true, .. })).count() as u64
+    proof.steps.ids_where(|step| step.kind == Kind::Rup(true)).count() as u64
 }
 
 pub fn read_pbip(cnf: Option<&Input>, proof: &Input, options: &Options) -> Result<(Option<Cnf>, Proof)> {

@@ -14,7 +14,7 @@ use lrat::{Counts, Format, Linker, Placed, Tape};
 use crate::{Error, Result};
 
 /// Bytes of tape that may be held back, for each thread but the first.
-const BACKLOG_PER_THREAD: usize = 192 << 20;
+const BACKLOG_PER_THREAD: usize = 64 << 20;
 /// Tapes that may be between formatting and delivery, for each thread.
 const CHUNKS_PER_THREAD: usize = 3;
 const STACK_BYTES: usize = 8 << 20;

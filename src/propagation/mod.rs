@@ -8,6 +8,6 @@ mod analysis;
 mod hinted;
 mod trail;
 
-pub use analysis::{Analysis, Graph, Trace};
+pub use analysis::{Analysis, Graph, Numbered, Trace};
 pub use hinted::{FEW_SWEEPS, Hinted};
 pub use trail::{Cause, Trail};

@@ -1,9 +1,11 @@
 //! A partial assignment, with the order and the cause of each literal in it.
 
+use serde::{Deserialize, Serialize};
+
 use crate::constraint::{Constraint, Int, Lit};
 
 /// A constraint that takes part in reverse unit propagation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Cause<P> {
     NegatedTarget,
     Premise(P),

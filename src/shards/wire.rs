@@ -130,7 +130,7 @@ pub fn write_bulk(
             (_, text) => text.map_or(Name::Fresh, |text| Name::Text(text.to_owned())),
         };
         put((Vec::from_iter((0..names.len()).map(Var::new).map(name)), steps.len() as u64), out)?;
-        steps.iter().try_for_each(|step| put(Step::from(step), out))?;
+        steps.iter().try_for_each(|step| put(Step::from(&*step), out))?;
     }
     put(given.map(|given| (given.variables, given.clauses.len() as u64)), out)?;
     for clause in given.iter().flat_map(|given| &given.clauses) {

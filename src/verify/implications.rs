@@ -19,7 +19,7 @@ pub fn check_pbip(proof: &Proof, cnf: Option<&lrat::Cnf>, limits: &Limits) -> Re
     proof
         .steps
         .iter()
-        .try_for_each(|step| checker.step(step).map_err(|error| error.at_place(step.place.file, step.place.line)))
+        .try_for_each(|step| checker.step(&step).map_err(|error| error.at_place(step.place.file, step.place.line)))
 }
 
 struct Checker<'a> {

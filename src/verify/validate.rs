@@ -109,17 +109,26 @@ mod tests {
         assert_eq!(cause(&[1, 2, 0], |_| ()), "");
         let damaged = [
             (cause(&[0, 1, 2], |_| ()), "above"),
-            (cause(&[], |steps| steps[id(5)].rule = cite(&[1, 6])), "not before"),
-            (cause(&[], |steps| steps[id(5)].rule = cite(&[4])), "does not follow"),
-            (cause(&[], |steps| steps[id(6)].rule = cite(&[1, 2])), "not used"),
+            (cause(&[], |steps| steps.set_rule(id(5), cite(&[1, 6]))), "not before"),
+            (cause(&[], |steps| steps.set_rule(id(5), cite(&[4]))), "does not follow"),
+            (cause(&[], |steps| steps.set_rule(id(6), cite(&[1, 2]))), "not used"),
             (cause(&[], |steps| steps.end_with(id(5))), "no contradiction"),
-            (cause(&[], |steps| steps[id(4)].constraint = Arc::new(Constraint::clause([]))), "their definition"),
-            (cause(&[], |steps| steps[id(2)].constraint = steps[id(5)].constraint.clone()), "not fresh"),
-            (cause(&[], |steps| steps[id(5)].rule = Rule::Converse), "no definition"),
-            (cause(&[], |steps| steps[id(5)].rule = steps[id(1)].rule.clone()), "an input after"),
-            (cause(&[], |steps| steps[id(5)].rule = Rule::Quotient(id(1), Int::ONE)), "not the quotient"),
             (
-                cause(&[], |steps| steps[id(5)].rule = Rule::Define { var: Var::new(0), body: Arc::default() }),
+                cause(&[], |steps| steps.change(id(4), |step| step.constraint = Arc::new(Constraint::clause([])))),
+                "their definition",
+            ),
+            (
+                cause(&[], |steps| {
+                    let other = steps[id(5)].constraint.clone();
+                    steps.change(id(2), |step| step.constraint = other)
+                }),
+                "not fresh",
+            ),
+            (cause(&[], |steps| steps.set_rule(id(5), Rule::Converse)), "no definition"),
+            (cause(&[], |steps| steps.set_rule(id(5), steps[id(1)].rule.clone())), "an input after"),
+            (cause(&[], |steps| steps.set_rule(id(5), Rule::Quotient(id(1), Int::ONE))), "not the quotient"),
+            (
+                cause(&[], |steps| steps.set_rule(id(5), Rule::Define { var: Var::new(0), body: Arc::default() })),
                 "not fresh",
             ),
         ];

@@ -112,3 +112,17 @@ fn what_has_no_size_is_at_the_edge_of_the_plot() {
     assert!(["refused", "solver: no proof", "&lt;large&gt;"].iter().all(|words| plot.contains(words)), "{plot}");
     assert!(!plot.contains("invalid"));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_plot_goes_through_a_link_or_a_pipe_and_replaces_neither() {
+    let sandbox = Sandbox::with_example();
+    let ran = sandbox.shell(
+        "touch real; ln -s real link; mkfifo pipe; cat pipe >piped &
+         $0 compare . --plot link && $0 compare . --plot pipe && wait && test -L link -a -p pipe",
+    );
+    assert_eq!(ran.code, Some(0), "{ran:?}");
+    assert!(sandbox.text("real").starts_with("<svg") && sandbox.read("real") == sandbox.read("piped"));
+    sandbox.shell("mkfifo out.cnf");
+    sandbox.refused("translate clique.opb clique.pbp -o out", 2, "would replace a pipe");
+}

@@ -139,3 +139,9 @@ fn a_failure_is_an_object_under_json() {
         assert!(ran.err.contains(error["message"].as_str().unwrap()), "{ran:?}");
     }
 }
+
+#[test]
+fn a_label_of_the_formula_follows_its_constraint_when_that_is_loaded() {
+    let ran = run("1.1", "l 2|l 1|p @first 0", "--trace=3-");
+    assert_eq!(rows(&ran.out), ["3 l 2 @first 1 aa 1 bb >= 1", "4 pol 3 1 aa 1 bb >= 1"]);
+}

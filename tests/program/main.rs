@@ -6,6 +6,7 @@ mod commands;
 mod compare;
 mod diagnosis;
 mod extensions;
+mod limits;
 mod outputs;
 mod shards;
 

@@ -6,7 +6,7 @@ use crate::back::cost::doubt;
 use crate::back::planner::{Bids, Budget};
 use crate::back::strategies::{Derivation, Survey};
 use crate::constraint::{Constraint, Int};
-use crate::pbip::{Antecedent, ByStep, Rule, Step, is_clausal};
+use crate::pbip::{Antecedent, ByStep, Kind, Rule, Step, is_clausal};
 use crate::{Form, Limits, Result};
 
 #[derive(Clone, Copy, Default)]
@@ -61,7 +61,15 @@ pub fn choose(survey: Survey, encodes: bool, bids: &mut Bids, limits: &Limits) -
     };
     let (mut choices, mut budget, mut any_wide) =
         (ByStep::<Forms>::with_capacity(steps.len()), Budget::new(limits), false);
-    for (own, step) in steps.entries() {
+    let mut view = steps.view();
+    for own in steps.ids() {
+        let outline = steps.outline(own);
+        if !any_wide && (outline.is_clausal_rup() || outline.kind == Kind::Pairs) {
+            choices.push(Forms::default());
+            continue;
+        }
+        let steps = view.get();
+        let (step, survey) = (&steps[own], Survey { steps, ..survey });
         let wide = match &step.rule {
             Rule::Input(_) => encodes && is_wide(&step.constraint),
             Rule::Define { body, .. } => is_wide(body),
@@ -90,9 +98,9 @@ pub fn choose(survey: Survey, encodes: bool, bids: &mut Bids, limits: &Limits) -
             _ => 0.0,
         };
         choices.push(Forms { wide, by_adder });
-        budget.add(step.place, if by_adder { bytes } else { 0.0 }, doubt::COUNTED);
+        budget.add(own, if by_adder { bytes } else { 0.0 }, doubt::COUNTED);
         // Deciding takes time too, so a hopeless proof is refused before all of it has been looked at.
-        budget.check()?;
+        budget.check(steps)?;
     }
     Ok(choices)
 }

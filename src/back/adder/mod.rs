@@ -53,7 +53,7 @@ pub fn lower(mut proof: Proof, forms: ByStep<Forms>, levels: Vec<u32>, form: For
     let builder = Builder { proof, columns: Vec::new(), place: Place::default() };
     let mut lowering =
         Lowering { builder, old: &old, forms, known: ByStep::with_capacity(old.len()), circuits: Vec::new() };
-    for (id, step) in old.entries() {
+    for (id, step) in old.ids().map(|id| (id, &old[id])) {
         lowering.builder.place = step.place;
         lowering.step(id).ok_or_else(|| refusal(form).at_place(step.place.file, step.place.line))?;
     }

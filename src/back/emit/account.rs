@@ -7,7 +7,7 @@ use crate::back::attempts::SEARCH;
 use crate::back::cost::BINARY_SHARE;
 use crate::back::plan::{Recording, Task};
 use crate::back::strategies;
-use crate::pbip::{ByStep, Step, StepId};
+use crate::pbip::{ByStep, StepId};
 
 /// What one way of proving steps has cost.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -93,11 +93,18 @@ impl Account<'_> {
 
     /// The bytes that a SAT solver has found, in the front end or as an attempt.
     pub fn searched(&self) -> u64 {
-        let is_searched = |step: &Step| match &self.job.choices.recording {
-            Some(recording) => recording.name == SEARCH,
-            None => Some(step.place) == self.job.choices.searched,
-        };
-        self.job.proof.steps.entries().filter(|(_, step)| is_searched(step)).map(|(id, _)| self.bytes[id]).sum()
+        match (&self.job.choices.recording, self.job.choices.searched) {
+            (Some(recording), _) if recording.name == SEARCH => self.bytes.values().sum(),
+            (None, Some(place)) => self
+                .job
+                .proof
+                .steps
+                .entries()
+                .filter(|(_, step)| step.place == place)
+                .map(|(id, _)| self.bytes[id])
+                .sum(),
+            _ => 0,
+        }
     }
 
     /// The dearest steps first. `files` are the names of the proof files.

@@ -13,7 +13,7 @@ use crate::back::encoding::Counter;
 use crate::back::failure::explain;
 use crate::back::plan::Choices;
 use crate::constraint::Constraint;
-use crate::pbip::{ByStep, Rule, StepId, Steps, is_clausal};
+use crate::pbip::{ByStep, Kind, Rule, StepId, Steps, is_clausal};
 
 pub struct Interfaces {
     /// The constraints that cross a cut. Their ids are slots.
@@ -34,14 +34,16 @@ impl Interfaces {
         let mut this = Interfaces { exported, reserved, deaths: Vec::new(), counter };
         let derived = steps.end_of_inputs().until(steps.end()).filter(|id| owners[*id] == *id);
         this.deaths.extend(derived.map(|id| (last_uses[id], id)));
+        let mut view = steps.view();
         for segment in &choices.segments {
             for id in segment.tasks.iter().map(|task| task.step) {
-                let is_definition = matches!(steps[id].rule, Rule::Define { .. });
+                let steps = view.get();
+                let is_definition = steps.outline(id).kind == Kind::Define;
                 if last_uses[id] >= segment.end || is_definition && last_uses[id.next()] >= segment.end {
                     this.export(id, steps, choices)
                         .map_err(|error| explain(error, steps[id].place, choices.max_nodes))?;
                 }
-                this.deaths.extend(steps[id].rule.source().map(|_| (last_uses[id], id)));
+                this.deaths.extend((steps.outline(id).kind == Kind::Input).then(|| (last_uses[id], id)));
             }
         }
         this.deaths.sort_unstable();

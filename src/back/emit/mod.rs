@@ -113,11 +113,12 @@ impl Job {
         let mut sink = |tape| sink(tape).map_err(|error| refusal = Some(error)).is_ok();
         let mut prover = Prover::new(shared.variables, shared.clauses, *max_nodes, &mut sink);
         let (mut segment, mut tasks) = (Segment::new(self, start..end), segments[index].tasks.iter().peekable());
-        let mut place = Default::default();
+        let (mut place, mut view) = (Default::default(), self.proof.steps.view());
         let outcome = start.until(end).try_for_each(|id| {
-            place = self.proof.steps[id].place;
+            let steps = view.get();
+            place = steps[id].place;
             Whereabouts::at(place);
-            segment.step(id, tasks.next_if(|task| task.step == id), &mut prover)
+            segment.step(steps, id, tasks.next_if(|task| task.step == id), &mut prover)
         });
         let outcome = outcome.and_then(|()| Ok(prover.finish(index + 1 < segments.len())?));
         refusal.map_or(outcome.map_err(|failure| warrant.blame(explain(failure, place, *max_nodes))), Err)

@@ -15,7 +15,7 @@ use crate::back::layout::Layout;
 use crate::back::plan::Task;
 use crate::back::strategies::States;
 use crate::constraint::Constraint;
-use crate::pbip::{Rule, Step, StepId, Steps, Unit};
+use crate::pbip::{Kind, Rule, Step, StepId, Steps, Unit};
 
 static TRUE: Trusted = Trusted::TRUE;
 
@@ -57,12 +57,13 @@ impl<'j> Segment<'j> {
     }
 
     /// Carries out the step's task, if it has one, and releases what dies with it.
-    pub fn step(&mut self, id: StepId, task: Option<&Task>, prover: &mut Prover) -> Result<(), Failure> {
+    /// `steps` are the job's, in this thread's view.
+    pub fn step(&mut self, steps: &Steps, id: StepId, task: Option<&Task>, prover: &mut Prover) -> Result<(), Failure> {
         let job = self.known.job;
-        let (steps, layout, max_nodes) = (&job.proof.steps, &job.choices.layout, job.choices.max_nodes);
+        let (layout, max_nodes) = (&job.choices.layout, job.choices.max_nodes);
         if let Some(Task { choice, .. }) = task {
             if choice.cites_antecedents() {
-                self.known.gather_classes(&steps[id])?;
+                self.known.gather_classes(steps, &steps[id])?;
             }
             prover.mark(id.into());
             let vars = &job.interfaces.reserved(id);
@@ -91,7 +92,7 @@ impl<'j> Segment<'j> {
 
 impl Known<'_> {
     #[inline]
-    fn trusted(&self, id: StepId) -> Result<&Trusted, Failure> {
+    fn trusted(&self, steps: &Steps, id: StepId) -> Result<&Trusted, Failure> {
         let (job, owner) = (self.job, self.job.owners[id]);
         let input = (owner < self.end_of_inputs).then(|| &job.inputs.ties[owner]);
         if let Some(Tie::Exact(trusted)) = input {
@@ -100,7 +101,7 @@ impl Known<'_> {
         let own = owner.index().checked_sub(self.start.index()).and_then(|at| self.own[at].as_ref());
         match (own.or_else(|| self.classes.get(&owner)).or_else(|| job.interfaces.exported(owner)), input) {
             (Some(trusted), _) => Ok(trusted),
-            _ if job.proof.steps[owner].constraint.is_trivial() => Ok(&TRUE),
+            _ if steps[owner].constraint.is_trivial() => Ok(&TRUE),
             // The one step that cites it takes it as it stands.
             (None, Some(Tie::Diagram(trusted))) => Ok(trusted),
             _ => Err(Failure::Broken("a step is cited that has not been proved or has been released")),
@@ -108,13 +109,15 @@ impl Known<'_> {
     }
 
     /// Looks up the pairs of the at-most-one constraints that a step cites.
-    fn gather_classes(&mut self, step: &Step) -> Result<(), Failure> {
+    fn gather_classes(&mut self, steps: &Steps, step: &Step) -> Result<(), Failure> {
         let (job, end_of_inputs) = (self.job, self.end_of_inputs);
         // Inputs are never classes, and they are most of what is cited.
         for owner in step.rule.antecedents().filter(|id| *id >= end_of_inputs).map(|id| job.owners[id]) {
-            let Step { constraint, rule: Rule::Pairs(pairs), .. } = &job.proof.steps[owner] else { continue };
-            if !self.classes.contains_key(&owner) {
-                let clauses = pairs.iter().map(|pair| match self.trusted(*pair)? {
+            if steps.outline(owner).kind == Kind::Pairs
+                && !self.classes.contains_key(&owner)
+                && let Step { constraint, rule: Rule::Pairs(pairs), .. } = &steps[owner]
+            {
+                let clauses = pairs.iter().map(|pair| match self.trusted(steps, *pair)? {
                     Trusted::Clause(id, _) => Ok(*id),
                     _ => Err(Failure::Broken("a pair of an at-most-one constraint is no clause")),
                 });
@@ -137,7 +140,7 @@ impl Known<'_> {
 impl<'w> Work<'w> {
     /// What the proof knows of an antecedent.
     pub fn trusted(&self, id: StepId) -> Result<&'w Trusted, Failure> {
-        self.known.trusted(id)
+        self.known.trusted(self.steps, id)
     }
 
     /// Lends `work` a lookup that cannot fail, as the prover wants one. If a step was missing, whatever `work` has

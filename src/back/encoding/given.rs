@@ -155,7 +155,8 @@ impl Foreign {
         // A step that takes a constraint in a single traversal counts once, and any other twice.
         let mut uses = steps.table(0u32);
         if ties.values().any(|tie| matches!(tie, Tie::Diagram(_))) {
-            for (own, Step { rule, .. }) in steps.entries() {
+            for (own, step) in steps.entries() {
+                let rule = &step.rule;
                 let is_direct = matches!(rule, Rule::Sum(_) | Rule::Implied(_)) && rule.antecedents().count() <= 2;
                 let count = if is_direct && owners[own] == own { 1 } else { 2 };
                 rule.antecedents().for_each(|id| uses[id] = uses[id].saturating_add(count));

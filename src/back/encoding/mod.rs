@@ -60,7 +60,10 @@ impl Inputs {
     /// Writes a proof that has these inputs as PBIP, against the CNF.
     pub fn write_pbip(&self, proof: &Proof, layout: &Layout, out: &mut dyn Write) -> Result<()> {
         let mut occurs = vec![false; proof.names.len()];
-        proof.steps.iter().flat_map(|step| step.constraint.lits()).for_each(|lit| occurs[lit.var().index()] = true);
+        proof
+            .steps
+            .iter()
+            .for_each(|step| step.constraint.lits().iter().for_each(|lit| occurs[lit.var().index()] = true));
         let mut vars: Vec<Var> = (0..occurs.len()).filter(|index| occurs[*index]).map(Var::new).collect();
         vars.sort_unstable_by_key(|var| layout.levels[var.index()]);
         let number = |var: Var| layout.var(var).number();

@@ -11,11 +11,11 @@ use fxhash::FxHashMap;
 
 use super::surplus::Pruner;
 use crate::constraint::{Constraint, Int};
-use crate::pbip::{ByStep, Place, Proof, Rule, Step, StepId, Steps, denied, is_clausal};
+use crate::pbip::{ByStep, Kind, Place, Proof, Rule, Step, StepId, Steps, denied, is_clausal};
 use crate::propagation::{Cause, FEW_SWEEPS, Hinted};
 
 pub fn cheapen(proof: &mut Proof) {
-    if !proof.steps.iter().any(|step| matches!(step.rule, Rule::Sum(_)) && is_clausal(&step.constraint)) {
+    if proof.steps.ids_where(|step| step.kind == Kind::Sum && step.is_clausal).next().is_none() {
         return;
     }
     let (steps, pruner) = (Steps::with_capacity(proof.steps.len() * 9 / 8), Pruner::new(proof.names.len()));

@@ -16,13 +16,17 @@ pub fn stop_at_first(proof: &mut Proof) {
     };
     let first = proof.steps.entries().find(|(_, step)| refutes(step)).map(|(id, _)| id);
     if let Some(first) = first {
+        let is_early = first.next() < proof.steps.end();
         proof.steps.end_with(first);
-        let last = &mut proof.steps[first];
-        if let Rule::Quotient(dividend, _) = last.rule {
-            last.rule = Rule::Implied(vec![dividend]);
+        proof.steps.change(first, |last| {
+            if let Rule::Quotient(dividend, _) = last.rule {
+                last.rule = Rule::Implied(vec![dividend]);
+            }
+            last.constraint = Arc::new(Constraint::clause([]));
+        });
+        if is_early {
+            proof.drop_unused(false);
         }
-        last.constraint = Arc::new(Constraint::clause([]));
-        proof.drop_unused(false);
     }
 }
 

@@ -48,7 +48,8 @@ pub fn shortcut(proof: &mut Proof) {
 /// By literal, a step that states it and rests on no sum.
 fn units(steps: &Steps) -> FxHashMap<Lit, StepId> {
     let (mut is_cheap, mut units) = (steps.table(false), FxHashMap::default());
-    for (id, Step { constraint, rule, .. }) in steps.entries() {
+    for (id, step) in steps.entries() {
+        let Step { constraint, rule, .. } = &*step;
         is_cheap[id] = matches!(rule, Rule::Input(_) | Rule::Rup { .. }) && rule.antecedents().all(|id| is_cheap[id]);
         let slack = &constraint.total() - constraint.degree();
         for (lit, _) in constraint.terms().filter(|(_, coefficient)| is_cheap[id] && **coefficient > slack) {

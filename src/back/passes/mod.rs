@@ -58,6 +58,7 @@ pub const PASSES: &[Pass] = &[
 pub fn run(phases: &[Phase], proof: &mut Proof, levels: &[u32], settings: &Settings) -> Result<()> {
     for pass in PASSES.iter().filter(|pass| phases.contains(&pass.phase) && settings.tuning.allows(pass.name)) {
         (pass.run)(proof);
+        proof.steps.settle();
         settings.validate(pass.name, proof, levels)?;
     }
     Ok(())

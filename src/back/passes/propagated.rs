@@ -25,7 +25,7 @@ pub fn replace_sums(proof: &mut Proof) {
                 let terms: usize = premises.iter().map(|premise| steps[*premise].constraint.len()).sum();
                 effort = effort.saturating_sub(terms);
                 if let Some(conflict) = hinted.refute(&steps[id].constraint, &premises, &*steps, SWEEPS) {
-                    steps[id].rule = Rule::rup(hinted.trace(&steps[id].constraint, conflict, &*steps), false);
+                    steps.set_rule(id, Rule::rup(hinted.trace(&steps[id].constraint, conflict, &*steps), false));
                     break;
                 }
             }

@@ -2,7 +2,7 @@
 //!
 //! A quotient has the same solutions as its dividend or more, so the dividend's summands imply it too.
 
-use crate::pbip::{Proof, Rule, Step};
+use crate::pbip::{Kind, Proof, Rule, Step};
 
 /// Proves a quotient or a weakening straight from the summands of its one antecedent, if nothing else needs that.
 pub fn fuse(proof: &mut Proof) {
@@ -12,15 +12,19 @@ pub fn fuse(proof: &mut Proof) {
         Rule::Sum(summands) if summands.len() == 1 => Some(summands[0].0),
         _ => None,
     };
-    if steps.iter().all(|step| dividend(step).is_none()) {
+    let has_dividend =
+        Vec::from_iter(steps.ids_where(|step| step.cites_one && matches!(step.kind, Kind::Quotient | Kind::Sum)));
+    if has_dividend.is_empty() {
         return;
     }
     let mut uses = steps.table(0u32);
-    steps.iter().flat_map(|step| step.rule.antecedents()).for_each(|id| uses[id] += 1);
-    for id in steps.ids() {
+    steps.iter().for_each(|step| step.rule.antecedents().for_each(|id| uses[id] += 1));
+    for id in has_dividend {
+        steps.relax();
         let Some(only) = dividend(&steps[id]).filter(|only| uses[*only] == 1) else { continue };
         if let Some(summands) = steps[only].rule.summands().filter(|_| !matches!(steps[only].rule, Rule::Implied(_))) {
-            (steps[id].rule, has_fused) = (Rule::Sum(summands), true);
+            steps.set_rule(id, Rule::Sum(summands));
+            has_fused = true;
         }
     }
     if has_fused {

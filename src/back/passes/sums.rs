@@ -2,7 +2,7 @@
 
 use super::accumulator::Accumulator;
 use crate::constraint::Int;
-use crate::pbip::{Proof, Rule};
+use crate::pbip::{Kind, Proof, Rule};
 
 /// Implications from one antecedent.
 pub fn find_multiples(proof: &mut Proof) {
@@ -16,7 +16,8 @@ pub fn find_sums(proof: &mut Proof) {
 
 fn find(Proof { names, steps }: &mut Proof, is_wanted: fn(usize) -> bool) {
     let mut accumulator = Accumulator::new(names.len());
-    for id in steps.ids() {
+    for id in Vec::from_iter(steps.ids_where(|step| step.kind == Kind::Implied)) {
+        steps.relax();
         let (target, Rule::Implied(ids)) = (&steps[id].constraint, &steps[id].rule) else { continue };
         let factor = match ids[..] {
             _ if !is_wanted(ids.len()) => continue,
@@ -27,7 +28,7 @@ fn find(Proof { names, steps }: &mut Proof, is_wanted: fn(usize) -> bool) {
         };
         let summands: Vec<_> = ids.iter().map(|id| (*id, factor.clone())).collect();
         if accumulator.is_plain(target, &summands, &[], steps) {
-            steps[id].rule = Rule::Sum(summands);
+            steps.set_rule(id, Rule::Sum(summands));
         }
     }
 }

@@ -14,7 +14,7 @@ use fxhash::FxHashMap;
 
 use crate::back::cost::twins::{CELL, CONDITION, SWITCHING};
 use crate::constraint::{Constraint, Int, Lit};
-use crate::pbip::{ByStep, Place, Proof, Rule, Step, StepId, Steps, denied, is_clausal};
+use crate::pbip::{ByStep, Kind, Place, Proof, Rule, Step, StepId, Steps, denied, is_clausal};
 use crate::propagation::Hinted;
 
 /// What twins have in common at one summand.
@@ -91,7 +91,10 @@ impl Family {
 /// The families that pay, by their first twins.
 fn families(steps: &Steps) -> Vec<Family> {
     let mut by_summands = FxHashMap::<_, Vec<Twin>>::default();
-    for family in steps.ids().filter_map(|id| Family::of(id, steps)) {
+    for family in steps
+        .walk(steps.ids_where(|step| step.kind == Kind::Sum && step.is_clausal), |steps, id| Family::of(id, steps))
+        .flatten()
+    {
         by_summands.entry(family.summands).or_default().extend(family.twins);
     }
     let families = by_summands.into_iter().map(|(summands, twins)| Family { summands, twins });

@@ -1,34 +1,28 @@
 //! Asks the strategies for their offers, and remembers the best, so that no step is planned twice under one order.
 //!
-//! Passes renumber steps, so a step is remembered by the very constraints that it has and cites. An offer depends on
+//! Passes renumber steps, so a step is remembered by a fingerprint of what it says and cites. An offer depends on
 //! nothing else, and it is the same on whichever thread it is made.
-
-use std::sync::Arc;
 
 use bdd::Scope;
 use fxhash::FxHashMap;
+use xxhash_rust::xxh3::xxh3_128;
 
 use crate::back::Settings;
-use crate::back::cost::planner::{SAMPLING, STEPS_PER_THREAD};
+use crate::back::cost::planner::{SAMPLING, STEPS_PER_ROUND, STEPS_PER_THREAD};
 use crate::back::failure::{Failure, explain};
 use crate::back::strategies::{self, Choice, Derivation, Offer, Subject, Survey};
-use crate::constraint::{Constraint, Int};
-use crate::pbip::{ByStep, Rule, StepId, Steps, is_clausal};
+use crate::constraint::Constraint;
+use crate::pbip::{ByStep, Kind, StepId, Steps, View};
 use crate::{Result, Whereabouts};
 
 /// The offers under one relative order of the variables.
 pub struct Bids<'s> {
     settings: Settings<'s>,
     scope: Scope,
-    /// By the address of the step's constraint, which the entry keeps alive.
-    known: FxHashMap<usize, Known>,
+    known: FxHashMap<Fingerprint, Option<Offer<Choice>>>,
 }
 
-struct Known {
-    /// The step's constraint, and then its antecedents, each with its factor.
-    constraints: Vec<(Arc<Constraint>, Int)>,
-    offer: Option<Offer<Choice>>,
-}
+type Fingerprint = u128;
 
 impl<'s> Bids<'s> {
     pub fn new(settings: &Settings<'s>) -> Bids<'s> {
@@ -37,13 +31,12 @@ impl<'s> Bids<'s> {
 
     /// The estimate of the best offer for a step, or 0 if there is none.
     pub fn bytes(&mut self, survey: Survey, id: StepId) -> f64 {
-        if let Some(known) = self.recall(survey, id) {
-            return known.offer.as_ref().map_or(0.0, |offer| offer.bytes);
+        let bytes = |offer: &Option<Offer<Choice>>| offer.as_ref().map_or(0.0, |offer| offer.bytes);
+        let mut ask = || best(survey, id, &mut self.scope, &self.settings);
+        match fingerprint(survey, id) {
+            Some(fingerprint) => bytes(self.known.entry(fingerprint).or_insert_with(ask)),
+            None => bytes(&ask()),
         }
-        let offer = best(survey, id, &mut self.scope, &self.settings);
-        let bytes = offer.as_ref().map_or(0.0, |offer| offer.bytes);
-        self.remember(survey.steps, id, offer);
-        bytes
     }
 
     /// About what each of these steps would cost by itself.
@@ -51,77 +44,72 @@ impl<'s> Bids<'s> {
     /// A search has thousands of alike sums of cardinality constraints, and they may all go into runs. So most of those
     /// are not planned, but scaled from the ones that are.
     pub fn forecast(&mut self, survey: Survey, ids: &[StepId]) -> ByStep<f64> {
-        let (mut alike, mut largest_planned) = (0usize, 0.0f64);
-        let sized = ids.iter().map(|&id| {
-            let Some(size) = size_if_alike(survey.steps, id) else { return (id, None, true) };
-            alike += 1;
-            let is_planned = alike <= SAMPLING || alike.is_multiple_of(SAMPLING) || size > largest_planned;
-            largest_planned = largest_planned.max(size);
-            (id, Some(size), is_planned)
-        });
-        let sized: Vec<(StepId, Option<f64>, bool)> = sized.collect();
-        let planned = sized.iter().filter(|(_, _, is_planned)| *is_planned).map(|(id, ..)| *id);
-        for (id, offer) in self.plan_in_parallel(survey, planned) {
-            self.remember(survey.steps, id, offer);
+        let (mut forecast, mut alike, mut planned) = (survey.steps.table(0.0), Vec::new(), Vec::new());
+        let (mut view, mut largest_planned) = (survey.steps.view(), 0.0f64);
+        for &id in ids {
+            let is_planned = size_if_alike(view.get(), id).is_none_or(|size| {
+                let count = alike.len() + 1;
+                let is_planned = count <= SAMPLING || count.is_multiple_of(SAMPLING) || size > largest_planned;
+                largest_planned = largest_planned.max(size);
+                alike.push((id, size, is_planned));
+                is_planned
+            });
+            planned.extend(is_planned.then_some(id));
         }
-        let (mut forecast, mut planned_size, mut planned_bytes) = (survey.steps.table(0.0), 0.0f64, 0.0);
-        for (id, size, is_planned) in sized {
-            forecast[id] = if is_planned {
-                self.bytes(survey, id)
-            } else {
-                size.unwrap_or(0.0) * planned_bytes / planned_size.max(1.0)
-            };
-            if let Some(size) = size.filter(|_| is_planned) {
+        drop(view);
+        self.plan_in_parallel(survey, &planned, |known, id, fingerprint, offer| {
+            forecast[id] = offer.as_ref().map_or(0.0, |offer| offer.bytes);
+            known.extend(fingerprint.map(|fingerprint| (fingerprint, offer)));
+        });
+        let (mut planned_size, mut planned_bytes) = (0.0f64, 0.0);
+        for (id, size, is_planned) in alike {
+            if is_planned {
                 (planned_size, planned_bytes) = (planned_size + size, planned_bytes + forecast[id]);
+            } else {
+                forecast[id] = size * planned_bytes / planned_size.max(1.0);
             }
         }
         forecast
     }
 
-    /// The best offer for each of these steps, in no order.
-    pub fn settle(mut self, survey: Survey, ids: &[StepId]) -> Result<Vec<(StepId, Offer<Choice>)>> {
-        let mut offers = self.plan_in_parallel(survey, ids.iter().copied());
-        for &id in ids {
-            if is_cheap(survey.steps, id) {
-                offers.push((id, best(survey, id, &mut self.scope, &self.settings)));
-            } else if let Some(known) = self.recall(survey, id) {
-                offers.push((id, known.offer.clone()));
-            }
-        }
-        let unwanted = |id: StepId| {
-            explain(Failure::Broken("no strategy offers to prove this step"), survey.steps[id].place, survey.max_nodes)
-        };
-        offers.into_iter().map(|(id, offer)| Ok((id, offer.ok_or_else(|| unwanted(id))?))).collect()
+    /// Adds the best offer for each of these steps.
+    pub fn settle(mut self, survey: Survey, ids: &[StepId], offers: &mut Vec<(StepId, Offer<Choice>)>) -> Result<()> {
+        let mut unwanted = None;
+        offers.reserve_exact(ids.len());
+        self.plan_in_parallel(survey, ids, |_, id, _, offer| match offer {
+            Some(offer) => offers.push((id, offer)),
+            None => unwanted = unwanted.or(Some(id)),
+        });
+        let failure = Failure::Broken("no strategy offers to prove this step");
+        unwanted.map_or(Ok(()), |id| Err(explain(failure, survey.steps[id].place, survey.max_nodes)))
     }
 
-    /// The offers for those of these steps that are neither cheap nor known, in order.
-    fn plan_in_parallel(
+    /// Hands `take` the best offer for each step, in order, with its fingerprint if it is worth remembering and new.
+    fn plan_in_parallel<'p>(
         &mut self,
-        survey: Survey,
-        ids: impl Iterator<Item = StepId>,
-    ) -> Vec<(StepId, Option<Offer<Choice>>)> {
-        let ids: Vec<_> = ids.filter(|id| !is_cheap(survey.steps, *id) && self.recall(survey, *id).is_none()).collect();
-        let (settings, chunks) = (&self.settings, Vec::from_iter(ids.chunks(STEPS_PER_THREAD)));
-        let plan = |scope: &mut Scope, at: usize| {
-            Vec::from_iter(chunks[at].iter().map(|&id| (id, best(survey, id, scope, settings))))
-        };
-        settings.map_with(chunks.len(), plan).into_iter().flatten().collect()
-    }
-
-    fn recall(&self, survey: Survey, id: StepId) -> Option<&Known> {
-        let known = self.known.get(&Arc::as_ptr(&survey.steps[id].constraint).addr())?;
-        let address = |(constraint, factor): (&Arc<Constraint>, &Int)| (Arc::as_ptr(constraint), factor.clone());
-        let is_same =
-            constraints(survey.steps, id).map(address).eq(known.constraints.iter().map(|(c, k)| address((c, k))));
-        // An offer from before the encoding was known does not reckon with foreign clauses.
-        (is_same && !survey.foreign.is_cited_by(&survey.steps[id])).then_some(known)
-    }
-
-    fn remember(&mut self, steps: &Steps, id: StepId, offer: Option<Offer<Choice>>) {
-        if !is_cheap(steps, id) {
-            let constraints = constraints(steps, id).map(|(constraint, factor)| (constraint.clone(), factor.clone()));
-            self.known
-                .insert(Arc::as_ptr(&steps[id].constraint).addr(), Known { constraints: constraints.collect(), offer });
+        survey: Survey<'p>,
+        ids: &[StepId],
+        mut take: impl FnMut(
+            &mut FxHashMap<Fingerprint, Option<Offer<Choice>>>,
+            StepId,
+            Option<Fingerprint>,
+            Option<Offer<Choice>>,
+        ),
+    ) {
+        for round in ids.chunks(STEPS_PER_ROUND) {
+            let (Bids { settings, known, .. }, chunks) = (&*self, Vec::from_iter(round.chunks(STEPS_PER_THREAD)));
+            let plan = |(scope, view): &mut (Scope, Option<View<'p>>), at: usize| {
+                Vec::from_iter(chunks[at].iter().map(|&id| {
+                    let survey = Survey { steps: view.get_or_insert_with(|| survey.steps.view()).get(), ..survey };
+                    let fingerprint = fingerprint(survey, id);
+                    match fingerprint.and_then(|fingerprint| known.get(&fingerprint)) {
+                        Some(offer) => (id, None, offer.clone()),
+                        None => (id, fingerprint, best(survey, id, scope, settings)),
+                    }
+                }))
+            };
+            let planned = settings.map_with(chunks.len(), plan).into_iter().flatten();
+            planned.for_each(|(id, fingerprint, offer)| take(&mut self.known, id, fingerprint, offer));
         }
     }
 }
@@ -140,27 +128,23 @@ pub fn best(survey: Survey, id: StepId, scope: &mut Scope, settings: &Settings) 
     best
 }
 
-/// Whether asking again takes less time than remembering.
-fn is_cheap(steps: &Steps, id: StepId) -> bool {
-    match steps[id].rule {
-        Rule::Input(_) => true,
-        Rule::Rup { .. } => is_clausal(&steps[id].constraint),
-        _ => false,
+/// `None` if asking again takes less time than remembering. An offer that has to reckon with foreign clauses is not
+/// remembered either, since one from before the encoding was known does not.
+fn fingerprint(Survey { steps, foreign, .. }: Survey, id: StepId) -> Option<Fingerprint> {
+    if steps.outline(id).kind == Kind::Input || steps.outline(id).is_clausal_rup() || foreign.is_cited_by(&steps[id]) {
+        return None;
     }
-}
-
-fn constraints(steps: &Steps, id: StepId) -> impl Iterator<Item = (&Arc<Constraint>, &Int)> {
-    static ONE: Int = Int::ONE;
-    let summands = if let Rule::Sum(summands) = &steps[id].rule { &summands[..] } else { &[] };
-    let factors = summands.iter().map(|(_, factor)| factor).chain(std::iter::repeat(&ONE));
-    [(&steps[id].constraint, &ONE)]
-        .into_iter()
-        .chain(steps[id].rule.antecedents().map(|id| &steps[id].constraint).zip(factors))
+    let (step, mut rule) = (&steps[id], steps[id].rule.clone());
+    let mut cited = Vec::from_iter(rule.antecedents());
+    cited.sort_unstable();
+    rule.renumber(|id| StepId::new(cited.partition_point(|other| *other < id)));
+    let cited = Vec::from_iter(cited.iter().map(|id| (&steps[*id].constraint, steps.outline(*id).kind == Kind::Pairs)));
+    Some(xxh3_128(&postcard::to_stdvec(&(&step.constraint, rule, cited)).ok()?))
 }
 
 /// For a plain sum of cardinality constraints, a measure to which its bytes are about proportional.
 fn size_if_alike(steps: &Steps, id: StepId) -> Option<f64> {
-    let derivation = Derivation::of(&steps[id], steps)?;
+    let derivation = steps.outline(id).is_derivation().then(|| Derivation::of(&steps[id], steps))??;
     let lengths = || derivation.constraints().map(Constraint::len);
     let is_alike =
         derivation.antecedents.iter().all(|summand| summand.factor.is_one() && summand.constraint.is_cardinality());

@@ -4,7 +4,7 @@
 
 use crate::back::cost::BINARY_SHARE;
 use crate::back::failure::explain;
-use crate::pbip::Place;
+use crate::pbip::{StepId, Steps};
 use crate::{Error, Limits, Result};
 
 pub struct Budget<'l> {
@@ -12,29 +12,31 @@ pub struct Budget<'l> {
     estimated: f64,
     /// What the steps take in binary LRAT, even if every estimate is as far too high as it can be.
     least: f64,
-    dearest: (f64, Place),
+    dearest: (f64, StepId),
 }
 
 impl<'l> Budget<'l> {
     pub fn new(limits: &'l Limits) -> Budget<'l> {
-        Budget { limits, estimated: 0.0, least: 0.0, dearest: (0.0, Place::default()) }
+        Budget { limits, estimated: 0.0, least: 0.0, dearest: (0.0, StepId::new(0)) }
     }
 
     /// Counts a step whose estimate may be too high by the factor `doubt`.
-    pub fn add(&mut self, place: Place, bytes: f64, doubt: f64) {
+    pub fn add(&mut self, step: StepId, bytes: f64, doubt: f64) {
         self.estimated += bytes;
         self.least += if bytes.is_finite() { bytes * BINARY_SHARE / doubt } else { bytes };
         if bytes > self.dearest.0 {
-            self.dearest = (bytes, place);
+            self.dearest = (bytes, step);
         }
     }
 
     /// The error names the dearest step.
-    pub fn check(&self) -> Result<()> {
-        let (Limits { max_output, max_nodes, .. }, (bytes, place)) = (self.limits, self.dearest);
-        let error = if self.least <= *max_output as f64 {
+    pub fn check(&self, steps: &Steps) -> Result<()> {
+        let (Limits { max_output, max_nodes, .. }, (bytes, step)) = (self.limits, self.dearest);
+        if self.least <= *max_output as f64 {
             return Ok(());
-        } else if bytes.is_finite() {
+        }
+        let place = steps[step].place;
+        let error = if bytes.is_finite() {
             let [bytes, total, most] = [bytes, self.estimated, *max_output as f64].map(readable);
             Error::limit(format!(
                 "this step would take about {bytes} of LRAT and the proof {total}; --max-output is {most}"

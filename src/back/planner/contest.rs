@@ -18,7 +18,7 @@ use crate::back::plan::{Plan, Recording, SegmentPlan};
 use crate::back::strategies::Survey;
 use crate::back::{Job, Settings, Warrant};
 use crate::constraint::Constraint;
-use crate::pbip::{Proof, Rule, Step, StepId, Steps, is_clausal};
+use crate::pbip::{Kind, Outline, Proof, StepId, Steps};
 use crate::{Error, Limits, Result};
 
 pub const POLISH: &str = "polish";
@@ -97,8 +97,8 @@ struct Prospect {
 /// `None` if there is too little to win. Clauses that propagate are as cheap as steps get, and so are covers.
 fn prospect(proof: &Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Option<Prospect>> {
     let steps = &proof.steps;
-    let (doubtful, sure): (Vec<StepId>, Vec<StepId>) =
-        steps.end_of_inputs().until(steps.end()).partition(|id| is_doubtful(&steps[*id], steps));
+    let derived = steps.end_of_inputs().until(steps.end());
+    let (doubtful, sure): (Vec<StepId>, Vec<StepId>) = derived.partition(|id| is_doubtful(*id, steps));
     if doubtful.is_empty() && !settings.tuning.prefers_attempts {
         return Ok(None);
     }
@@ -133,15 +133,13 @@ fn least_encoding(input: &Constraint) -> f64 {
     2.0 * NUMBER * width * input.len() as f64
 }
 
-fn is_doubtful(step: &Step, steps: &Steps) -> bool {
-    let mut cited = step.rule.antecedents().map(|id| &steps[id]);
-    match &step.rule {
-        Rule::Input(_) | Rule::Converse | Rule::Pairs(_) => false,
-        Rule::Define { .. } => true,
-        Rule::Rup { .. } => !is_clausal(&step.constraint) || cited.any(|cited| !is_clausal(&cited.constraint)),
-        Rule::Sum(_) | Rule::Quotient(..) | Rule::Implied(_) => {
-            cited.all(|cited| !matches!(cited.rule, Rule::Pairs(_)))
-        }
+fn is_doubtful(id: StepId, steps: &Steps) -> bool {
+    let cites = |is_such: fn(Outline) -> bool| steps.get(id).rule.antecedents().any(|id| is_such(steps.outline(id)));
+    match steps.outline(id).kind {
+        Kind::Input | Kind::Converse | Kind::Pairs => false,
+        Kind::Define => true,
+        Kind::Rup(_) => !steps.outline(id).is_clausal || cites(|cited| !cited.is_clausal),
+        Kind::Sum | Kind::Quotient | Kind::Implied => !cites(|cited| cited.kind == Kind::Pairs),
     }
 }
 

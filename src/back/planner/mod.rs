@@ -22,7 +22,7 @@ use super::passes::{self, Phase};
 use super::plan::{Choices, Plan, Task};
 use super::strategies::{self, Choice, Offer, Overview, Runs, Survey};
 use super::{Settings, Warrant, adder};
-use crate::pbip::{ByStep, Proof, Rule, StepId};
+use crate::pbip::{ByStep, Kind, Proof, StepId};
 use crate::{Form, Result};
 
 /// The planner's own choices that can be turned off, to measure them.
@@ -123,11 +123,11 @@ fn assign<'s>(
     mut bids: Bids<'s>,
     settings: &Settings<'s>,
 ) -> Result<Assignment> {
-    let needs_proof = |id: &StepId| match &survey.steps[*id].rule {
-        Rule::Converse | Rule::Pairs(_) => false,
-        Rule::Define { .. } => true,
-        Rule::Input(_) if survey.foreign.clauses_to_derive_from(*id).is_none() => false,
-        _ => owners[*id] == *id && !survey.steps[*id].constraint.is_trivial(),
+    let needs_proof = |id: &StepId| match survey.steps.outline(*id).kind {
+        Kind::Converse | Kind::Pairs => false,
+        Kind::Define => true,
+        Kind::Input if survey.foreign.clauses_to_derive_from(*id).is_none() => false,
+        _ => owners[*id] == *id && !survey.steps.outline(*id).is_trivial,
     };
     let (mut open, mut layout) = (Vec::from_iter(survey.steps.ids().filter(needs_proof)), survey.layout.clone());
     let (mut offers, mut spans, mut forecast) = (Vec::new(), Vec::new(), bids.forecast(survey, &open));
@@ -150,12 +150,13 @@ fn assign<'s>(
             spans.extend(joined);
         }
     }
-    offers.extend(bids.settle(Survey { layout: &layout, ..survey }, &open)?);
-    offers.sort_by_key(|(id, _)| *id);
+    drop(forecast);
+    bids.settle(Survey { layout: &layout, ..survey }, &open, &mut offers)?;
+    offers.sort_unstable_by_key(|(id, _)| *id);
     let lines = survey.steps.inputs().len() as f64 + offers.iter().map(|(_, offer)| offer.bytes).sum::<f64>() / LINE;
     let scale = (libm::log10(lines.clamp(10.0, 1e9)) + 0.5) / (DIGITS + 0.5);
     offers.iter_mut().for_each(|(_, offer)| offer.bytes *= scale);
     let mut budget = Budget::new(settings.limits);
-    offers.iter().for_each(|(id, offer)| budget.add(survey.steps[*id].place, offer.bytes, offer.choice.doubt()));
-    budget.check().map(|()| Assignment { levels: layout.levels, offers, spans })
+    offers.iter().for_each(|(id, offer)| budget.add(*id, offer.bytes, offer.choice.doubt()));
+    budget.check(survey.steps).map(|()| Assignment { levels: layout.levels, offers, spans })
 }

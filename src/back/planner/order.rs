@@ -15,24 +15,18 @@ use crate::back::cost::planner::{ORDER_MARGIN, ORDER_SAMPLE};
 use crate::back::layout::Layout;
 use crate::back::strategies::Survey;
 use crate::constraint::Var;
-use crate::pbip::{Rule, Source, Step, StepId, Steps, is_clausal};
+use crate::pbip::{Kind, Outline, Rule, Source, StepId, Steps};
 
 /// The level of each variable. `precedences` are pairs of variables whose order the user's own CNF has fixed.
 pub fn choose(survey: Survey, precedences: &[(Var, Var)], may_compete: bool, settings: &Settings) -> Vec<u32> {
     let (Survey { steps, layout, .. }, variables) = (survey, survey.layout.levels.len());
-    let defined = steps.iter().rev().filter_map(|step| match step.rule {
-        Rule::Define { var, .. } => Some(var),
-        _ => None,
-    });
-    let defined: Vec<Var> = defined.collect();
+    let defined: Vec<Var> = steps.definitions().rev().map(|(var, _)| var).collect();
     let mut by_number: Vec<Var> = (0..variables).map(Var::new).collect();
     by_number.sort_by_key(|var| layout.var(*var));
     let levels = |first: &[Var]| levels(defined.iter().chain(first).chain(&by_number), variables);
-    let depends_on_order = |id: &StepId| match steps[*id].rule {
-        Rule::Rup { .. } => !is_clausal(&steps[*id].constraint),
-        ref rule => matches!(rule, Rule::Sum(_) | Rule::Quotient(..) | Rule::Implied(_)),
-    };
-    let sensitive: Vec<StepId> = steps.ids().rev().filter(depends_on_order).collect();
+    let depends_on_order =
+        |step: Outline| step.is_derivation() || matches!(step.kind, Kind::Rup(_)) && !step.is_clausal;
+    let sensitive: Vec<StepId> = steps.ids_where(depends_on_order).rev().collect();
     let mut best = if precedences.is_empty() { levels(&[]) } else { levels(&respecting(precedences, &by_number)) };
     if sensitive.is_empty() || !may_compete {
         return best;
@@ -94,12 +88,9 @@ pub fn for_attempts(steps: &Steps, inputs: &Steps, layout: &Layout, may_differ: 
 
 /// The order in which a PBIP file names its variables, if it can serve. Our own files state theirs so.
 fn as_named(steps: &Steps, variables: usize, precedences: &[(Var, Var)]) -> Option<Vec<u32>> {
-    let is_in_place = |step: &Step| match &step.rule {
-        Rule::Define { var, body } => body.lits().iter().all(|lit| *var < lit.var()),
-        Rule::Input(source) => matches!(source, Source::Clauses(_)),
-        _ => true,
-    };
-    let serves = steps.iter().all(is_in_place) && precedences.iter().all(|(above, below)| above < below);
+    let serves = steps.inputs().all(|(_, input)| matches!(input.rule.source(), Some(Source::Clauses(_))))
+        && steps.definitions().all(|(var, body)| body.lits().iter().all(|lit| var < lit.var()))
+        && precedences.iter().all(|(above, below)| above < below);
     serves.then(|| (0..variables as u32).collect())
 }
 
@@ -139,7 +130,7 @@ fn respecting(precedences: &[(Var, Var)], preferred: &[Var]) -> Vec<Var> {
 /// Heavy variables decide a constraint early, which keeps its BDD narrow.
 fn by_falling_coefficient(steps: &Steps, variables: usize) -> Vec<Var> {
     let mut weight = vec![0.0; variables];
-    for step in steps.iter().filter(|step| !step.constraint.is_cardinality() && !step.constraint.is_clause()) {
+    for (_, step) in steps.entries_where(|step| !step.is_clause).filter(|(_, step)| !step.constraint.is_cardinality()) {
         let (total, bits) = (step.constraint.total().to_f64(), libm::log2(step.constraint.total().to_f64()));
         step.constraint.terms().for_each(|(lit, a)| weight[lit.var().index()] += a.to_f64() / total * bits);
     }
@@ -153,14 +144,13 @@ fn by_falling_coefficient(steps: &Steps, variables: usize) -> Vec<Var> {
 /// overlaps with all others anyway, has no say.
 fn by_summands(steps: &Steps, variables: usize, long_first: bool) -> Vec<Var> {
     let (mut placed, mut order) = (vec![false; variables], Vec::new());
-    let sums = steps.iter().rev().filter_map(|step| match &step.rule {
-        Rule::Sum(summands) => Some(summands),
-        _ => None,
-    });
-    for summands in sums {
+    let mut view = steps.view();
+    for id in steps.ids_where(|step| step.kind == Kind::Sum).rev() {
         if order.len() == placed.len() {
             break;
         }
+        let steps = view.get();
+        let Rule::Sum(summands) = &steps[id].rule else { continue };
         let mut lits: Vec<_> = summands.iter().map(|(id, _)| steps[*id].constraint.lits()).collect();
         if let Some(longest) = (0..lits.len()).max_by_key(|at| lits[*at].len()) {
             lits.remove(longest);

@@ -7,7 +7,7 @@ use std::ops::Range;
 use crate::back::cost::planner::{SEGMENT_BYTES, SPLIT_BYTES};
 use crate::back::plan::{Alias, SegmentPlan, Task};
 use crate::constraint::{Constraint, Int};
-use crate::pbip::{ByStep, Rule, StepId, Steps, is_clausal};
+use crate::pbip::{ByStep, Kind, StepId, Steps, is_clausal};
 
 /// Multiplication, saturation and exact division change a step's statement, but not its solutions or its BDD.
 pub fn aliases(steps: &Steps) -> Vec<Alias> {
@@ -17,12 +17,13 @@ pub fn aliases(steps: &Steps) -> Vec<Alias> {
         saturated.divided(&unit.max(Int::ONE))
     };
     let (mut owners, mut aliases) = (ByStep::with_capacity(steps.len()), Vec::new());
-    for (id, step) in steps.entries() {
-        let mut cited = step.rule.antecedents();
+    let mut view = steps.view();
+    for id in steps.ids() {
+        let (steps, outline) = (view.get(), steps.outline(id));
         let only =
-            cited.next().filter(|first| !matches!(step.rule, Rule::Pairs(_)) && cited.all(|other| other == *first));
+            (outline.cites_one && outline.kind != Kind::Pairs).then(|| steps[id].rule.antecedents().next()).flatten();
         let is_same = |other: &StepId| {
-            let (ours, theirs) = (&*step.constraint, &*steps[*other].constraint);
+            let (ours, theirs) = (&*steps[id].constraint, &*steps[*other].constraint);
             let alike = ours.lits() == theirs.lits() && is_clausal(ours) == is_clausal(theirs);
             alike && !ours.is_contradiction() && reduced(ours) == reduced(theirs)
         };
@@ -40,12 +41,14 @@ pub fn cut(steps: &Steps, tasks: Vec<Task>, spans: &[Range<StepId>]) -> Vec<Segm
     let count = if total < SPLIT_BYTES { 1.0 } else { 2.0 * (total / (2.0 * SEGMENT_BYTES)).ceil() };
     let (mut segments, mut taken, mut sum, mut made) = (Vec::new(), Vec::new(), 0.0, 1.0);
     for task in tasks {
-        let (step, is_definition) = (task.step, matches!(steps[task.step].rule, Rule::Define { .. }));
-        let end = if is_definition { step.next().next() } else { step.next() };
+        let step = task.step;
         sum += task.bytes as f64;
         taken.push(task);
-        let is_free = || end < steps.end() && !spans.iter().any(|span| span.contains(&step) && span.contains(&end));
-        if sum >= total * made / count && made < count && is_free() {
+        if sum < total * made / count || made >= count {
+            continue;
+        }
+        let end = if steps.outline(step).kind == Kind::Define { step.next().next() } else { step.next() };
+        if end < steps.end() && !spans.iter().any(|span| span.contains(&step) && span.contains(&end)) {
             segments.push(SegmentPlan { end, tasks: std::mem::take(&mut taken) });
             made = (sum / total * count).floor().max(made) + 1.0;
         }

@@ -22,6 +22,15 @@ pub struct Survey<'p> {
 }
 
 impl Survey<'_> {
+    /// What `visit` makes of each item, given a survey that has a [view](Steps::view) of the steps.
+    pub fn walk<I, T>(
+        self,
+        items: impl IntoIterator<Item = I>,
+        mut visit: impl FnMut(Survey, I) -> T,
+    ) -> impl Iterator<Item = T> {
+        self.steps.walk(items, move |steps, item| visit(Survey { steps, ..self }, item))
+    }
+
     /// The size of a constraint's BDD. Infinite if it passes the limit.
     pub fn nodes(&self, constraint: &Constraint) -> f64 {
         self.layout.shape(constraint, self.max_nodes).map_or(f64::INFINITY, |shape| shape.size() as f64)

@@ -8,15 +8,17 @@ mod narrow;
 use std::mem::take;
 
 use fxhash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use self::narrow::Narrow;
 use super::ledger::{Fact, FactId};
 use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::spill::Spill;
 
 /// An operation with its references resolved, in eight bytes: a long proof is mostly these.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Op {
     Push(FactId),
     Axiom(Lit),
@@ -28,7 +30,7 @@ pub enum Op {
 }
 
 /// An operation that takes a number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Scalar {
     Multiply,
     Lower,
@@ -49,11 +51,11 @@ impl Op {
 }
 
 /// Stands for an integer. Equal integers have equal `Number`s.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Number(u32);
 
 /// Stands for a variable, and how much is to come off its coefficient.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Weakening(u32);
 
 pub struct Numbers {
@@ -127,7 +129,7 @@ impl Calculator {
     }
 
     /// The result of a whole program, whose operands must have their bodies.
-    pub fn run(&mut self, ops: &[Op], numbers: &Numbers, facts: &[Fact]) -> Result<Constraint> {
+    pub fn run(&mut self, ops: &[Op], numbers: &Numbers, facts: &Spill<Fact>) -> Result<Constraint> {
         if self.max_digits >= narrow::DIGITS
             && let Some(result) = self.narrow.run(ops, numbers, facts)
         {
@@ -145,7 +147,7 @@ impl Calculator {
     }
 
     /// The operands of the program must have their bodies.
-    pub fn apply(&mut self, op: Op, numbers: &Numbers, facts: &[Fact]) -> Result<()> {
+    pub fn apply(&mut self, op: Op, numbers: &Numbers, facts: &Spill<Fact>) -> Result<()> {
         if !self.weakened.is_empty() && !matches!(op, Op::Weaken(_)) {
             self.normalise();
         }

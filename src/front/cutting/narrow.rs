@@ -5,6 +5,7 @@
 use super::{Numbers, Op, Scalar};
 use crate::constraint::{Constraint, Lit};
 use crate::front::ledger::Fact;
+use crate::spill::Spill;
 
 /// No machine integer has more decimal digits.
 pub const DIGITS: usize = 19;
@@ -20,7 +21,7 @@ pub struct Narrow {
 }
 
 impl Narrow {
-    pub fn run(&mut self, ops: &[Op], numbers: &Numbers, facts: &[Fact]) -> Option<Constraint> {
+    pub fn run(&mut self, ops: &[Op], numbers: &Numbers, facts: &Spill<Fact>) -> Option<Constraint> {
         self.terms.clear();
         self.stack.clear();
         for &op in ops {
@@ -119,7 +120,7 @@ mod tests {
         let lit = |rng: &mut fastrand::Rng| Lit::new(Var::new(rng.usize(..5)), rng.bool());
         let (mut narrow, mut answers) = (Narrow::default(), 0);
         for _ in 0..20_000 {
-            let mut ledger = Ledger::new(&Limits::default());
+            let mut ledger = Ledger::new(Spill::default(), &Limits::default());
             for _ in 0..3 {
                 let terms: Vec<_> = (0..rng.usize(..4)).map(|_| (lit(rng), Int::from(number(rng)))).collect();
                 let degree = Int::from(number(rng) * [1, 1, -1][rng.usize(..3)]);

@@ -26,6 +26,7 @@ use crate::constraint::{Constraint, Int};
 use crate::error::{Class, Error, Result};
 use crate::pbip::{Place, Source};
 use crate::propagation::{Analysis, Hinted};
+use crate::spill::Spill;
 
 /// The ledger gains the lemmas that the reasons mention.
 ///
@@ -34,7 +35,7 @@ use crate::propagation::{Analysis, Hinted};
 /// later step cannot use, and then the proof is taken as written.
 pub fn justify(ledger: &mut Ledger, contradiction: FactId, options: &Options) -> Result<Justified> {
     let (recorded, mut ticks) = (ledger.facts.len(), 0);
-    if ledger.facts.iter().any(|fact| matches!(fact.origin, Origin::Improving { .. })) {
+    if ledger.facts.unstored().any(|(_, fact)| matches!(fact.origin, Origin::Improving { .. })) {
         restate(ledger, true);
         let mut justifier = Justifier::new(ledger, contradiction, options, 0);
         match justifier.run() {
@@ -49,12 +50,14 @@ pub fn justify(ledger: &mut Ledger, contradiction: FactId, options: &Options) ->
 
 /// Gives the `soli` constraints the claim's bound or their own, and forgets what was computed from them.
 fn restate(ledger: &mut Ledger, tightened: bool) {
-    let last_bound = ledger.facts.iter().rposition(|fact| matches!(fact.origin, Origin::Bound { .. }));
+    let last_bound =
+        ledger.facts.unstored().rfind(|(_, fact)| matches!(fact.origin, Origin::Bound { .. })).map(|(index, _)| index);
     for fact in (0..ledger.facts.len()).map(FactId::new) {
-        match ledger[fact].origin.clone() {
-            Origin::Pol(_) => ledger[fact].body = None,
-            Origin::Improving { bound, written } => {
-                ledger[fact].body = Some(if tightened { ledger.body(bound).clone() } else { written });
+        ledger.facts.relax();
+        match &ledger[fact].origin {
+            Origin::Pol(_) if ledger[fact].body.is_some() => ledger[fact].body = None,
+            &Origin::Improving { bound, ref written } => {
+                ledger[fact].body = Some(if tightened { ledger.body(bound) } else { written }.clone());
                 // The bound propagates all that it would, and stays to the end.
                 ledger[fact].visible &= Some(bound.index()) != last_bound;
             }
@@ -70,7 +73,7 @@ struct Justifier<'a> {
     database: Database,
     /// By fact.
     needed: Vec<bool>,
-    reasons: Vec<Option<Reason>>,
+    reasons: Spill<Option<Reason>>,
     /// The line of the fact whose turn it is.
     place: Place,
     /// The needed facts that refute a hypothesis which the pass has yet to reach, innermost last.
@@ -86,8 +89,9 @@ impl<'a> Justifier<'a> {
     /// Search has taken these ticks already.
     fn new(ledger: &'a mut Ledger, contradiction: FactId, options: &'a Options, ticks: u64) -> Justifier<'a> {
         // With room for lemmas too, the reasons are not copied as they grow.
-        let mut reasons = Vec::with_capacity(2 * ledger.facts.len());
-        reasons.resize(ledger.facts.len(), None);
+        let mut reasons = Spill::default();
+        reasons.reserve(2 * ledger.facts.len());
+        (0..ledger.facts.len()).for_each(|_| reasons.push(None));
         Justifier {
             needed: vec![false; ledger.facts.len()],
             reasons,
@@ -121,6 +125,7 @@ impl<'a> Justifier<'a> {
                 self.revive(dead);
                 deaths -= 1;
             }
+            self.ledger.facts.relax();
             if !matches!(self.ledger[fact].origin, Origin::Input(Source::Blocking(_))) {
                 if fact.index() >= first_derived {
                     self.database.remove(fact);
@@ -139,13 +144,14 @@ impl<'a> Justifier<'a> {
             self.place = self.ledger[fact].place;
             Whereabouts::at(self.place);
             self.reason(fact)?.into_iter().for_each(|reason| self.settle(fact, reason));
-        } else if matches!(self.ledger[fact].origin, Origin::Pol(_)) {
+        } else if matches!(self.ledger[fact].origin, Origin::Pol(_)) && self.ledger[fact].body.is_some() {
             self.ledger[fact].body = None;
         }
         Ok(())
     }
 
     fn revive(&mut self, fact: FactId) {
+        self.ledger.facts.relax();
         let tier = match self.ledger[fact].origin {
             _ if !self.ledger[fact].visible => return,
             _ if self.needed[fact.index()] => Tier::Needed,

@@ -24,6 +24,7 @@ use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::error::{Error, Result};
 use crate::pbip::{Antecedent, Proof, Rule, StepId, Unit};
 use crate::propagation::{Cause, Trace};
+use crate::spill::Spill;
 
 /// The negated variables of the hypotheses that a step rests on, sorted.
 type Guards = Vec<Lit>;
@@ -59,9 +60,12 @@ pub fn lower(mut ledger: Ledger, justified: Justified, contradiction: FactId) ->
     let lowered = vec![None; ledger.facts.len()];
     let (guards, renamed, hypotheses, classes, chains) = Default::default();
     let mut lowerer = Lowerer { ledger, steps, lowered, guards, renamed, epoch: 0, hypotheses, classes, chains };
-    let renames = !interludes.is_empty() || reasons.iter().any(|reason| matches!(reason, Some(Reason::Renaming(_))));
+    let renames =
+        !interludes.is_empty() || reasons.unstored().any(|(_, reason)| matches!(reason, Some(Reason::Renaming(_))));
     // Facts inside subproofs, and lemmas, wait until something asks for them.
     for fact in (0..=contradiction.index()).map(FactId::new) {
+        reasons.relax();
+        lowerer.ledger.facts.relax();
         for lemma in interludes.remove(&fact).into_iter().flatten() {
             lowerer.demand(lemma, &reasons).map_err(|error| lowerer.ledger.blame(lemma, error))?;
         }
@@ -74,12 +78,14 @@ pub fn lower(mut ledger: Ledger, justified: Justified, contradiction: FactId) ->
         }
     }
     let last = lowerer.step(contradiction).expect("a contradiction is not trivial");
-    Ok(lowerer.steps.finish(last))
+    let Lowerer { steps, .. } = { lowerer };
+    drop(reasons);
+    Ok(steps.finish(last))
 }
 
 impl Lowerer {
     /// Lowers a fact, after those of its premises that have no fresh step.
-    fn demand(&mut self, goal: FactId, reasons: &[Option<Reason>]) -> Result<()> {
+    fn demand(&mut self, goal: FactId, reasons: &Spill<Option<Reason>>) -> Result<()> {
         let mut waiting = vec![(goal, false)];
         while let Some((fact, ready)) = waiting.pop() {
             let reason = || reasons[fact.index()].as_ref().expect("every premise has a reason");

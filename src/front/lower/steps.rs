@@ -125,12 +125,11 @@ impl Steps {
     pub fn finish(mut self, last: StepId) -> Proof {
         self.proof.steps.end_with(last);
         self.proof.derive_contradiction();
-        self.proof.reorder(|step| match step.rule {
-            Rule::Input(Source::Formula(number)) => (0, number),
-            Rule::Input(Source::Bound) => (1, 0),
-            Rule::Input(Source::Blocking(number)) => (2, number),
-            Rule::Input(_) => (3, 0),
-            _ => (4, 0),
+        self.proof.put_inputs_first(|source| match *source {
+            Source::Formula(number) => (0, number),
+            Source::Bound => (1, 0),
+            Source::Blocking(number) => (2, number),
+            Source::Assumption | Source::Clauses(_) => (3, 0),
         });
         self.proof
     }

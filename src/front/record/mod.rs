@@ -41,6 +41,7 @@ use crate::formats::veripb::{Guarantee, ProofReader, Ref, Rule, Step, Version};
 use crate::formats::{Formula, Input, Label, WcnfConvention, read_formula};
 use crate::pbip::Place;
 use crate::propagation::Hinted;
+use crate::spill::Spill;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -113,7 +114,10 @@ impl<'a> Recorder<'a> {
         Recorder {
             mode,
             options,
-            ledger: Ledger::new(&options.limits),
+            ledger: Ledger::new(
+                if mode == Mode::Check { Spill::in_memory() } else { Spill::default() },
+                &options.limits,
+            ),
             database: Database::default(),
             core: Database::default(),
             first_derived: FactId::new(0),

@@ -256,7 +256,7 @@ impl Recorder<'_> {
         let Block { start, contradiction, kind, .. } = self.blocks.pop().expect("the reader matches blocks");
         let contradiction = found.or(contradiction);
         self.repeats = Repeats::default();
-        let (end, mut result) = (self.ledger.now(), Ok(()));
+        let (end, is_subproof, mut result) = (self.ledger.now(), matches!(kind, Kind::Subproof(_)), Ok(()));
         match (kind, contradiction) {
             (Kind::Subproof(subproof), _) => result = self.close(subproof, contradiction),
             (Kind::Goal { goal, hypothesis: Some(hypothesis), has_auxiliaries }, Some(contradiction)) => {
@@ -269,6 +269,10 @@ impl Recorder<'_> {
             (Kind::Scope(_), _) => {}
         }
         self.kill_range(start..end);
+        if is_subproof && self.checking() {
+            // Its proved goals were never in the database.
+            (start.index()..end.index()).for_each(|index| self.ledger.forget(FactId::new(index)));
+        }
         result
     }
 

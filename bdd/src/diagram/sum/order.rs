@@ -133,7 +133,7 @@ fn plan<W: Weight>(sum: &Restricted<W>, joint: bool) -> Plan {
 impl Planner {
     /// One stage. In a contradiction the others' states fix that of the longest summand.
     fn at_once(&self, longest: usize) -> Plan {
-        let mut states = vec![1.0; self.levels];
+        let mut states = vec![1.0f64; self.levels];
         let others = self.profiles.iter().enumerate().filter(|(i, _)| *i != longest || self.closing.is_some());
         for (levels, (_, values)) in others.flat_map(|(_, profile)| profile.runs()).filter(|run| run.1.1 != 1.0) {
             // Many summands that all overlap get here soon, and would take quadratic time from then on.

@@ -31,9 +31,9 @@ pub struct Decision {
 #[derive(Clone, Copy)]
 struct Extent {
     is_candidate: bool,
-    summands: usize,
+    summands: u32,
     /// The length of the longest constraint among those steps.
-    width: usize,
+    width: u32,
 }
 
 /// What the later steps want of a sum.
@@ -52,7 +52,7 @@ struct Demand {
 
 impl Demand {
     /// For this many clauses of this length, from summands of this width.
-    fn refutations(count: usize, length: usize, width: usize) -> Demand {
+    fn refutations(count: usize, length: usize, width: u32) -> Demand {
         let open = 1.0 - (length as f64 / width.max(1) as f64).min(1.0);
         Demand { refutations: count as u32, cost: count as f64 * (open * open).max(LEAST_SHARE), ..Demand::default() }
     }
@@ -72,12 +72,17 @@ impl Demand {
 }
 
 pub fn decide(Proof { names, steps }: &Proof) -> Decision {
-    let (extents, mut demands) = (extents(steps), steps.table(Demand::default()));
+    let mut decision = Decision { is_dissolved: steps.table(false), uses: FxHashMap::default() };
+    if steps.ids_where(|step| step.is_derivation() && !step.is_clausal).next().is_none() {
+        return decision;
+    }
+    let (extents, mut demands, mut view) = (extents(steps), steps.table(Demand::default()), steps.view());
     let (mut accumulator, mut finder) = (Accumulator::new(names.len()), Finder::new(names.len()));
     // By candidate, the literals that are sufficient for all the targets so far into which it goes.
     let mut sufficient = FxHashMap::<StepId, Vec<Lit>>::default();
-    let mut decision = Decision { is_dissolved: steps.table(false), uses: FxHashMap::default() };
-    for (id, step) in steps.entries().rev() {
+    for id in steps.ids().rev() {
+        let steps = view.get();
+        let step = &steps[id];
         let (target, demand, is_sum) = (&*step.constraint, demands[id], matches!(step.rule, Rule::Sum(_)));
         let Some(summands) = step.rule.summands() else {
             if let Rule::Rup { .. } = step.rule {
@@ -120,13 +125,13 @@ pub fn decide(Proof { names, steps }: &Proof) -> Decision {
 fn extents(steps: &Steps) -> ByStep<Extent> {
     let mut extents = ByStep::<Extent>::with_capacity(steps.len());
     for step in steps.iter() {
-        let own = Extent { is_candidate: false, summands: 1, width: step.constraint.len() };
+        let own = Extent { is_candidate: false, summands: 1, width: step.constraint.len() as u32 };
         let mut merged = Extent { is_candidate: true, summands: 0, ..own };
         for (id, _) in step.rule.summands().filter(|_| !is_clausal(&step.constraint)).unwrap_or_default() {
-            merged.summands += extents[id].summands;
+            merged.summands = merged.summands.saturating_add(extents[id].summands);
             merged.width = merged.width.max(extents[id].width);
         }
-        extents.push(if (1..=MOST_SUMMANDS).contains(&merged.summands) { merged } else { own });
+        extents.push(if (1..=MOST_SUMMANDS).contains(&(merged.summands as usize)) { merged } else { own });
     }
     extents
 }

@@ -17,12 +17,18 @@ use std::sync::Arc;
 
 use self::uses::Use;
 use crate::constraint::{Constraint, Int};
-use crate::pbip::{Antecedent, ByStep, Proof, Rule, Step, StepId, Steps, is_clausal};
+use crate::pbip::{Antecedent, ByStep, Kind, Proof, Rule, Step, StepId, Steps, is_clausal};
 
 pub fn dissolve(proof: &mut Proof) {
     let demand::Decision { is_dissolved, mut uses } = demand::decide(proof);
     if !is_dissolved.values().any(|is_dissolved| *is_dissolved) {
-        return proof.steps.ids().for_each(|id| as_sum_if_clausal(&mut proof.steps[id]));
+        let sums = Vec::from_iter(
+            proof
+                .steps
+                .entries_where(|step| step.is_derivation() && step.kind != Kind::Sum)
+                .filter_map(|(id, step)| Some((id, as_sum_if_clausal(&step)?))),
+        );
+        return sums.into_iter().for_each(|(id, rule)| proof.steps.set_rule(id, rule));
     }
     let capacity = 2 * proof.steps.len();
     let mut rewriter =
@@ -30,7 +36,7 @@ pub fn dissolve(proof: &mut Proof) {
     let mut new_ids = ByStep::with_capacity(proof.steps.len());
     for (id, mut step) in std::mem::take(&mut proof.steps).into_entries() {
         step.rule.renumber(|id| new_ids[id]);
-        as_sum_if_clausal(&mut step);
+        step.rule = as_sum_if_clausal(&step).unwrap_or(step.rule);
         if let (Rule::Sum(summands), false) = (&mut step.rule, is_dissolved[id]) {
             rewriter.flatten(summands);
         }
@@ -44,12 +50,8 @@ pub fn dissolve(proof: &mut Proof) {
 }
 
 /// A clause that follows from one constraint is a sum with one summand, whatever its rule says.
-fn as_sum_if_clausal(step: &mut Step) {
-    if !matches!(step.rule, Rule::Sum(_))
-        && let Some(summands) = step.rule.summands().filter(|_| is_clausal(&step.constraint))
-    {
-        step.rule = Rule::Sum(summands);
-    }
+fn as_sum_if_clausal(step: &Step) -> Option<Rule> {
+    (!matches!(step.rule, Rule::Sum(_)) && is_clausal(&step.constraint)).then(|| step.rule.summands().map(Rule::Sum))?
 }
 
 struct Rewriter {

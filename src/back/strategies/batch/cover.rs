@@ -5,16 +5,21 @@ use std::ops::Range;
 
 use bdd::{Cardinality, Cover};
 
+use super::flat::Flat;
 use crate::back::strategies::{Overview, Survey};
 use crate::constraint::Lit;
-use crate::pbip::{ByStep, Rule, Step, StepId, Steps};
+use crate::pbip::{ByStep, Kind, Rule, Step, StepId, Steps};
 
 /// A sum that a batch proves.
 pub struct Entry {
     pub sum: StepId,
     /// The step whose clause comes out: the sum, or the one RUP step that has it as its conflict.
     pub conclusion: StepId,
-    pub cover: Cover,
+    pub cover: Flat,
+    /// These are the cover's.
+    pub bytes: f64,
+    pub live_clauses: usize,
+    pub classes: usize,
 }
 
 /// A cardinality constraint that has a diagram of its own.
@@ -40,12 +45,12 @@ fn is_pair(step: &Step) -> bool {
 /// By step, whether it says that at most one of its literals is false, by pairs that are inputs.
 pub fn classes(Overview { survey, owners, .. }: &Overview) -> ByStep<bool> {
     let (mut is_class, derived) = (ByStep::with_capacity(survey.steps.len()), survey.steps.end_of_inputs());
-    for (own, step) in survey.steps.entries() {
-        let is_input_pair = |id: &StepId| owners[*id] < derived && is_class[*id];
-        is_class.push(match &step.rule {
+    for own in survey.steps.ids() {
+        let is_input_pair = |id: StepId| owners[id] < derived && is_class[id];
+        is_class.push(match survey.steps.outline(own).kind {
             _ if owners[own] < own => is_class[owners[own]],
-            Rule::Pairs(pairs) => pairs.iter().all(is_input_pair),
-            _ => is_pair(step),
+            Kind::Pairs => survey.steps.get(own).rule.antecedents().all(is_input_pair),
+            kind => kind == Kind::Input && is_pair(&survey.steps[own]),
         });
     }
     is_class
@@ -123,8 +128,9 @@ impl Bound {
         }
         let singles = (0..).zip(is_open).filter(|(_, is_open)| *is_open).map(|(position, _)| vec![position]);
         classes.extend(singles.take(self.degree));
-        let clause = layout.clause(&step(conclusion).constraint);
-        (classes.len() < self.degree).then_some(Entry { sum, conclusion, cover: Cover { clause, classes } })
+        let cover = Cover { clause: layout.clause(&step(conclusion).constraint), classes };
+        let (bytes, live_clauses, classes) = (cover.estimate(), cover.live_clauses(), cover.classes.len());
+        (classes < self.degree).then(|| Entry { sum, conclusion, cover: cover.into(), bytes, live_clauses, classes })
     }
 
     /// For each position, the earlier ones that an input forbids to be true with it.
@@ -163,9 +169,7 @@ impl Bound {
     pub fn grouping_levels(&self, Survey { steps, layout, .. }: &Survey) -> Vec<u32> {
         let (old, mut levels) = (&layout.levels, layout.levels.clone());
         let level = |lit: &Lit| old[lit.var().index()];
-        let is_in_the_way =
-            |step: &Step| matches!(step.rule, Rule::Define { var, .. } if old[var.index()] >= level(&self.lits[0]));
-        if steps.iter().any(is_in_the_way) {
+        if steps.definitions().any(|(var, _)| old[var.index()] >= level(&self.lits[0])) {
             return levels;
         }
         let (mut group_of, mut sizes) = (Vec::<usize>::new(), Vec::new());

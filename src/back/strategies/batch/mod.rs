@@ -5,13 +5,15 @@
 //! itself. Only the conclusion's clause is ever proved.
 
 mod cover;
+mod flat;
 mod runs;
 
 use std::ops::Range;
 
-use bdd::{Cardinality, Cover, Prover, Trusted};
+use bdd::{Cardinality, Prover, Trusted};
 use serde::{Deserialize, Serialize};
 
+use self::flat::Flat;
 use super::{Overview, Runs, Strategy};
 use crate::back::cost::doubt;
 use crate::back::emit::Work;
@@ -34,7 +36,7 @@ struct Opening {
     degree: usize,
     groups: Vec<Range<usize>>,
     /// In the order of their conclusions.
-    covers: Vec<Cover>,
+    covers: Vec<Flat>,
 }
 
 /// The batch under way.
@@ -57,7 +59,11 @@ impl Strategy for Batch {
         if let Some(Opening { bound, lits, degree, groups, covers }) = self.opening.as_deref() {
             let constraint = (Cardinality { lits, degree: *degree, groups }, work.trusted(*bound)?);
             *state = Some(Open {
-                batch: prover.batch(constraint, work.binary_clauses(), covers)?,
+                batch: prover.batch(
+                    constraint,
+                    work.binary_clauses(),
+                    &Vec::from_iter(covers.iter().map(Flat::unpacked)),
+                )?,
                 covers_left: covers.len(),
             });
         }

@@ -4,7 +4,7 @@ use super::cover::{self, Bound, Entry};
 use super::{Batch, Opening};
 use crate::back::cost::batch::{MOST_LIVE, RESTRICTION};
 use crate::back::strategies::{Offer, Overview, Runs, Survey};
-use crate::pbip::{Antecedent, ByStep, Rule, StepId, Steps, is_clausal};
+use crate::pbip::{Antecedent, ByStep, Kind, Rule, StepId, Steps};
 
 /// Consecutive covers of one constraint.
 struct Run {
@@ -27,9 +27,8 @@ pub fn find(overview: &Overview) -> Option<Runs<Batch>> {
 fn split(Run { bound: as_found, mut entries }: Run, survey: &Survey, forecast: &ByStep<f64>, found: &mut Runs<Batch>) {
     let bound = as_found.in_order_of(survey);
     let (groups, positions) = (bound.groups(survey.steps), bound.positions_of(&as_found));
-    let members = entries.iter_mut().flat_map(|entry| &mut entry.cover.classes).flatten();
-    members.for_each(|position| *position = positions[*position as usize]);
-    let live: usize = entries.iter().map(|entry| entry.cover.live_clauses()).sum();
+    entries.iter_mut().for_each(|entry| entry.cover.relocate(&positions));
+    let live: usize = entries.iter().map(|entry| entry.live_clauses).sum();
     let share = live.div_ceil(live.div_ceil(MOST_LIVE - survey.steps.inputs().len().min(MOST_LIVE / 2)));
     let mut entries = entries.into_iter();
     while entries.len() > 0 {
@@ -38,14 +37,14 @@ fn split(Run { bound: as_found, mut entries }: Run, survey: &Survey, forecast: &
         while live < share
             && let Some(entry) = entries.find(|entry| Some(entry.sum) >= start)
         {
-            live += entry.cover.live_clauses();
+            live += entry.live_clauses;
             taken.push(entry);
         }
         let Some((first, last)) = taken.iter().map(|entry| entry.sum).min().zip(taken.last()) else { break };
         let (span, constraint) = (first..last.conclusion.next(), bound.cardinality(&groups));
-        let common = constraint.estimate(taken.iter().map(|entry| entry.cover.classes.len()).max().unwrap_or(0));
+        let common = constraint.estimate(taken.iter().map(|entry| entry.classes).max().unwrap_or(0));
         let credit = RESTRICTION * (taken.len() * bound.len()) as f64;
-        if common < credit + taken.iter().map(|entry| forecast[entry.sum] - entry.cover.estimate()).sum::<f64>() {
+        if common < credit + taken.iter().map(|entry| forecast[entry.sum] - entry.bytes).sum::<f64>() {
             let (lits, degree) = (constraint.lits.to_vec(), constraint.degree);
             let opening = Opening { bound: bound.id, lits, degree, groups: groups.clone(), covers: Vec::new() };
             found.offers.extend(offers(taken, opening, common));
@@ -58,10 +57,10 @@ fn split(Run { bound: as_found, mut entries }: Run, survey: &Survey, forecast: &
 /// The offer for each step of one batch, whose `common` bytes go to the first.
 fn offers(entries: Vec<Entry>, mut opening: Opening, common: f64) -> Vec<(StepId, Offer<Batch>)> {
     let mut offers = Vec::with_capacity(2 * entries.len());
-    for Entry { sum, conclusion, cover } in entries {
+    for Entry { sum, conclusion, cover, bytes, .. } in entries {
         offers
             .extend((sum != conclusion).then(|| (sum, Offer::new(Batch { opening: None, is_conclusion: false }, 0.0))));
-        offers.push((conclusion, Offer::new(Batch { opening: None, is_conclusion: true }, cover.estimate())));
+        offers.push((conclusion, Offer::new(Batch { opening: None, is_conclusion: true }, bytes)));
         opening.covers.push(cover);
     }
     if let Some((_, first)) = offers.iter_mut().min_by_key(|(id, _)| *id) {
@@ -73,13 +72,16 @@ fn offers(entries: Vec<Entry>, mut opening: Opening, common: f64) -> Vec<(StepId
 /// The runs that would cost more alone than the least that a batch of theirs can.
 fn runs(overview @ Overview { survey, owners, forecast, .. }: &Overview) -> Vec<Run> {
     let steps = survey.steps;
-    let is_own_clause = |id: StepId| owners[id] == id && is_clausal(&steps[id].constraint);
-    let bound_of = |id: StepId| {
+    let is_own_clause = |id: StepId| owners[id] == id && steps.outline(id).is_clausal;
+    let bound_of = |steps: &Steps, id: StepId| {
         let Rule::Sum(summands) = &steps[id].rule else { return None };
         let bound = owners[summands.iter().map(|(id, _)| *id).max_by_key(|id| steps[*id].constraint.len())?];
-        (is_own_clause(id) && Bound::suits(&steps[bound])).then_some((id, bound))
+        Bound::suits(&steps[bound]).then_some((id, bound))
     };
-    let mut sums: Vec<(StepId, StepId)> = steps.ids().filter_map(bound_of).collect();
+    let mut sums: Vec<(StepId, StepId)> = steps
+        .walk(steps.ids_where(|step| step.kind == Kind::Sum).filter(|id| is_own_clause(*id)), bound_of)
+        .flatten()
+        .collect();
     if sums.len() < 2 {
         return Vec::new();
     }
@@ -91,12 +93,14 @@ fn runs(overview @ Overview { survey, owners, forecast, .. }: &Overview) -> Vec<
         let bytes: f64 = sums.iter().map(|(sum, _)| forecast[*sum]).sum();
         let is_costly = bytes > (survey.layout.levels.len() + steps.inputs().len()) as f64;
         let bound = Bound::new(survey, sums.get(1).filter(|_| is_costly)?.1)?;
-        let entries = sums.iter().filter_map(|(sum, _)| bound.entry(overview, &is_class, *sum, conclusion(*sum)));
+        let entry =
+            |survey: Survey, &(sum, _)| bound.entry(&Overview { survey, ..*overview }, &is_class, sum, conclusion(sum));
+        let entries = survey.walk(sums, entry).flatten();
         // A sum that stands alone has a long clause, which may make it dearer in a batch.
-        let pays = |entry: &Entry| entry.conclusion != entry.sum || entry.cover.estimate() < forecast[entry.sum];
+        let pays = |entry: &Entry| entry.conclusion != entry.sum || entry.bytes < forecast[entry.sum];
         let entries: Vec<Entry> = entries.filter(pays).collect();
         let alone = |entry: &Entry| forecast[entry.sum] + RESTRICTION * bound.len() as f64;
-        let saving: f64 = entries.iter().map(|entry| alone(entry) - entry.cover.estimate()).sum();
+        let saving: f64 = entries.iter().map(|entry| alone(entry) - entry.bytes).sum();
         (saving > bound.least_bytes()).then_some(Run { bound, entries })
     };
     sums.chunk_by(|a, b| a.1 == b.1).filter_map(run).collect()

@@ -10,7 +10,7 @@ use super::{Offer, Strategy, Subject};
 use crate::back::cost::{doubt, walk};
 use crate::back::emit::Work;
 use crate::back::failure::Failure;
-use crate::pbip::{Antecedent, Rule, denied, is_clausal};
+use crate::pbip::{Antecedent, Kind, Rule, denied, is_clausal};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Propagation;
@@ -23,12 +23,13 @@ impl Strategy for Propagation {
         let Rule::Rup { units, conflict, .. } = &step.rule else { return None };
         let target = &*step.constraint;
         // A walk passes a node for about three in four literals of its constraint.
-        let hints = |reason: Antecedent, propagated: usize| match reason.premise().map(|id| &survey.steps[id]) {
-            None if is_clausal(target) => 0,
-            None => target.len(),
-            Some(reason) if is_clausal(&reason.constraint) || matches!(reason.rule, Rule::Pairs(_)) => propagated,
-            Some(reason) => reason.constraint.len() * 3 / 4 + propagated,
-        };
+        let hints =
+            |reason: Antecedent, propagated: usize| match reason.premise().map(|id| (id, survey.steps.outline(id))) {
+                None if is_clausal(target) => 0,
+                None => target.len(),
+                Some((_, reason)) if reason.is_clausal || reason.kind == Kind::Pairs => propagated,
+                Some((id, _)) => survey.steps[id].constraint.len() * 3 / 4 + propagated,
+            };
         let turns = units.chunk_by(|a, b| a.reason == b.reason).map(|turn| hints(turn[0].reason, turn.len()));
         let numbers = turns.sum::<usize>() + hints(*conflict, 1) + denied(target).len();
         let diagram = if is_clausal(target) { 0.0 } else { survey.two_sided(target) };

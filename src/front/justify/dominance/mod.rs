@@ -87,19 +87,17 @@ impl Dominance {
 
 impl Epoch {
     fn around(ledger: &Ledger, fact: FactId, loaded: Option<Arc<LoadedOrder>>) -> Epoch {
-        let step = |index: usize| match &ledger.facts[index].origin {
-            Origin::Dominant { step, order } => Some((&**step, order.as_ref().map(Arc::as_ptr))),
+        let all = Vec::from_iter(ledger.facts.unstored().filter_map(|(index, fact)| match &fact.origin {
+            Origin::Dominant { step, order } => Some((index, &**step, order.as_ref().map(Arc::as_ptr))),
             _ => None,
-        };
-        let is_alike = |(_, order): &(&Redundance, _)| *order == loaded.as_ref().map(Arc::as_ptr);
-        let mut steps: Vec<_> = (0..fact.index()).rev().filter_map(step).take_while(is_alike).collect();
-        steps.reverse();
-        steps.extend((fact.index()..ledger.facts.len()).filter_map(step).take_while(is_alike));
-        let first = steps[0].0.hypothesis;
+        }));
+        let reaches = |steps: &&[(usize, _, _)]| steps[steps.len() - 1].0 >= fact.index();
+        let steps = all.chunk_by(|one, next| one.2 == next.2).find(reaches).expect("the fact is one of them");
+        let first = steps[0].1.hypothesis;
 
         let moves_order =
             |step: &Redundance| step.witness.domain().any(|var| loaded.as_ref().is_none_or(|z| z.compares(var)));
-        let changes = ledger.facts[..first.index()].iter().enumerate().flat_map(|(index, fact)| {
+        let changes = ledger.facts.iter().take(first.index()).enumerate().flat_map(|(index, fact)| {
             let swaps = match &fact.origin {
                 Origin::Redundant(step) => moves_order(step),
                 origin => matches!(origin, Origin::Dominant { .. }),
@@ -110,7 +108,7 @@ impl Epoch {
             start: changes.filter(|&time| time <= first).max().unwrap_or(first),
             first,
             order: loaded.as_deref().and_then(Lexicographic::recognise),
-            symmetries: steps.iter().filter_map(|(step, _)| Permutation::of(&step.witness)).collect(),
+            symmetries: steps.iter().filter_map(|(_, step, _)| Permutation::of(&step.witness)).collect(),
             loaded,
             granted: Vec::new(),
         }
