@@ -10,6 +10,8 @@ pub struct Tuning {
     pub validate: bool,
     /// Whether every proof gets the attempts on its whole claim, and one that succeeds wins whatever its size.
     pub prefers_attempts: bool,
+    /// Whether every input that can be encoded by corridors is, however small.
+    pub prefers_corridors: bool,
 }
 
 impl Tuning {

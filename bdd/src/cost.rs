@@ -175,6 +175,10 @@ pub mod planner {
     pub const STEPS_PER_THREAD: usize = 16;
     /// Steps whose offers are made before any is put away. It bounds the memory of those in between.
     pub const STEPS_PER_ROUND: usize = 1 << 17;
+    /// Nodes of an input, from which corridors are looked for. Its clauses are then about 10 MB of CNF.
+    pub const LEAST_CORRIDOR_NODES: f64 = 250e3;
+    /// How many times smaller than its BDD its corridors must be together, with their traversals.
+    pub const CORRIDOR_SAVING: f64 = 4.0;
     /// Bytes in a segment. Each starts with an empty cache of links, which is what a cut costs.
     pub const SEGMENT_BYTES: f64 = 48e6;
     /// Bytes, from which a proof is cut in two, so that two cores have work.

@@ -10,7 +10,7 @@ use fxhash::FxHashMap;
 
 use crate::steps::{Step, read_steps};
 use crate::store::{Clause, Code, Store};
-use crate::{Cnf, Error, Fault, Format, Linker, Lit, Tape, dimacs};
+use crate::{Cnf, Error, Fault, Format, Linker, Lit, Tape, Var, dimacs};
 
 /// Variables below this index the tables directly. Greater ones are numbered densely above it, and only
 /// while they occur in a live clause, so that neither one large number nor a long proof exhausts the memory.
@@ -128,13 +128,45 @@ impl Checker {
     /// Checks a text or binary proof, up to its first empty clause.
     pub fn check(mut self, proof: impl Read, mode: Mode) -> Result<Statistics, Error> {
         self.strict = mode == Mode::Strict;
-        let adds_empty_clause = read_steps(proof, mode, |step, line| match step {
+        let adds_empty_clause = self.follow(proof, mode, drop)?;
+        if adds_empty_clause || self.is_refuted && !self.strict { Ok(self.statistics) } else { Err(Error::Incomplete) }
+    }
+
+    /// Checks some whole steps strictly, and says whether they add the empty clause. Each RAT step's pivot is noted.
+    #[doc(hidden)]
+    pub fn check_more(&mut self, steps: &[u8], note_pivot: impl FnMut(Var)) -> Result<bool, Error> {
+        self.follow(steps, Mode::Strict, note_pivot)
+    }
+
+    /// The literals of the clause with this id, if it is live.
+    #[doc(hidden)]
+    pub fn live(&self, id: u64) -> Option<Vec<Lit>> {
+        let lit = |code: &Code| {
+            let large = (code / 2).checked_sub(DIRECT_VARIABLES).map(|at| self.large_variables.numbers[at as usize]);
+            let positive = Var::new(large.unwrap_or(code / 2))?.positive();
+            Some(if code % 2 == 1 { !positive } else { positive })
+        };
+        self.clauses.get(id)?.iter().map(lit).collect()
+    }
+
+    #[doc(hidden)]
+    pub fn live_count(&self) -> usize {
+        self.clauses.len()
+    }
+
+    #[doc(hidden)]
+    pub fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+
+    #[inline]
+    fn follow(&mut self, proof: impl Read, mode: Mode, mut note_pivot: impl FnMut(Var)) -> Result<bool, Error> {
+        read_steps(proof, mode, |step, line| match step {
             Step::Delete(ids) => self.delete(ids).map_err(|fault| Error::Invalid { line, id: self.last_id, fault }),
             Step::Add { id, lits, hints } => {
-                self.add(id, lits, hints).map_err(|fault| Error::Invalid { line, id, fault })
+                self.add(id, lits, hints, &mut note_pivot).map_err(|fault| Error::Invalid { line, id, fault })
             }
-        })?;
-        if adds_empty_clause || self.is_refuted && !self.strict { Ok(self.statistics) } else { Err(Error::Incomplete) }
+        })
     }
 
     /// An error in strict mode only.
@@ -198,7 +230,7 @@ impl Checker {
         Ok(())
     }
 
-    fn add(&mut self, id: u64, lits: &[Lit], mut hints: &[i64]) -> Result<(), Fault> {
+    fn add(&mut self, id: u64, lits: &[Lit], mut hints: &[i64], note_pivot: impl FnOnce(Var)) -> Result<(), Fault> {
         if id <= self.greatest_id {
             self.frown(Fault::IdOrder)?;
             if self.clauses.get(id).is_some() {
@@ -210,6 +242,7 @@ impl Checker {
             self.frown(Fault::Tautology)?;
         } else if !self.propagate(&mut hints, false)? {
             self.check_rat(*clause.first().ok_or(Fault::NoConflict)?, hints)?;
+            note_pivot(lits[0].var());
         } else if !hints.is_empty() {
             self.frown(Fault::AfterConflict)?;
         }
@@ -286,7 +319,6 @@ impl Checker {
     }
 }
 
-/// What comes before a step's first list.
 /// Links segments, each a list of tapes, and checks their text strictly. Meant for tests.
 ///
 /// If every step holds and none adds the empty clause, the error is [`Error::Incomplete`].

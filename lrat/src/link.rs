@@ -8,7 +8,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::{Error, Tape};
+use crate::{ClauseId, Error, Tape};
 
 /// Places tapes one after another.
 #[derive(Debug)]
@@ -105,6 +105,19 @@ impl Linker {
     pub fn next_segment(&mut self) {
         self.ids.base = self.last_id;
         self.ids.variable_offset += std::mem::take(&mut self.last_variable).saturating_sub(self.ids.shared_variables);
+    }
+
+    /// The id that a segment's tapes have for its first clause.
+    #[doc(hidden)]
+    pub fn first_own_id(&self) -> u32 {
+        self.ids.inputs + self.ids.slots.len() as u32 + 1
+    }
+
+    /// Each slot that has been exported, with its final id.
+    #[doc(hidden)]
+    pub fn exports(&self) -> impl Iterator<Item = (ClauseId, u64)> {
+        let slots = (self.ids.inputs + 1..).filter_map(ClauseId::new);
+        slots.zip(self.ids.slots.iter().map(|id| id.load(Relaxed))).filter(|export| export.1 != 0)
     }
 
     /// Whether the empty clause has been placed.

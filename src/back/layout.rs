@@ -121,6 +121,10 @@ impl Layout {
         Linear { terms, degree: W::of(constraint.degree()) * factor }
     }
 
+    pub fn implies(&self, constraint: &Constraint, shape: &Shape) -> bool {
+        shape.follows_from(&self.linear::<BigInt>(constraint, &Int::ONE))
+    }
+
     pub fn shape(&self, constraint: &Constraint, max_nodes: usize) -> Result<Shape, bdd::Error> {
         let one = Int::from(1);
         if fits([(constraint, &one)]) {

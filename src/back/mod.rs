@@ -30,7 +30,7 @@ use std::num::NonZeroUsize;
 
 use bdd::cost;
 
-pub use self::emit::{Account, Job, StepCost, StrategyCost};
+pub use self::emit::{Account, Job, Part, StepCost, StrategyCost};
 pub use self::encoding::write_key_of_clauses;
 pub use self::failure::Warrant;
 use self::passes::Phase;

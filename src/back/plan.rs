@@ -29,6 +29,9 @@ pub struct Choices {
     pub(super) layout: Layout,
     /// The inputs of the formula that the CNF has as adder circuits, in order.
     pub(super) circuits: Vec<CircuitInput>,
+    /// The inputs that the CNF has only a part of, in order.
+    #[serde(default)]
+    pub(super) corridors: Vec<Corridor>,
     pub(super) aliases: Vec<Alias>,
     pub(super) segments: Vec<SegmentPlan>,
     pub(super) recording: Option<Recording>,
@@ -38,6 +41,10 @@ pub struct Choices {
 }
 
 impl Choices {
+    pub fn segment_count(&self) -> usize {
+        self.segments.len()
+    }
+
     /// Whether an attempt has taken the place of the proof's steps.
     pub fn is_attempt(&self) -> bool {
         self.recording.is_some()
@@ -62,6 +69,13 @@ pub struct CircuitInput {
     pub terms: usize,
     /// The index of the first of its variables, which are consecutive.
     pub first_variable: usize,
+}
+
+/// The BDD that stands for an input, which implies it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Corridor {
+    pub input: StepId,
+    pub shape: bdd::Shape,
 }
 
 /// A step that has the same solutions as an earlier one, whose clauses serve for it.

@@ -158,7 +158,7 @@ pub enum Command {
         #[command(flatten)]
         common: Common,
     },
-    /// Translate one shard of a split proof
+    /// Translate and check one shard of a split proof
     Shard {
         /// The folder that `split` wrote
         dir: PathBuf,
@@ -166,13 +166,16 @@ pub enum Command {
         #[arg(value_name = "I")]
         index: usize,
     },
-    /// Join the shards into PREFIX.cnf and PREFIX.lrat, and check them
+    /// Join the shards into PREFIX.cnf and PREFIX.lrat, and check that they fit together
     Join {
         /// The folder that `split` wrote
         dir: PathBuf,
         /// Where to write
         #[arg(short, long, value_name = "PREFIX", required_unless_present = "bundle")]
         output: Option<PathBuf>,
+        /// Check the joined LRAT too, though each shard has checked its own
+        #[arg(long, conflicts_with = "no_check")]
+        recheck: bool,
         #[command(flatten)]
         lrat: LratFlags,
     },

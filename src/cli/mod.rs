@@ -164,7 +164,8 @@ fn options(command: &Command, max_memory: Option<u64>) -> Result<Options> {
             options.certify_encoding = encoding.certify_encoding;
             common.apply(&mut options)?;
         }
-        Command::Join { lrat, .. } => {
+        Command::Join { lrat, recheck, .. } => {
+            options.recheck = *recheck;
             lrat.apply(&mut options);
             options.official = std::env::current_exe().ok();
         }

@@ -9,6 +9,7 @@ mod names;
 mod objective;
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -141,9 +142,9 @@ impl Constraint {
         self.lits.len()
     }
 
-    /// About the memory that it takes behind an `Arc`.
+    /// About the memory that it takes.
     #[inline]
-    pub fn bytes(&self) -> usize {
+    pub fn bytes(self: &Arc<Constraint>) -> usize {
         2 * size_of::<usize>() + size_of::<Constraint>() + size_of_val(self.lits()) + size_of_val(&*self.coefficients)
     }
 

@@ -15,7 +15,7 @@ use crate::{Limits, Whereabouts};
 
 const BUFFER: usize = 1 << 16;
 
-/// No more than this, beyond the digits of one number, may come without white space.
+/// No more than this, beyond the digits of one number, may come without white space outside a comment.
 const LONGEST_RUN: usize = 1 << 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +90,8 @@ pub struct Lexer {
     end: usize,
     /// `buffer[..whole]` ends in white space, or at the end of the input.
     whole: usize,
+    /// Whether it has been cut in the middle of a run all the same. Only a comment may go on from there.
+    is_overlong: bool,
     filled: usize,
     buffer: Vec<u8>,
     /// `None` once it is used up.
@@ -111,6 +113,7 @@ impl Lexer {
             start: 0,
             end: 0,
             whole: 0,
+            is_overlong: false,
             filled: 0,
             buffer: vec![0; BUFFER],
             source: Some(input.text()?),
@@ -405,38 +408,34 @@ impl Lexer {
                 self.end += length;
                 return Ok(());
             }
-            self.end = self.whole;
-            if !self.refill_with(true)? {
+            (self.end, self.is_overlong) = (self.whole, false);
+            if !self.refill()? {
                 return Ok(());
             }
         }
     }
 
     /// Replaces `buffer[..whole]`, which has been scanned, and says whether there is more.
-    fn refill(&mut self) -> Result<bool> {
-        self.refill_with(false)
-    }
-
-    /// In a comment, a full buffer that has no end of a line is passed over.
     #[cold]
-    fn refill_with(&mut self, is_in_comment: bool) -> Result<bool> {
+    fn refill(&mut self) -> Result<bool> {
+        if self.is_overlong {
+            let cause = format!("over {} bytes pass without white space", LONGEST_RUN.saturating_add(self.max_digits));
+            return Err(
+                Error::limit(format!("{cause}; if that is one number, raise --max-digits")).at(&self.file, self.line)
+            );
+        }
         self.whereabouts.move_to(self.line);
         self.buffer.copy_within(self.whole..self.filled, 0);
         self.filled -= self.whole;
         (self.start, self.end, self.whole) = (0, 0, 0);
         while self.whole == 0 {
             if self.filled == self.buffer.len() {
-                if is_in_comment {
-                    self.whole = memchr::memchr(b'\r', &self.buffer).map_or(self.filled, |at| at + 1);
-                    // The line feed that may follow has to be read first.
-                    self.whole -= usize::from(self.buffer[self.whole - 1] == b'\r' && self.whole == self.filled);
+                if self.filled > LONGEST_RUN.saturating_add(self.max_digits) {
+                    // The line feed that may follow a last carriage return has to be read first.
+                    let line_end = memchr::memrchr(b'\r', &self.buffer[..self.filled - 1]);
+                    (self.whole, self.is_overlong) =
+                        (line_end.map_or(self.filled - 1, |at| at + 1), line_end.is_none());
                     break;
-                } else if let most = LONGEST_RUN.saturating_add(self.max_digits)
-                    && self.filled > most
-                {
-                    let cause = format!("over {most} bytes pass without white space");
-                    let error = Error::limit(format!("{cause}; if that is one number, raise --max-digits"));
-                    return Err(error.at(&self.file, self.line));
                 }
                 self.buffer.resize(2 * self.filled, 0);
             }

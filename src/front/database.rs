@@ -29,9 +29,9 @@ pub struct Database {
     engine: (usize, Engine),
     by_hash: (usize, FxHashMap<u64, SmallVec<[FactId; 2]>>),
     by_variable: (usize, Vec<Vec<FactId>>),
-    /// The facts that are kept out of the engine, and for each fact the one that it keeps out.
+    /// The facts that are kept out of the engine, and for each fact those that it keeps out.
     superseded: FxHashSet<FactId>,
-    supersedes: FxHashMap<FactId, FactId>,
+    supersedes: FxHashMap<FactId, SmallVec<[FactId; 2]>>,
     /// Those that have to go back in.
     restored: Vec<FactId>,
     /// How many of `added` are dead.
@@ -67,10 +67,13 @@ impl Database {
             self.tiers[fact.index()] = None;
             self.engine.1.remove(fact);
             if !self.supersedes.is_empty() && !self.superseded.remove(&fact) {
-                // Some of those below it may have died meanwhile.
-                let mut above = fact;
-                let mut weaker = std::iter::from_fn(|| self.supersedes.remove(&above).inspect(|&next| above = next));
-                self.restored.extend(weaker.find(|fact| self.superseded.remove(fact)));
+                // One that has died meanwhile hands on those that it kept out.
+                let mut dead = vec![fact];
+                while let Some(fact) = dead.pop() {
+                    for weaker in self.supersedes.remove(&fact).into_iter().flatten() {
+                        if self.superseded.remove(&weaker) { &mut self.restored } else { &mut dead }.push(weaker);
+                    }
+                }
             }
             self.dead += 1;
             if self.dead > LEAST_GARBAGE + self.added.len() / 2 + self.by_variable.1.len() {
@@ -82,7 +85,7 @@ impl Database {
     /// Spares the engine a fact for as long as a `stronger` one lives, which propagates all that it would.
     pub fn supersede(&mut self, weaker: FactId, stronger: FactId) {
         if self.contains(weaker) && self.superseded.insert(weaker) {
-            self.supersedes.insert(stronger, weaker);
+            self.supersedes.entry(stronger).or_default().push(weaker);
             self.engine.1.remove(weaker);
         }
     }

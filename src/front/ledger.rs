@@ -67,6 +67,8 @@ impl Item for Fact {
             Origin::Pol(ops) => size_of_val(&**ops),
             Origin::Rup { hints: Some(hints) } => size_of_val(&**hints),
             Origin::Definition { body, .. } => body.bytes(),
+            // The formula keeps its constraints in any case.
+            Origin::Input(Source::Formula(_)) => return 0,
             _ => 0,
         };
         origin + self.body.as_ref().map_or(0, |body| body.bytes())

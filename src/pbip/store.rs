@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, Outline, Rule, Step};
+use super::{Kind, Outline, Place, Rule, Step};
 use crate::Whereabouts;
 use crate::constraint::{Constraint, Var};
 use crate::propagation::{Graph, Numbered};
@@ -77,6 +77,13 @@ pub struct Steps {
     outlines: Arc<Vec<Outline>>,
 }
 
+impl Step {
+    /// It says nothing, and keeps the place of a step that is left out.
+    pub fn gap() -> Step {
+        Step { constraint: Arc::default(), rule: Rule::Implied(Vec::new()), place: Place::default() }
+    }
+}
+
 impl Item for Step {
     #[inline]
     fn heap_bytes(&self) -> usize {
@@ -88,6 +95,16 @@ impl Item for Step {
             Rule::Input(_) | Rule::Converse | Rule::Quotient(..) => 0,
         };
         self.constraint.bytes() + rule
+    }
+
+    fn blank() -> Option<Step> {
+        Some(Step::gap())
+    }
+
+    fn is_blank(&self) -> bool {
+        matches!(&self.rule, Rule::Implied(ids) if ids.is_empty())
+            && self.place == Place::default()
+            && *self.constraint == Constraint::default()
     }
 }
 

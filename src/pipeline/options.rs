@@ -35,6 +35,8 @@ pub struct Options {
     pub allow_assumptions: bool,
     /// Check the LRAT as it is written. The default is to do so.
     pub check_lrat: bool,
+    /// Have [`join`](crate::join) check the whole LRAT, though each shard has checked its own.
+    pub recheck: bool,
     /// Beside a translation, also check the steps that the claim does not need. The default is to do so.
     pub check_every_step: bool,
     /// How a WCNF formula becomes constraints. The default is to tell that from the proof.
@@ -73,6 +75,7 @@ impl Default for Options {
             certify_encoding: false,
             allow_assumptions: false,
             check_lrat: true,
+            recheck: false,
             check_every_step: true,
             wcnf: None,
             official: None,

@@ -11,7 +11,7 @@ use lrat::{Checker, Counts, Linker, Mode, Statistics};
 use super::schedule::{self, Chunk, Produce, Run};
 use super::{Options, Report};
 use crate::back::{Account, Job};
-use crate::{Class, Error, Result};
+use crate::{Error, Result};
 
 /// Chunks by which the checker may lag.
 const CHECKER_LAG: usize = 16;
@@ -34,7 +34,7 @@ pub fn write_lrat<'j>(
         account.add(mark, bytes);
     };
     let written = write_tapes(source, check, out, &mut count, options, report);
-    written.map_err(|error| if error.class() == Class::Limit { job.blame(error, latest) } else { error })?;
+    written.map_err(|error| job.blame_limit(error, latest))?;
     Ok(account)
 }
 

@@ -11,10 +11,10 @@ use crate::Result;
 use crate::pipeline::Staged;
 
 /// The format that is written. All from 1 are read.
-const FORMAT: usize = 3;
+pub const FORMAT: usize = 4;
 const CHECKSUM_BYTES: u64 = size_of::<Checksum>() as u64;
 
-/// It tells damage, and names a plan. It is no defence against forgery: `join` checks the LRAT.
+/// It tells damage, and names a plan. It is no defence against forgery: `join --recheck` is.
 pub type Checksum = [u8; 16];
 
 /// Why a file cannot be used.
@@ -73,6 +73,13 @@ pub fn write(path: &Path, kind: &str, payload: impl FnOnce(&mut dyn Write) -> Re
         payload(&mut hashing)?;
         Ok(hashing.out.write_all(&hashing.hasher.digest128().to_le_bytes())?)
     })
+}
+
+/// The checksum that a file ends in. The rest of it is not read.
+pub fn stated_checksum(mut file: File) -> io::Result<Checksum> {
+    let mut checksum = Checksum::default();
+    file.seek(SeekFrom::End(-(CHECKSUM_BYTES as i64)))?;
+    file.read_exact(&mut checksum).map(|()| checksum)
 }
 
 /// A file that has passed its checksum.

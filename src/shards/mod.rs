@@ -1,5 +1,5 @@
-//! One translation as many processes: `split` stores the plan, `shard` stores the tapes of some segments,
-//! and `join` formats and checks them.
+//! One translation as many processes: `split` stores the plan, `shard` checks and stores the tapes of some
+//! segments, and `join` formats them.
 //!
 //! The plan holds every choice, the segments among them. So `join` writes the bytes that `translate` would, however
 //! many shards there are.
@@ -7,6 +7,8 @@
 mod container;
 mod dossier;
 mod early;
+mod parts;
+mod receipt;
 mod stored;
 mod tapes;
 mod wire;
@@ -18,9 +20,10 @@ use std::time::Instant;
 use crate::back::Job;
 use crate::pipeline::{Destinations, Emit, Evidence, Options, Outputs, Prepared, Report, Staged};
 use crate::pipeline::{commit, failure_of, timed};
-use crate::{Error, Input, Result, Seconds};
+use crate::{Error, Input, Result, Seconds, Whereabouts};
+use receipt::{Audit, Receipt};
 use stored::{Header, Loaded, PLAN};
-use tapes::{Shard, Stored};
+use tapes::{Content, Shard, Stored};
 
 const SCRIPT: &str = "submit.sh";
 /// More tasks than Slurm allows in an array.
@@ -43,6 +46,7 @@ pub fn split(
     let plan_path = destinations.claim_path(folder.join(PLAN))?;
     let script_path = destinations.claim_path(folder.join(SCRIPT))?;
     let dossier_path = destinations.claim_path(folder.join(dossier::FILE))?;
+    let parts_path = destinations.claim_path(folder.join(parts::FILE))?;
     let mut evidence = Evidence::new(inputs)?;
     let mut review = evidence.review(options)?;
     let mut prepared = Prepared::new(&evidence, &mut review, true, options)?;
@@ -52,7 +56,7 @@ pub fn split(
     let plan = prepared.take_plan(options, None).map_err(|error| evidence.blame(error, &mut review, options))?;
     // An input that is too costly to encode is refused now, and not by every shard.
     let job = plan.map(|plan| prepared.job(plan)).transpose();
-    let plan = job.map_err(|error| evidence.blame(error, &mut review, options))?.map(Job::into_plan);
+    let job = job.map_err(|error| evidence.blame(error, &mut review, options))?;
     review.finish(options, &mut prepared.report)?;
     let header = Header {
         shards,
@@ -65,22 +69,29 @@ pub fn split(
         // With no times in it, the plan of a second `split` is the same, and the shards that exist stay good.
         report: Report { seconds: Seconds::default(), ..prepared.report.clone() },
     };
-    let stored = stored::write(&plan_path, &header, plan.as_ref(), &prepared)?;
+    let stored = stored::write(&plan_path, &header, job.as_ref(), &prepared)?;
+    let checksum = container::stated_checksum(stored.read_back()?).map_err(failure_of(&plan_path))?;
+    let divided = job.as_ref().filter(|job| shards > 1 && job.segments() > 1);
+    let parts =
+        divided.map(|job| parts::write(&parts_path, &header, job, prepared.given.as_ref(), checksum)).transpose()?;
     let mut report = prepared.report;
     if (1..shards as u64).contains(&report.segments) {
         report.warnings.push(format!("the proof has work for only {} of the {shards} shards", report.segments));
     }
     let mut files = vec![stored, write_script(&script_path, program, shards)?];
+    files.extend(parts);
     files.extend(prepared.dossier.map(|dossier| dossier::write(&dossier_path, &dossier)).transpose()?);
     report.files = commit(files)?;
     Ok(report.concluded(None, start))
 }
 
-/// Translates the shard with this `index`, from 0, unless it is done already. The limits are the plan's.
+/// Translates and checks the shard with this `index`, from 0, unless it is done already. The limits are the plan's.
 pub fn shard(folder: &Path, index: usize, options: &Options) -> Result<Report> {
     let (start, mut report) = (Instant::now(), Report::default());
     options.observer.phase("planning");
-    let plan = stored::load(folder, &Options { jobs: NonZeroUsize::MIN, ..options.clone() })?;
+    let whole = || stored::load(folder, &Options { jobs: NonZeroUsize::MIN, ..options.clone() });
+    let plan = parts::load(folder, index).map_or_else(whole, Ok)?;
+    Whereabouts::name_proofs(plan.header.files.clone());
     if index >= plan.header.shards {
         return Err(Error::usage(format!("the shards are 0 to {}", plan.header.shards - 1)).in_file(folder.display()));
     }
@@ -94,16 +105,28 @@ pub fn shard(folder: &Path, index: usize, options: &Options) -> Result<Report> {
         let produce = |segment, emit: Emit| {
             let share = (segment - shard.segments.start) as f64 / shard.segments.len() as f64;
             options.observer.tell("translating", Some(share), 0);
-            plan.job.iter().try_for_each(|job| job.translate(segment, emit)).map_err(|e| e.resolve(&plan.header.files))
+            let mut latest = 0;
+            let translate = |job: &Job| {
+                let translated = job.translate(segment, &mut |mut tape| {
+                    latest = tape.marks().last().map_or(latest, |mark| mark.1);
+                    emit(tape)
+                });
+                translated.map_err(|error| job.blame_limit(error, latest).resolve(&plan.header.files))
+            };
+            plan.job.iter().try_for_each(translate)
         };
-        let written = timed(&mut report.seconds.back, || shard.write(&produce, plan.header.limits.max_output));
+        let job = plan.job.as_ref().filter(|_| !shard.segments.is_empty());
+        let audit = job.map(|job| Audit::start(job, plan.prepared.given.as_ref(), &shard.segments)).transpose()?;
+        let written = timed(&mut report.seconds.back, || shard.write(&produce, audit, plan.header.limits.max_output));
         report.files = commit(vec![written?])?;
+        report.checks.extend(job.map(|_| "pb2lrat's LRAT checker accepts this shard's steps".to_owned()));
     }
     Ok(report.concluded(None, start))
 }
 
-/// Joins the shards into `PREFIX.cnf` and `PREFIX.lrat`, and checks them. The limits are the plan's.
+/// Joins the shards into `PREFIX.cnf` and `PREFIX.lrat`, and checks that they fit together. The limits are the plan's.
 ///
+/// The joined LRAT is checked too if [`Options::recheck`] is set, or if some shard has not checked itself.
 /// The error names every shard that has to be run again.
 pub fn join(folder: &Path, prefix: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
@@ -121,7 +144,15 @@ pub fn join(folder: &Path, prefix: &Path, options: &Options) -> Result<Report> {
     if let Some(job) = &plan.job {
         options.observer.phase("reading the shards");
         let shards: Vec<Shard> = (0..plan.header.shards).map(|index| plan.shard(folder, index)).collect();
-        let stored = gather(&shards, folder, &mut plan.prepared.report)?;
+        let (stored, receipts) = gather(&shards, folder, &mut plan.prepared.report)?;
+        let cnf = receipt::dimacs(job, plan.prepared.given.as_ref())?.1;
+        let receipts = receipts.filter(|receipts| !options.recheck && receipt::fit_together(receipts, cnf));
+        if let Some(receipts) = receipts.as_ref().filter(|_| options.check_lrat) {
+            let report = &mut plan.prepared.report;
+            report.peak_live_clauses = receipts.iter().map(|receipt| receipt.peak_live).max().unwrap_or(0);
+            report.checks.push("pb2lrat's LRAT checker has accepted each shard, and they fit together; --recheck reads the joined file".into());
+        }
+        let options = &Options { check_lrat: options.check_lrat && receipts.is_none(), ..options.clone() };
         let produce = |segment: usize, emit: Emit| match &stored[segment] {
             Some(stored) => stored.replay(emit),
             None => job.translate(segment, emit),
@@ -137,21 +168,29 @@ impl Loaded {
     }
 
     fn shard(&self, folder: &Path, index: usize) -> Shard {
-        let start = |index: usize| (index * self.job.as_ref().map_or(0, Job::segments)).div_ceil(self.header.shards);
-        let (path, segments) = (folder.join(format!("shard-{index}")), start(index)..start(index + 1));
+        let (path, segments) = (folder.join(format!("shard-{index}")), self.header.segments_of(index, self.segments));
         Shard { path, plan: self.checksum, choices: self.choices, index, segments }
     }
 }
 
-/// Where each segment is stored, if its shard can give it. The error names all the shards at fault.
-fn gather(shards: &[Shard], folder: &Path, report: &mut Report) -> Result<Vec<Option<Stored>>> {
+/// Where each segment is stored, if its shard can give it; and the receipts, if each shard with segments has one.
+type Gathered = (Vec<Option<Stored>>, Option<Vec<Receipt>>);
+
+/// The error names all the shards at fault.
+fn gather(shards: &[Shard], folder: &Path, report: &mut Report) -> Result<Gathered> {
+    let mut receipts = Vec::new();
     let (mut stored, mut outdated, mut faulty, mut flaws) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for shard in shards {
         match shard.inspect() {
-            Ok(Some(segments)) => stored.extend(segments.into_iter().map(Some)),
+            Ok(_) if shard.segments.is_empty() => {}
+            Ok(Some(Content { stored: segments, receipt })) => {
+                stored.extend(segments.into_iter().map(Some));
+                receipts.push(receipt);
+            }
             Ok(None) => {
+                receipts.push(None);
                 stored.extend(shard.segments.clone().map(|_| None));
-                outdated.extend((!shard.segments.is_empty()).then(|| shard.index.to_string()));
+                outdated.push(shard.index.to_string());
             }
             Err(flaw) => {
                 faulty.push(shard.index.to_string());
@@ -169,7 +208,7 @@ fn gather(shards: &[Shard], folder: &Path, report: &mut Report) -> Result<Vec<Op
             "these shards are from another release, so `join` has translated their parts itself: {shards}"
         ));
     }
-    Ok(stored)
+    Ok((stored, receipts.into_iter().collect()))
 }
 
 fn write_script(path: &Path, program: &Path, shards: usize) -> Result<Staged> {

@@ -5,6 +5,7 @@
 
 use std::ffi::OsString;
 use std::io::{BufWriter, Read, Write};
+use std::ops::Range;
 use std::path::Path;
 
 use lrat::Tape;
@@ -38,28 +39,49 @@ pub struct Header {
     pub report: Report,
 }
 
+impl Header {
+    /// Which of so many segments are this shard's.
+    pub fn segments_of(&self, shard: usize, segments: usize) -> Range<usize> {
+        let start = |shard: usize| shard.saturating_mul(segments).div_ceil(self.shards);
+        start(shard)..start(shard.saturating_add(1))
+    }
+
+    pub fn prepared(&self, Bulk { proof, given, formula }: Bulk, warrant: Warrant) -> Prepared {
+        let (claim, files, report) = (self.claim.clone(), self.files.clone(), self.report.clone());
+        Prepared { claim, proof, warrant, breakings: Vec::new(), given, formula, dossier: None, files, report }
+    }
+}
+
 /// A folder's plan, ready to be followed.
 pub struct Loaded {
     pub header: Header,
     pub prepared: Prepared,
-    /// `None` if there is nothing to refute.
+    /// `None` if there is nothing to translate.
     pub job: Option<Job>,
+    /// Of the whole proof.
+    pub segments: usize,
     /// Of the file.
     pub checksum: Checksum,
     /// Of the choices that the job follows.
     pub choices: Checksum,
 }
 
-pub fn write(path: &Path, header: &Header, plan: Option<&Plan>, prepared: &Prepared) -> Result<Staged> {
+pub fn write(path: &Path, header: &Header, job: Option<&Job>, prepared: &Prepared) -> Result<Staged> {
+    let plan = job.map(Job::plan);
     container::write(path, PLAN, |out| {
         let mut zstd = zstd::Encoder::new(out, 1)?;
         let mut out = BufWriter::with_capacity(1 << 16, &mut zstd);
-        for line in [json(header)?, json(&plan.map(|plan| &plan.choices))?] {
+        for line in [json(header)?, json(&plan.map(|plan| plan.1))?] {
             out.write_all(&line)?;
             out.write_all(b"\n")?;
         }
-        wire::write_bulk(plan.map(|plan| &plan.proof), prepared.given.as_ref(), prepared.formula.as_deref(), &mut out)?;
-        for tape in plan.iter().flat_map(|plan| &plan.tapes) {
+        wire::write_bulk(
+            plan.map(|(proof, ..)| (&proof.names, proof.steps.iter())),
+            prepared.given.as_ref(),
+            prepared.formula.as_deref(),
+            &mut out,
+        )?;
+        for tape in plan.iter().flat_map(|plan| plan.2) {
             let bytes = packed(tape.clone());
             out.write_all(&(bytes.len() as u64).to_le_bytes())?;
             out.write_all(&bytes)?;
@@ -84,11 +106,9 @@ pub fn load(folder: &Path, options: &Options) -> Result<Loaded> {
         false => parse(&bytes).map(|(header, choices, bulk)| (header, choices, bulk, Warrant::Proved)),
     };
     drop(bytes);
-    let (header, stored, Bulk { proof, given, formula }, warrant) =
+    let (header, stored, bulk, warrant) =
         read.filter(|(header, ..)| header.shards > 0).ok_or_else(|| flawed(&path, Flaw::Damaged))?;
-    let (claim, files, report) = (header.claim.clone(), header.files.clone(), header.report.clone());
-    let mut prepared =
-        Prepared { claim, proof, warrant, breakings: Vec::new(), given, formula, dossier: None, files, report };
+    let mut prepared = header.prepared(bulk, warrant);
     let (plan, choices) = match stored {
         Some((choices, tapes)) => (prepared.proof.take().map(|proof| Plan { proof, choices, tapes }), checksum),
         None => {
@@ -98,10 +118,10 @@ pub fn load(folder: &Path, options: &Options) -> Result<Loaded> {
         }
     };
     let job = plan.map(|plan| prepared.job(plan)).transpose()?;
-    Ok(Loaded { header, prepared, job, checksum, choices })
+    Ok(Loaded { segments: job.as_ref().map_or(0, Job::segments), header, prepared, job, checksum, choices })
 }
 
-fn json(value: &impl Serialize) -> Result<Vec<u8>> {
+pub fn json(value: &impl Serialize) -> Result<Vec<u8>> {
     serde_json::to_vec(value).map_err(Error::unsupported)
 }
 

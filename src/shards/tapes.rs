@@ -1,5 +1,5 @@
 //! A shard's payload: the checksum of its plan, its index, the checksum of the choices that it has followed, and the
-//! tapes of consecutive segments. Of formats 1 and 2, only the first two are read.
+//! tapes of consecutive segments. From format 4 on, the rest is a [`Receipt`] in JSON, unless there are no segments. Of formats 1 and 2, only the first two are read.
 //!
 //! A tape is a length and that many bytes of zstd, which hold the number of its marks, those, and its steps. A length
 //! of zero ends a segment. Numbers are 64-bit and little-endian.
@@ -12,6 +12,8 @@ use std::path::{Path, PathBuf};
 use lrat::Tape;
 
 use super::container::{self, Checksum, Flaw, Opened};
+use super::receipt::{Audit, Receipt};
+use super::stored::json;
 use crate::pipeline::{Emit, Produce, Staged};
 use crate::{Error, Result};
 
@@ -26,6 +28,11 @@ pub struct Shard {
     pub segments: Range<usize>,
 }
 
+pub struct Content {
+    pub stored: Vec<Stored>,
+    pub receipt: Option<Receipt>,
+}
+
 /// Where a segment's tapes start.
 pub struct Stored {
     path: PathBuf,
@@ -33,7 +40,8 @@ pub struct Stored {
 }
 
 impl Shard {
-    pub fn write(&self, produce: Produce, most_bytes: u64) -> Result<Staged> {
+    /// Only a shard that has no segments may go without an `audit`.
+    pub fn write(&self, produce: Produce, mut audit: Option<Audit>, most_bytes: u64) -> Result<Staged> {
         container::write(&self.path, KIND, |out| {
             out.write_all(&self.plan)?;
             out.write_all(&(self.index as u64).to_le_bytes())?;
@@ -41,25 +49,27 @@ impl Shard {
             let (mut compressor, mut total) = (zstd::bulk::Compressor::new(1)?, 0);
             for segment in self.segments.clone() {
                 produce(segment, &mut |tape| {
+                    audit.iter_mut().try_for_each(|audit| audit.check(tape.clone()))?;
                     let frame = compressor.compress(&packed(tape))?;
                     total += frame.len() as u64;
                     if total > most_bytes {
                         return Err(Error::limit(format!(
-                            "it passes {most_bytes} bytes; split with a higher --max-output"
+                            "the shard passes {most_bytes} bytes; split with a higher --max-output"
                         )));
                     }
                     out.write_all(&(frame.len() as u64).to_le_bytes())?;
                     Ok(out.write_all(&frame)?)
                 })?;
                 out.write_all(&0_u64.to_le_bytes())?;
+                audit.iter_mut().for_each(Audit::next_segment);
             }
-            Ok(())
+            audit.into_iter().try_for_each(|audit| Ok(out.write_all(&json(&audit.finish()?)?)?))
         })
     }
 
     /// Checks the file, and finds its segments. There are none to use if it has followed other choices: an early plan
     /// holds none, so each release makes its own.
-    pub fn inspect(&self) -> Result<Option<Vec<Stored>>, Flaw> {
+    pub fn inspect(&self) -> Result<Option<Content>, Flaw> {
         let Opened { payload, is_early, .. } = container::open(&self.path, KIND)?;
         let left = payload.limit();
         let mut reader = payload.into_inner();
@@ -74,15 +84,16 @@ impl Shard {
             return Ok(None);
         }
         let mut stored = Vec::new();
-        while let offset = reader.stream_position()?
-            && offset < end
-        {
-            stored.push(Stored { path: self.path.clone(), offset });
+        for _ in self.segments.clone() {
+            stored.push(Stored { path: self.path.clone(), offset: reader.stream_position()? });
             while let length @ 1.. = read_number(&mut reader)? {
                 reader.seek_relative(i64::try_from(length).or(Err(Flaw::Damaged))?)?;
             }
         }
-        if stored.len() == self.segments.len() { Ok(Some(stored)) } else { Err(Flaw::Damaged) }
+        let rest = end.checked_sub(reader.stream_position()?).ok_or(Flaw::Damaged)?;
+        let receipt =
+            (rest > 0).then(|| serde_json::from_reader(reader.take(rest))).transpose().or(Err(Flaw::Damaged))?;
+        Ok(Some(Content { stored, receipt }))
     }
 }
 

@@ -3,6 +3,7 @@
 //! postcard stores fields and variants by position. So they are copies, which no change to the program's own types
 //! reaches. A new kind of step gets a variant at the end of [`Rule`]; nothing else may change.
 
+use std::borrow::Cow;
 use std::io::Write;
 use std::sync::Arc;
 
@@ -114,8 +115,8 @@ pub struct Bulk {
 }
 
 /// Writes what [`Decoder::bulk`] reads, a step at a time.
-pub fn write_bulk(
-    proof: Option<&Proof>,
+pub fn write_bulk<'s>(
+    proof: Option<(&Names, impl ExactSizeIterator<Item = Cow<'s, pbip::Step>>)>,
     given: Option<&lrat::Cnf>,
     formula: Option<&[Arc<live::Constraint>]>,
     out: &mut dyn Write,
@@ -124,13 +125,13 @@ pub fn write_bulk(
         Ok(out.write_all(&postcard::to_stdvec(&value).map_err(Error::unsupported)?)?)
     }
     put(proof.is_some(), out)?;
-    if let Some(Proof { names, steps }) = proof {
+    if let Some((names, mut steps)) = proof {
         let name = |var: Var| match (names.number(var), names.text(var)) {
             (Some(number), _) => Name::Numbered(number),
             (_, text) => text.map_or(Name::Fresh, |text| Name::Text(text.to_owned())),
         };
         put((Vec::from_iter((0..names.len()).map(Var::new).map(name)), steps.len() as u64), out)?;
-        steps.iter().try_for_each(|step| put(Step::from(&*step), out))?;
+        steps.try_for_each(|step| put(Step::from(&*step), out))?;
     }
     put(given.map(|given| (given.variables, given.clauses.len() as u64)), out)?;
     for clause in given.iter().flat_map(|given| &given.clauses) {

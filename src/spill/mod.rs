@@ -28,10 +28,10 @@ use file::{Extent, Shelf};
 
 /// The bytes of items at which a vector first spills. The variable is for tests, which set it to 0.
 static FIRST_BUDGET: LazyLock<usize> = LazyLock::new(|| {
-    std::env::var("PB2LRAT_SPILL_BYTES").ok().and_then(|bytes| bytes.parse().ok()).unwrap_or(64 << 20)
+    std::env::var("PB2LRAT_SPILL_BYTES").ok().and_then(|bytes| bytes.parse().ok()).unwrap_or(96 << 20)
 });
 /// After that it keeps this share of them, and some bytes for each item, since a longer proof has more that is alive.
-const LATER_SHARE: usize = 8;
+const LATER_SHARE: usize = 12;
 const BYTES_PER_ITEM: usize = 8;
 const SLOTS_PER_PAGE: usize = 16;
 
@@ -65,12 +65,14 @@ pub struct Spill<T> {
     bytes: AtomicUsize,
     lent: Option<usize>,
     budget: usize,
+    /// What every budget has on top.
+    allowance: usize,
 }
 
 impl<T> Default for Spill<T> {
     fn default() -> Spill<T> {
         let (fresh, extents, pages, held, shelf, bytes) = Default::default();
-        Spill { fresh, extents, older: 0, pages, held, shelf, bytes, lent: None, budget: *FIRST_BUDGET }
+        Spill { fresh, extents, older: 0, pages, held, shelf, bytes, lent: None, budget: *FIRST_BUDGET, allowance: 0 }
     }
 }
 
@@ -82,6 +84,16 @@ impl<T: Item> Spill<T> {
     /// One that uses no file. It still gives up the room of its blank items.
     pub fn in_memory() -> Spill<T> {
         Spill { shelf: Shelf::closed(), budget: *FIRST_BUDGET / LATER_SHARE, ..Spill::default() }
+    }
+
+    /// Lets it keep so many more bytes, for a caller that knows its working set to be large. Tests still have it spill.
+    pub fn allow(&mut self, bytes: usize) {
+        let bytes = if *FIRST_BUDGET == 0 { 0 } else { bytes };
+        (self.allowance, self.budget) = (self.allowance + bytes, self.budget + bytes);
+    }
+
+    pub fn allowance(&self) -> usize {
+        self.allowance
     }
 
     pub fn reserve(&mut self, more: usize) {
@@ -166,7 +178,7 @@ impl<T: Item> Spill<T> {
         let bytes = held.iter().map(|entry| weigh(&entry.1)).sum();
         (self.bytes, self.held) = (AtomicUsize::new(bytes), held.iter().map(|entry| entry.0).collect());
         held.into_iter().for_each(|(index, item)| *self.slot_mut(index) = Box::new(item).into());
-        self.budget = 2 * bytes + *FIRST_BUDGET / LATER_SHARE + BYTES_PER_ITEM * self.older;
+        self.budget = self.allowance + 2 * bytes + *FIRST_BUDGET / LATER_SHARE + BYTES_PER_ITEM * self.older;
     }
 
     fn slot(&self, index: usize) -> &OnceLock<Box<T>> {

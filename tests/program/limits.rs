@@ -6,7 +6,8 @@ use crate::{Sandbox, certified_cases};
 fn spilling_to_a_file_changes_no_byte() {
     for (sandbox, files, claim) in certified_cases(|_| true) {
         let run = |prefix: &str, budget: &str| {
-            let mut command = sandbox.command(&format!("translate {} --no-verify --no-search -o {prefix}", files.join(" ")));
+            let mut command =
+                sandbox.command(&format!("translate {} --no-verify --no-search -o {prefix}", files.join(" ")));
             let output = command.env("PB2LRAT_SPILL_BYTES", budget).output().unwrap();
             (output.status.code(), std::fs::read(sandbox.path(&format!("{prefix}.lrat"))).ok())
         };

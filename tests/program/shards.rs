@@ -62,8 +62,28 @@ fn shards_join_to_the_same_bytes_after_one_was_killed() {
     for index in [1, 0, 2] {
         sandbox.ok(&format!("shard work {index}"));
     }
-    assert_eq!(sandbox.ok("join work -o joined").verdict(), "CERTIFIED UNSAT");
+    let joined = sandbox.ok("join work -o joined");
+    assert!(joined.verdict() == "CERTIFIED UNSAT" && joined.out.contains("they fit together"), "{joined:?}");
+    assert!(sandbox.ok("join work -o joined --recheck").out.contains("accepts the refutation"));
     assert_same(&sandbox, ["p", "joined"]);
+}
+
+#[test]
+fn a_shard_needs_only_its_part_of_the_plan_and_does_the_same_without() {
+    let (sandbox, (formula, proof)) = (Sandbox::new(), alternatives(64, 20));
+    sandbox.write("p.opb", formula);
+    sandbox.write("p.pbp", proof);
+    sandbox.ok("split p.opb p.pbp -o work --shards 2");
+    let (plan, parts) = (sandbox.read("work/plan"), sandbox.read("work/parts"));
+    let shard = |plan: &[u8], parts: &[u8]| {
+        sandbox.write("work/plan", plan);
+        sandbox.write("work/parts", parts);
+        sandbox.ok("shard work 1");
+        let written = sandbox.read("work/shard-1");
+        fs::remove_file(sandbox.path("work/shard-1")).map(|()| written).unwrap()
+    };
+    let damaged = [&parts[..50], b"?", &parts[51..]].concat();
+    assert!(shard(&plan[plan.len() - 16..], &parts) == shard(&plan, &damaged));
 }
 
 #[test]
@@ -122,7 +142,7 @@ fn the_plan_holds_every_kind_of_step() {
 /// `split` and `shard` of each format wrote these files.
 #[test]
 fn shards_of_every_format_still_join() {
-    for (format, is_usable) in [(1, false), (2, false), (3, true)] {
+    for (format, is_usable) in [(1, false), (2, false), (3, true), (4, true)] {
         let sandbox = Sandbox::new();
         for name in ["plan", "shard-0"] {
             sandbox.copy(&format!("tests/cases/shards-format-{format}/{name}"));
@@ -132,7 +152,7 @@ fn shards_of_every_format_still_join() {
         assert!(sandbox.ok("shard . 0").out.contains("complete already"));
         let old = sandbox.ok("join . -o old");
         assert_eq!((old.verdict(), old.err.contains("from another release")), (direct.verdict(), !is_usable));
-        assert!(sandbox.refutes("old.cnf", "old.lrat"));
+        assert!(sandbox.refutes("old.cnf", "old.lrat") && old.out.contains("accepts the refutation") == (format < 4));
 
         fs::remove_file(sandbox.path("shard-0")).unwrap();
         sandbox.ok("shard . 0");

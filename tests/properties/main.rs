@@ -99,6 +99,16 @@ fn valid_proofs_are_certified_by_each_attempt() {
 }
 
 #[test]
+fn valid_proofs_are_certified_with_corridors_for_their_inputs() {
+    let mut options = Options::default();
+    options.tuning.prefers_corridors = true;
+    options.tuning.without = ["search", "parity", "frontier"].map(String::from).into();
+    for (mut rng, problem) in cases(400) {
+        assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
+    }
+}
+
+#[test]
 fn valid_proofs_are_certified_with_each_form_forced() {
     for form in [Form::Bdd, Form::Adder] {
         let mut options = Options::default();

@@ -64,3 +64,38 @@ fn names_and_errors_keep_their_place_however_far_the_reader_is_ahead() {
         expect(run(&format!("e 1 new{last} 1 x1 >= 1 : -1 ;")), OK, "e");
     }
 }
+
+/// `conclusion` is that of a valid proof. The steps are 20,000 of a kind.
+#[track_caller]
+fn assert_bounds(formula: &str, steps: &str, optimum: usize) {
+    let texts = [formula, &proof("3.0", &format!("{steps} conclusion BOUNDS {optimum} {optimum} ;"))];
+    expect(check(&texts), &format!("VERIFIED BOUNDS {optimum} {optimum}"), "");
+    expect(translate(&texts), &format!("CERTIFIED BOUNDS {optimum} {optimum}"), "");
+}
+
+fn fifth(piece: impl Fn(usize) -> String) -> String {
+    (1..=LENGTH / 5).map(piece).collect()
+}
+
+#[test]
+fn a_long_objective_is_updated_by_a_term_at_a_time() {
+    let formula = format!("min: {};|{}", fifth(|i| format!("1 x{i} ")), fifth(|i| format!("1 x{i} >= 1 ;|")));
+    let steps = fifth(|i| format!("obju diff -1 x{i} 1 ;|red 1 y{i} >= 1 : y{i} -> 1 ;|"));
+    assert_bounds(&formula, &format!("{steps} soli x1 ; rup >= 1 ;"), LENGTH / 5);
+}
+
+#[test]
+fn many_solutions_improve_on_each_other() {
+    let bits = |each: &dyn Fn(usize) -> String| (0..15).map(each).collect::<String>();
+    let formula = format!("min: {};|{}>= 1 ;", bits(&|i| format!("{} b{i} ", 1 << i)), bits(&|i| format!("1 b{i} ")));
+    let solution = |n: usize| bits(&|i| format!("{}b{i} ", ["~", ""][(LENGTH / 5 + 1 - n) >> i & 1]));
+    assert_bounds(&formula, &format!("{} rup >= 1 ;", fifth(|n| format!("soli {};|", solution(n)))), 1);
+}
+
+#[test]
+fn many_disjoint_cores_meet_a_bound_that_has_no_room_for_its_bdd() {
+    let formula =
+        format!("min: {};|{}", fifth(|i| format!("1 a{i} 1 b{i} ")), fifth(|i| format!("1 a{i} 1 b{i} >= 1 ;|")));
+    let steps = format!("soli {}; pol -1 {};", fifth(|i| format!("a{i} ~b{i} ")), fifth(|i| format!("{i} + ")));
+    assert_bounds(&formula, &steps, LENGTH / 5);
+}

@@ -120,3 +120,20 @@ fn an_assumption_must_be_about_the_formula() {
         expect(translate_with(&texts, &options), expected, &steps);
     }
 }
+
+#[test]
+fn what_a_stronger_constraint_has_outdone_propagates_again_once_that_is_gone() {
+    let bounded = |steps: &str| format!("obji 3 ; obji 2 ; obji 1 ; rup 1 ~x1 >= 1 ; deld 5 ; {steps}");
+    let excluded = |steps: &str| format!("solx x4 x1 x2 x3 ; solx x4 x1 x2 ~x3 ; rup 1 ~x1 1 ~x2 >= 1 ; {steps}");
+    table(
+        "3.0",
+        "min: 1 x1 1 x2 1 x3 ;|1 x4 >= 1 ;",
+        &[
+            (&bounded("delc 4 ; rup 1 ~x1 1 ~x2 >= 1 ;"), OK),
+            (&bounded("delc 3 4 ; rup 1 ~x1 1 ~x2 1 ~x3 >= 1 ;"), OK),
+            (&bounded("delc 4 3 ; rup 1 ~x1 1 ~x2 >= 1 ;"), "1: does not follow"),
+            (&excluded("rup 1 ~x1 1 ~x2 >= 1 ; deld 4 5 ; rup 1 ~x1 1 ~x2 >= 1 ;"), OK),
+            (&excluded("delc 3 ; deld 4 ; rup 1 ~x1 1 ~x2 >= 1 ;"), "1: does not follow"),
+        ],
+    );
+}

@@ -3,12 +3,14 @@
 //! Construction follows "A New Look at BDDs for Pseudo-Boolean Constraints": each node stands for
 //! an interval of degrees that are left to reach, so no unique table is needed.
 
+use fxhash::FxHashMap;
 use lrat::Lit;
 
 use crate::{Error, Linear, Weight};
 
 /// A node's place in a [`Shape`] or in a diagram. Children come before their parents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct NodeId(pub(crate) u32);
 
 impl NodeId {
@@ -27,6 +29,7 @@ impl NodeId {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Branch {
     pub lit: Lit,
     /// The child where `lit` is true.
@@ -43,6 +46,7 @@ impl Branch {
 
 /// A BDD as a bare graph.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Shape {
     pub(crate) nodes: Vec<Branch>,
     pub(crate) root: NodeId,
@@ -75,11 +79,11 @@ struct Interval<W> {
 impl Shape {
     /// The BDD of a constraint, if it has at most `max_nodes` nodes.
     pub fn of<W: Weight>(linear: &Linear<W>, max_nodes: usize) -> Result<Shape, Error> {
-        Shape::counting(linear, max_nodes).map_or_else(|| Shape::weighted(linear, max_nodes), Ok)
+        Shape::counting(linear, max_nodes).unwrap_or_else(|| Shape::weighted(linear, max_nodes))
     }
 
     /// The fast path for equal weights. The node for j of the terms from the i-th on has its place by arithmetic.
-    fn counting<W: Weight>(linear: &Linear<W>, max_nodes: usize) -> Option<Shape> {
+    fn counting<W: Weight>(linear: &Linear<W>, max_nodes: usize) -> Option<Result<Shape, Error>> {
         let (terms, weight) = (&linear.terms, &linear.terms.first()?.weight);
         if terms.iter().any(|term| term.weight != *weight) {
             return None;
@@ -89,7 +93,10 @@ impl Shape {
             (degree, reached) = (degree + 1, reached + weight.clone());
         }
         let width = terms.len() + 1 - degree;
-        let size = degree.checked_mul(width).filter(|size| (1..=max_nodes).contains(size))?;
+        let size = Some(degree.saturating_mul(width)).filter(|size| *size > 0)?;
+        if size > max_nodes {
+            return Some(Err(Error::TooManyNodes));
+        }
         let (mut nodes, mut depths) = (Vec::with_capacity(size), Vec::with_capacity(size));
         for j in 1..=degree {
             for spare in 0..width {
@@ -103,7 +110,7 @@ impl Shape {
                 depths.push(depth as u32);
             }
         }
-        Some(Shape { nodes, root: NodeId(size as u32 - 1), depths })
+        Some(Ok(Shape { nodes, root: NodeId(size as u32 - 1), depths }))
     }
 
     fn weighted<W: Weight>(linear: &Linear<W>, max_nodes: usize) -> Result<Shape, Error> {
@@ -126,6 +133,32 @@ impl Shape {
     /// The number of nodes, without the leaves.
     pub fn size(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// Whether every solution of the constraint satisfies the clauses of this BDD, for some values of its nodes.
+    ///
+    /// Those clauses fail only where all the `lo` edges of some path to the false leaf have false literals. So it is enough
+    /// that on each such path, those are distinct terms that weigh more than the constraint can spare.
+    #[doc(hidden)]
+    pub fn follows_from<W: Weight>(&self, linear: &Linear<W>) -> bool {
+        let terms = FxHashMap::from_iter(linear.terms.iter().map(|term| (term.lit, term)));
+        let slack = linear.total() - linear.degree.clone();
+        // By node, its level and the least weight of a path from it.
+        let mut known: Vec<(u32, W)> = Vec::with_capacity(self.nodes.len());
+        let at = |known: &[(u32, W)], id: NodeId| match id {
+            NodeId::FALSE => Some((u32::MAX, W::zero())),
+            NodeId::TRUE => Some((u32::MAX, slack.clone().max(W::zero()) + W::one())),
+            _ => known.get(id.index()).cloned(),
+        };
+        for branch in &self.nodes {
+            match (terms.get(&branch.lit), at(&known, branch.hi), at(&known, branch.lo)) {
+                (Some(term), Some(hi), Some(lo)) if term.level < hi.0.min(lo.0) => {
+                    known.push((term.level, hi.1.min(lo.1 + term.weight.clone())));
+                }
+                _ => return false,
+            }
+        }
+        at(&known, self.root).is_some_and(|root| root.1 > slack)
     }
 
     pub(crate) fn literals(&self) -> impl Iterator<Item = Lit> + Clone {
@@ -275,6 +308,22 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_shape_follows_only_from_what_implies_it() {
+        let linear = |lits: &[i32], degree: i64| {
+            let term = |n: &i32| crate::Term { lit: Lit::new(*n).unwrap(), level: n.unsigned_abs(), weight: 1 };
+            Linear { terms: lits.iter().map(term).collect(), degree }
+        };
+        let follows =
+            |lits, degree| Shape::of(&linear(lits, degree), 99).unwrap().follows_from(&linear(&[1, 2, 3, 4], 3));
+        assert!(follows(&[1, 2, 3, 4], 3) && follows(&[1, 2, 4], 2) && follows(&[2, 3], 1) && follows(&[], 0));
+        assert!(!follows(&[1, 2, 3, 4], 4) && !follows(&[1, 2], 2) && !follows(&[1, -2], 1) && !follows(&[], 1));
+        let mut repeating = Shape::constant(true);
+        let below = repeating.push(Lit::new(1).unwrap(), NodeId::TRUE, NodeId::FALSE);
+        repeating.push(Lit::new(1).unwrap(), NodeId::TRUE, below);
+        assert!(!repeating.follows_from(&linear(&[1, 2, 3, 4], 3)));
+    }
+
+    #[test]
     fn equal_weights_give_the_same_nodes_by_either_path() {
         for (count, weight) in (1..7).flat_map(|count| [(count, 1_i64), (count, 3)]) {
             let term = |n: i32| crate::Term {
@@ -285,7 +334,7 @@ mod tests {
             for degree in -1..=i64::from(count) * weight + 1 {
                 let linear = Linear { terms: (1..=count).map(term).collect(), degree };
                 let general = Shape::weighted(&linear, 100).unwrap();
-                let fast = Shape::counting(&linear, 100).map(|shape| format!("{shape:?}"));
+                let fast = Shape::counting(&linear, 100).map(|shape| format!("{:?}", shape.unwrap()));
                 assert_eq!(fast, (general.size() > 0).then(|| format!("{general:?}")));
             }
         }

@@ -17,10 +17,10 @@ use self::linear::Rows;
 use self::order::Order;
 use crate::{Id, Lemmas};
 
-/// A unit that is learned below so many decisions undoes them all, though they had no part in it. Where that goes on,
-/// as on a long chain of easy lemmas, the time is quadratic. So it is charged for heavily, and the budget ends it soon.
-const DEEP: usize = 1000;
-const TICKS_PER_LOST_DECISION: u64 = 1000;
+/// Where a conflict takes more decisions than this on average, nearly all have no part in it and are made again after it.
+/// On a long chain of easy lemmas that takes quadratic time. So further ones are charged for heavily, and the budget ends it.
+const DECISIONS_PER_CONFLICT: u64 = 300;
+const TICKS_PER_IDLE_DECISION: u64 = 1000;
 
 /// How a solver searches. No choice is best for all formulas.
 #[derive(Clone, Copy, Debug)]
@@ -73,6 +73,7 @@ pub struct Solver {
     units: usize,
     /// A clause that is false at the root.
     falsified: Option<Ref>,
+    decisions: u64,
     conflicts: u32,
     restarts: u32,
     next_restart: u32,
@@ -108,6 +109,7 @@ impl Solver {
             inner,
             units: 0,
             falsified: None,
+            decisions: 0,
             conflicts: 0,
             restarts: 0,
             next_restart: 0,
@@ -177,13 +179,21 @@ impl Solver {
                     Some(&lit) => return self.conclude(self.clauses.of(lit).reason, &goal, lemmas),
                     None => {
                         match std::iter::from_fn(|| self.order.pop()).find(|var| self.clauses.value(2 * var) == 0) {
-                            Some(var) => self.clauses.decide(self.phases[var as usize]),
+                            Some(var) => self.decide(var),
                             None => return Outcome::Satisfiable,
                         }
                     }
                 },
             }
         }
+    }
+
+    fn decide(&mut self, var: u32) {
+        self.decisions += 1;
+        if self.decisions > DECISIONS_PER_CONFLICT * u64::from(self.conflicts) + 10 * self.vars.len() as u64 {
+            self.clauses.ticks += TICKS_PER_IDLE_DECISION;
+        }
+        self.clauses.decide(self.phases[var as usize]);
     }
 
     /// Logs the part of the goal that this conflict needs, and keeps it for later goals.
@@ -211,9 +221,6 @@ impl Solver {
         let learned = self.analyse(conflict);
         let (id, _) = self.log(conflict, &learned, lemmas);
         let mut levels: Vec<u32> = learned.iter().map(|lit| self.clauses.of(*lit).level).collect();
-        if learned.len() == 1 && self.clauses.levels.len() > DEEP {
-            self.clauses.ticks += TICKS_PER_LOST_DECISION * self.clauses.levels.len() as u64;
-        }
         self.backtrack(levels.get(1).map_or(0, |level| *level as usize));
         levels.sort_unstable();
         levels.dedup();

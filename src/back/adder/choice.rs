@@ -1,12 +1,14 @@
 //! Decides which constraints and steps take the adder form, by estimated bytes.
 
+use std::collections::BTreeSet;
+
 use super::refute::passes;
 use crate::back::cost::adder::{BIT, CAUTION, FEW_NODES, NODES_PER_BIT, VALUE};
 use crate::back::cost::doubt;
 use crate::back::planner::{Bids, Budget};
 use crate::back::strategies::{Derivation, Survey};
 use crate::constraint::{Constraint, Int};
-use crate::pbip::{Antecedent, ByStep, Kind, Rule, Step, is_clausal};
+use crate::pbip::{Antecedent, ByStep, Kind, Rule, Step, StepId, Unit, is_clausal};
 use crate::{Form, Limits, Result};
 
 #[derive(Clone, Copy, Default)]
@@ -86,7 +88,17 @@ pub fn choose(survey: Survey, encodes: bool, bids: &mut Bids, limits: &Limits) -
                     None if wide => bits(&step.constraint),
                     _ => 0.0,
                 };
-                BIT * (bits(&step.constraint) + units.iter().map(|unit| pass(unit.reason)).sum::<f64>())
+                // Each step of a pass has a node for every false literal so far.
+                let is_too_large = |id: StepId| {
+                    let reason = &steps[id].constraint;
+                    let is_false = |unit: &&Unit| reason.lits().binary_search(&!unit.lit).is_ok();
+                    reason.len() * units.len() / 2 > max_nodes
+                        && reason.len() * units.iter().filter(is_false).count() / 2 > max_nodes
+                };
+                let mut reasons =
+                    BTreeSet::from_iter(step.rule.antecedents().filter(|id| choices[*id].wide)).into_iter();
+                let bytes = BIT * (bits(&step.constraint) + units.iter().map(|unit| pass(unit.reason)).sum::<f64>());
+                if reasons.any(is_too_large) { f64::INFINITY } else { bytes }
             }
             (Rule::Sum(_) | Rule::Quotient(..), Some(derivation)) if by_adder || derivation.is_weighted() => {
                 let narrow = derivation.antecedents.iter().filter(|one| !choices[one.id].wide);

@@ -7,6 +7,8 @@ use std::ops::Range;
 
 use bdd::{Diagram, Numbering, Trusted};
 use fxhash::FxHashMap;
+use lrat::ClauseId;
+use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::back::encoding::Counter;
@@ -18,12 +20,34 @@ use crate::pbip::{ByStep, Kind, Rule, StepId, Steps, is_clausal};
 pub struct Interfaces {
     /// The constraints that cross a cut. Their ids are slots.
     exported: FxHashMap<StepId, Trusted>,
-    /// The variables set aside for their nodes. A definition has those of its converse too.
-    reserved: FxHashMap<StepId, Range<u32>>,
+    /// The variables and slots set aside for them. A definition has those of its converse too.
+    reserved: FxHashMap<StepId, Range<Counter>>,
     /// Pairs of a step and an owner that it is the last to use, in order. The CNF's own clauses never die.
     deaths: Vec<(StepId, StepId)>,
     /// The last variable and clause id that segments share. Each one's own come after.
     pub counter: Counter,
+}
+
+/// What a part of a proof needs to make its [`Interfaces`] again.
+#[derive(Serialize, Deserialize)]
+pub struct Crossings {
+    /// Each exported step, with the last variable and slot before its own.
+    starts: Vec<(StepId, Counter)>,
+    deaths: Vec<(StepId, StepId)>,
+    counter: Counter,
+}
+
+/// Counts as a [`Counter`] does, and keeps the clauses.
+struct Recording(Counter, FxHashMap<ClauseId, Vec<lrat::Lit>>);
+
+impl Numbering for Recording {
+    fn variable(&mut self) -> Result<lrat::Var, bdd::Error> {
+        self.0.variable()
+    }
+
+    fn clause(&mut self, lits: &[lrat::Lit]) -> Result<ClauseId, bdd::Error> {
+        self.0.clause(lits).inspect(|&slot| drop(self.1.insert(slot, lits.to_vec())))
+    }
 }
 
 impl Interfaces {
@@ -40,8 +64,7 @@ impl Interfaces {
                 let steps = view.get();
                 let is_definition = steps.outline(id).kind == Kind::Define;
                 if last_uses[id] >= segment.end || is_definition && last_uses[id.next()] >= segment.end {
-                    this.export(id, steps, choices)
-                        .map_err(|error| explain(error, steps[id].place, choices.max_nodes))?;
+                    this.export(id, steps, choices)?;
                 }
                 this.deaths.extend((steps.outline(id).kind == Kind::Input).then(|| (last_uses[id], id)));
             }
@@ -50,29 +73,42 @@ impl Interfaces {
         Ok(this)
     }
 
-    fn export(&mut self, id: StepId, steps: &Steps, choices: &Choices) -> Result<(), bdd::Error> {
-        let (layout, first) = (&choices.layout, self.counter.variables + 1);
-        let clause = |constraint: &Constraint, counter: &mut Counter| {
-            let lits = layout.clause(constraint);
-            Ok(Trusted::Clause(counter.clause(&lits)?, lits.into()))
-        };
-        let (statement, counter) = (&*steps[id].constraint, &mut self.counter);
-        match &steps[id].rule {
-            Rule::Define { var, body } => {
-                let halves = Diagram::defined(layout.var(*var), &layout.shape(body, choices.max_nodes)?, counter)?;
-                for (half, id) in halves.into_iter().zip([id, id.next()]) {
-                    let statement = &*steps[id].constraint;
-                    self.exported.insert(id, if is_clausal(statement) { clause(statement, counter)? } else { half });
-                }
-            }
-            _ if is_clausal(statement) => drop(self.exported.insert(id, clause(statement, counter)?)),
-            _ => {
-                let diagram = Diagram::derived(&layout.shape(statement, choices.max_nodes)?, counter)?;
-                self.exported.insert(id, Trusted::Diagram(diagram));
-            }
+    pub fn crossings(&self, own: Range<StepId>, is_needed: impl Fn(StepId) -> bool) -> Crossings {
+        let starts = self.reserved.iter().filter(|entry| is_needed(*entry.0)).map(|(id, range)| (*id, range.start));
+        let mut starts = Vec::from_iter(starts);
+        starts.sort_unstable_by_key(|start| start.0);
+        let deaths = self.deaths_from(own.start).iter().copied().take_while(|(user, _)| *user < own.end).collect();
+        Crossings { starts, deaths, counter: self.counter }
+    }
+
+    pub fn of_crossings(
+        steps: &Steps,
+        choices: &Choices,
+        Crossings { starts, deaths, counter }: Crossings,
+    ) -> Result<Interfaces> {
+        let (exported, reserved) = Default::default();
+        let mut this = Interfaces { exported, reserved, deaths, counter };
+        for (id, start) in starts {
+            this.counter = start;
+            this.export(id, steps, choices)?;
         }
-        self.reserved.insert(id, first..self.counter.variables + 1);
+        Ok(Interfaces { counter, ..this })
+    }
+
+    fn export(&mut self, id: StepId, steps: &Steps, choices: &Choices) -> Result<()> {
+        let start = self.counter;
+        self.exported.extend([id, id.next()].into_iter().zip(lay_out(id, steps, choices, &mut self.counter)?));
+        self.reserved.insert(id, start..self.counter);
         Ok(())
+    }
+
+    /// The clauses that a step exports, if it does, each with its slot.
+    pub fn clauses_of(&self, id: StepId, steps: &Steps, choices: &Choices) -> Result<Vec<(ClauseId, Vec<lrat::Lit>)>> {
+        let first = if steps.outline(id).kind == Kind::Converse { id.previous() } else { id };
+        let Some((trusted, range)) = self.exported(id).zip(self.reserved.get(&first)) else { return Ok(Vec::new()) };
+        let mut recording = Recording(range.start, FxHashMap::default());
+        lay_out(first, steps, choices, &mut recording)?;
+        Ok(trusted.clauses().iter().filter_map(|slot| recording.1.remove_entry(slot)).collect())
     }
 
     pub fn exported(&self, id: StepId) -> Option<&Trusted> {
@@ -80,13 +116,38 @@ impl Interfaces {
     }
 
     pub fn reserved(&self, id: StepId) -> Vec<lrat::Var> {
-        self.reserved.get(&id).cloned().into_iter().flatten().filter_map(lrat::Var::new).collect()
+        let numbers = self.reserved.get(&id).map(|range| range.start.variables + 1..=range.end.variables);
+        numbers.into_iter().flatten().filter_map(lrat::Var::new).collect()
     }
 
     /// The deaths from this step on: each step with an owner that it is the last to use.
     pub fn deaths_from(&self, id: StepId) -> &[(StepId, StepId)] {
         &self.deaths[self.deaths.partition_point(|(user, _)| *user < id)..]
     }
+}
+
+/// A step's constraint, and after a definition also the converse, with the next numbers.
+fn lay_out<N: Numbering>(id: StepId, steps: &Steps, choices: &Choices, numbering: &mut N) -> Result<Vec<Trusted>> {
+    let (layout, step) = (&choices.layout, &steps[id]);
+    let clause = |constraint: &Constraint, numbering: &mut N| {
+        let lits = layout.clause(constraint);
+        Ok(Trusted::Clause(numbering.clause(&lits)?, lits.into()))
+    };
+    let mut laid_out = || match &step.rule {
+        Rule::Define { var, body } => {
+            let halves = Diagram::defined(layout.var(*var), &layout.shape(body, choices.max_nodes)?, numbering)?;
+            let halves = halves.into_iter().zip([id, id.next()].map(|id| &*steps[id].constraint));
+            halves
+                .map(|(half, statement)| if is_clausal(statement) { clause(statement, numbering) } else { Ok(half) })
+                .collect()
+        }
+        _ if is_clausal(&step.constraint) => Ok(vec![clause(&step.constraint, numbering)?]),
+        _ => Ok(vec![Trusted::Diagram(Diagram::derived(
+            &layout.shape(&step.constraint, choices.max_nodes)?,
+            numbering,
+        )?)]),
+    };
+    laid_out().map_err(|error: bdd::Error| explain(error, step.place, choices.max_nodes))
 }
 
 /// For each owner, the last step that needs its clauses. A step that nothing cites is its own.

@@ -5,9 +5,11 @@
 
 mod account;
 mod interface;
+mod part;
 mod segment;
 
 use std::io::Write;
+use std::ops::Range;
 use std::sync::Arc;
 
 use bdd::Prover;
@@ -15,6 +17,7 @@ use lrat::Cnf;
 
 pub use self::account::{Account, StepCost, StrategyCost};
 use self::interface::Interfaces;
+pub use self::part::Part;
 use self::segment::Segment;
 pub use self::segment::Work;
 use super::encoding::{self, Inputs};
@@ -22,7 +25,7 @@ use super::failure::explain;
 use super::plan::{self, Choices, Plan};
 use crate::constraint::Constraint;
 use crate::pbip::{ByStep, Proof, StepId};
-use crate::{Error, Result, Whereabouts};
+use crate::{Class, Error, Result, Whereabouts};
 
 pub struct Job {
     proof: Proof,
@@ -37,20 +40,22 @@ pub struct Job {
 impl Job {
     /// `given` is the CNF that the plan was made for.
     pub fn new(Plan { proof, choices, tapes }: Plan, given: Option<&Cnf>) -> Result<Job> {
-        let inputs = Inputs::new(&proof.steps, &choices.layout, given, choices.max_nodes);
+        let inputs = Inputs::new(&proof.steps, &choices.layout, &choices.corridors, given, choices.max_nodes);
         let inputs = inputs.map_err(|error| choices.warrant.blame(error))?;
         let owners = plan::owners(&proof.steps, &choices.aliases);
         let interfaces = Interfaces::new(&proof.steps, &choices, &owners, inputs.counter)?;
         Ok(Job { proof, choices, inputs, owners, interfaces, tapes })
     }
 
-    pub fn into_plan(self) -> Plan {
-        Plan { proof: self.proof, choices: self.choices, tapes: self.tapes }
+    /// The parts of its [`Plan`].
+    pub fn plan(&self) -> (&Proof, &Choices, &[lrat::Tape]) {
+        (&self.proof, &self.choices, &self.tapes)
     }
 
-    /// Places an error at the step that a tape has marked, or at the last one if an attempt has taken their place.
-    pub fn blame(&self, error: Error, mark: u32) -> Error {
+    /// Places a refusal at a limit at the step that a tape has marked, or at the last one if an attempt has taken their place.
+    pub fn blame_limit(&self, error: Error, mark: u32) -> Error {
         match (&self.choices.recording, StepId::from(mark)) {
+            _ if error.class() != Class::Limit => error,
             (Some(recording), _) => error.at_place(recording.file, recording.line),
             (None, id) if id < self.proof.steps.end() => {
                 error.at_place(self.proof.steps[id].place.file, self.proof.steps[id].place.line)
@@ -87,6 +92,12 @@ impl Job {
         self.inputs.clauses(given)
     }
 
+    /// Writes the CNF with no comment, whoever's it is.
+    pub fn write_clauses(&self, given: Option<&Cnf>, out: &mut Vec<u8>) -> Result<()> {
+        let clauses = self.inputs.lits(given).map(<[_]>::to_vec).collect();
+        Ok(Cnf { variables: self.inputs.counter.variables, clauses }.write(out)?)
+    }
+
     pub fn input_clauses(&self) -> u32 {
         self.inputs.counter.clauses
     }
@@ -107,8 +118,7 @@ impl Job {
             return self.tapes.iter().cloned().try_for_each(sink);
         }
         let (Choices { segments, max_nodes, warrant, .. }, shared) = (&self.choices, self.interfaces.counter);
-        let (start, end) =
-            (index.checked_sub(1).map_or(StepId::new(0), |before| segments[before].end), segments[index].end);
+        let Range { start, end } = self.steps_of(&(index..index + 1));
         let mut refusal = None;
         let mut sink = |tape| sink(tape).map_err(|error| refusal = Some(error)).is_ok();
         let mut prover = Prover::new(shared.variables, shared.clauses, *max_nodes, &mut sink);

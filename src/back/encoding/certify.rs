@@ -249,6 +249,11 @@ pub fn write_encoding_proof(
     for input in stated(steps, choices) {
         let id = if let Some(Source::Formula(number)) = steps[input.first].rule.source() {
             u64::from(*number)
+        } else if numbered.last().is_some_and(|(before, id): &(Stated, _)| {
+            *id > formula.len() as u64 && before.constraint == input.constraint
+        }) {
+            // Each corridor of a constraint has an input of its own.
+            claimed
         } else {
             writeln!(claim, "{} ;", this.as_claimed(&input.constraint))?;
             claimed += 1;

@@ -1,13 +1,15 @@
 //! The CNF encoding of input constraints. This file and `bdd`'s `Diagram::encode` are the encoder.
 //!
 //! A clause stands as it is. Any other constraint is the downward clauses of its BDD, over
-//! variables that occur nowhere else.
+//! variables that occur nowhere else. A very large one may have smaller BDDs in its place, which `Shape::follows_from`
+//! shows that it implies.
 
 use std::io::{self, Write};
 use std::ops::Range;
 
-use bdd::{Diagram, Numbering, Trusted};
+use bdd::{Diagram, Numbering, Shape, Trusted};
 use lrat::ClauseId;
+use serde::{Deserialize, Serialize};
 
 use super::meaning::named;
 use crate::back::layout::Layout;
@@ -16,7 +18,7 @@ use crate::constraint::Constraint;
 use crate::pbip::{Proof, Source, StepId, is_clausal};
 
 /// Counts off variables and clause ids.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Counter {
     pub variables: u32,
     pub clauses: u32,
@@ -61,13 +63,19 @@ impl Encoding {
         Encoding { counter: Counter { variables: layout.last, clauses: 0 }, lits, clause_ends, input_ends }
     }
 
-    /// Encodes the next input.
-    pub fn add(&mut self, input: &Constraint, layout: &Layout, max_nodes: usize) -> Result<Trusted, bdd::Error> {
+    /// Encodes the next input, by its `corridor` if it has one.
+    pub fn add(
+        &mut self,
+        input: &Constraint,
+        corridor: Option<&Shape>,
+        layout: &Layout,
+        max_nodes: usize,
+    ) -> Result<Trusted, bdd::Error> {
         let trusted = if is_clausal(input) {
             let lits = layout.clause(input);
             Trusted::Clause(self.clause(&lits)?, lits.into())
         } else {
-            let shape = layout.shape(input, max_nodes)?;
+            let shape = corridor.map_or_else(|| layout.shape(input, max_nodes), |shape| Ok(shape.clone()))?;
             self.lits.reserve(5 * shape.size());
             self.clause_ends.reserve(2 * shape.size());
             Trusted::Diagram(Diagram::encode(&shape, self)?)

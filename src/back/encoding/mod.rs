@@ -18,6 +18,7 @@ pub use self::given::{Foreign, Tie, own_variables, precedences};
 pub use self::key::{write_key, write_key_of_clauses};
 use super::failure::explain;
 use super::layout::Layout;
+use super::plan::Corridor;
 use crate::constraint::Var;
 use crate::pbip::{self, ByStep, Proof, Source, StepId, Steps};
 use crate::{Error, Result};
@@ -32,16 +33,27 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    pub fn new(steps: &Steps, layout: &Layout, given: Option<&Cnf>, max_nodes: usize) -> Result<Inputs> {
+    pub fn new(
+        steps: &Steps,
+        layout: &Layout,
+        corridors: &[Corridor],
+        given: Option<&Cnf>,
+        max_nodes: usize,
+    ) -> Result<Inputs> {
         if let Some(given) = given {
             let clauses = u32::try_from(given.clauses.len()).map_err(Error::unsupported)?;
             let ties = given::ties(steps, given, layout, max_nodes)?;
             return Ok(Inputs { ties, encoding: None, counter: Counter { variables: layout.last, clauses } });
         }
-        let mut encoding = Encoding::new(layout);
-        let ties = steps.inputs().map(|(_, input)| {
-            let trusted: Result<Trusted> =
-                encoding.add(&input.constraint, layout, max_nodes).map_err(|e| explain(e, input.place, max_nodes));
+        let (mut encoding, mut corridors) = (Encoding::new(layout), corridors.iter().peekable());
+        let ties = steps.inputs().map(|(id, input)| {
+            let corridor = corridors.next_if(|corridor| corridor.input == id).map(|corridor| &corridor.shape);
+            if corridor.is_some_and(|shape| !layout.implies(&input.constraint, shape)) {
+                return Err(Error::unsupported("an input does not imply the BDD that is to encode it").into_defect());
+            }
+            let trusted: Result<Trusted> = encoding
+                .add(&input.constraint, corridor, layout, max_nodes)
+                .map_err(|e| explain(e, input.place, max_nodes));
             trusted.map(Tie::Exact).map_err(|error| match input.rule.source() {
                 Some(Source::Formula(number)) => error.note(format!("it encodes constraint {number} of the formula")),
                 _ => error,
@@ -52,9 +64,13 @@ impl Inputs {
 
     /// The CNF, for a proof in memory. `given` is the one that these inputs were tied to.
     pub fn clauses(&self, given: Option<&Cnf>) -> Lemmas {
+        Lemmas::new(self.counter.variables, self.lits(given))
+    }
+
+    pub fn lits<'i>(&'i self, given: Option<&'i Cnf>) -> impl Iterator<Item = &'i [lrat::Lit]> {
         let own =
             self.encoding.iter().flat_map(|encoding| (1..=self.counter.clauses).map(|number| encoding.lits(number)));
-        Lemmas::new(self.counter.variables, own.chain(given.iter().flat_map(|given| &given.clauses).map(Vec::as_slice)))
+        own.chain(given.into_iter().flat_map(|given| &given.clauses).map(Vec::as_slice))
     }
 
     /// Writes a proof that has these inputs as PBIP, against the CNF.

@@ -14,6 +14,7 @@ mod sums;
 mod surplus;
 mod twins;
 
+pub use self::dissolve::{Finder, Use};
 use super::Settings;
 use crate::Result;
 use crate::pbip::Proof;

@@ -6,6 +6,7 @@
 mod bids;
 mod budget;
 mod contest;
+mod corridors;
 pub mod order;
 mod segments;
 
@@ -26,9 +27,10 @@ use crate::pbip::{ByStep, Kind, Proof, StepId};
 use crate::{Form, Result};
 
 /// The planner's own choices that can be turned off, to measure them.
-pub const OPTIONAL: [&str; 3] = [ORDER, ALIASES, contest::POLISH];
+pub const OPTIONAL: [&str; 4] = [ORDER, ALIASES, CORRIDORS, contest::POLISH];
 const ORDER: &str = "order";
 const ALIASES: &str = "aliases";
+const CORRIDORS: &str = "corridors";
 
 /// Plans the translation of a simplified proof. `given` is the user's own CNF, if the LRAT is to refute that.
 ///
@@ -66,15 +68,19 @@ fn stepwise(
 
     let survey = Survey { steps: &proof.steps, layout: &layout, foreign: &nothing_foreign, max_nodes, is_rough: false };
     let forms = adder::choose(survey, given.is_none(), &mut bids, limits)?;
-    let adder::Lowered { mut proof, levels, circuits } = adder::lower(proof, forms, layout.levels, limits.form)?;
+    let adder::Lowered { mut proof, levels, mut circuits } = adder::lower(proof, forms, layout.levels, limits.form)?;
     settings.validate("adders", &proof, &levels)?;
     passes::run(&[Phase::Late], &mut proof, &levels, settings)?;
     let mut layout = Layout::new(&proof, given, limits)?.with_levels(levels);
+    // PBIP says that an input's clauses imply it, and a corridor's do not.
+    let may_narrow = given.is_none() && pbip.is_none() && tuning.allows(CORRIDORS);
     if let Some(out) = pbip {
-        Inputs::new(&proof.steps, &layout, given, max_nodes)?.write_pbip(&proof, &layout, out)?;
+        Inputs::new(&proof.steps, &layout, &[], given, max_nodes)?.write_pbip(&proof, &layout, out)?;
     }
     passes::run(&[Phase::Unwritten], &mut proof, &layout.levels, settings)?;
     layout.extend(&proof.names)?;
+    let divide = || corridors::divide(&mut proof, &mut circuits, &layout, max_nodes, tuning.prefers_corridors);
+    let corridors = may_narrow.then(divide).unwrap_or_default();
 
     let (steps, aliases) =
         (&proof.steps, if tuning.allows(ALIASES) { segments::aliases(&proof.steps) } else { Vec::new() });
@@ -87,7 +93,8 @@ fn stepwise(
         max_nodes,
         is_rough: false,
     };
-    let Assignment { levels, offers, spans } = assign(survey, &owners, given.is_none(), bids, settings)?;
+    let Assignment { levels, offers, spans } =
+        assign(survey, &owners, given.is_none() && corridors.is_empty(), bids, settings)?;
     let tasks =
         offers.into_iter().map(|(step, Offer { choice, bytes, .. })| Task { step, bytes: bytes as u64, choice });
     let (segments, layout) = (segments::cut(steps, tasks.collect(), &spans), layout.with_levels(levels));
@@ -99,6 +106,7 @@ fn stepwise(
             named,
             layout,
             circuits,
+            corridors,
             aliases,
             segments,
             recording: None,

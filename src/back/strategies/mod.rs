@@ -17,7 +17,7 @@ use std::ops::Range;
 use bdd::{Prover, Trusted};
 use serde::{Deserialize, Serialize};
 
-pub use self::derivation::Derivation;
+pub use self::derivation::{Derivation, Restriction};
 pub use self::subject::{Overview, Subject, Survey};
 use super::emit::Work;
 use super::failure::Failure;

@@ -71,7 +71,7 @@ impl<'p> Subject<'p> {
 /// The whole proof, with what each step would cost by itself.
 pub struct Overview<'p> {
     pub survey: Survey<'p>,
-    /// Whether the CNF is ours to write. If not, its variable order may have to stay.
+    /// Whether the CNF is ours to write, and has no corridors. If not, its variable order may have to stay.
     pub encodes: bool,
     /// The step whose clauses serve for each: itself, unless it is an alias.
     pub owners: &'p ByStep<StepId>,

@@ -84,7 +84,8 @@ pub fn run(arguments: &Compare, mut options: Options, json: bool) -> Result<u8> 
 /// Refuses a plot that cannot be written as asked, before any time goes into measuring.
 fn plot_format(plot: &Path, pairs: &[Pair]) -> Result<Format> {
     let mut inputs = pairs.iter().flat_map(|pair| pair.formula.iter().chain([&pair.proof]));
-    let is_plot = |input: &Path| input.is_file() && same_file::is_same_file(input, plot).unwrap_or(false);
+    let is_plot =
+        |input: &Path| input.is_file() && plot.is_file() && same_file::is_same_file(input, plot).unwrap_or(false);
     let format = if inputs.any(|input| is_plot(input)) {
         Err(anyhow!("the plot would overwrite an input"))
     } else {

@@ -90,6 +90,7 @@ impl<'a> Justifier<'a> {
     fn new(ledger: &'a mut Ledger, contradiction: FactId, options: &'a Options, ticks: u64) -> Justifier<'a> {
         // With room for lemmas too, the reasons are not copied as they grow.
         let mut reasons = Spill::default();
+        reasons.allow(ledger.facts.allowance());
         reasons.reserve(2 * ledger.facts.len());
         (0..ledger.facts.len()).for_each(|_| reasons.push(None));
         Justifier {

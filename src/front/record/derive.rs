@@ -13,6 +13,9 @@ use crate::front::ledger::{FactId, Ledger, Origin};
 use crate::front::propagate;
 use crate::pbip::Source;
 
+/// A formula is live throughout, and takes about this much for each constraint. The ledger may keep as much again.
+const BYTES_PER_INPUT: usize = 512;
+
 impl Recorder<'_> {
     pub(super) fn formula(&mut self, count: Option<u32>, context: &Context) -> Result<()> {
         let size = self.formula_size(context);
@@ -26,6 +29,7 @@ impl Recorder<'_> {
     pub(super) fn load_formula(&mut self, context: &Context) -> Result<()> {
         // With room for the proof too, the formula's facts are not copied as the ledger grows.
         let room = 2 * self.formula_size(context) as usize;
+        self.ledger.facts.allow(BYTES_PER_INPUT * self.formula_size(context) as usize);
         self.ledger.facts.reserve(room);
         self.database.reserve(room);
         (1..=self.formula_size(context)).try_for_each(|number| self.load(number, None, context))
@@ -116,7 +120,8 @@ impl Recorder<'_> {
             }
         }
         self.numbering.forgive();
-        self.add(target, Origin::Rup { hints }, label);
+        let fact = self.add(target, Origin::Rup { hints }, label);
+        self.close_branch(fact);
         Ok(())
     }
 

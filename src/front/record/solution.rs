@@ -32,6 +32,8 @@ pub struct Solutions {
     latest_bound: Option<(FactId, FactId, Int)>,
     /// The blocking clause of each excluded solution.
     pub blocking: FxHashSet<Arc<Constraint>>,
+    /// When checking, the clauses that exclude solutions and that no later one subsumes, in order.
+    open_branches: Vec<FactId>,
     /// Those solutions, if they are to be kept.
     excluded: Vec<Vec<Lit>>,
 }
@@ -190,7 +192,23 @@ impl Recorder<'_> {
             self.add(clause, Origin::Excluding { projection_changed }, label)
         };
         self.move_to_core(fact);
+        self.solutions.open_branches.extend(self.checking().then_some(fact));
         Ok(())
+    }
+
+    /// An enumerator that backtracks derives a clause which subsumes the latest blocking clauses, and need not delete those.
+    /// They are spared the engine, where each would slow every later step.
+    pub(super) fn close_branch(&mut self, fact: FactId) {
+        let Recorder { solutions: Solutions { open_branches: open, .. }, database, ledger, .. } = self;
+        if open.is_empty() || !self.blocks.is_empty() || !ledger.body(fact).is_clause() {
+            return;
+        }
+        let (before, is_subsumed) =
+            (open.len(), |old: FactId| ledger.body(old).is_clause() && ledger.body(fact).implies(ledger.body(old)));
+        while let Some(old) = open.pop_if(|old| !database.contains(*old) || is_subsumed(*old)) {
+            database.supersede(old, fact);
+        }
+        open.extend((open.len() < before).then_some(fact));
     }
 
     fn require_value(&self, missing: Option<Var>, role: &str) -> Result<()> {

@@ -5,6 +5,7 @@
 //! (`partial`, `stages`).
 
 mod context;
+mod corridor;
 mod links;
 mod operands;
 mod order;

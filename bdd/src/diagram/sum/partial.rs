@@ -58,6 +58,10 @@ impl<W: Weight> Remaining<W> {
 
     /// The BDD of a trimmed partial sum, exact only within each level's window.
     pub fn shape(&self, partial: &Linear<W>, max_nodes: usize) -> Result<Shape, Error> {
+        Shape::threshold(&self.rungs(partial), &partial.degree, max_nodes)
+    }
+
+    pub fn rungs(&self, partial: &Linear<W>) -> Vec<Rung<W>> {
         // The most that a level can contribute to the total. Trimming keeps the partial sum out of it.
         let most = |weights: &[W; 2]| weights[0].clone().max(weights[1].clone());
         let mut reachable = self.weights.iter().fold(W::zero(), |sum, weights| sum + most(weights));
@@ -78,6 +82,6 @@ impl<W: Weight> Remaining<W> {
             }
             reachable = reachable - most(weights);
         }
-        Shape::threshold(&rungs, &partial.degree, max_nodes)
+        rungs
     }
 }

@@ -15,7 +15,7 @@ mod uses;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use self::uses::Use;
+pub use self::uses::{Finder, Use};
 use crate::constraint::{Constraint, Int};
 use crate::pbip::{Antecedent, ByStep, Kind, Proof, Rule, Step, StepId, Steps, is_clausal};
 

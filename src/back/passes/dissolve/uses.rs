@@ -14,6 +14,13 @@ pub struct Use {
     pub falsified: Vec<Lit>,
 }
 
+impl Use {
+    /// The use by a step of another kind, which has no turns.
+    pub fn whole(step: StepId) -> Use {
+        Use { step, turns: 0..0, falsified: Vec::new() }
+    }
+}
+
 pub struct Finder {
     /// By literal. All false between calls.
     is_true: Vec<bool>,

@@ -1,0 +1,118 @@
+//! What some consecutive segments need of a plan, so that they can be translated and checked with no more.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use lrat::{ClauseId, Cnf};
+use serde::{Deserialize, Serialize};
+
+use super::Job;
+use super::interface::{Crossings, Interfaces};
+use crate::Result;
+use crate::back::encoding::Inputs;
+use crate::back::plan::{self, Alias, Choices, SegmentPlan, Task};
+use crate::pbip::{Kind, Proof, Step, StepId, Steps};
+
+/// It goes with what all parts have in common: the inputs, and the choices without their tasks.
+#[derive(Serialize, Deserialize)]
+pub struct Part {
+    pub segments: Range<usize>,
+    /// The steps after the inputs that they hold or cite, in order.
+    pub steps: Vec<StepId>,
+    tasks: Vec<Vec<Task>>,
+    aliases: Vec<Alias>,
+    crossings: Crossings,
+}
+
+impl Job {
+    pub fn steps(&self) -> &Steps {
+        &self.proof.steps
+    }
+
+    pub fn common_choices(&self) -> Choices {
+        let Choices { warrant, max_nodes, named, layout, circuits, corridors, recording, searched, .. } = &self.choices;
+        let segments = self.choices.segments.iter().map(|segment| SegmentPlan { end: segment.end, tasks: Vec::new() });
+        Choices {
+            warrant: *warrant,
+            max_nodes: *max_nodes,
+            named: *named,
+            layout: layout.clone(),
+            circuits: circuits.clone(),
+            corridors: corridors.clone(),
+            aliases: Vec::new(),
+            segments: segments.collect(),
+            recording: recording.clone(),
+            searched: *searched,
+        }
+    }
+
+    pub fn part(&self, segments: Range<usize>) -> Part {
+        let (own, steps) = (self.steps_of(&segments), &self.proof.steps);
+        let mut earlier = self.cited_before(&own);
+        // The two halves of a definition cross a cut together.
+        for id in earlier.clone() {
+            earlier.extend((steps.outline(id).kind == Kind::Define).then(|| id.next()));
+            earlier.extend((steps.outline(id).kind == Kind::Converse).then(|| id.previous()));
+        }
+        let ids = Vec::from_iter(earlier.into_iter().chain(own.start.until(own.end)));
+        let (derived, is_needed) = (steps.end_of_inputs(), |id: StepId| ids.binary_search(&id).is_ok());
+        Part {
+            tasks: self.choices.segments[segments.clone()].iter().map(|segment| segment.tasks.clone()).collect(),
+            aliases: self.choices.aliases.iter().filter(|alias| is_needed(alias.step)).copied().collect(),
+            crossings: self.interfaces.crossings(own, is_needed),
+            steps: ids.iter().copied().filter(|id| *id >= derived).collect(),
+            segments,
+        }
+    }
+
+    /// A job that can translate only the part's segments. `inputs` are those of the proof, and `steps` the part's.
+    pub fn of_part(mut choices: Choices, inputs: Proof, given: Option<&Cnf>, part: Part, steps: Steps) -> Result<Job> {
+        let (mut proof, end) = (inputs, choices.segments.last().map_or(StepId::new(0), |last| last.end));
+        // Ids stay as they are, and a step that is left out takes no room but for its place in the tables.
+        let (gap, last) = (Step::gap(), [(end, None)]);
+        for (id, step) in part.steps.into_iter().zip(steps.into_entries().map(|entry| Some(entry.1))).chain(last) {
+            let gaps = proof.steps.end().until(id).map(|_| gap.clone());
+            gaps.chain(step).for_each(|step| _ = proof.steps.push(step));
+        }
+        proof.steps.settle();
+        choices.aliases = part.aliases;
+        choices.segments[part.segments].iter_mut().zip(part.tasks).for_each(|(segment, tasks)| segment.tasks = tasks);
+        let inputs = Inputs::new(&proof.steps, &choices.layout, &choices.corridors, given, choices.max_nodes)?;
+        let owners = plan::owners(&proof.steps, &choices.aliases);
+        let interfaces = Interfaces::of_crossings(&proof.steps, &choices, part.crossings)?;
+        Ok(Job { proof, choices, inputs, owners, interfaces, tapes: Vec::new() })
+    }
+
+    /// The clauses that these segments take from earlier ones, each with its slot.
+    pub fn imports(&self, segments: &Range<usize>) -> Result<Vec<(ClauseId, Vec<lrat::Lit>)>> {
+        let cited = self.cited_before(&self.steps_of(segments)).into_iter();
+        let lists = cited.map(|id| self.interfaces.clauses_of(id, &self.proof.steps, &self.choices));
+        Ok(lists.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// The greatest variable that segments share. Each numbers its own from there.
+    pub fn shared_variables(&self) -> u32 {
+        self.interfaces.counter.variables
+    }
+
+    pub(super) fn steps_of(&self, segments: &Range<usize>) -> Range<StepId> {
+        let start =
+            |index: usize| index.checked_sub(1).map_or(StepId::new(0), |before| self.choices.segments[before].end);
+        start(segments.start)..start(segments.end)
+    }
+
+    /// The earlier steps that these cite, with their owners, and the pairs of those that are at-most-one constraints.
+    fn cited_before(&self, own: &Range<StepId>) -> BTreeSet<StepId> {
+        let (steps, mut cited, mut open) = (&self.proof.steps, BTreeSet::new(), Vec::new());
+        for user in own.start.until(own.end) {
+            open.push(user);
+            while let Some(id) = open.pop() {
+                for id in steps.get(id).rule.antecedents().flat_map(|id| [id, self.owners[id]]) {
+                    let is_new = id < own.start && cited.insert(id);
+                    open.extend((is_new && steps.outline(id).kind == Kind::Pairs).then_some(id));
+                }
+            }
+        }
+        cited
+    }
+}

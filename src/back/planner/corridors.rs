@@ -1,0 +1,162 @@
+//! Encodes only the nodes of a large input that the proof walks.
+//!
+//! "At most k of n" has k (n - k) nodes, and a MaxSAT proof may use a few times n of them. A CNF may leave clauses
+//! out. So such an input is listed once for each of its uses, and each copy is encoded as a *corridor*: a small BDD
+//! that the constraint implies, and that is enough for that use.
+//!
+//! | use | corridor |
+//! |---|---|
+//! | a turn in a RUP step, where `f1 .. fk` are false and `l1 .. lm` follow | the BDD of `f1 | .. | fk | l1 & .. & lm` |
+//! | a summand, of a sum that gives a clause | [`bdd::Restricted::corridor`]. The sum becomes one joint traversal. |
+//!
+//! An input that has any other use keeps its whole BDD.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use bdd::{Method, Scope, Shape};
+use fxhash::FxHashSet;
+
+use crate::back::cost::planner::{CORRIDOR_SAVING, LEAST_CORRIDOR_NODES};
+use crate::back::cost::walk::NODE;
+use crate::back::layout::Layout;
+use crate::back::passes::{Finder, Use};
+use crate::back::plan::{CircuitInput, Corridor};
+use crate::back::strategies::{Derivation, Restriction};
+use crate::constraint::{Constraint, Int};
+use crate::pbip::{Antecedent, ByStep, Kind, Proof, Rule, Step, StepId, Steps, Unit, is_clausal};
+
+/// One use of an input.
+struct Passage {
+    user: StepId,
+    /// In a RUP step, as [`Use::turns`].
+    turns: Range<usize>,
+    shape: Shape,
+}
+
+/// A large input, while its uses so far have corridors that pay.
+struct Candidate {
+    /// The nodes that further ones may take.
+    room: f64,
+    passages: Vec<Passage>,
+}
+
+/// Gives each use of a large input a copy of its own, where that pays, and returns their corridors. If it `is_eager`, no
+/// input is too small and no corridor too dear.
+pub fn divide(
+    proof: &mut Proof,
+    circuits: &mut [CircuitInput],
+    layout: &Layout,
+    max_nodes: usize,
+    is_eager: bool,
+) -> Vec<Corridor> {
+    let in_circuits =
+        FxHashSet::from_iter(circuits.iter().flat_map(|one| (0..=one.terms).map(|at| one.first_step.index() + at)));
+    let mut candidates = BTreeMap::new();
+    for (id, input) in
+        proof.steps.entries_where(|step| step.kind == Kind::Input && !step.is_clausal && !step.is_trivial)
+    {
+        let (degree, length) = (input.constraint.degree().to_f64(), input.constraint.len() as f64);
+        let nodes = if is_eager { f64::MAX } else { degree * (length - degree + 1.0) };
+        if input.constraint.is_cardinality() && nodes >= LEAST_CORRIDOR_NODES && !in_circuits.contains(&id.index()) {
+            candidates.insert(id, Candidate { room: nodes / CORRIDOR_SAVING, passages: Vec::new() });
+        }
+    }
+    let (mut view, mut finder, mut scope) = (proof.steps.view(), Finder::new(proof.names.len()), Scope::default());
+    for user in proof.steps.ids() {
+        if candidates.is_empty() {
+            break;
+        }
+        let steps = view.get();
+        let (step, is_candidate) = (&steps[user], |id: StepId| candidates.contains_key(&id));
+        let uses = match step.rule {
+            Rule::Rup { .. } => finder.uses(step, steps, is_candidate),
+            _ => Vec::from_iter(step.rule.antecedents().filter(|id| is_candidate(*id)).map(Use::whole)),
+        };
+        let is_alone = uses.len() == 1;
+        for used in uses {
+            let Some(candidate) = candidates.get_mut(&used.step) else { continue };
+            let most = max_nodes.min(candidate.room as usize);
+            let found = match &step.rule {
+                Rule::Rup { units, .. } => layout.shape(&needed(&used, units), most).ok().map(|shape| (shape, 0.0)),
+                _ => is_alone.then(|| through_sum(used.step, step, steps, layout, most, &mut scope)).flatten(),
+            };
+            // A step that is only claimed may not follow, and then neither does its corridor.
+            let found = found.filter(|(shape, _)| layout.implies(&steps[used.step].constraint, shape));
+            candidate.room -= found.as_ref().map_or(f64::INFINITY, |(shape, bytes)| shape.size() as f64 + bytes / NODE);
+            match found.filter(|_| candidate.room >= 0.0) {
+                Some((shape, _)) => candidate.passages.push(Passage { user, turns: used.turns, shape }),
+                None => drop(candidates.remove(&used.step)),
+            }
+        }
+    }
+    drop(view);
+    candidates.retain(|_, candidate| !candidate.passages.is_empty());
+    if candidates.is_empty() { Vec::new() } else { copy(&mut proof.steps, circuits, candidates) }
+}
+
+/// What one turn in a RUP step needs of its constraint.
+fn needed(used: &Use, units: &[Unit]) -> Constraint {
+    // The conflict has no unit, and so needs one of the false literals alone.
+    let forced = units.get(used.turns.clone()).unwrap_or_default();
+    let degree = Int::from(forced.len().max(1) as i64);
+    let ways_out = used.falsified.iter().map(|&lit| (lit, degree.clone()));
+    Constraint::from_terms(forced.iter().map(|unit| (unit.lit, Int::ONE)).chain(ways_out), degree.clone())
+}
+
+/// The corridor of a summand, and the estimated bytes of the joint traversal.
+fn through_sum(
+    input: StepId,
+    step: &Step,
+    steps: &Steps,
+    layout: &Layout,
+    max_nodes: usize,
+    scope: &mut Scope,
+) -> Option<(Shape, f64)> {
+    let mut derivation =
+        Derivation::of(step, steps).filter(|sum| sum.method == Method::Sum && is_clausal(sum.target))?;
+    let place = derivation.antecedents.iter().position(|summand| summand.id == input)?;
+    let Restriction::Narrow(sum) = derivation.restrict(layout, scope) else { return None };
+    let whole = layout.linear(&steps[input].constraint, &derivation.antecedents[place].factor);
+    let denied = FxHashSet::from_iter(layout.clause(derivation.target));
+    let shape = sum.corridor((place, &whole), |lit| denied.contains(&lit), max_nodes)?.ok()?;
+    derivation.antecedents.iter_mut().for_each(|summand| summand.factor = Int::ONE);
+    let joint = derivation.restrict(layout, scope);
+    // A tally would take the diagram for the whole constraint.
+    joint.pigeonhole().is_none().then(|| (shape, joint.stages(Method::Conjunction).1))
+}
+
+fn copy(
+    steps: &mut Steps,
+    circuits: &mut [CircuitInput],
+    mut candidates: BTreeMap<StepId, Candidate>,
+) -> Vec<Corridor> {
+    let (mut new_ids, mut corridors) = (ByStep::with_capacity(steps.len()), Vec::new());
+    // By step, each input that it uses, in which turns, and the copy for that.
+    let mut copies = BTreeMap::<StepId, Vec<(StepId, Range<usize>, StepId)>>::new();
+    for (id, mut step) in std::mem::take(steps).into_entries() {
+        let new = steps.end();
+        new_ids.push(new);
+        if let Some(candidate) = candidates.remove(&id) {
+            for Passage { user, turns, shape } in candidate.passages {
+                let input = steps.push(step.clone());
+                copies.entry(user).or_default().push((new, turns, input));
+                corridors.push(Corridor { input, shape });
+            }
+            continue;
+        }
+        step.rule.renumber(|id| new_ids[id]);
+        for (first, turns, input) in copies.remove(&id).into_iter().flatten() {
+            match &mut step.rule {
+                Rule::Rup { units, conflict, .. } => turns.for_each(|at| {
+                    *units.get_mut(at).map_or(&mut *conflict, |unit| &mut unit.reason) = Antecedent::Premise(input);
+                }),
+                sum => *sum = Rule::Implied(sum.antecedents().map(|id| if id == first { input } else { id }).collect()),
+            }
+        }
+        steps.push(step);
+    }
+    steps.settle();
+    circuits.iter_mut().for_each(|circuit| circuit.first_step = new_ids[circuit.first_step]);
+    corridors
+}
