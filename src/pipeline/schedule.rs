@@ -13,8 +13,8 @@ use lrat::{Counts, Format, Linker, Placed, Tape};
 
 use crate::{Error, Result};
 
-/// Bytes of tape that may be held back, for each thread but the first.
-const BACKLOG_PER_THREAD: usize = 64 << 20;
+/// Bytes of tape that may be held back, for each thread but the first. That is about one segment.
+const BACKLOG_PER_THREAD: usize = 32 << 20;
 /// Tapes that may be between formatting and delivery, for each thread.
 const CHUNKS_PER_THREAD: usize = 3;
 const STACK_BYTES: usize = 8 << 20;
