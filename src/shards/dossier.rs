@@ -1,7 +1,7 @@
 //! What `join --bundle` needs of the formula and the solutions, in a file that no shard has to read. Its payload is zstd,
 //! and holds a line of JSON and then the formula.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use super::container::{self, Flaw};
@@ -23,10 +23,8 @@ pub fn write(path: &Path, Dossier { formula, texts }: &Dossier) -> Result<Staged
 }
 
 pub fn load(path: &Path) -> Result<Dossier> {
-    let (opened, mut bytes) = (container::open(path, FILE).map_err(|flaw| flawed(path, flaw))?, Vec::new());
-    zstd::Decoder::with_buffer(opened.payload)
-        .and_then(|mut plain| plain.read_to_end(&mut bytes))
-        .map_err(failure_of(path))?;
+    let opened = container::open(path, FILE).map_err(|flaw| flawed(path, flaw))?;
+    let bytes = zstd::decode_all(opened.payload).map_err(failure_of(path))?;
     let mut parts = bytes.splitn(2, |byte| *byte == b'\n');
     let texts = parts.next().and_then(|line| serde_json::from_slice(line).ok());
     let (texts, formula) = texts.zip(parts.next()).ok_or_else(|| flawed(path, Flaw::Damaged))?;

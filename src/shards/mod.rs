@@ -53,9 +53,8 @@ pub fn split(
     review.poll(options)?;
 
     options.observer.phase("planning");
-    let plan = prepared.take_plan(options, None).map_err(|error| evidence.blame(error, &mut review, options))?;
     // An input that is too costly to encode is refused now, and not by every shard.
-    let job = plan.map(|plan| prepared.job(plan)).transpose();
+    let job = prepared.take_plan(options, None).and_then(|plan| plan.map(|plan| prepared.job(plan)).transpose());
     let job = job.map_err(|error| evidence.blame(error, &mut review, options))?;
     review.finish(options, &mut prepared.report)?;
     let header = Header {
@@ -145,14 +144,16 @@ pub fn join(folder: &Path, prefix: &Path, options: &Options) -> Result<Report> {
         options.observer.phase("reading the shards");
         let shards: Vec<Shard> = (0..plan.header.shards).map(|index| plan.shard(folder, index)).collect();
         let (stored, receipts) = gather(&shards, folder, &mut plan.prepared.report)?;
-        let cnf = receipt::dimacs(job, plan.prepared.given.as_ref())?.1;
-        let receipts = receipts.filter(|receipts| !options.recheck && receipt::fit_together(receipts, cnf));
-        if let Some(receipts) = receipts.as_ref().filter(|_| options.check_lrat) {
+        let mut check_lrat = options.check_lrat;
+        if let Some(receipts) = receipts.filter(|_| check_lrat && !options.recheck)
+            && receipt::fit_together(&receipts, receipt::dimacs(job, plan.prepared.given.as_ref())?.1)
+        {
+            check_lrat = false;
             let report = &mut plan.prepared.report;
             report.peak_live_clauses = receipts.iter().map(|receipt| receipt.peak_live).max().unwrap_or(0);
             report.checks.push("pb2lrat's LRAT checker has accepted each shard, and they fit together; --recheck reads the joined file".into());
         }
-        let options = &Options { check_lrat: options.check_lrat && receipts.is_none(), ..options.clone() };
+        let options = &Options { check_lrat, ..options.clone() };
         let produce = |segment: usize, emit: Emit| match &stored[segment] {
             Some(stored) => stored.replay(emit),
             None => job.translate(segment, emit),

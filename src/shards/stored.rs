@@ -4,7 +4,7 @@
 //! The JSON has named fields, so a later release may add one with a default.
 
 use std::ffi::OsString;
-use std::io::{BufWriter, Read, Write};
+use std::io::{BufWriter, Write};
 use std::ops::Range;
 use std::path::Path;
 
@@ -97,10 +97,7 @@ pub fn load(folder: &Path, options: &Options) -> Result<Loaded> {
     let path = folder.join(PLAN);
     let Opened { payload, checksum, is_early } =
         container::open(&path, PLAN).map_err(|flaw| flawed(&path, flaw).note("`pb2lrat split` writes it"))?;
-    let mut bytes = Vec::new();
-    zstd::Decoder::with_buffer(payload)
-        .and_then(|mut plain| plain.read_to_end(&mut bytes))
-        .map_err(failure_of(&path))?;
+    let bytes = zstd::decode_all(payload).map_err(failure_of(&path))?;
     let read = match is_early {
         true => early::read(&bytes).map(|(header, bulk, warrant)| (header, None, bulk, warrant)),
         false => parse(&bytes).map(|(header, choices, bulk)| (header, choices, bulk, Warrant::Proved)),
