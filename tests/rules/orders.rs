@@ -82,6 +82,7 @@ fn dom_goes_strictly_down_and_keeps_the_core() {
                 ("dom 1 ~x1 >= 1 : x1 -> 0 x2 -> 1 ;", OK),
                 ("dom 1 ~x1 1 x2 >= 1 : x1 -> x2 x2 -> x1 ;", OK),
                 ("dom 1 ~x1 >= 1 : x1 -> 0 ;", "1: goal 1 is constraint 1, `1 x1 1 x2 >= 1`, under the witness"),
+                ("dom 1 x1 >= 1 : x1 -> 1 ;", "1: proof goal #1"),
                 ("dom 1 x1 >= 1 : x1 -> 1 ;", "1: and says that the witness goes no higher"),
                 ("dom 1 x2 >= 1 : x2 -> 1 ;", "1: goes strictly down"),
                 // A derived constraint has no goal, until it joins the core.
@@ -92,6 +93,7 @@ fn dom_goes_strictly_down_and_keeps_the_core() {
                 ),
                 ("pol 1 2 * ; del id 1 ; dom 1 ~x1 >= 1 : x1 -> 0 ;", "1: constraint 2"),
                 ("red 1 x1 >= 1 : x1 -> 1 ;", "1: proof goal #2"),
+                ("red 1 x1 >= 1 : x1 -> 1 ;", "1: and says that the witness goes no higher"),
                 ("red 1 x2 >= 1 : x2 -> 1 ;", OK),
                 ("del id 1 : x2 -> 1 : subproof qed ;", OK),
                 ("del id 1 : x1 -> 1 : subproof qed ;", "1: goes no higher"),
