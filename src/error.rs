@@ -134,6 +134,12 @@ impl Error {
         self
     }
 
+    /// A failure to use the folder for temporary files, with the reason why it is `needed`.
+    pub(crate) fn in_temporary_folder(error: io::Error, needed: impl fmt::Display) -> Error {
+        let error = Error::from(error).in_file(std::env::temp_dir().display());
+        error.note(format_args!("{needed}; TMPDIR names another folder"))
+    }
+
     /// A fault in the LRAT that this program made.
     pub(crate) fn from_lrat(error: lrat::Error) -> Error {
         match error {

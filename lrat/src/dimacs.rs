@@ -55,6 +55,7 @@ pub(crate) fn read_clauses(input: impl Read, mode: Mode, mut each: impl FnMut(&[
         each(&clause);
         count += 1;
     }
+    scanner.check_line_ends()?;
     if strict && count != declared {
         return Err(scanner.syntax("the number of clauses differs from the header's"));
     }

@@ -16,11 +16,15 @@ pub(crate) struct Scanner<R> {
     end: usize,
     pub(crate) line: u64,
     mode: Mode,
+    has_line_feed: bool,
+    /// The first line whose comment has been ended by a carriage return alone, with text after it.
+    unclear_comment: Option<u64>,
 }
 
 impl<R: Read> Scanner<R> {
     pub(crate) fn new(input: R, mode: Mode) -> Self {
-        Scanner { input, buffer: vec![0; BUFFER_BYTES].into(), at: 0, end: 0, line: 1, mode }
+        let buffer = vec![0; BUFFER_BYTES].into();
+        Scanner { input, buffer, at: 0, end: 0, line: 1, mode, has_line_feed: false, unclear_comment: None }
     }
 
     pub(crate) fn syntax(&self, cause: &'static str) -> Error {
@@ -50,25 +54,45 @@ impl<R: Read> Scanner<R> {
             }
         };
         self.at = 0;
+        self.has_line_feed = self.has_line_feed || self.buffer[..self.end].contains(&b'\n');
         Ok(())
+    }
+
+    /// Fails if a carriage return has ended a comment in a file that has line feeds. Other programs read on to the line feed,
+    /// so they see fewer clauses.
+    pub(crate) fn check_line_ends(&mut self) -> Result<(), Error> {
+        let Some(line) = self.unclear_comment else { return Ok(()) };
+        while !self.has_line_feed && self.end > 0 {
+            self.refill()?;
+        }
+        let cause = "a comment holds a carriage return with no line feed, and text after it";
+        if self.has_line_feed { Err(Error::Syntax { line, cause }) } else { Ok(()) }
     }
 
     /// Skips white space and comments, and peeks at the byte after them.
     #[inline]
     pub(crate) fn peek_token(&mut self) -> Result<Option<u8>, Error> {
         let mut in_comment = false;
+        // The first comment since the last line feed that a carriage return has ended.
+        let mut cut_comment = None;
         loop {
             match self.peek()? {
-                Some(b'\n') => (self.line, in_comment) = (self.line + 1, false),
+                Some(b'\n') => (self.line, in_comment, cut_comment) = (self.line + 1, false, None),
                 // Other checkers read on to the line feed, so a strict reading does too.
                 Some(b'\r') if self.mode == Mode::Lenient => {
                     self.advance();
+                    cut_comment = cut_comment.or(in_comment.then_some(self.line));
                     (self.line, in_comment) = (self.line + u64::from(self.peek()? != Some(b'\n')), false);
                     continue;
                 }
                 Some(b'c') => in_comment = true,
                 Some(byte) if in_comment || byte.is_ascii_whitespace() => {}
-                other => return Ok(other),
+                other => {
+                    if cut_comment.is_some() && other.is_some() {
+                        self.unclear_comment = self.unclear_comment.or(cut_comment);
+                    }
+                    return Ok(other);
+                }
             }
             self.advance();
         }

@@ -61,7 +61,12 @@ def number(word: str) -> int:
 
 
 def lines(content: bytes) -> list[str]:
-    return re.split(r"\r\n|\r|\n", content.decode("utf-8-sig", errors="replace"))
+    return content.decode("utf-8-sig", errors="replace").split("\n" if b"\n" in content else "\r")
+
+
+def comment(text: str, marks: str) -> None:
+    """Solvers read a comment on to the line feed, but an editor may show what follows a carriage return as a line."""
+    require(not re.search(rf"\r[ \t]*[^\s{marks}]", text), "a comment has text after a carriage return")
 
 
 class Constraint(NamedTuple):
@@ -113,6 +118,8 @@ class Formula:
         self.soft: dict[int, tuple[int, set[int]]] = {}  # by its place in a WCNF file, a weight and a clause
         self.violated: dict[int, int] = {}  # by the same place, a literal that is true if that clause is false
         self.preserved: set[int] | None = None
+        header = re.match(rb"\* *#variable= *([0-9]+)", content)
+        self.declared = int(header[1]) if header else 0  # how many variables the header counts
         if kind == "opb":
             self.read_opb(lines(content))
         else:
@@ -130,7 +137,9 @@ class Formula:
         return [(number(words[at]), self.literal(words[at + 1])) for at in range(0, len(words), 2)]
 
     def read_opb(self, text: list[str]) -> None:
-        *statements, rest = "\n".join(re.sub(r"(^|;)[ \t]*\*.*", r"\1", line) for line in text).split(";")
+        parts = [re.split(r"(?:^|(?<=[;\r]))[ \t]*\*", line, maxsplit=1) for line in text]
+        comment("\n".join(part[-1] for part in parts if len(part) > 1), "*")
+        *statements, rest = "\n".join(part[0] for part in parts).split(";")
         require(not rest.strip(), "the formula's last constraint has no `;`")
         for statement in statements:
             with reading(f"`{statement.strip()[:60]}`"):
@@ -166,11 +175,13 @@ class Formula:
         return [converse] if words[arrow] == "<==" else [*forward, converse]
 
     def read_clauses(self, kind: str, text: list[str]) -> None:
-        """DIMACS or WCNF. The counts of a header say nothing that matters."""
+        """DIMACS or WCNF. The counts of a header are not relied on."""
+        comment("\n".join(line for line in text if line.lstrip().startswith("c")), "c")
         rows = [words for words in map(str.split, text) if words and not words[0].startswith("c")]
         header = rows.pop(0) if rows and rows[0][0] == "p" else []
         is_known = header[:2] == ["p", kind] and len(header) in ((4,) if kind == "cnf" else (4, 5))
         require(is_known or (kind == "wcnf" and rows and not header), f"the formula has no header `p {kind}`")
+        self.declared = number(header[2]) if header else 0
         top = number(header[4]) if len(header) == 5 else None
         self.sense = int(kind == "wcnf")
         words = (word for row in rows for word in row)
@@ -201,13 +212,16 @@ class Formula:
             else:
                 self.constant += weight
 
-    def solution(self, words: list[str]) -> set[int]:
-        """The true literals of a solution, which is evaluated."""
+    def solution(self, words: list[str], assumed: list[Constraint]) -> set[int]:
+        """The true literals of a solution, which is evaluated. It may give values to other variables of assumptions."""
         true = {self.literal(word) for word in words}
-        is_total = len(true) == len(self.variables) and set(map(abs, true)) == self.variables
+        given = set(map(abs, true))
+        is_total = len(true) == len(given) and given >= self.variables
         require(is_total, "a solution must give one value to each variable of the formula")
+        require(given.isdisjoint(map(abs, self.violated.values())), "a solution gives a value to a relaxing variable")
         true |= {literal if true.isdisjoint(self.soft[at][1]) else -literal for at, literal in self.violated.items()}
         require(all(value(c.terms, true) >= c.degree for c in self.constraints), "a solution violates the formula")
+        require(all(value(c.terms, true) >= c.degree for c in assumed), "a solution violates an assumption")
         return true
 
 
@@ -371,7 +385,8 @@ def check(folder: Path, checker: list[str]) -> list[str]:
     verdict, is_conditional = parts["s"][0], parts["s"][0][-2:] == ["UNDER", "ASSUMPTIONS"]
     require(is_conditional == bool(parts["a"]), "the claim must say whether it has assumptions")
     assumed = [constraint for words in parts["a"] for constraint in formula.relation(words)]
-    own = to_refute(formula, verdict[:-2] if is_conditional else verdict, list(map(formula.solution, parts["v"])))
+    solutions = [formula.solution(words, assumed) for words in parts["v"]]
+    own = to_refute(formula, verdict[:-2] if is_conditional else verdict, solutions)
 
     if own is not None:
         check_cnf(folder, formula, formula.constraints + assumed + own, key_lines)
@@ -384,6 +399,9 @@ def check(folder: Path, checker: list[str]) -> list[str]:
     said += [f"c assuming {' '.join(words)}" for words in parts["a"]]
     names = {word.lstrip("~") for words in parts["a"] for word in words}
     said += [f"c where {r} says that clause {n} is false" for n, r in relaxations.items() if r.lstrip("~") in names]
+    uncounted = formula.declared - len(formula.variables)
+    if verdict[0] == "ENUMERATION_COMPLETE" and formula.preserved is None and uncounted > 0:
+        said += [f"c not counted: {uncounted} variables that the header declares and that are in no constraint"]
     return [*said, f"s VERIFIED {' '.join(verdict)}"]
 
 

@@ -2,6 +2,8 @@
 //!
 //! The script describes the files. It is the same in every bundle.
 
+mod spelling;
+
 use std::fmt::Write as _;
 use std::fs;
 use std::io::{self, Write};
@@ -10,7 +12,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::Relaxation;
-use crate::front::{Claim, Outcome};
+use crate::front::Outcome;
 use crate::pipeline::{Staged, StagedFolder, failure_of};
 use crate::{Error, Input, Result};
 
@@ -39,20 +41,24 @@ pub struct Texts {
     pub relaxations: String,
 }
 
+impl Texts {
+    /// The literals of each solution.
+    pub fn solutions(&self) -> impl Iterator<Item = Vec<String>> {
+        let lines = self.evidence.lines().filter_map(|line| line.strip_prefix('v'));
+        lines.map(|lits| lits.split_whitespace().map(str::to_owned).collect())
+    }
+}
+
 impl Dossier {
     pub fn new(input: &Input, outcome: &Outcome) -> Dossier {
         let (Outcome { formula, assumptions, .. }, names) = (outcome, outcome.names());
         let name = FORMULAS[if formula.is_wcnf { 2 } else { usize::from(formula.dimacs.is_some()) }];
         let mut texts = Texts { formula: name.to_owned(), ..Texts::default() };
-        let solutions = match outcome.claim {
-            Claim::EnumerationComplete(count) | Claim::EnumerationPartial(count) => &outcome.excluded[..count as usize],
-            Claim::Sat | Claim::Bounds { .. } => outcome.solution.as_slice(),
-            Claim::None | Claim::Unsat => &[],
-        };
+        let solutions = outcome.claim.witnesses(outcome.solution.as_ref(), &outcome.excluded);
         let assumed = assumptions.iter().map(|(_, constraint)| format!("a {}\n", constraint.display(names)));
-        let solved = solutions
-            .iter()
-            .map(|lits| format!("v{}\n", String::from_iter(outcome.named(lits).map(|lit| format!(" {lit}")))));
+        let solved = solutions.iter().map(|lits| {
+            format!("v{}\n", String::from_iter(outcome.named_with_assumed(lits).map(|lit| format!(" {lit}"))))
+        });
         texts.evidence = assumed.chain(solved).collect();
         for &Relaxation { clause, lit, .. } in &formula.relaxations {
             // Writing to a string cannot fail.
@@ -63,6 +69,15 @@ impl Dossier {
 
     pub fn of_refuted_cnf(cnf: &Input) -> Dossier {
         Dossier { formula: cnf.clone(), texts: Texts { formula: FORMULAS[1].to_owned(), ..Texts::default() } }
+    }
+
+    /// What to tell the user if the script is going to refuse the formula.
+    pub fn warning(&self) -> Result<Option<String>> {
+        let name = &self.texts.formula;
+        Ok(spelling::first_unreadable(&self.formula, name)?.map(|line| {
+        let advice = "respell it plainly, as UTF-8 with a coefficient on each term and a `;` after each statement, and bundle again";
+        format!("the bundle's check.py cannot read line {line} of {name}, and will refuse the bundle\n  {advice}")
+    }))
     }
 
     /// All the files that do not depend on the refutation.

@@ -14,7 +14,7 @@ use crate::back::Job;
 use crate::front::{Outcome, Stage};
 use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, write_lrat};
 use crate::verify::{Official, Opinion, Request};
-use crate::{Class, Error, Input, Result};
+use crate::{Class, Error, Input, Result, spill};
 pub use formula::FormulaSize;
 pub use solver::Solver;
 use tally::Tally;
@@ -98,6 +98,16 @@ pub fn compare(formula: &Input, proof: &Input, solver: Option<&Solver>, options:
 
 /// Like [`compare`], but appends each size as it is measured, so that an error leaves those before it.
 pub fn compare_into(
+    formula: &Input,
+    proof: &Input,
+    solver: Option<&Solver>,
+    options: &Options,
+    sizes: &mut Vec<Size>,
+) -> Result<()> {
+    spill::guard(|| measure(formula, proof, solver, options, sizes))
+}
+
+fn measure(
     formula: &Input,
     proof: &Input,
     solver: Option<&Solver>,
@@ -208,7 +218,11 @@ fn elaborated(stage: &Stage, options: &Options) -> Result<Size> {
     let unknown = |reason: &dyn fmt::Display| Ok(Size::unknown(Formalism::Elaborated, reason));
     let Some(program) = &options.official else { return unknown(&"the official checker was not run") };
     options.observer.phase("elaborating");
-    let (start, scratch) = (Instant::now(), Scratch::folder()?);
+    let start = Instant::now();
+    let scratch = match Scratch::folder() {
+        Ok(scratch) => scratch,
+        Err(error) => return unknown(&error),
+    };
     let path = scratch.path().join("elaborated.pbp");
     let request = Request { stage, output: None, elaborate: Some(&path) };
     match Official::start(program, request, options, scratch.path())?.wait(options.official_timeout)? {

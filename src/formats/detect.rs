@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::lexer::{COLON, Dialect, Lexer, SEMICOLON, Token};
-use super::{Input, dimacs, terms};
+use super::{Input, dimacs, foreign, terms};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 
@@ -26,7 +26,7 @@ pub fn detect(input: &Input) -> Result<Kind> {
     if is_binary(input)? {
         return Ok(Kind::Binary);
     }
-    let lexer = &mut Lexer::new(input, Dialect::Formula, &Limits::default())?;
+    let lexer = &mut Lexer::new(input, Dialect::Dimacs, &Limits::default())?;
     while lexer.token() == Token::Symbol(b'%') {
         lexer.skip_line()?;
     }
@@ -43,6 +43,7 @@ pub fn detect(input: &Input) -> Result<Kind> {
         (_, b"p") if lexer.is_word("cnf") => Kind::Dimacs,
         (_, b"p") if lexer.is_word("wcnf") => Kind::Wcnf,
         (_, b"h") => Kind::Wcnf,
+        (_, b"i" | b"a") if foreign::proof_format(input).is_some() => Kind::Unknown,
         (_, b"i" | b"a" | b"u" | b"s" | b"r") => Kind::Pbip,
         (_, b"d") => Kind::Numbers,
         (Token::Number, _) if matches!(lexer.token(), Token::Number | Token::End) || lexer.is_word("d") => {
@@ -56,7 +57,7 @@ pub fn detect(input: &Input) -> Result<Kind> {
 
 /// Whether a first line that starts with `c` is OPB, with a row or a variable such as `c1`, and no DIMACS comment.
 fn starts_with_constraint(input: &Input) -> Result<bool> {
-    let lexer = &mut Lexer::new(input, Dialect::Formula, &Limits::default())?;
+    let lexer = &mut Lexer::new(input, Dialect::Dimacs, &Limits::default())?;
     let (line, mut compares) = (lexer.line(), false);
     if lexer.is_word("c") && !lexer.precedes_colon() {
         return Ok(false);
@@ -84,6 +85,9 @@ pub fn is_pbip(input: &Input) -> Result<bool> {
 
 /// Says what a file is, when it does not start as a VeriPB proof.
 pub fn not_a_proof(input: &Input) -> Error {
+    if let Some(format) = foreign::proof_format(input) {
+        return Error::syntax(format!("this looks like {format}, and not like a VeriPB proof")).at(input.name(), 1);
+    }
     let message = match detect(input) {
         Err(error) => return error,
         Ok(Kind::Empty) => "the proof is empty; did the solver log one?",

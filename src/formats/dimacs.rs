@@ -22,6 +22,7 @@ pub fn read_cnf(lexer: &mut Lexer, names: &mut Names, limits: &Limits) -> Result
         formula.constraints.push(Arc::new(Constraint::clause(lits)));
         dimacs.clauses.push(written);
     }
+    formula.declared_variables = dimacs.variables as usize;
     formula.dimacs = Some(dimacs);
     Ok(formula)
 }

@@ -24,12 +24,15 @@ pub struct Formula {
     /// A DIMACS file as it was written, with the repeated and opposite literals that an LRAT checker will see too.
     /// Its count of variables is the header's, or the largest variable if that is more.
     pub dimacs: Option<Cnf>,
+    /// How many variables the header counts. It is 0 where a `preserved:` line says which matter.
+    pub declared_variables: usize,
     pub is_wcnf: bool,
     /// In WCNF, the soft clauses that are relaxed.
     pub relaxations: Vec<Relaxation>,
     /// Whether one of those has a negative weight. Nothing keeps its literal false while its clause holds, so the
     /// optimum of these constraints may be below that of the file.
     pub rewards_relaxation: bool,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,14 +46,18 @@ pub struct Relaxation {
 }
 
 impl Formula {
-    /// Whether one of its variables is the file's, and relaxes no clause.
-    pub fn is_written(&self, var: Var) -> bool {
-        self.preserved.as_ref().is_none_or(|own| !self.is_wcnf || own.binary_search(&var).is_ok())
+    pub fn mentions(&self, var: Var) -> bool {
+        self.variables.binary_search(&var).is_ok()
     }
 
-    /// How many variables a DIMACS header counts that no clause has.
+    /// Whether a variable is the file's, and relaxes no clause.
+    pub fn is_written(&self, var: Var) -> bool {
+        self.preserved.as_ref().filter(|_| self.is_wcnf).unwrap_or(&self.variables).binary_search(&var).is_ok()
+    }
+
+    /// How many variables the header counts that the formula does not mention.
     pub fn absent_variables(&self) -> usize {
-        self.dimacs.as_ref().map_or(0, |dimacs| dimacs.variables as usize - self.variables.len())
+        self.declared_variables.saturating_sub(self.variables.len() - self.relaxations.len())
     }
 
     /// Makes room for more constraints like those so far.

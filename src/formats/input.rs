@@ -4,7 +4,7 @@
 //! decompressed, free of a byte-order mark, and never UTF-16. Content decides all that, not the name.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -76,12 +76,21 @@ impl Input {
     }
 
     fn spool(name: &str, mut source: impl Read) -> Result<Input> {
-        let mut copy = || {
-            let mut file = tempfile::tempfile()?;
-            let size = io::copy(&mut source, &mut file)?;
-            Ok(Input::new(name, Storage::Spool(Arc::new(Mutex::new(file))), size))
-        };
-        copy().map_err(|error: io::Error| Error::from(error).in_file(name))
+        let unwritable = |error| Error::in_temporary_folder(error, format_args!("a copy of {name} has to go here"));
+        let mut file = tempfile::tempfile().map_err(unwritable)?;
+        let mut buffer = vec![0; 1 << 16];
+        let mut size = 0;
+        loop {
+            match source.read(&mut buffer) {
+                Ok(0) => return Ok(Input::new(name, Storage::Spool(Arc::new(Mutex::new(file))), size)),
+                Ok(count) => {
+                    file.write_all(&buffer[..count]).map_err(unwritable)?;
+                    size += count as u64;
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(Error::from(error).in_file(name)),
+            }
+        }
     }
 
     /// What messages call it.
@@ -125,6 +134,19 @@ impl Input {
     /// The bytes after decompression, in an encoding that extends ASCII.
     pub(crate) fn text(&self) -> Result<Reader> {
         decode(self.bytes()?).map_err(|error| self.failed(error))
+    }
+
+    /// Whether its text has a line feed anywhere.
+    pub(crate) fn has_line_feed(&self) -> Result<bool> {
+        let mut text = BufReader::new(self.unobserved().text()?);
+        loop {
+            let bytes = text.fill_buf().map_err(|error| self.failed(error))?;
+            if bytes.is_empty() || memchr::memchr(b'\n', bytes).is_some() {
+                return Ok(!bytes.is_empty());
+            }
+            let count = bytes.len();
+            text.consume(count);
+        }
     }
 
     fn failed(&self, error: io::Error) -> Error {

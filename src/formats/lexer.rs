@@ -48,9 +48,11 @@ pub const COLON: Token = Token::Symbol(b':');
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
-    /// OPB, DIMACS and WCNF. `*` starts a comment at the start of a line or after `;`.
-    Formula,
-    /// VeriPB before 3.0. Comments as in formulas, and the end of a line is a token.
+    /// DIMACS and WCNF. `*` starts a comment at the start of a line or after `;`.
+    Dimacs,
+    /// The same, and `%` starts a comment anywhere.
+    Opb,
+    /// VeriPB before 3.0. Comments as in DIMACS, and the end of a line is a token.
     Lines,
     /// VeriPB 3.0. `%` starts a comment.
     Free,
@@ -96,7 +98,9 @@ pub struct Lexer {
     buffer: Vec<u8>,
     /// `None` once it is used up.
     source: Option<Box<dyn Read + Send>>,
-    file: String,
+    input: Input,
+    /// Whether the file has a line feed, once that has had to be found out.
+    has_line_feed: Option<bool>,
     whereabouts: Whereabouts,
     max_digits: usize,
 }
@@ -117,7 +121,8 @@ impl Lexer {
             filled: 0,
             buffer: vec![0; BUFFER],
             source: Some(input.text()?),
-            file: input.name().to_owned(),
+            input: input.clone(),
+            has_line_feed: None,
             whereabouts: Whereabouts::in_file(input.name()),
             max_digits: limits.max_digits,
         };
@@ -250,7 +255,7 @@ impl Lexer {
         if digits > self.max_digits {
             let limit = self.max_digits;
             let message = format!("a number has {digits} digits, and the limit is {limit}; raise it with --max-digits");
-            return Err(Error::limit(message).at(&self.file, self.line));
+            return Err(Error::limit(message).at(self.input.name(), self.line));
         }
         BigInt::parse_bytes(self.text(), 10).map(Int::from).ok_or_else(|| self.unexpected("an integer"))
     }
@@ -265,16 +270,37 @@ impl Lexer {
     /// A syntax error at this token.
     pub fn error(&self, message: impl Display) -> Error {
         let line = if self.token == Token::End { self.previous_line } else { self.line };
-        Error::syntax(message).at(&self.file, line)
+        let error = Error::syntax(message).at(self.input.name(), line);
+        match self.number_with_exponent() {
+            Some(number) => error.note(format_args!("`{number}` has an exponent; write numbers out in full")),
+            None => error,
+        }
+    }
+
+    /// A number like `1e+06` that this token is a part of, or comes after.
+    fn number_with_exponent(&self) -> Option<String> {
+        const REACH: usize = 64;
+        let end = self.run(self.end, |byte| byte.is_ascii_graphic() && byte != b';');
+        let near = String::from_utf8_lossy(&self.buffer[self.start.saturating_sub(REACH)..end.min(self.start + REACH)]);
+        let is_decimal = |text: &str| {
+            let digits = text.trim_start_matches(['+', '-']);
+            digits.starts_with(|first: char| first.is_ascii_digit())
+                && digits.bytes().all(|byte| b"0123456789.".contains(&byte))
+        };
+        let has_exponent = |word: &&str| {
+            word.split_once(['e', 'E']).is_some_and(|(digits, power)| is_decimal(digits) && is_decimal(power))
+        };
+        let words = near.rsplit(|letter: char| letter.is_whitespace() || "<=>".contains(letter));
+        words.filter(|word| !word.is_empty()).take(2).find(has_exponent).map(str::to_owned)
     }
 
     /// Places an error at the token before this one.
     pub fn behind(&self, error: Error) -> Error {
-        error.at(&self.file, self.previous_line)
+        error.at(self.input.name(), self.previous_line)
     }
 
     pub fn at(&self, line: u64, error: Error) -> Error {
-        error.at(&self.file, line)
+        error.at(self.input.name(), line)
     }
 
     #[cold]
@@ -305,13 +331,13 @@ impl Lexer {
             match self.buffer[self.end] {
                 b' ' | b'\t' | b'\x0c' => self.end += 1,
                 b'\r' if self.byte(self.end + 1) == b'\n' => self.end += 1,
-                b'\n' | b'\r' if matches!(self.dialect, Dialect::Formula | Dialect::Free) => {
+                b'\n' | b'\r' if matches!(self.dialect, Dialect::Dimacs | Dialect::Opb | Dialect::Free) => {
                     self.end += 1;
                     self.line += 1;
                     star_comments = true;
                 }
                 b'*' if star_comments && self.dialect != Dialect::Free => self.skip_comment()?,
-                b'%' if self.dialect == Dialect::Free => self.skip_comment()?,
+                b'%' if matches!(self.dialect, Dialect::Opb | Dialect::Free) => self.skip_comment()?,
                 first => {
                     self.start = self.end;
                     (self.token, self.end) = self.classify(first);
@@ -402,17 +428,45 @@ impl Lexer {
     }
 
     /// Stops before the end of the line.
+    ///
+    /// A carriage return ends a line in a file that has no line feed. In any other, solvers and checkers read a comment on to
+    /// the line feed, while an editor may show a new line. A proof is read as they do. A formula in which that hides any
+    /// text is refused, since a verdict on it would be false for one of its two readers.
     fn skip_comment(&mut self) -> Result<()> {
+        while self.skip_until(|bytes| memchr::memchr2(b'\n', b'\r', bytes))? == Some(b'\r') && self.has_line_feed()? {
+            let next = self.skip_until(|bytes| bytes.iter().position(|byte| !b" \t\r".contains(byte)))?;
+            if !matches!(next, None | Some(b'\n' | b'*' | b'%'))
+                && matches!(self.dialect, Dialect::Dimacs | Dialect::Opb)
+            {
+                let is_comment = self.dialect == Dialect::Dimacs && next == Some(b'c');
+                if !is_comment {
+                    let error = Error::syntax("a comment holds a carriage return with no line feed, and text after it");
+                    let error = error
+                        .note("to other tools that text is part of the comment; give the file one kind of line end");
+                    return Err(error.at(self.input.name(), self.line));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves to the first byte that `find` finds, and returns it.
+    fn skip_until(&mut self, find: impl Fn(&[u8]) -> Option<usize>) -> Result<Option<u8>> {
         loop {
-            if let Some(length) = memchr::memchr2(b'\n', b'\r', &self.buffer[self.end..self.whole]) {
+            if let Some(length) = find(&self.buffer[self.end..self.whole]) {
                 self.end += length;
-                return Ok(());
+                return Ok(Some(self.buffer[self.end]));
             }
             (self.end, self.is_overlong) = (self.whole, false);
             if !self.refill()? {
-                return Ok(());
+                return Ok(None);
             }
         }
+    }
+
+    fn has_line_feed(&mut self) -> Result<bool> {
+        let known = self.has_line_feed.map_or_else(|| self.input.has_line_feed(), Ok)?;
+        Ok(*self.has_line_feed.insert(known))
     }
 
     /// Replaces `buffer[..whole]`, which has been scanned, and says whether there is more.
@@ -420,9 +474,8 @@ impl Lexer {
     fn refill(&mut self) -> Result<bool> {
         if self.is_overlong {
             let cause = format!("over {} bytes pass without white space", LONGEST_RUN.saturating_add(self.max_digits));
-            return Err(
-                Error::limit(format!("{cause}; if that is one number, raise --max-digits")).at(&self.file, self.line)
-            );
+            return Err(Error::limit(format!("{cause}; if that is one number, raise --max-digits"))
+                .at(self.input.name(), self.line));
         }
         self.whereabouts.move_to(self.line);
         self.buffer.copy_within(self.whole..self.filled, 0);
@@ -454,9 +507,9 @@ impl Lexer {
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
-                    return Err(Error::syntax("the compressed file is cut short").at(&self.file, self.line));
+                    return Err(Error::syntax("the compressed file is cut short").at(self.input.name(), self.line));
                 }
-                Err(error) => return Err(Error::from(error).at(&self.file, self.line)),
+                Err(error) => return Err(Error::from(error).at(self.input.name(), self.line)),
             }
         }
         Ok(self.whole > 0)

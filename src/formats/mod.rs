@@ -5,6 +5,8 @@
 mod compression;
 mod detect;
 pub mod dimacs;
+mod doubts;
+mod foreign;
 mod formula;
 mod input;
 mod labels;
@@ -35,21 +37,33 @@ pub fn read_formula(
     names: &mut Names,
     limits: &Limits,
 ) -> Result<Formula> {
-    let refuse = |message| Err(Error::syntax(message).at(input.name(), 1));
-    let lexer = || Lexer::new(input, Dialect::Formula, limits);
-    let mut formula = match (detect(input)?, convention) {
-        (Kind::Opb | Kind::Unknown, _) | (Kind::Empty, None) => opb::read(&mut lexer()?, names, input.size())?,
-        (Kind::Dimacs, _) => dimacs::read_cnf(&mut lexer()?, names, limits)?,
-        (Kind::Wcnf | Kind::Numbers | Kind::Empty, _) => wcnf::read(&mut lexer()?, names, limits, convention)?,
-        (Kind::VeriPb | Kind::Pbip, _) => {
-            return refuse("this is a proof, not a formula; are the formula and the proof swapped?");
-        }
-        (Kind::Binary, _) => return refuse("this is a binary file, not a formula in OPB, DIMACS or WCNF"),
-    };
+    let mut formula =
+        parse(input, convention, names, limits).map_err(|error| foreign::explain_formula(input, error))?;
     let mut mentioned = vec![false; names.len()];
     formula.variables.iter().for_each(|var| mentioned[var.index()] = true);
     formula.variables = (0..names.len()).filter(|&index| mentioned[index]).map(Var::new).collect();
+    formula.warnings.extend(doubts::padded_twins(input, &formula.variables, names));
     Ok(formula)
+}
+
+fn parse(input: &Input, convention: Option<WcnfConvention>, names: &mut Names, limits: &Limits) -> Result<Formula> {
+    let refuse = |message| Err(Error::syntax(message).at(input.name(), 1));
+    let lexer = |dialect| Lexer::new(input, dialect, limits);
+    match (detect(input)?, convention) {
+        (Kind::Opb | Kind::Unknown, _) | (Kind::Empty, None) => {
+            let formula = opb::read(&mut lexer(Dialect::Opb)?, names, input.size())?;
+            let declared = doubts::declared_variables(input).filter(|_| formula.preserved.is_none());
+            Ok(Formula { declared_variables: declared.unwrap_or(0), ..formula })
+        }
+        (Kind::Dimacs, _) => dimacs::read_cnf(&mut lexer(Dialect::Dimacs)?, names, limits),
+        (Kind::Wcnf | Kind::Numbers | Kind::Empty, _) => {
+            wcnf::read(&mut lexer(Dialect::Dimacs)?, names, limits, convention)
+        }
+        (Kind::VeriPb | Kind::Pbip, _) => {
+            refuse("this is a proof, not a formula; are the formula and the proof swapped?")
+        }
+        (Kind::Binary, _) => refuse("this is a binary file, not a formula in OPB, DIMACS or WCNF"),
+    }
 }
 
 #[cfg(test)]

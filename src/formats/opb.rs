@@ -1,7 +1,6 @@
 //! OPB, with VeriPB's extensions: free names, labels, `<=`, `max:`, `preserved:`, `==>`, `<==` and `<==>`.
 //!
 //! Only `;` ends a constraint; the objective and the preserved set may end with their line instead.
-//! The `#variable=` header is a comment like any other.
 
 use std::sync::Arc;
 
@@ -52,7 +51,7 @@ fn end_heading(lexer: &mut Lexer) -> Result<()> {
 
 fn objective(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Result<()> {
     if formula.objective.is_some() {
-        return Err(lexer.error("the formula has a second objective"));
+        return Err(lexer.error("the formula has a second objective, and several objectives are not supported"));
     }
     formula.maximize = lexer.is_word("max");
     lexer.advance()?;

@@ -89,7 +89,7 @@ mod tests {
             }
             // The first read of an input is only as long as a compressed file's header.
             text.insert_str(0, &" ".repeat(16));
-            let dialect = [Dialect::Formula, Dialect::Lines, Dialect::Free][rng.usize(..3)];
+            let dialect = [Dialect::Opb, Dialect::Lines, Dialect::Free][rng.usize(..3)];
             let start =
                 || (Lexer::new(&Input::from_bytes("f", &text), dialect, &Limits::default()).unwrap(), Names::default());
             let state = |lexer: &Lexer, names: &Names| {

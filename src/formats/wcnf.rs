@@ -132,6 +132,7 @@ pub fn read(
     }
     formula.constraints.extend(std::iter::repeat_n(Arc::default(), padding));
     formula.objective = Some(Objective::new(costs, constant));
+    formula.declared_variables = variables as usize;
     // Solutions that differ only in how they relax are one solution of the file.
     formula.variables.sort_unstable();
     formula.variables.dedup();

@@ -23,6 +23,18 @@ pub enum Claim {
 }
 
 impl Claim {
+    /// The solutions that it rests on, of the `best` one and those that the proof has `excluded`.
+    pub fn witnesses<'s, S>(&self, best: Option<&'s S>, excluded: &'s [S]) -> &'s [S] {
+        let is_attained = match self {
+            Claim::Sat => true,
+            Claim::Bounds { lower, upper, maximize } => if *maximize { lower } else { upper }.is_some(),
+            Claim::EnumerationComplete(count) | Claim::EnumerationPartial(count) => {
+                return &excluded[..excluded.len().min(*count as usize)];
+            }
+            Claim::None | Claim::Unsat => false,
+        };
+        best.filter(|_| is_attained).map_or(&[], std::slice::from_ref)
+    }
     /// From bounds on the function that is minimised, which for `max:` is the negated objective.
     pub(super) fn bounds(lower: Option<Int>, upper: Option<Int>, maximize: bool) -> Claim {
         if maximize {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use fxhash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::copies::{Copies, Found};
 use super::ledger::{FactId, Ledger};
 use super::propagate::{Engine, Tier, stuck};
 use super::witness::substitute;
@@ -18,6 +19,8 @@ use crate::propagation::{Cause, Trail};
 
 /// Fewer dead facts than this are not worth a pass over the indexes.
 const LEAST_GARBAGE: usize = 1 << 12;
+/// A step with no hint mostly means one of the latest facts. So many are tried before an index is built.
+const LATEST: usize = 64;
 
 #[derive(Default)]
 pub struct Database {
@@ -27,7 +30,7 @@ pub struct Database {
     added: Vec<FactId>,
     members: (usize, Vec<FactId>),
     engine: (usize, Engine),
-    by_hash: (usize, FxHashMap<u64, SmallVec<[FactId; 2]>>),
+    by_body: (usize, Copies),
     by_variable: (usize, Vec<Vec<FactId>>),
     /// The facts that are kept out of the engine, and for each fact those that it keeps out.
     superseded: FxHashSet<FactId>,
@@ -36,6 +39,8 @@ pub struct Database {
     restored: Vec<FactId>,
     /// How many of `added` are dead.
     dead: usize,
+    /// The latest fact that it has taken a full search to find. A contradiction serves every target.
+    last_found: Option<FactId>,
 }
 
 /// How a proof goal follows with no subproof.
@@ -66,6 +71,7 @@ impl Database {
         if self.contains(fact) {
             self.tiers[fact.index()] = None;
             self.engine.1.remove(fact);
+            self.by_body.1.remove(fact);
             if !self.supersedes.is_empty() && !self.superseded.remove(&fact) {
                 // One that has died meanwhile hands on those that it kept out.
                 let mut dead = vec![fact];
@@ -94,13 +100,10 @@ impl Database {
     #[cold]
     fn collect_garbage(&mut self) {
         let is_live = |fact: &FactId| is_live(&self.tiers, *fact);
-        for seen in [&mut self.members.0, &mut self.engine.0, &mut self.by_hash.0, &mut self.by_variable.0] {
+        for seen in [&mut self.members.0, &mut self.engine.0, &mut self.by_body.0, &mut self.by_variable.0] {
             *seen = self.added[..*seen].iter().filter(|fact| is_live(fact)).count();
         }
-        self.by_hash.1.retain(|_, alike| {
-            alike.retain(|fact| is_live(fact));
-            !alike.is_empty()
-        });
+        self.by_body.1.retain(|fact| is_live(&fact));
         [&mut self.added, &mut self.members.1]
             .into_iter()
             .chain(&mut self.by_variable.1)
@@ -132,25 +135,42 @@ impl Database {
 
     /// The live facts with exactly this body.
     pub fn copies(&mut self, ledger: &mut Ledger, body: &Constraint) -> Result<Vec<FactId>> {
-        let (seen, index) = &mut self.by_hash;
-        for fact in unseen(&self.added, &self.tiers, seen) {
-            index.entry(fxhash::hash64(ledger.evaluate(fact)?)).or_default().push(fact);
-        }
-        let Some(alike) = index.get_mut(&fxhash::hash64(body)) else { return Ok(Vec::new()) };
-        alike.retain(|fact| is_live(&self.tiers, *fact));
-        Ok(alike.iter().copied().filter(|&fact| **ledger.body(fact) == *body).collect())
+        Ok(self.find_copies(ledger, body)?.iter().collect())
     }
 
-    /// The live facts that mention any of these variables, oldest first.
-    pub fn mentioning(&mut self, ledger: &mut Ledger, vars: impl Iterator<Item = Var>) -> Result<Vec<FactId>> {
-        let ((seen, index), mut vars) = (&mut self.by_variable, vars.peekable());
-        if vars.peek().is_none() {
-            return Ok(Vec::new());
+    pub fn first_copy(&mut self, ledger: &mut Ledger, body: &Constraint) -> Result<Option<FactId>> {
+        Ok(self.find_copies(ledger, body)?.iter().next())
+    }
+
+    pub fn count_copies(&mut self, ledger: &mut Ledger, body: &Constraint) -> Result<usize> {
+        Ok(self.find_copies(ledger, body)?.len())
+    }
+
+    fn find_copies(&mut self, ledger: &mut Ledger, body: &Constraint) -> Result<Found<'_>> {
+        let (seen, index) = &mut self.by_body;
+        for fact in unseen(&self.added, &self.tiers, seen) {
+            index.add(fact, ledger.evaluate(fact)?);
         }
+        Ok(index.find(ledger, body, |fact| is_live(&self.tiers, fact)))
+    }
+
+    fn index_variables(&mut self, ledger: &mut Ledger) -> Result<()> {
+        let (seen, index) = &mut self.by_variable;
         index.resize(ledger.names.len(), Vec::new());
         for fact in unseen(&self.added, &self.tiers, seen) {
             ledger.evaluate(fact)?.lits().iter().for_each(|lit| index[lit.var().index()].push(fact));
         }
+        Ok(())
+    }
+
+    /// The live facts that mention any of these variables, oldest first.
+    pub fn mentioning(&mut self, ledger: &mut Ledger, vars: impl Iterator<Item = Var>) -> Result<Vec<FactId>> {
+        let mut vars = vars.peekable();
+        if vars.peek().is_none() {
+            return Ok(Vec::new());
+        }
+        self.index_variables(ledger)?;
+        let index = &mut self.by_variable.1;
         let mut facts = Vec::new();
         for var in vars {
             index[var.index()].retain(|&fact| is_live(&self.tiers, fact));
@@ -177,11 +197,38 @@ impl Database {
         Ok(None)
     }
 
+    /// Some fact that passes the test. It is found fast if it is recent, or has a rare variable of the `target`.
+    fn search_near(
+        &mut self,
+        ledger: &mut Ledger,
+        target: &Constraint,
+        test: impl Fn(&Constraint) -> bool,
+    ) -> Result<Option<FactId>> {
+        for &fact in self.added.iter().rev().take(LATEST).chain(&self.last_found) {
+            if self.contains(fact) && test(ledger.evaluate(fact)?) {
+                return Ok(Some(fact));
+            }
+        }
+        self.index_variables(ledger)?;
+        let index = &mut self.by_variable.1;
+        let mut vars = Vec::from_iter(target.lits().iter().map(|lit| lit.var().index()));
+        vars.sort_by_key(|&var| index[var].len());
+        for var in vars {
+            let facts = &mut index[var];
+            while facts.pop_if(|fact| !is_live(&self.tiers, *fact)).is_some() {}
+            if let Some(&fact) = facts.iter().rfind(|&&fact| is_live(&self.tiers, fact) && test(ledger.body(fact))) {
+                return Ok(Some(fact));
+            }
+        }
+        self.last_found = self.search(ledger, test)?;
+        Ok(self.last_found)
+    }
+
     /// The fact that is a contradiction or implies `target` syntactically: the hint if there is one, and otherwise any.
     pub fn implying(&mut self, ledger: &mut Ledger, target: &Constraint, hint: Option<FactId>) -> Result<FactId> {
         let suffices = |body: &Constraint| body.implies(target) || body.is_contradiction();
         let Some(hint) = hint else {
-            let found = self.search(ledger, suffices)?;
+            let found = self.search_near(ledger, target, suffices)?;
             return found.ok_or_else(|| Error::invalid(format!("no constraint implies {}", ledger.quote(target))));
         };
         if suffices(ledger.evaluate(hint)?) {
@@ -202,6 +249,11 @@ impl Database {
         }
         facts.sort_unstable();
         facts.dedup();
+        if engine.has_orphans() {
+            for &fact in facts.iter().filter(|fact| self.tiers[fact.index()] != Some(Tier::LastResort)) {
+                engine.offer_unit(fact, ledger.evaluate(fact)?);
+            }
+        }
         engine.rewind(ledger.names.len());
         engine.reserve(self.tiers.len());
         for fact in facts {
@@ -231,7 +283,7 @@ impl Database {
                 return Ok(Some(Automatic::Implied(fact)));
             }
         }
-        if let Some(&fact) = self.copies(ledger, goal)?.first() {
+        if let Some(fact) = self.first_copy(ledger, goal)? {
             return Ok(Some(Automatic::Implied(fact)));
         }
         if let Some(conflict) = self.refute(ledger, goal)? {

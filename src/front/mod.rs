@@ -7,6 +7,7 @@
 
 mod claim;
 mod convention;
+mod copies;
 mod cutting;
 mod database;
 mod justify;
@@ -16,6 +17,7 @@ mod order;
 mod propagate;
 mod reason;
 mod record;
+mod solutions;
 mod symmetry;
 mod trace;
 mod witness;
@@ -31,7 +33,7 @@ use record::{Mode, Recorder};
 pub use trace::Trace;
 
 use crate::Tuning;
-use crate::constraint::{Constraint, Lit, Names};
+use crate::constraint::{Constraint, Lit, Names, Var};
 use crate::error::Result;
 use crate::formats::veripb::Guarantee;
 use crate::formats::{Formula, Input, WcnfConvention};
@@ -84,9 +86,9 @@ pub struct Outcome {
     pub proof: Option<pbip::Proof>,
     /// The first formula.
     pub formula: Formula,
-    /// The best solution, over the first formula's variables.
+    /// The best solution, over at least the first formula's variables.
     pub solution: Option<Vec<Lit>>,
-    /// The solutions that the proof has excluded, likewise, if they are to be kept.
+    /// The solutions that the proof has excluded, likewise, if they are to be kept or assumptions are allowed.
     pub excluded: Vec<Vec<Lit>>,
     /// Of the formula's and the proof's variables, if there is no refutation to hold them.
     names: Names,
@@ -108,8 +110,19 @@ impl Outcome {
 
     /// A solution's literals on the variables that the formula's file has.
     pub fn named(&self, solution: &[Lit]) -> impl Iterator<Item = String> {
-        let own = solution.iter().filter(|lit| self.formula.is_written(lit.var()));
-        own.map(|&lit| self.names().literal(lit).to_string())
+        self.spelled(solution, |var| self.formula.is_written(var))
+    }
+
+    /// The same, with those that only the needed assumptions have.
+    pub fn named_with_assumed(&self, solution: &[Lit]) -> impl Iterator<Item = String> {
+        self.spelled(solution, |var| {
+            let is_assumed = || self.assumptions.iter().any(|(_, body)| body.position(var).is_some());
+            self.formula.is_written(var) || !self.formula.mentions(var) && is_assumed()
+        })
+    }
+
+    fn spelled(&self, solution: &[Lit], is_shown: impl Fn(Var) -> bool) -> impl Iterator<Item = String> {
+        solution.iter().filter(move |lit| is_shown(lit.var())).map(|&lit| self.names().literal(lit).to_string())
     }
 }
 
@@ -123,6 +136,8 @@ pub struct Checked {
     pub warnings: Vec<String>,
     /// See [`Formula::absent_variables`].
     pub absent_variables: usize,
+    /// As for an [`Outcome`].
+    pub is_unfinished: bool,
 }
 
 /// Reads a chain of at least one stage, and checks the steps that its claim needs.
@@ -141,6 +156,9 @@ pub fn translate(stages: &[Stage], options: &Options) -> Result<Outcome> {
         let proof = lower::lower(ledger, justified, contradiction).map_err(|error| error.resolve(&files))?;
         let assumed = proof.steps.inputs().filter(|(_, step)| matches!(step.rule, Rule::Input(Source::Assumption)));
         outcome.assumptions = assumed.map(|(_, step)| (step.place, step.constraint.clone())).collect();
+        let solutions = outcome.claim.witnesses(outcome.solution.as_ref(), &outcome.excluded);
+        solutions::check_assumptions(solutions, &outcome.assumptions, &proof.names)
+            .map_err(|error| error.resolve(&files))?;
         outcome.proof = Some(proof);
     } else {
         outcome.names = ledger.names;

@@ -45,6 +45,22 @@ impl Witness {
         substitute(constraint, |lit| self.image(lit))
     }
 
+    /// Whether a look at the moved terms alone shows that a constraint implies its image. It takes time in the size of the
+    /// witness, so that a long constraint does not slow every step that touches it.
+    pub fn keeps(&self, constraint: &Constraint) -> bool {
+        if constraint.len() <= self.0.len() {
+            return false;
+        }
+        let places = self.domain().filter_map(|var| constraint.position(var));
+        let moved = Vec::from_iter(places.map(|at| (constraint.lits()[at], constraint.coefficient(at).clone())));
+        let is_made_true = |(lit, weight): &(Lit, Int)| {
+            self.image(*lit) == Some(Image::Constant(true)) && weight >= constraint.degree()
+        };
+        // The negated terms are an objective that must not grow.
+        let losses = moved.iter().map(|(lit, weight)| (*lit, -weight));
+        moved.iter().any(is_made_true) || self.objective_goal(&Objective::new(losses, Int::ZERO)).is_trivial()
+    }
+
     /// The proof goal that it does not make the objective larger.
     pub fn objective_goal(&self, objective: &Objective) -> Constraint {
         let moved = objective.terms().filter(|term| self.image(term.0).is_some());

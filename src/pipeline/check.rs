@@ -8,9 +8,10 @@ use lrat::{Checker, Mode};
 use super::prepare::{claim_words, read_pbip, uncounted};
 use super::{Evidence, Options, Report, Review};
 use crate::formats::Kind;
+use crate::formats::veripb::Guarantee;
 use crate::front::{Claim, Stage};
 use crate::whereabouts::Followed;
-use crate::{Error, Input, Result, formats, verify};
+use crate::{Error, Input, Result, formats, spill, verify};
 
 const ONLY_CLAUSAL: &str = "`check-lrat` takes a DIMACS formula and then its LRAT proof; `check` takes VeriPB and PBIP";
 const SWAPPED: &str = "this looks like a proof; are the formula and the proof swapped?";
@@ -20,6 +21,10 @@ const SWAPPED: &str = "this looks like a proof; are the formula and the proof sw
 /// The inputs are a formula, its VeriPB proof and perhaps the proof's output formula; or a CNF and its PBIP
 /// proof; or a PBIP proof alone.
 pub fn check(inputs: &[Input], options: &Options) -> Result<Report> {
+    spill::guard(|| run(inputs, options))
+}
+
+fn run(inputs: &[Input], options: &Options) -> Result<Report> {
     let (start, mut report) = (Instant::now(), Report::default());
     let (pair, output) = match inputs {
         [pair @ .., output] if pair.len() == 2 => (pair, Some(output)),
@@ -50,7 +55,13 @@ pub(super) fn check_pbip(cnf: Option<&Input>, proof: &Input, options: &Options) 
 
 fn check_veripb(stage: &Stage, output: Option<&Input>, options: &Options, report: &mut Report) -> Result<String> {
     let checked = Review::check(stage.clone(), output, options, report)?;
-    report.warnings.extend(uncounted(&checked.claim, checked.absent_variables));
+    let counts =
+        matches!(checked.claim, Claim::EnumerationComplete(_)) || checked.output == Some(Guarantee::Equienumerable);
+    report.warnings.extend(uncounted(checked.absent_variables).filter(|_| counts));
+    if checked.is_unfinished {
+        let warning = "the log ends unfinished, with no contradiction, so it claims nothing; was it cut short?";
+        report.warnings.push(format!("{}: {warning}", stage.proof.name()));
+    }
     let assumed = checked.assumptions > 0;
     if assumed {
         report.warnings.push(format!("unchecked assumptions in the proof: {}", checked.assumptions));

@@ -54,7 +54,7 @@ impl Destinations {
             .map(|path| format!("{} is not from this run, and may be about another formula; remove it", path.display()))
     }
 
-    fn named(&self, ending: &str) -> PathBuf {
+    pub fn named(&self, ending: &str) -> PathBuf {
         let mut name = self.prefix.clone().into_os_string();
         name.push(format!(".{ending}"));
         name.into()

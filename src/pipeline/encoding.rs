@@ -7,18 +7,31 @@ use std::time::Instant;
 use super::{Destinations, Options, Report, Scratch, Staged, commit, timed};
 use crate::back::{self, Job, Warrant};
 use crate::constraint::{Constraint, Names};
+use crate::formats::Formula;
 use crate::front::Stage;
 use crate::pbip::{Place, Proof, Rule, Source, Step};
 use crate::verify::{Official, Opinion, Request};
-use crate::{Error, Input, Result, formats};
+use crate::{Error, Input, Result, formats, spill};
 
-/// Encodes all the constraints of a formula as `PREFIX.cnf`. An objective is left out.
+/// Encodes all the constraints of a formula as `PREFIX.cnf`. An objective is left out, with a warning.
 pub fn encode(formula: &Input, prefix: &Path, options: &Options) -> Result<Report> {
+    spill::guard(|| run(formula, prefix, options))
+}
+
+fn run(formula: &Input, prefix: &Path, options: &Options) -> Result<Report> {
     let (start, mut report) = (Instant::now(), Report::default());
     let mut destinations = Destinations::new(prefix, std::slice::from_ref(formula));
+    Staged::probe(&destinations.named("cnf"))?;
     options.observer.phase("encoding");
     let mut names = Names::default();
-    let constraints = formats::read_formula(formula, options.wcnf, &mut names, &options.limits)?.constraints;
+    let Formula { constraints, objective, is_wcnf, warnings, .. } =
+        formats::read_formula(formula, options.wcnf, &mut names, &options.limits)?;
+    report.warnings = warnings;
+    if objective.is_some_and(|objective| objective.terms().next().is_some()) {
+        let lost =
+            if is_wcnf { "the soft clauses bind nothing in the CNF" } else { "the objective is left out of the CNF" };
+        report.warnings.push(format!("{}: {lost}, which says only whether there is a solution", formula.name()));
+    }
     let input = |(constraint, number): (&Arc<Constraint>, u32)| Step {
         constraint: constraint.clone(),
         rule: Rule::Input(Source::Formula(number)),
@@ -59,9 +72,12 @@ pub fn certify(
     let Some(program) = &options.official else { return Ok(files) };
 
     let [claim, proof, cnf] = files.each_mut().map(Staged::as_input);
-    let (claim, proof, cnf, scratch) = (claim?, proof?, cnf?, Scratch::folder()?);
+    let (claim, proof, cnf) = (claim?, proof?, cnf?);
     let request = Request { stage: &Stage::new(&claim, &proof), output: Some(&cnf), elaborate: None };
-    let ask = || Official::start(program, request, options, scratch.path())?.wait(None);
+    let ask = || match Scratch::folder() {
+        Ok(scratch) => Official::start(program, request, options, scratch.path())?.wait(None),
+        Err(error) => Ok(Opinion::Abstained(error.to_string())),
+    };
     match timed(&mut report.seconds.verify, ask)? {
         Opinion::Accepted { .. } => report.checks.push("the official checker accepts the proof of the encoding".into()),
         Opinion::Abstained(reason) => report.warnings.push(format!("the encoding's proof is unchecked: {reason}")),

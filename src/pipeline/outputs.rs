@@ -36,17 +36,29 @@ impl Outputs {
             Some(folder) => Target::File(folder.path_of(bundle::LRAT)),
             None => Target::new(options.lrat.as_deref(), &mut destinations)?,
         };
+        if let (Target::File(path), Some(_)) = (&lrat, &options.lrat) {
+            Staged::probe(path)?;
+        }
         Ok(Outputs { destinations, lrat, pbip: None, files: Vec::new(), bundle })
     }
 
+    /// Fails now, and not after the planning, if files are to go to a prefix whose folder cannot take them.
+    pub fn probe(&self, prepared: &Prepared, options: &Options) -> Result<()> {
+        let has_cnf_or_lrat = self.bundle.is_none() && (prepared.given.is_none() || options.lrat.is_none());
+        let uses_prefix =
+            has_cnf_or_lrat || options.pbip || options.rup_only || options.certify_encoding && prepared.given.is_none();
+        if uses_prefix && prepared.proof.is_some() { Staged::probe(&self.destinations.named("cnf")) } else { Ok(()) }
+    }
+
     /// Writes what a bundle has even where nothing is refuted.
-    pub fn open_bundle(&mut self, prepared: &Prepared) -> Result<()> {
+    pub fn open_bundle(&mut self, prepared: &mut Prepared) -> Result<()> {
         let Some(folder) = &self.bundle else { return Ok(()) };
         let dossier = prepared.dossier.as_ref().ok_or_else(|| {
             Error::usage("a bundle needs the formula, and there is none")
                 .note("a PBIP proof needs its CNF, and a folder of shards from an earlier release needs `split` again")
         })?;
         self.files.extend(dossier.write(&prepared.claim, folder)?);
+        prepared.report.warnings.extend(dossier.warning()?);
         Ok(())
     }
 

@@ -113,7 +113,9 @@ pub fn front_end(
         report.dominance.push(format!("{}:{}: {construction}", stages[place.file as usize].proof.name(), place.line));
     }
     report.warnings.append(&mut outcome.warnings);
-    report.warnings.extend(uncounted(&outcome.claim, outcome.formula.absent_variables()));
+    if matches!(outcome.claim, Claim::EnumerationComplete(_)) {
+        report.warnings.extend(uncounted(outcome.formula.absent_variables()));
+    }
     report.checks.push("pb2lrat checks the steps and solutions that the claim needs".into());
     Ok(outcome)
 }
@@ -219,9 +221,10 @@ pub fn listed_assumptions(outcome: &Outcome, files: &[String]) -> Vec<String> {
 }
 
 /// The warning for a count that leaves out variables which the formula only declares.
-pub fn uncounted(claim: &Claim, absent: usize) -> Option<String> {
-    (absent > 0 && matches!(claim, Claim::EnumerationComplete(_)))
-        .then(|| format!("the count leaves out the variables that the header declares and no clause has: {absent}"))
+pub fn uncounted(absent: usize) -> Option<String> {
+    (absent > 0).then(|| {
+        format!("the count leaves out the variables that the header declares and that are in no constraint: {absent}")
+    })
 }
 
 /// Frees something of many small parts on another thread, since nothing has to wait for that.

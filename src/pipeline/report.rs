@@ -99,6 +99,11 @@ impl Report {
     pub(crate) fn count_lrat(&mut self, counts: &lrat::Counts) {
         self.lrat_clauses = counts.clauses;
         self.lrat_bytes = counts.bytes();
+        if self.cnf_clauses + self.lrat_clauses > i32::MAX as u64 {
+            self.warnings.push(
+                "the LRAT's clause ids pass 2^31 - 1, which lrat-trim and lrat-check cannot read; cake_lpr can".into(),
+            );
+        }
         self.lrat_bytes_by_kind = BytesByKind {
             definitions: counts.bytes_of(lrat::Kind::Definition),
             lemmas: counts.bytes_of(lrat::Kind::Lemma),

@@ -3,6 +3,7 @@
 //! Our own forward pass alone decides whether a proof is valid, and which line is the first at fault. The official
 //! checker refuses some valid proofs and accepts some false ones, so its opinion is reported and changes no verdict.
 
+use std::path::Path;
 use std::sync::atomic::Ordering;
 use std::thread::{Builder, JoinHandle};
 
@@ -27,7 +28,8 @@ struct Run {
     thread: Option<JoinHandle<Result<Checked>>>,
     /// Its result, once that is known.
     checked: Option<Result<Checked>>,
-    official: Option<Official>,
+    /// An error in starting it loses only its opinion.
+    official: Option<Result<Official>>,
 }
 
 impl Review {
@@ -63,7 +65,8 @@ impl Review {
                     checked => _ = review.runs[0].checked.get_or_insert(checked),
                 }
             }
-            review.runs[0].result(&review.front, options).clone()
+            let run = &mut review.runs[0];
+            run.result(&review.front, options).clone().map_err(|error| run.advise(error))
         })?;
         report.warnings.extend(checked.warnings.iter().cloned());
         review.finish(options, report).map(|()| checked)
@@ -75,12 +78,11 @@ impl Review {
         let inputs = [stage.formula.clone(), stage.proof.clone()];
         let settle = || front::settle_convention(stage, options.wcnf, output.as_ref(), &self.front);
         let checked = options.observer.reading("checking every step", &inputs, settle)?;
-        let mut official = None;
-        if let Some(program) = &options.official {
+        let official = options.official.as_ref().map(|program| {
             let scratch = self.scratch.take().map_or_else(Scratch::folder, Ok)?;
             let request = Request { stage, output: output.as_ref(), elaborate: None };
-            official = Some(Official::start(program, request, options, self.scratch.insert(scratch).path())?);
-        }
+            Official::start(program, request, options, self.scratch.insert(scratch).path())
+        });
         self.runs.push(Run { stage: stage.clone(), output, thread: None, checked, official });
         Ok(())
     }
@@ -113,7 +115,14 @@ impl Review {
             }
         }
         for run in self.runs.drain(..) {
-            let Some(official) = run.official else { continue };
+            let official = match run.official {
+                Some(Ok(official)) => official,
+                Some(Err(error)) => {
+                    report.warnings.push(format!("the official checker could not be started: {error}"));
+                    continue;
+                }
+                None => continue,
+            };
             options.observer.phase("waiting for the official checker");
             let timeout = options.official_timeout.unwrap_or_else(|| official.patience());
             record(timed(&mut seconds, || official.wait(Some(timeout))), run.stage.proof.name(), report);
@@ -173,9 +182,27 @@ impl Run {
 
     /// The error of the forward pass, unless that leaves open whether the proof is valid.
     fn fault(&mut self, front: &front::Options, options: &Options) -> Result<()> {
-        match self.result(front, options) {
-            Err(error) if !is_undecided(error) => Err(error.clone()),
-            _ => Ok(()),
+        let fault = self.result(front, options).as_ref().err().filter(|error| !is_undecided(error)).cloned();
+        fault.map_or(Ok(()), |fault| Err(self.advise(fault)))
+    }
+
+    /// A solver that renames variables or reorders constraints writes its copy of the formula beside the proof.
+    fn advise(&self, error: Error) -> Error {
+        let Stage { formula, proof, .. } = &self.stage;
+        let name = Path::new(proof.name());
+        let beside = [name.to_owned(), name.with_extension("")].into_iter().flat_map(|stem| {
+            ["formula", "formula.gz", "formula.xz", "formula.bz2", "formula.zst"]
+                .map(|ending| stem.with_extension(ending))
+        });
+        let copies = Vec::from_iter(beside.filter(|copy| copy.is_file()));
+        let is_given = copies.iter().any(|copy| copy.canonicalize().ok().as_deref() == formula.path());
+        match copies.first().filter(|_| error.class() == Class::Invalid && proof.path().is_some() && !is_given) {
+            Some(copy) => error.note(format!(
+                "{} lies beside the proof; Exact's proofs are about that copy, so give it in the place of {}",
+                copy.display(),
+                formula.name()
+            )),
+            None => error,
         }
     }
 }

@@ -11,7 +11,7 @@ use std::thread;
 
 use lrat::{Counts, Format, Linker, Placed, Tape};
 
-use crate::{Error, Result};
+use crate::{Error, Result, spill};
 
 /// Bytes of tape that may be held back, for each thread but the first. That is about one segment.
 const BACKLOG_PER_THREAD: usize = 32 << 20;
@@ -122,7 +122,7 @@ impl<'a> Pool<'a> {
             let index = state.head + state.started.len();
             state.started.push_back(Segment::default());
             drop(state);
-            let end = produce(index, &mut |tape| self.emit(index, tape));
+            let end = spill::guard(|| produce(index, &mut |tape| self.emit(index, tape)));
             self.lock().segment(index).end = Some(end);
             self.changed.notify_all();
         }
@@ -148,7 +148,7 @@ impl<'a> Pool<'a> {
             }
             if let Some((chunk, deliver)) = state.next_delivery() {
                 drop(state);
-                let result = chunk.and_then(&mut *deliver);
+                let result = spill::guard(|| chunk.and_then(&mut *deliver));
                 state = self.lock();
                 state.deliver = Some(deliver);
                 state.end = state.end.take().or(result.err().map(Err));

@@ -50,8 +50,8 @@ impl Scratch {
             std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
             builder.create(path)
         };
-        let made = Scratch::create(&parent, create).map_err(failure_of(&parent));
-        Ok(made.map_err(|error| error.note("temporary files go here; TMPDIR names another folder"))?.1)
+        let made = Scratch::create(&parent, create);
+        Ok(made.map_err(|error| Error::in_temporary_folder(error, "temporary files go here"))?.1)
     }
 
     fn create<T>(folder: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Scratch)> {
@@ -104,6 +104,18 @@ impl Staged {
         };
         let (file, name) = create().map_err(failure_of::<io::Error>(destination))?;
         Ok(Staged { file, name, destination: destination.into() })
+    }
+
+    /// Fails as `create` would, and leaves no folder behind.
+    pub fn probe(destination: &Path) -> Result<()> {
+        let exists = |folder: &&Path| folder.as_os_str().is_empty() || folder.symlink_metadata().is_ok();
+        let nearest = folder_of(destination).ancestors().find(exists).unwrap_or(Path::new("."));
+        let created = Scratch::create(folder_of(&nearest.join("any")), |path| File::create_new(path));
+        created.map(drop).map_err(|error| {
+            let cause =
+                format!("no file can be made in {}: {}", folder_of(&nearest.join("any")).display(), error.kind());
+            failure_of(destination)(io::Error::new(error.kind(), cause))
+        })
     }
 
     /// A file with the given content.

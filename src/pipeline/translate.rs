@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::prepare::discard;
 use super::{Destinations, Evidence, Options, Outputs, Prepared, Report};
-use crate::{Input, Result};
+use crate::{Input, Result, spill};
 
 /// Translates a proof to `PREFIX.cnf` and `PREFIX.lrat`, and checks them.
 ///
@@ -13,13 +13,18 @@ use crate::{Input, Result};
 /// a PBIP proof alone. If the LRAT refutes the user's own DIMACS file, no CNF is written. An error leaves
 /// no file.
 pub fn translate(inputs: &[Input], prefix: &Path, options: &Options) -> Result<Report> {
+    spill::guard(|| run(inputs, prefix, options))
+}
+
+fn run(inputs: &[Input], prefix: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
     let mut outputs = Outputs::new(Destinations::new(prefix, inputs), options)?;
     let mut evidence = Evidence::new(inputs)?;
     let mut review = evidence.review(options)?;
     let mut prepared = Prepared::new(&evidence, &mut review, options.bundle.is_some(), options)?;
     review.poll(options)?;
-    outputs.open_bundle(&prepared)?;
+    outputs.probe(&prepared, options)?;
+    outputs.open_bundle(&mut prepared)?;
     options.observer.phase("planning");
     let written = outputs.plan(&mut prepared, options).and_then(|plan| match plan {
         Some(plan) => {

@@ -6,11 +6,15 @@ use std::time::Instant;
 use super::prepare::{listed_assumptions, written_rups};
 use super::{Destinations, Options, Report, Review, Staged, commit, front_end};
 use crate::front::Stage;
-use crate::{Input, Result};
+use crate::{Input, Result, spill};
 
 /// Writes the constraints that a refutation needs to `PREFIX.opb`, and the steps that it needs to
 /// `PREFIX.pbp`, in VeriPB 3.0 with a hint on every `rup`.
 pub fn trim(formula: &Input, proof: &Input, prefix: &Path, options: &Options) -> Result<Report> {
+    spill::guard(|| run(formula, proof, prefix, options))
+}
+
+fn run(formula: &Input, proof: &Input, prefix: &Path, options: &Options) -> Result<Report> {
     let (start, mut report) = (Instant::now(), Report::default());
     let mut destinations = Destinations::new(prefix, &[formula.clone(), proof.clone()]);
     let (core, steps) = (Staged::create(&destinations.claim("opb")?)?, Staged::create(&destinations.claim("pbp")?)?);

@@ -113,6 +113,13 @@ impl<P: Copy> Trail<P> {
         self.lits.push(lit);
     }
 
+    /// Gives an assigned literal a cause that needs no other literal.
+    pub fn change_cause(&mut self, lit: Lit, cause: Cause<P>) {
+        let entry = &mut self.entries[lit.var().index()];
+        self.serial += 1;
+        *entry = Entry { cause, parent: None, serial: self.serial, ..*entry };
+    }
+
     /// Keeps only the first literals, none of which may depend on the negated target.
     pub fn truncate(&mut self, len: usize) {
         self.assumed_from = None;

@@ -15,7 +15,11 @@ pub fn read(bytes: &[u8]) -> Option<(Header, Bulk, Warrant)> {
     let (shards, limits, official, inputs) = (next.take()?, limits(&mut next)?, next.take()?, next.take()?);
     let (claim, bulk, files, report) = (next.take()?, next.bulk()?, next.take()?, report(&mut next)?);
     let warrant = if report.checks.iter().any(|check| check == PROVED) { Warrant::Proved } else { Warrant::Claimed };
-    Some((Header { has_dossier: false, shards, limits, official, inputs, claim, files, report }, bulk, warrant))
+    Some((
+        Header { has_dossier: false, dossier: None, shards, limits, official, inputs, claim, files, report },
+        bulk,
+        warrant,
+    ))
 }
 
 fn limits(next: &mut Decoder) -> Option<Limits> {

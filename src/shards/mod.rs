@@ -20,7 +20,7 @@ use std::time::Instant;
 use crate::back::Job;
 use crate::pipeline::{Destinations, Emit, Evidence, Options, Outputs, Prepared, Report, Staged};
 use crate::pipeline::{commit, failure_of, timed};
-use crate::{Error, Input, Result, Seconds, Whereabouts};
+use crate::{Error, Input, Result, Seconds, Whereabouts, spill};
 use receipt::{Audit, Receipt};
 use stored::{Header, Loaded, PLAN};
 use tapes::{Content, Shard, Stored};
@@ -38,7 +38,11 @@ pub fn split(
     program: &Path,
     options: &Options,
 ) -> Result<Report> {
-    let (start, shards) = (Instant::now(), shards.get());
+    spill::guard(|| write_plan(inputs, folder, shards.get(), program, options))
+}
+
+fn write_plan(inputs: &[Input], folder: &Path, shards: usize, program: &Path, options: &Options) -> Result<Report> {
+    let start = Instant::now();
     if shards > MOST_SHARDS {
         return Err(Error::usage(format!("--shards is at most {MOST_SHARDS}")));
     }
@@ -47,6 +51,7 @@ pub fn split(
     let script_path = destinations.claim_path(folder.join(SCRIPT))?;
     let dossier_path = destinations.claim_path(folder.join(dossier::FILE))?;
     let parts_path = destinations.claim_path(folder.join(parts::FILE))?;
+    Staged::probe(&plan_path)?;
     let mut evidence = Evidence::new(inputs)?;
     let mut review = evidence.review(options)?;
     let mut prepared = Prepared::new(&evidence, &mut review, true, options)?;
@@ -57,19 +62,22 @@ pub fn split(
     let job = prepared.take_plan(options, None).and_then(|plan| plan.map(|plan| prepared.job(plan)).transpose());
     let job = job.map_err(|error| evidence.blame(error, &mut review, options))?;
     review.finish(options, &mut prepared.report)?;
+    let dossier = prepared.dossier.as_ref().map(|dossier| dossier::write(&dossier_path, dossier)).transpose()?;
+    let checksum_of = |file: &Staged| container::stated_checksum(file.read_back()?).map_err(failure_of(folder));
     let header = Header {
         shards,
         limits: options.limits.clone(),
         official: options.official.is_some(),
         inputs: inputs.iter().filter_map(Input::path).map(Into::into).collect(),
-        has_dossier: prepared.dossier.is_some(),
+        has_dossier: dossier.is_some(),
+        dossier: dossier.as_ref().map(checksum_of).transpose()?,
         claim: prepared.claim.clone(),
         files: prepared.files.clone(),
         // With no times in it, the plan of a second `split` is the same, and the shards that exist stay good.
         report: Report { seconds: Seconds::default(), ..prepared.report.clone() },
     };
     let stored = stored::write(&plan_path, &header, job.as_ref(), &prepared)?;
-    let checksum = container::stated_checksum(stored.read_back()?).map_err(failure_of(&plan_path))?;
+    let checksum = checksum_of(&stored)?;
     let divided = job.as_ref().filter(|job| shards > 1 && job.segments() > 1);
     let parts =
         divided.map(|job| parts::write(&parts_path, &header, job, prepared.given.as_ref(), checksum)).transpose()?;
@@ -79,13 +87,17 @@ pub fn split(
     }
     let mut files = vec![stored, write_script(&script_path, program, shards)?];
     files.extend(parts);
-    files.extend(prepared.dossier.map(|dossier| dossier::write(&dossier_path, &dossier)).transpose()?);
+    files.extend(dossier);
     report.files = commit(files)?;
     Ok(report.concluded(None, start))
 }
 
 /// Translates and checks the shard with this `index`, from 0, unless it is done already. The limits are the plan's.
 pub fn shard(folder: &Path, index: usize, options: &Options) -> Result<Report> {
+    spill::guard(|| write_shard(folder, index, options))
+}
+
+fn write_shard(folder: &Path, index: usize, options: &Options) -> Result<Report> {
     let (start, mut report) = (Instant::now(), Report::default());
     options.observer.phase("planning");
     let whole = || stored::load(folder, &Options { jobs: NonZeroUsize::MIN, ..options.clone() });
@@ -128,6 +140,10 @@ pub fn shard(folder: &Path, index: usize, options: &Options) -> Result<Report> {
 /// The joined LRAT is checked too if [`Options::recheck`] is set, or if some shard has not checked itself.
 /// The error names every shard that has to be run again.
 pub fn join(folder: &Path, prefix: &Path, options: &Options) -> Result<Report> {
+    spill::guard(|| write_joined(folder, prefix, options))
+}
+
+fn write_joined(folder: &Path, prefix: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
     options.observer.phase("planning");
     let mut plan = stored::load(folder, options)?;
@@ -136,17 +152,21 @@ pub fn join(folder: &Path, prefix: &Path, options: &Options) -> Result<Report> {
     let mut destinations = plan.destinations(prefix);
     destinations.claim_path(folder.join(PLAN))?;
     if options.bundle.is_some() && plan.header.has_dossier {
-        plan.prepared.dossier = Some(dossier::load(&destinations.claim_path(folder.join(dossier::FILE))?)?);
+        plan.prepared.dossier = Some(dossier::load(&destinations.claim_path(folder.join(dossier::FILE))?, &plan)?);
     }
     let mut outputs = Outputs::new(destinations, options)?;
-    outputs.open_bundle(&plan.prepared)?;
+    outputs.open_bundle(&mut plan.prepared)?;
     if let Some(job) = &plan.job {
         options.observer.phase("reading the shards");
         let shards: Vec<Shard> = (0..plan.header.shards).map(|index| plan.shard(folder, index)).collect();
         let (stored, receipts) = gather(&shards, folder, &mut plan.prepared.report)?;
         let mut check_lrat = options.check_lrat;
         if let Some(receipts) = receipts.filter(|_| check_lrat && !options.recheck)
-            && receipt::fit_together(&receipts, receipt::dimacs(job, plan.prepared.given.as_ref())?.1)
+            && receipt::fit_together(
+                &receipts,
+                receipt::dimacs(job, plan.prepared.given.as_ref())?.1,
+                job.shared_variables(),
+            )
         {
             check_lrat = false;
             let report = &mut plan.prepared.report;

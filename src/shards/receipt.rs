@@ -5,6 +5,7 @@
 //! shards make up a refutation if, taken in order,
 //!
 //! - each has read the same CNF, and assumes only clauses that have been left to it, literal for literal;
+//! - all take the same variables for shared, and each clause that is left has only those;
 //! - no clause that is live and that it has not seen holds one of its pivots, so that its RAT steps had all their candidates;
 //! - one derives the empty clause.
 //!
@@ -29,6 +30,10 @@ pub struct Receipt {
     cnf: Checksum,
     assumes: Vec<Slotted>,
     leaves: Vec<Slotted>,
+    /// The last variable that has the same number in every segment. Format 4 does not say, and its receipts never fit.
+    #[serde(default)]
+    shared_variables: Option<u32>,
+    /// Those up to that one.
     pivots: BTreeSet<u32>,
     refutes: bool,
     pub peak_live: u64,
@@ -70,7 +75,8 @@ impl Audit {
         linker.next_segment();
         let checker = Checker::from_dimacs(&text[..], Mode::Lenient).map_err(Error::from_lrat)?;
         let assumes = imports.into_iter().map(|(slot, lits)| slotted(slot, lits)).collect();
-        let (receipt, shared_variables) = (Receipt { cnf, assumes, ..Receipt::default() }, job.shared_variables());
+        let shared_variables = job.shared_variables();
+        let receipt = Receipt { cnf, assumes, shared_variables: Some(shared_variables), ..Receipt::default() };
         Ok(Audit { checker, linker, shared_variables, inputs: job.input_clauses(), receipt })
     }
 
@@ -112,8 +118,9 @@ impl Audit {
     }
 }
 
-/// Whether these receipts, in order, show that the shards refute the CNF with this checksum.
-pub fn fit_together<'r>(receipts: impl IntoIterator<Item = &'r Receipt>, cnf: Checksum) -> bool {
+/// Whether these receipts, in order, show that the shards refute the CNF with this checksum, when the variables up to
+/// `shared` keep their numbers in the joined file and the others are each segment's own.
+pub fn fit_together<'r>(receipts: impl IntoIterator<Item = &'r Receipt>, cnf: Checksum, shared: u32) -> bool {
     let (mut live, mut occurrences) = (FxHashMap::<u32, &[Lit]>::default(), FxHashMap::<u32, usize>::default());
     for receipt in receipts {
         for (slot, lits) in &receipt.assumes {
@@ -123,6 +130,7 @@ pub fn fit_together<'r>(receipts: impl IntoIterator<Item = &'r Receipt>, cnf: Ch
             lits.iter().for_each(|lit| *occurrences.entry(lit.var().number()).or_default() -= 1);
         }
         if receipt.cnf != cnf
+            || receipt.shared_variables != Some(shared)
             || receipt.pivots.iter().any(|pivot| occurrences.get(pivot).is_some_and(|&count| count > 0))
         {
             return false;
@@ -130,7 +138,7 @@ pub fn fit_together<'r>(receipts: impl IntoIterator<Item = &'r Receipt>, cnf: Ch
             return true;
         }
         for (slot, lits) in &receipt.leaves {
-            if live.insert(*slot, lits).is_some() {
+            if live.insert(*slot, lits).is_some() || lits.iter().any(|lit| lit.var().number() > shared) {
                 return false;
             }
             lits.iter().for_each(|lit| *occurrences.entry(lit.var().number()).or_default() += 1);
@@ -146,18 +154,22 @@ mod tests {
     #[test]
     fn receipts_fit_only_if_each_condition_holds() {
         let clause = |slot, lits: &[i32]| (slot, Vec::from_iter(lits.iter().filter_map(|&lit| Lit::new(lit))));
-        let first =
-            Receipt { leaves: vec![clause(5, &[1, -2]), clause(6, &[3])], pivots: [3].into(), ..Receipt::default() };
+        let empty = Receipt { shared_variables: Some(4), ..Receipt::default() };
+        let first = Receipt { leaves: vec![clause(5, &[1, -2]), clause(6, &[3])], pivots: [3].into(), ..empty.clone() };
         let last =
-            Receipt { assumes: vec![clause(5, &[1, -2])], pivots: [2, 4].into(), refutes: true, ..Receipt::default() };
-        let fits = |last: Receipt| fit_together([&first, &last], Checksum::default());
+            Receipt { assumes: vec![clause(5, &[1, -2])], pivots: [2, 4].into(), refutes: true, ..empty.clone() };
+        let fits = |last: Receipt| fit_together([&first, &last], Checksum::default(), 4);
         assert!(fits(last.clone()));
+        assert!(!fits(Receipt { shared_variables: Some(2), ..last.clone() }));
+        assert!(!fits(Receipt { shared_variables: None, ..last.clone() }));
+        let private = Receipt { leaves: vec![clause(7, &[5])], ..empty.clone() };
+        assert!(!fit_together([&first, &private, &last], Checksum::default(), 4));
         assert!(!fits(Receipt { refutes: false, ..last.clone() }));
         assert!(!fits(Receipt { cnf: [1; 16], ..last.clone() }));
         assert!(!fits(Receipt { pivots: [3].into(), ..last.clone() }));
         assert!(!fits(Receipt { assumes: vec![clause(5, &[1])], ..last.clone() }));
         assert!(!fits(Receipt { assumes: vec![clause(7, &[1, -2])], ..last.clone() }));
-        let deleting = Receipt { assumes: last.assumes.clone(), ..Receipt::default() };
-        assert!(!fit_together([&first, &deleting, &last], Checksum::default()));
+        let deleting = Receipt { assumes: last.assumes.clone(), ..empty };
+        assert!(!fit_together([&first, &deleting, &last], Checksum::default(), 4));
     }
 }

@@ -33,6 +33,9 @@ pub struct Header {
     /// Whether the folder has what a bundle needs.
     #[serde(default)]
     pub has_dossier: bool,
+    /// The checksum of that file. Plans of formats 3 and 4 lack it.
+    #[serde(default)]
+    pub dossier: Option<Checksum>,
     /// These three are the fields of [`Prepared`].
     pub claim: String,
     pub files: Vec<String>,

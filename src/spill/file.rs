@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Item;
+use crate::Error;
 
 pub const ITEMS_PER_WRITE: usize = 1 << 12;
 /// Reads that follow one another within `NEAR` bytes, in either direction, are served a window at a time.
@@ -98,13 +99,25 @@ impl Shelf {
         Ok(offset)
     }
 
+    /// A failure unwinds to the nearest [`guard`](super::guard).
     pub fn read<T: Item>(&self, extent: Extent) -> T {
         let read = || {
-            let Some(shared) = self.file.as_ref().filter(|_| extent != Extent::BLANK) else { return T::blank() };
+            let Some(shared) = self.file.as_ref().filter(|_| extent != Extent::BLANK) else {
+                return T::blank().ok_or(io::ErrorKind::InvalidData.into());
+            };
             let mut window = self.window.lock().unwrap_or_else(PoisonError::into_inner);
-            postcard::from_bytes(window.read(&shared.file, extent, self.end).ok()?).ok()
+            postcard::from_bytes(window.read(&shared.file, extent, self.end)?).map_err(io::Error::other)
         };
-        read().expect("a temporary file gives back what was written to it, unless its disk has failed")
+        read().unwrap_or_else(|error| {
+            let error =
+                Error::in_temporary_folder(error, "the steps that were moved to a file here cannot be read back");
+            std::panic::resume_unwind(Box::new(error))
+        })
+    }
+
+    #[cfg(test)]
+    pub fn lose_content(&self) {
+        self.file.iter().for_each(|shared| shared.file.set_len(0).unwrap());
     }
 }
 

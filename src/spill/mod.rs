@@ -18,6 +18,7 @@ pub mod packed;
 
 use std::borrow::Cow;
 use std::ops::{Index, IndexMut};
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, OnceLock};
 
@@ -34,6 +35,15 @@ static FIRST_BUDGET: LazyLock<usize> = LazyLock::new(|| {
 const LATER_SHARE: usize = 12;
 const BYTES_PER_ITEM: usize = 8;
 const SLOTS_PER_PAGE: usize = 16;
+
+/// Runs work that may read a spilled item, and gives a failure of that read as its error.
+///
+/// An item is read by indexing, which has no way to fail. So such a failure unwinds to the nearest guard, without the message
+/// of a panic. Each command has one, and so has each thread that is not joined by hand.
+pub fn guard<T>(work: impl FnOnce() -> crate::Result<T>) -> crate::Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|payload| Err(*payload.downcast().unwrap_or_else(|other| panic::resume_unwind(other))))
+}
 
 /// What can be spilled. One that fails to serialise is held in memory.
 pub trait Item: Clone + Serialize + DeserializeOwned {

@@ -92,7 +92,7 @@ fn originals(formula: &Input, proof: &Input, output: Option<&Input>, folder: &Pa
 /// Whether a DIMACS header counts far more than the file can hold. The checker allocates by those counts.
 fn overstates(cnf: &Input) -> Result<bool> {
     const BEST_COMPRESSION: u64 = 100;
-    let lexer = &mut Lexer::new(cnf, Dialect::Formula, &Limits::default())?;
+    let lexer = &mut Lexer::new(cnf, Dialect::Dimacs, &Limits::default())?;
     dimacs::skip_comments(lexer)?;
     lexer.expect_word("p")?;
     lexer.expect_word("cnf")?;

@@ -225,6 +225,18 @@ impl<'k> Definitions<'k> {
         }
     }
 
+    /// Lean takes the greatest variable that occurs in the CNF for the last, and skips a step with a greater one. A proof can
+    /// use a variable that it never defines, and the last of those gets a unit clause, which nothing cites.
+    pub fn mention_last_variable(&mut self) -> Result<(), Error> {
+        let is_unmentioned = |last: &Var| {
+            self.closed[last.number() as usize] == 0 && self.made.lits.iter().all(|lit| lit.var() != *last)
+        };
+        match Var::new(self.made.variables).filter(is_unmentioned) {
+            Some(last) => self.push(&[last.positive()]).map(drop),
+            None => Ok(()),
+        }
+    }
+
     pub fn finish(mut self) -> Extension {
         (1..=self.made.variables).filter_map(Var::new).for_each(|var| self.close(var));
         let mut extension = self.made;

@@ -91,7 +91,11 @@ impl<'s> Separator<'s> {
                 Ok(())
             }
         })?;
-        if is_refutation { self.output.send().map(|()| self.definitions) } else { Err(Error::Incomplete) }
+        if !is_refutation {
+            return Err(Error::Incomplete);
+        }
+        self.definitions.mention_last_variable()?;
+        self.output.send().map(|()| self.definitions)
     }
 
     fn add(&mut self, lits: &[Lit], hints: &[i64]) -> Result<Clause, Error> {

@@ -24,7 +24,7 @@ use super::encoding::{self, Inputs};
 use super::failure::explain;
 use super::plan::{self, Choices, Plan};
 use crate::constraint::Constraint;
-use crate::pbip::{ByStep, Proof, StepId};
+use crate::pbip::{ByStep, Proof, Source, StepId};
 use crate::{Class, Error, Result, Whereabouts};
 
 pub struct Job {
@@ -86,6 +86,13 @@ impl Job {
     /// Writes what each variable and clause of our own CNF stands for, as a bundle's script reads it.
     pub fn write_key(&self, out: &mut dyn Write) -> Result<()> {
         Ok(encoding::write_key(&self.proof, &self.choices, &self.inputs, out)?)
+    }
+
+    /// The constraints of the formula and the claim that the CNF encodes.
+    pub fn encoded(&self) -> impl Iterator<Item = (Source, Arc<Constraint>)> {
+        let steps = &self.proof.steps;
+        let stated = encoding::stated(steps, &self.choices);
+        stated.filter_map(|input| Some((steps[input.first].rule.source()?.clone(), input.constraint)))
     }
 
     pub(super) fn clauses(&self, given: Option<&Cnf>) -> clausal::Lemmas {

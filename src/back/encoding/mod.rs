@@ -16,6 +16,7 @@ pub use self::certify::write_encoding_proof;
 pub use self::cnf::{Counter, Encoding};
 pub use self::given::{Foreign, Tie, own_variables, precedences};
 pub use self::key::{write_key, write_key_of_clauses};
+pub use self::meaning::stated;
 use super::failure::explain;
 use super::layout::Layout;
 use super::plan::Corridor;

@@ -122,7 +122,9 @@ impl Picture {
         }
         for Text { words, at: (x, y), size, anchor, is_upright } in &self.texts {
             let turn = if *is_upright { " rotate(-90)" } else { "" };
-            let text = element::Text::new(words.replace(char::is_control, " "))
+            // XML has no way to write these.
+            let is_unwritable = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
+            let text = element::Text::new(words.replace(is_unwritable, " "))
                 .set("transform", format!("translate({} {}){turn}", rounded(*x), rounded(*y)))
                 .set("text-anchor", ["start", "middle", "end"][*anchor as usize]);
             document = document.add(text.set("font-size", *size));

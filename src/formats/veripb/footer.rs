@@ -14,7 +14,9 @@ impl ProofReader {
         }
         let known =
             [Guarantee::Derivable, Guarantee::Equisatisfiable, Guarantee::Equioptimal, Guarantee::Equienumerable];
-        let Some(guarantee) = known.into_iter().find(|guarantee| self.lexer.is_word(guarantee.keyword())) else {
+        let named = known.into_iter().find(|guarantee| self.lexer.is_word(guarantee.keyword()));
+        // CakePB has both words.
+        let Some(guarantee) = named.or(self.lexer.is_word("EQUISOLVABLE").then_some(Guarantee::Equienumerable)) else {
             return Err(self.lexer.unexpected("`NONE` or a guarantee such as `DERIVABLE`"));
         };
         self.lexer.advance()?;

@@ -17,7 +17,7 @@ impl ProofReader {
         }
         self.open("def")?;
         order.definition = self.constraints("def", names)?;
-        self.reflexivity(&mut order, names)?;
+        order.is_reflexivity_first = self.reflexivity(&mut order, names)?;
         if self.opens("transitivity")? {
             self.open("vars")?;
             let fresh_right = self.declared(&["fresh_right"], names)?;
@@ -38,12 +38,14 @@ impl ProofReader {
         Ok(order)
     }
 
-    fn reflexivity(&mut self, order: &mut Order, names: &mut Names) -> Result<()> {
-        if self.opens("reflexivity")? {
+    /// Reads the proof of reflexivity if it comes next, and says whether it does.
+    fn reflexivity(&mut self, order: &mut Order, names: &mut Names) -> Result<bool> {
+        let is_next = self.opens("reflexivity")?;
+        if is_next {
             order.reflexivity = self.order_proof(names)?;
             self.end_part("reflexivity")?;
         }
-        Ok(())
+        Ok(is_next)
     }
 
     /// The body of `eord_def`.

@@ -142,12 +142,21 @@ impl ProofReader {
         loop {
             if self.lexer.accept(Token::Symbol(b'~'))? || self.accept_closing_zero()? {
                 hints.push(Hint::NegatedTarget);
+            } else if self.is_past_all_ids() {
+                self.lexer.advance()?;
+                hints.push(Hint::Void);
             } else if let Some(hint) = self.optional_reference()? {
                 hints.push(Hint::Constraint(hint));
             } else {
                 return Ok(Rule::Rup { constraint, hints: Some(hints).filter(|hints| !hints.is_empty()) });
             }
         }
+    }
+
+    fn is_past_all_ids(&self) -> bool {
+        let text = self.lexer.text();
+        let fits = || String::from_utf8_lossy(text).parse::<u32>().is_ok();
+        text.len() >= 10 && text.iter().all(u8::is_ascii_digit) && !fits()
     }
 
     /// The arguments of `e`, `i` and their kin. Old proofs put the hint first: `ID C ;` or `ID : C ;`.
@@ -293,9 +302,18 @@ impl ProofReader {
     }
 
     fn solution(&mut self, kind: SolutionKind, names: &mut Names) -> Result<Rule> {
-        let lits = terms::literals(&mut self.lexer, names)?;
+        let mut lits = terms::literals(&mut self.lexer, names)?;
+        let mut free = Vec::new();
+        while self.lexer.token() == Token::Symbol(b'*') {
+            if kind != SolutionKind::Excluding {
+                return Err(self.lexer.error("only `solx` may leave a variable free with `*`"));
+            }
+            self.lexer.advance()?;
+            free.push(terms::variable(&mut self.lexer, names)?);
+            lits.extend(terms::literals(&mut self.lexer, names)?);
+        }
         let value = if self.lexer.accept(COLON)? { Some(self.lexer.integer("an objective value")?) } else { None };
-        Ok(Rule::Solution { kind, lits, value })
+        Ok(Rule::Solution { kind, lits, free, value })
     }
 
     fn objective_update(&mut self, names: &mut Names) -> Result<Rule> {

@@ -100,10 +100,12 @@ pub enum Rule {
     WipeLevel(u32),
     IsDeleted(Constraint),
     StrengtheningToCore(bool),
-    /// `value` is the objective value that the line states, if it does.
+    /// `value` is the objective value that the line states, if it does. The `free` variables are those that `solx` writes
+    /// as `*x`: every choice of their values is a solution.
     Solution {
         kind: SolutionKind,
         lits: Vec<Lit>,
+        free: Vec<Var>,
         value: Option<Int>,
     },
     /// `obji`.
@@ -217,6 +219,8 @@ pub enum Hint {
     /// `~`.
     NegatedTarget,
     Constraint(Ref),
+    /// A number too large to be any constraint's. RoundingSat writes 2^64 - 1 for a constraint that it has not logged.
+    Void,
 }
 
 /// A program for a stack of constraints. It never underflows, and leaves exactly one constraint.
@@ -336,6 +340,8 @@ pub struct Order {
     /// A missing section is an empty proof, over made-up variables.
     pub transitivity: Transitivity,
     pub reflexivity: Vec<Step>,
+    /// Whether that proof is written before the one of transitivity.
+    pub is_reflexivity_first: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,16 +1,13 @@
 //! The stack machine of the rule `pol`.
-//!
-//! The operands lie end to end in one buffer of terms, so adding two of them moves nothing. Terms of one
-//! variable are merged only when an operation needs the normal form.
 
 mod narrow;
-
-use std::mem::take;
+mod operand;
 
 use fxhash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use self::narrow::Narrow;
+use self::operand::{Operand, Places};
 use super::ledger::{Fact, FactId};
 use crate::constraint::{Constraint, Int, Lit, Var};
 use crate::error::{Error, Result};
@@ -98,33 +95,25 @@ impl Numbers {
 
 /// Runs a program that never underflows the stack.
 pub struct Calculator {
-    terms: Vec<(Lit, Int)>,
-    /// The operands under the top one: where the terms of each start, and its degree.
-    below: Vec<(usize, Int)>,
-    start: usize,
-    degree: Int,
+    /// The first `depth` are the stack. The others only keep their room.
+    operands: Vec<Operand>,
+    depth: usize,
     /// Weakenings of the top operand that are still to be done, all in one pass.
     weakened: Vec<Var>,
-    /// By variable, where its term is while merging. At other times every entry is `ABSENT`.
-    places: Vec<usize>,
+    places: Places,
     max_digits: usize,
     narrow: Narrow,
 }
 
-const ABSENT: usize = usize::MAX;
-
 impl Calculator {
     pub fn new(limits: &Limits) -> Calculator {
-        let (terms, below, weakened, places, narrow) = Default::default();
         Calculator {
-            terms,
-            below,
-            start: 0,
-            degree: Int::ZERO,
-            weakened,
-            places,
+            operands: Vec::new(),
+            depth: 0,
+            weakened: Vec::new(),
+            places: Places::default(),
             max_digits: limits.max_digits,
-            narrow,
+            narrow: Narrow::default(),
         }
     }
 
@@ -141,48 +130,36 @@ impl Calculator {
     }
 
     pub fn clear(&mut self) {
-        self.terms.clear();
-        self.below.clear();
+        self.depth = 0;
         self.weakened.clear();
     }
 
     /// The operands of the program must have their bodies.
     pub fn apply(&mut self, op: Op, numbers: &Numbers, facts: &Spill<Fact>) -> Result<()> {
         if !self.weakened.is_empty() && !matches!(op, Op::Weaken(_)) {
-            self.normalise();
+            self.normal();
         }
         match op {
             Op::Push(fact) => {
                 let body = facts[fact.index()].body.as_ref().expect("operands are evaluated first");
-                self.open(body.degree().clone());
-                if body.is_cardinality() {
-                    self.terms.extend(body.lits().iter().map(|&lit| (lit, Int::ONE)));
-                } else {
-                    self.terms.extend(body.terms().map(|(lit, coefficient)| (lit, coefficient.clone())));
-                }
+                self.open()
+                    .set(body.terms().map(|(lit, coefficient)| (lit, coefficient.clone())), body.degree().clone());
             }
-            Op::Axiom(lit) => {
-                self.open(Int::ZERO);
-                self.terms.push((lit, Int::ONE));
-            }
+            Op::Axiom(lit) => self.open().set([(lit, Int::ONE)].into_iter(), Int::ZERO),
             Op::Add => {
-                let (start, degree) = self.below.pop().expect("the reader checks the stack's depth");
-                self.start = start;
-                self.degree += &degree;
+                self.depth -= 1;
+                let (below, above) = self.operands.split_at_mut(self.depth);
+                below[self.depth - 1].add(&mut above[0]);
             }
-            Op::Saturate => {
-                self.normalise();
-                let ceiling = self.degree.clone().max(Int::ZERO);
-                self.map(|coefficient| coefficient.min(&ceiling).clone());
-            }
+            Op::Saturate => self.normal().saturate(),
             Op::Weaken(var) => self.weakened.push(var),
             Op::WeakenBy(weakening) => {
-                self.normalise();
                 let (var, amount) = numbers.weakenings[weakening.0 as usize];
-                if let Some((_, coefficient)) = self.terms[self.start..].iter_mut().find(|term| term.0.var() == var) {
+                let (terms, degree) = self.normal().terms_mut();
+                if let Some((_, coefficient)) = terms.iter_mut().find(|term| term.0.var() == var) {
                     let amount = numbers.get(amount).min(coefficient).clone();
                     *coefficient -= &amount;
-                    self.degree -= &amount;
+                    *degree -= &amount;
                 }
             }
             Op::Scalar(scalar, number) => self.scalar(scalar, numbers.get(number))?,
@@ -192,130 +169,83 @@ impl Calculator {
 
     /// The top operand.
     pub fn top(&mut self) -> Result<Constraint> {
-        self.normalise();
-        let terms = &self.terms[self.start..];
-        if self.degree.bits() < self.max_digits as u64 && terms.iter().all(|term| term.1.is_one()) {
-            return Ok(Constraint::cardinality(terms.iter().map(|term| term.0), self.degree.clone()));
-        }
+        self.normal();
         self.check_digits()?;
-        Ok(Constraint::from_terms(terms.iter().cloned(), self.degree.clone()))
+        Ok(self.operands[self.depth - 1].to_constraint())
     }
 
     /// Whether saturation would leave the top operand as it is.
     pub fn is_saturated(&mut self) -> bool {
-        self.normalise();
-        self.terms[self.start..].iter().all(|term| term.1 <= self.degree)
+        self.normal().is_saturated()
     }
 
-    fn open(&mut self, degree: Int) {
-        self.below.push((self.start, std::mem::replace(&mut self.degree, degree)));
-        self.start = self.terms.len();
+    fn open(&mut self) -> &mut Operand {
+        self.depth += 1;
+        if self.operands.len() < self.depth {
+            self.operands.push(Operand::default());
+        }
+        &mut self.operands[self.depth - 1]
+    }
+
+    /// The top operand in normal form, with its pending weakenings done.
+    fn normal(&mut self) -> &mut Operand {
+        let top = &mut self.operands[self.depth - 1];
+        top.normalise(&mut self.weakened, &mut self.places);
+        top
     }
 
     fn scalar(&mut self, scalar: Scalar, number: &Int) -> Result<()> {
         match scalar {
-            Scalar::Lower => self.degree -= number,
+            Scalar::Lower => self.operands[self.depth - 1].degree -= number,
             Scalar::Multiply | Scalar::Divide if number.is_one() => {}
             Scalar::Multiply => {
-                self.map(|coefficient| coefficient * number);
-                self.degree *= number;
+                let (terms, degree) = self.operands[self.depth - 1].terms_mut();
+                terms.iter_mut().for_each(|term| term.1 *= number);
+                *degree *= number;
                 self.check_digits()?;
             }
-            Scalar::Divide => {
-                self.normalise();
-                self.map(|coefficient| coefficient.div_ceil(number));
-                self.degree = self.degree.div_ceil(number);
-            }
+            Scalar::Divide => self.normal().divide(number),
             Scalar::RoundNegative => {
-                self.normalise();
-                for (_, coefficient) in self.terms[self.start..].iter_mut().filter(|term| term.0.is_negative()) {
+                let (terms, degree) = self.normal().terms_mut();
+                for (_, coefficient) in terms.iter_mut().filter(|term| term.0.is_negative()) {
                     let excess = remainder(coefficient, number);
                     *coefficient -= &excess;
-                    self.degree -= &excess;
+                    *degree -= &excess;
                 }
             }
             Scalar::Mir => {
-                self.normalise();
-                self.round_mixed(number);
+                let (terms, degree) = self.normal().terms_mut();
+                round_mixed(terms, degree, number);
             }
             Scalar::MirVariables => {
-                self.normalise();
-                for (lit, coefficient) in self.terms[self.start..].iter_mut().filter(|term| term.0.is_negative()) {
-                    self.degree -= coefficient;
+                let (terms, degree) = self.normal().terms_mut();
+                for (lit, coefficient) in terms.iter_mut().filter(|term| term.0.is_negative()) {
+                    *degree -= coefficient;
                     (*lit, *coefficient) = (!*lit, -&*coefficient);
                 }
-                self.round_mixed(number);
+                round_mixed(terms, degree, number);
             }
         }
         Ok(())
     }
 
-    /// Mixed integer rounding, which holds for coefficients of either sign.
-    fn round_mixed(&mut self, divisor: &Int) {
-        let rest = remainder(&self.degree, divisor);
-        self.map(|a| a.div_floor(divisor) * &rest + (&remainder(a, divisor)).min(&rest));
-        self.degree = self.degree.div_ceil(divisor) * rest;
-    }
-
-    fn map(&mut self, change: impl Fn(&Int) -> Int) {
-        for (_, coefficient) in &mut self.terms[self.start..] {
-            *coefficient = change(coefficient);
-        }
-    }
-
-    /// Leaves the top operand with one positive term a variable, and does its pending weakenings.
-    fn normalise(&mut self) {
-        let Calculator { terms, start, degree, places, weakened, .. } = self;
-        let mut end = *start;
-        for index in *start..terms.len() {
-            let (lit, coefficient) = (terms[index].0, take(&mut terms[index].1));
-            let var = lit.var().index();
-            if var >= places.len() {
-                places.resize(var + 1, ABSENT);
-            }
-            match terms.get_mut(places[var]) {
-                Some(kept) if kept.0 == lit => kept.1 += &coefficient,
-                Some(kept) => {
-                    kept.1 -= &coefficient;
-                    *degree -= &coefficient;
-                }
-                None => {
-                    (places[var], terms[end]) = (end, (lit, coefficient));
-                    end += 1;
-                }
-            }
-        }
-        for var in weakened.drain(..) {
-            if let Some(term) = places.get(var.index()).and_then(|&place| terms.get_mut(place)) {
-                // Dropping a negative term only makes the left side larger.
-                *degree -= &take(&mut term.1).max(Int::ZERO);
-            }
-        }
-        let mut kept = *start;
-        for index in *start..end {
-            let (lit, coefficient) = (terms[index].0, take(&mut terms[index].1));
-            places[lit.var().index()] = ABSENT;
-            if coefficient.is_negative() {
-                *degree -= &coefficient;
-                terms[kept] = (!lit, -coefficient);
-                kept += 1;
-            } else if !coefficient.is_zero() {
-                terms[kept] = (lit, coefficient);
-                kept += 1;
-            }
-        }
-        terms.truncate(kept);
-    }
-
     fn check_digits(&self) -> Result<()> {
-        let numbers = self.terms[self.start..].iter().map(|term| &term.1).chain([&self.degree]);
-        let bits = numbers.map(Int::bits).max().unwrap_or(0);
+        let bits = self.operands[self.depth - 1].numbers().map(Int::bits).max().unwrap_or(0);
         if bits.saturating_sub(1) as f64 * std::f64::consts::LOG10_2 >= self.max_digits as f64 {
             let limit = self.max_digits;
             return Err(Error::limit(format!("`pol` makes a number of over {limit} digits; raise --max-digits")));
         }
         Ok(())
     }
+}
+
+/// Mixed integer rounding, which holds for coefficients of either sign.
+fn round_mixed(terms: &mut [(Lit, Int)], degree: &mut Int, divisor: &Int) {
+    let rest = remainder(degree, divisor);
+    for (_, coefficient) in terms {
+        *coefficient = coefficient.div_floor(divisor) * &rest + (&remainder(coefficient, divisor)).min(&rest);
+    }
+    *degree = degree.div_ceil(divisor) * rest;
 }
 
 /// At least 0, and below the divisor.

@@ -1,6 +1,7 @@
 //! The fast path of the rule `pol`: its common operations, on machine integers.
 //!
-//! It gives exactly what the general calculator gives, or nothing: on an overflow or a rare operation.
+//! It gives exactly what the general calculator gives, or nothing: on an overflow, on a rare operation, or where merging
+//! the same terms again and again would take quadratic time.
 
 use super::{Numbers, Op, Scalar};
 use crate::constraint::{Constraint, Lit};
@@ -9,6 +10,8 @@ use crate::spill::Spill;
 
 /// No machine integer has more decimal digits.
 pub const DIGITS: usize = 19;
+/// The terms that may be merged in all, for each that is pushed.
+const PASSES: usize = 64;
 
 #[derive(Default)]
 pub struct Narrow {
@@ -18,12 +21,15 @@ pub struct Narrow {
     stack: Vec<(usize, i64)>,
     /// By literal. All zero except while merging.
     weights: Vec<i64>,
+    /// How many more terms may be merged.
+    credit: usize,
 }
 
 impl Narrow {
     pub fn run(&mut self, ops: &[Op], numbers: &Numbers, facts: &Spill<Fact>) -> Option<Constraint> {
         self.terms.clear();
         self.stack.clear();
+        self.credit = 0;
         for &op in ops {
             match op {
                 Op::Push(fact) => self.push(facts[fact.index()].body.as_ref()?)?,
@@ -63,6 +69,7 @@ impl Narrow {
     /// Starts an operand, whose literals are sorted.
     fn open(&mut self, degree: i64, lits: &[Lit]) {
         self.stack.push((self.terms.len(), degree));
+        self.credit += PASSES * lits.len();
         if let Some(last) = lits.last().filter(|last| last.index() >= self.weights.len()) {
             self.weights.resize(2 * last.var().index() + 2, 0);
         }
@@ -84,8 +91,9 @@ impl Narrow {
 
     /// Leaves the top operand with one positive term a variable, and returns its degree.
     fn normalise(&mut self) -> Option<i64> {
-        let Narrow { terms, stack, weights } = self;
+        let Narrow { terms, stack, weights, credit } = self;
         let (start, degree) = stack.last_mut()?;
+        *credit = credit.checked_sub(terms.len() - *start)?;
         // If the total fits, so does every partial sum.
         let total: i128 = terms[*start..].iter().map(|term| i128::from(term.1)).sum();
         degree.checked_sub(i64::try_from(total).ok()?)?;

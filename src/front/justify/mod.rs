@@ -45,7 +45,18 @@ pub fn justify(ledger: &mut Ledger, contradiction: FactId, options: &Options) ->
         ledger.facts.truncate(recorded);
         restate(ledger, false);
     }
-    Justifier::new(ledger, contradiction, options, ticks).run()
+    let mut justifier = Justifier::new(ledger, contradiction, options, ticks);
+    let result = justifier.run();
+    ticks = justifier.dominance.ticks;
+    let first_dom = ledger.facts.unstored().find(|(_, fact)| matches!(fact.origin, Origin::Dominant { .. }));
+    match (result, first_dom.map(|(index, _)| FactId::new(index))) {
+        (Err(refusal), Some(first_dom)) if refusal.class() == Class::Unsupported && options.search => {
+            ledger.facts.truncate(recorded);
+            let mut justifier = Justifier::new(ledger, contradiction, options, ticks);
+            if justifier.search_whole_claim(first_dom) { Ok(justifier.finish()) } else { Err(refusal) }
+        }
+        (result, _) => result,
+    }
 }
 
 /// Gives the `soli` constraints the claim's bound or their own, and forgets what was computed from them.
@@ -135,9 +146,13 @@ impl<'a> Justifier<'a> {
             }
             self.close_epoch(fact)?;
         }
+        Ok(self.finish())
+    }
+
+    fn finish(&mut self) -> Justified {
         let Dominance { interludes, mut breakings, .. } = std::mem::take(&mut self.dominance);
         breakings.reverse();
-        Ok(Justified { reasons: std::mem::take(&mut self.reasons), interludes, breakings })
+        Justified { reasons: std::mem::take(&mut self.reasons), interludes, breakings }
     }
 
     fn take_turn(&mut self, fact: FactId) -> Result<()> {

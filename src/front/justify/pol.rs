@@ -26,7 +26,7 @@ impl Justifier<'_> {
         if let Some(pairs) = self.all_pairs(result, ops) {
             return Ok(Reason::Pairs(pairs));
         }
-        // The summands of the operands on the stack lie end to end, as their terms do in the calculator.
+        // The summands of the operands on the stack lie end to end.
         let (mut parts, mut starts) = (Parts::new(), Vec::new());
         let calculated = ops.iter().rposition(|&op| ends_stretch(op)).map_or(0, |last| last + 1);
         self.calculator.clear();

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use clauses::Clauses;
 use counters::{Counters, Slot};
+use fxhash::FxHashMap;
 
 use super::ledger::{FactId, Ledger};
 use crate::Error;
@@ -42,8 +43,10 @@ pub struct Engine {
     counters: Counters,
     /// The counter of the negated target, if that was not a clause.
     target: Option<Slot>,
-    /// The first position of the trail whose cause has been removed.
-    cut: Option<usize>,
+    /// The literals of the trail whose causes have been removed.
+    orphans: Vec<Lit>,
+    /// The latest unit clause of each literal, while it lives.
+    units: FxHashMap<Lit, FactId>,
     /// How many root literals have been taken back, beyond `FAIR_CUT` for each query.
     waste: usize,
 }
@@ -66,7 +69,7 @@ impl Engine {
             self.counters.remove_slot(slot);
         }
         let root = self.trail.assumed_from().unwrap_or(self.trail.lits().len());
-        let mut len = self.cut.take().map_or(root, |cut| cut.min(root));
+        let mut len = self.first_orphan(root);
         // Units come first on the root, and all their consequences after them. So a backward pass that takes the units
         // away one by one would propagate the whole root each time. Once that shows, the root is built anew.
         self.waste = (self.waste + root - len).saturating_sub(FAIR_CUT);
@@ -87,6 +90,31 @@ impl Engine {
         }
     }
 
+    pub fn has_orphans(&self) -> bool {
+        !self.orphans.is_empty()
+    }
+
+    /// Says that a fact is about to be added, in time for `rewind` to use it if it is a unit.
+    pub fn offer_unit(&mut self, fact: FactId, body: &Constraint) {
+        if body.len() == 1 && body.is_clause() && !body.is_contradiction() {
+            self.units.insert(body.lits()[0], fact);
+        }
+    }
+
+    /// The position at which the root has to be cut. A solver that derives a unit may delete its reason, and the unit then
+    /// takes that one's place, if a cut there would lose much.
+    fn first_orphan(&mut self, root: usize) -> usize {
+        let mut cut = root;
+        for lit in self.orphans.drain(..) {
+            let position = self.trail.entry(lit).position as usize;
+            match self.units.get(&lit).filter(|_| position + FAIR_CUT < root) {
+                Some(&unit) => self.trail.change_cause(lit, Cause::Premise(unit)),
+                None => cut = cut.min(position),
+            }
+        }
+        cut
+    }
+
     /// Makes room at once for the facts below this number.
     pub fn reserve(&mut self, facts: usize) {
         self.clauses.reserve_facts(facts);
@@ -94,6 +122,7 @@ impl Engine {
 
     pub fn add(&mut self, fact: FactId, body: &Arc<Constraint>, tier: Tier) {
         if body.is_clause() && !body.lits().is_empty() && tier != Tier::LastResort {
+            self.offer_unit(fact, body);
             self.clauses.add(fact, body.lits(), tier);
         } else if !body.is_trivial() {
             self.counters.add(Cause::Premise(fact), body.clone(), tier, &self.trail);
@@ -104,8 +133,13 @@ impl Engine {
         let (clause, counter) = (self.clauses.remove(fact), self.counters.remove(fact));
         let lits = counter.as_ref().map_or(clause, |body| body.lits());
         let caused = |&&lit: &&Lit| self.trail.is_true(lit) && self.trail.entry(lit).cause == Cause::Premise(fact);
-        let positions = lits.iter().filter(caused).map(|&lit| self.trail.entry(lit).position as usize);
-        self.cut = positions.chain(self.cut).min();
+        self.orphans.extend(lits.iter().filter(caused));
+        if let [first, .., last] = *lits
+            && first == last
+            && self.units.get(&first) == Some(&fact)
+        {
+            self.units.remove(&first);
+        }
     }
 
     /// Moves a constraint to the needed tier.

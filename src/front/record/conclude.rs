@@ -1,113 +1,16 @@
-//! The end of a proof: its output formula, the next stage of a chain, and the claim.
+//! The claim that a proof ends with.
 
 use std::sync::Arc;
 
-use fxhash::FxHashSet;
-
-use super::strengthen::preserved;
-use super::{Context, Recorder};
+use super::Recorder;
 use crate::constraint::{Constraint, Int, Lit};
 use crate::error::{Error, Result};
-use crate::formats::veripb::{Conclusion, Guarantee, OutputKind, Ref};
-use crate::formats::{Formula, read_formula};
-use crate::front::Claim;
+use crate::formats::veripb::{Conclusion, Ref};
 use crate::front::ledger::{FactId, Origin};
+use crate::front::{Claim, solutions};
 
 impl Recorder<'_> {
-    /// Starts a later stage. Returns a fact for each of its formula's constraints, and kills all others.
-    pub(super) fn inherit(&mut self, formula: &Formula) -> Result<Vec<FactId>> {
-        const ADVICE: &str = "in a chain, each formula must be the output of the proof before it";
-        self.check_objective(formula).map_err(|error| error.note(ADVICE))?;
-        let mut inherited = Vec::new();
-        for body in &formula.constraints {
-            let Some(&older) = self.database.copies(&mut self.ledger, body)?.first() else {
-                let cause = format!("the proof before does not end with {}", self.ledger.quote(body));
-                return Err(Error::invalid(cause).note(ADVICE));
-            };
-            inherited.push(self.note(Some(body.clone()), Origin::Implied(Some(older))));
-        }
-        self.database.facts().to_vec().into_iter().for_each(|fact| self.kill(fact));
-        (self.to_core, self.orders, self.repeats) = Default::default();
-        self.deletions.forget_texts();
-        Ok(inherited)
-    }
-
-    fn check_objective(&mut self, formula: &Formula) -> Result<()> {
-        if self.settled_objective().as_ref().map(|(objective, _)| &**objective) != formula.objective.as_ref() {
-            return Err(Error::invalid("the objective is not the one that the proof ends with"));
-        }
-        Ok(())
-    }
-
-    pub(super) fn output(&mut self, output: Option<(Guarantee, OutputKind)>, context: &Context) -> Result<()> {
-        self.findings.has_output = true;
-        self.check_output(output, context)
-    }
-
-    pub(super) fn check_output(&mut self, output: Option<(Guarantee, OutputKind)>, context: &Context) -> Result<()> {
-        // What a translation certifies does not rest on the output, unless a chain goes on from there.
-        if self.options.is_review && context.output.is_none() {
-            return Ok(());
-        }
-        let is_unmentioned = !matches!(output, Some((_, OutputKind::File))) && !self.options.is_review;
-        if let Some(name) = context.output.filter(|_| is_unmentioned).map(|file| file.name()) {
-            return Err(Error::usage(format!(
-                "the proof has no `output ... FILE` line, so it says nothing about {name}"
-            )));
-        }
-        let Some((guarantee, kind)) = output.filter(|_| self.checking()) else { return Ok(()) };
-        self.check_guarantee(guarantee)?;
-        check_optimum_is_kept(&self.formula, guarantee)?;
-        match kind {
-            OutputKind::Implicit => {}
-            OutputKind::Permutation(ids) => {
-                let facts = ids.into_iter().map(|id| self.premise(id)).collect::<Result<Vec<_>>>()?;
-                self.check_core(&facts.into_iter().map(|fact| self.ledger.body(fact).clone()).collect::<Vec<_>>())?;
-            }
-            OutputKind::File => {
-                let file = context.output.ok_or_else(|| Error::usage("give the output formula as the third file"))?;
-                let formula = read_formula(file, context.convention, &mut self.ledger.names, &self.options.limits)?;
-                check_optimum_is_kept(&formula, guarantee)?;
-                self.check_objective(&formula)?;
-                self.check_core(&formula.constraints)?;
-                if guarantee == Guarantee::Equienumerable && !self.variables.preserved.iter().eq(preserved(&formula)) {
-                    return Err(Error::invalid(
-                        "the output formula does not preserve the variables that the proof does",
-                    ));
-                }
-            }
-        }
-        self.findings.output = Some(guarantee);
-        Ok(())
-    }
-
-    fn check_guarantee(&self, guarantee: Guarantee) -> Result<()> {
-        let refuse = |cause: &str| Err(Error::invalid(format!("the output is not {}: {cause}", guarantee.keyword())));
-        match (guarantee, self.deletions.unchecked) {
-            (Guarantee::Derivable, _) => Ok(()),
-            (_, Some(line)) => refuse(&format!("the core does not give back what line {line} deletes")),
-            (Guarantee::Equisatisfiable, _) if self.objective.is_some() => refuse("the formula has an objective"),
-            (Guarantee::Equioptimal, _) if self.objective.is_none() => refuse("the formula has no objective"),
-            (Guarantee::Equioptimal, _) if self.keeps_optimum() => Ok(()),
-            _ if self.removes_solutions() => refuse("the proof has excluded solutions"),
-            (Guarantee::Equienumerable, _) => self.check_preserved(),
-            _ => Ok(()),
-        }
-    }
-
-    /// Checks that these are the constraints of the core set.
-    fn check_core(&mut self, output: &[Arc<Constraint>]) -> Result<()> {
-        let core: Vec<_> = self.core.facts().iter().map(|&fact| self.ledger.body(fact).clone()).collect();
-        for (these, those, cause) in [(output, &core[..], "the core set lacks"), (&core, output, "the output lacks")] {
-            let those: FxHashSet<_> = those.iter().collect();
-            if let Some(body) = these.iter().find(|body| !those.contains(body)) {
-                return Err(Error::invalid(format!("{cause} {}", self.ledger.quote(body))));
-            }
-        }
-        Ok(())
-    }
-
-    fn check_preserved(&self) -> Result<()> {
+    pub(super) fn check_preserved(&self) -> Result<()> {
         let Some((place, var)) = self.variables.unpreserved else { return Ok(()) };
         let name = self.ledger.names.name(var);
         let mut error = Error::invalid(format!("the witness moves a preserved variable, {name}"))
@@ -118,14 +21,13 @@ impl Recorder<'_> {
         Err(error.at_place(place.file, place.line))
     }
 
-    /// Whether a logged solution is within every bound that the proof has put on the objective, and so the optimum is.
-    fn keeps_optimum(&self) -> bool {
-        let best_and_bound = self.solutions.best_value().zip(self.solutions.improved.as_ref());
-        self.solutions.blocking.is_empty() && best_and_bound.is_some_and(|(best, bound)| best < bound)
+    pub(super) fn removes_solutions(&self) -> bool {
+        self.solutions.improved.is_some() || !self.solutions.blocking.is_empty()
     }
 
-    fn removes_solutions(&self) -> bool {
-        self.solutions.improved.is_some() || !self.solutions.blocking.is_empty()
+    /// Checks that the solutions on which a claim rests satisfy the assumptions.
+    pub(super) fn check_witnesses(&self, claim: &Claim) -> Result<()> {
+        solutions::check_assumptions(self.solutions.witnesses(claim), &self.assumptions.all, &self.ledger.names)
     }
 
     /// Format 1.x has no conclusion, so its first contradiction claims what the solutions before it allow.
@@ -179,11 +81,15 @@ impl Recorder<'_> {
                 Claim::EnumerationPartial(count)
             }
         };
-        Ok(())
+        self.check_witnesses(&self.findings.claim)
     }
 
     fn check_count(&self, claimed: u64, supported: bool) -> Result<()> {
-        if supported {
+        if let Some(line) = self.solutions.cube {
+            return Err(Error::unsupported(format!(
+                "line {line} excludes a cube of solutions, and those are not counted"
+            )));
+        } else if supported {
             return Ok(());
         }
         let logged = self.solutions.blocking.len();
@@ -253,10 +159,7 @@ impl Recorder<'_> {
             return Err(fault);
         };
         self.numbering.forgive();
-        let (file, line) = (&self.files[self.place.file as usize], self.place.line);
-        self.findings
-            .warnings
-            .push(format!("{file}:{line}: the hint does not give the lower bound, but a contradiction does"));
+        self.warn("the hint does not give the lower bound, but a contradiction does");
         Ok(contradiction)
     }
 
@@ -264,13 +167,4 @@ impl Recorder<'_> {
         let empty = Arc::new(Constraint::clause([]));
         self.findings.contradiction = Some(self.note(Some(empty), Origin::Conclusion { from, bound }));
     }
-}
-
-/// Refuses a guarantee about the optimum of a file, if that may differ from the optimum of its constraints.
-fn check_optimum_is_kept(formula: &Formula, guarantee: Guarantee) -> Result<()> {
-    if formula.rewards_relaxation && matches!(guarantee, Guarantee::Equioptimal | Guarantee::Equienumerable) {
-        let cause = "a relaxed soft clause has a negative weight, so its constraint need not have the file's optimum";
-        return Err(Error::unsupported(cause));
-    }
-    Ok(())
 }

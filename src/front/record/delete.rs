@@ -9,6 +9,7 @@ use std::sync::Arc;
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::Recorder;
+use super::assume::Goals;
 use super::derive::absent;
 use super::subproof::Purpose;
 use crate::constraint::Constraint;
@@ -51,10 +52,10 @@ impl Recorder<'_> {
     ) -> Result<()> {
         let facts = match which {
             Selection::Spec(constraint) => {
-                let copies = self.select(which)?;
+                let copies = self.database.count_copies(&mut self.ledger, constraint)?;
                 let count = self.deletions.by_text.entry(Arc::new(constraint.clone())).or_default();
                 *count += 1;
-                if *count < copies.len() { Vec::new() } else { copies }
+                if *count < copies { Vec::new() } else { self.select(which)? }
             }
             _ => self.select(which)?,
         };
@@ -126,7 +127,7 @@ impl Recorder<'_> {
     }
 
     pub(super) fn is_deleted(&mut self, constraint: &Constraint) -> Result<()> {
-        if self.checking() && !self.database.copies(&mut self.ledger, constraint)?.is_empty() {
+        if self.checking() && self.database.count_copies(&mut self.ledger, constraint)? > 0 {
             return Err(Error::invalid(format!("{} is still in the database", self.ledger.quote(constraint))));
         }
         Ok(())
@@ -181,16 +182,18 @@ impl Recorder<'_> {
         if self.deletions.by_text.is_empty() {
             return Ok(facts);
         }
-        let mut doomed: FxHashSet<_> = facts.iter().copied().collect();
+        let doomed: FxHashSet<_> = facts.iter().copied().collect();
+        let mut doomed_copies: FxHashMap<Arc<Constraint>, usize> = FxHashMap::default();
+        for &fact in &doomed {
+            *doomed_copies.entry(self.ledger.evaluate(fact)?.clone()).or_default() += 1;
+        }
         for fact in facts.clone() {
-            let body = self.ledger.evaluate(fact)?.clone();
+            let body = self.ledger.body(fact).clone();
             let Some(&count) = self.deletions.by_text.get(&body) else { continue };
-            let mut left = self.database.copies(&mut self.ledger, &body)?;
-            left.retain(|copy| !doomed.contains(copy));
-            if left.len() <= count {
+            if self.database.count_copies(&mut self.ledger, &body)? - doomed_copies[&body] <= count {
                 self.deletions.by_text.remove(&body);
-                doomed.extend(&left);
-                facts.extend(left);
+                let copies = self.database.copies(&mut self.ledger, &body)?;
+                facts.extend(copies.into_iter().filter(|copy| !doomed.contains(copy)));
             }
         }
         Ok(facts)
@@ -208,6 +211,7 @@ impl Recorder<'_> {
                 return Err(Error::invalid("under `strengthening_to_core`, a deletion may not have a witness"));
             }
             self.admit(&witness);
+            self.move_assumptions(&witness, Goals::Core);
             self.deletions.witnessed.push((body.clone(), witness.clone()));
         }
         self.deletions.is_core_uncertain |= !self.checking() && self.relies_on_core();

@@ -1,4 +1,4 @@
-//! The rules that load the formula or derive what it implies: `f`, `l`, `pol`, `rup`, `e`, `i` and `a`.
+//! The rules that load the formula or derive what it implies: `f`, `l`, `pol`, `rup`, `e` and `i`.
 
 use std::sync::Arc;
 
@@ -55,6 +55,7 @@ impl Recorder<'_> {
             return Err(Error::invalid(cause));
         }
         let (body, waiting) = (body.clone(), &context.waiting_labels);
+        self.is_loaded[index] = true;
         let own =
             waiting[waiting.partition_point(|entry| entry.1 < number)..].iter().take_while(|entry| entry.1 == number);
         own.for_each(|entry| self.label(entry.0, self.numbering.next()));
@@ -101,7 +102,12 @@ impl Recorder<'_> {
     }
 
     pub(super) fn rup(&mut self, target: Constraint, hints: Option<Vec<Hint>>, label: Option<Label>) -> Result<()> {
-        let (hints, bad_hint) = hints.map(|hints| self.resolve_hints(hints)).unzip();
+        // A hint that can name no constraint leaves the list short of something, so the step is judged as one with no hints.
+        let has_void_hint = hints.as_ref().is_some_and(|hints| hints.contains(&Hint::Void));
+        if has_void_hint && !std::mem::replace(&mut self.findings.has_void_hint, true) {
+            self.warn("a hint is too large to be a constraint's number; such steps are checked without their hints");
+        }
+        let (hints, bad_hint) = hints.filter(|_| !has_void_hint).map(|hints| self.resolve_hints(hints)).unzip();
         match &hints {
             _ if !self.checking() => {}
             Some(hints) => {
@@ -156,7 +162,7 @@ impl Recorder<'_> {
                 let (body, target) = (ledger.quote(ledger.body(fact)), ledger.quote(&target));
                 return Err(Error::invalid(format!("the constraint is {body}, not {target}")));
             }
-            None => found = Some(*premises.copies(ledger, &target)?.first().ok_or_else(|| absent(ledger, &target))?),
+            None => found = Some(premises.first_copy(ledger, &target)?.ok_or_else(|| absent(ledger, &target))?),
         }
         self.add_or_label(target, found, add, label);
         Ok(())
@@ -173,8 +179,11 @@ impl Recorder<'_> {
         if self.checking() || label.is_some() && !add {
             let (premises, ledger) = self.premises();
             if found.is_none() && label.is_some() && !add {
-                // The label goes to an equal constraint before a stronger one.
-                found = premises.copies(ledger, &target)?.first().copied();
+                // The label goes to an equal constraint before a stronger one, and among those to the latest.
+                found = premises.first_copy(ledger, &target)?;
+                if found.is_none() {
+                    found = premises.search(ledger, |body| body.implies(&target) || body.is_contradiction())?;
+                }
             }
             found = Some(premises.implying(ledger, &target, found)?);
         }
@@ -192,40 +201,6 @@ impl Recorder<'_> {
                 self.label(label, id);
             }
             self.trace_fact(fact);
-        }
-    }
-
-    pub(super) fn assume(&mut self, constraint: Constraint, label: Option<Label>) -> Result<()> {
-        let displaced = self.variables.is_displaced(&constraint, None);
-        self.check_assumption(&constraint, displaced.then_some("a witness has moved its variables"))?;
-        self.findings.assumptions += 1;
-        self.variables.assumed.extend(constraint.lits().iter().map(|lit| lit.var()));
-        self.add(constraint, Origin::Assumption { displaced }, label);
-        Ok(())
-    }
-
-    /// In a translation and its review, only the assumptions that the refutation needs matter.
-    pub(super) fn judges_assumptions(&self) -> bool {
-        self.checking() && !self.options.is_review
-    }
-
-    /// Refuses an assumption that is not allowed, or that is `estranged` from the formula for some reason.
-    pub(super) fn check_assumption(&self, constraint: &Constraint, estranged: Option<&str>) -> Result<()> {
-        let quoted = || self.ledger.quote(constraint);
-        match estranged {
-            _ if !self.judges_assumptions() => Ok(()),
-            _ if !self.options.allow_assumptions => {
-                let error = Error::invalid(format!("{} is an unchecked assumption", quoted()));
-                Err(if estranged.is_none() {
-                    error.note("pass --allow-assumptions to take it on trust")
-                } else {
-                    error
-                })
-            }
-            Some(why) => {
-                Err(Error::unsupported(format!("the assumption {} is not about the formula: {why}", quoted())))
-            }
-            None => Ok(()),
         }
     }
 }

@@ -176,6 +176,9 @@ impl Recorder<'_> {
             }
         }
         for fact in self.with_goals(subproof)? {
+            if witness.keeps(self.ledger.body(fact)) {
+                continue;
+            }
             let goal = witness.apply(self.ledger.body(fact));
             if !proved.contains(&goal) && !self.follows(&goal, &[&[fact], hypothesis].concat())? {
                 let id = self.numbering.id_of(fact).expect("outside subproofs, every live fact has a number");

@@ -3,6 +3,7 @@
 //! When translating, it checks only what the backward pass cannot: references, solutions and the conclusion.
 //! When checking, it also proves each step at once, from what is alive then. Each family of rules has a file.
 
+mod assume;
 mod conclude;
 mod delete;
 mod derive;
@@ -10,6 +11,7 @@ mod goals;
 mod numbering;
 mod objective;
 mod order;
+mod output;
 mod preorder;
 mod repeats;
 mod solution;
@@ -21,6 +23,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use assume::Assumptions;
 use delete::Deletions;
 use numbering::{ConstraintId, Numbering};
 use order::Orders;
@@ -36,7 +39,7 @@ use super::propagate::Tier;
 use super::{Checked, Claim, Options, Outcome, Stage, UNFINISHED_ADVICE};
 use crate::Whereabouts;
 use crate::constraint::Constraint;
-use crate::error::{Error, Result};
+use crate::error::{Class, Error, Result};
 use crate::formats::veripb::{Guarantee, ProofReader, Ref, Rule, Step, Version};
 use crate::formats::{Formula, Input, Label, WcnfConvention, read_formula};
 use crate::pbip::Place;
@@ -64,6 +67,8 @@ pub struct Recorder<'a> {
     to_core: bool,
     /// The first formula, which the claim is about.
     formula: Formula,
+    /// For each constraint of the stage's formula. Only format 1.x can leave one out.
+    is_loaded: Vec<bool>,
     version: Version,
     /// The names of the proofs so far.
     files: Vec<String>,
@@ -74,6 +79,7 @@ pub struct Recorder<'a> {
     blocks: Vec<Block>,
     repeats: Repeats,
     deletions: Deletions,
+    assumptions: Assumptions,
     variables: Variables,
     orders: Orders,
     solutions: Solutions,
@@ -89,10 +95,14 @@ struct Findings {
     /// Whether the stage has an `output` line, and so a conclusion.
     has_output: bool,
     output: Option<Guarantee>,
+    /// Why no verdict may be given on the output, though its line is valid.
+    output_caveat: Option<Error>,
+    /// The variables that the output formula's header counts, and that it does not mention.
+    absent_in_output: usize,
+    has_void_hint: bool,
     /// Whether the step that has failed is an `l` of a constraint that the formula lacks.
     loads_past_formula: bool,
     warnings: Vec<String>,
-    assumptions: u64,
     rup_total: u64,
 }
 
@@ -124,6 +134,8 @@ impl<'a> Recorder<'a> {
             core_only: false,
             to_core: false,
             formula: Formula::default(),
+            is_loaded: Vec::new(),
+            assumptions: Assumptions::default(),
             version: Version::V3,
             files: Vec::new(),
             place: Place::default(),
@@ -149,7 +161,9 @@ impl<'a> Recorder<'a> {
             ProofReader::new(&stage.proof, std::mem::take(&mut formula.label_names), &self.options.limits)?;
         (self.version, self.place) = (reader.version(), Place { file: self.stages, line: 0 });
         self.files.push(stage.proof.name().to_owned());
+        self.findings.warnings.append(&mut formula.warnings);
         self.findings.warnings.extend(reader.warning().map(str::to_owned));
+        self.is_loaded = vec![false; formula.constraints.len()];
         // In format 1.x a constraint of the formula gets its number, and so its label, when it is loaded.
         let waiting_labels = if self.version == Version::V1 { std::mem::take(&mut formula.labels) } else { Vec::new() };
         self.numbering = Numbering::new(&formula);
@@ -176,11 +190,7 @@ impl<'a> Recorder<'a> {
         if let Err(error) = read(self, &mut reader, &context) {
             return Err(self.explain(error.resolve(&self.files).in_file(stage.proof.name()), &mut reader));
         }
-        if self.findings.has_output {
-            Ok(())
-        } else {
-            self.check_output(None, &context).map_err(|e| e.in_file(stage.proof.name()))
-        }
+        self.end_output(&context).map_err(|error| error.in_file(stage.proof.name()))
     }
 
     fn read_ahead(&mut self, reader: &mut ProofReader, context: &Context) -> Result<()> {
@@ -210,7 +220,11 @@ impl<'a> Recorder<'a> {
         if is_open && error.line().is_some_and(|line| reader.ends_on(line)) {
             return error.note("the log ends unfinished here, with no contradiction").note(UNFINISHED_ADVICE);
         }
-        self.numbering.name_label(error, reader.labels())
+        let error = self.numbering.name_label(error, reader.labels());
+        if error.class() == Class::Invalid && !self.is_loaded.is_empty() && !self.is_loaded.contains(&true) {
+            return error.note("no `f` or `l` has come before, and in format 1.x only those load the formula");
+        }
+        error
     }
 
     /// The ledger, the contradiction that is to be justified, and all that is known without doing so.
@@ -234,8 +248,15 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn into_checked(self) -> Checked {
-        let Findings { claim, output, assumptions, warnings, .. } = self.findings;
-        Checked { claim, output, assumptions, warnings, absent_variables: self.formula.absent_variables() }
+        let Findings { claim, output, warnings, absent_in_output, has_output, contradiction, .. } = self.findings;
+        Checked {
+            claim,
+            output,
+            assumptions: self.assumptions.all.len() as u64,
+            warnings,
+            absent_variables: self.formula.absent_variables().max(absent_in_output),
+            is_unfinished: !has_output && contradiction.is_none(),
+        }
     }
 
     fn step(&mut self, Step { line, label, rule }: Step, context: &Context) -> Result<()> {
@@ -267,7 +288,7 @@ impl<'a> Recorder<'a> {
             Rule::WipeLevel(level) => self.wipe_level(level),
             Rule::IsDeleted(constraint) => self.is_deleted(&constraint),
             Rule::StrengtheningToCore(on) => self.strengthening_to_core(on),
-            Rule::Solution { kind, lits, value } => self.solution(kind, &lits, value, label),
+            Rule::Solution { kind, lits, free, value } => self.solution(kind, &lits, &free, value, label),
             Rule::ObjectiveValue(value) => self.improve(value, label),
             Rule::ObjectiveUpdate { objective, difference, subproof } => self.obju(objective, difference, subproof),
             Rule::ObjectiveEquals(objective) => self.eobj(&objective),
@@ -286,6 +307,13 @@ impl<'a> Recorder<'a> {
             tracer.end_step(result.is_err());
         }
         result.map_err(|error| self.within_goal(error).at_line(line))
+    }
+
+    /// Tells the user something about the present line.
+    fn warn(&mut self, text: &str) {
+        // The proofs about an order are read by a recorder that has no file.
+        let Some(file) = self.files.get(self.place.file as usize) else { return };
+        self.findings.warnings.push(format!("{file}:{}: {text}", self.place.line));
     }
 
     fn checking(&self) -> bool {

@@ -19,7 +19,7 @@ impl fmt::Display for ConstraintId {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Numbering {
     /// By number less one.
     facts: Vec<FactId>,

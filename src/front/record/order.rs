@@ -13,6 +13,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::Recorder;
+use super::assume::Goals;
 use super::subproof::{Derivation, Purpose};
 use crate::constraint::Constraint;
 use crate::error::{Error, Result};
@@ -94,7 +95,8 @@ impl Recorder<'_> {
         }
         let witness = Witness::new(witness);
         self.admit(&witness);
-        self.spare_assumptions(&witness)?;
+        self.move_assumptions(&witness, Goals::Core);
+        self.require_assumptions_kept()?;
         let derivation = Derivation { body: Arc::new(body), label, to_core: self.to_core };
         self.open(Purpose::Dominate(derivation), witness, subproof)
     }

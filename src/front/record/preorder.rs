@@ -2,7 +2,8 @@
 //!
 //! `dom` is sound because no chain of strict descents goes on for ever, and `red` because its witness goes no
 //! higher. The first needs transitivity and the second reflexivity. Those two proofs and the specification are each
-//! read by a recorder of their own, which knows nothing of the formula and numbers its constraints from 1.
+//! read by a recorder of their own, which knows nothing of the formula and numbers its constraints from 1. In the later of the
+//! two proofs, veripb and CakePB go on from the numbers of the earlier. Proofs are written both ways, and either is read.
 //!
 //! | part | premises, in order | goals |
 //! |---|---|---|
@@ -29,24 +30,31 @@ use crate::front::witness::Witness;
 /// What stands for the left, the right and the auxiliary variables.
 type Arguments<'a> = [&'a [Var]; 3];
 
+/// The proof of transitivity or of reflexivity.
+struct Part {
+    name: &'static str,
+    premises: Vec<Constraint>,
+    proof: Vec<Step>,
+    goals: Vec<Constraint>,
+}
+
 impl Recorder<'_> {
     pub(super) fn define_order(&mut self, written: Order) -> Result<()> {
         self.check_declarations(&written)?;
         self.check_steps(&written)?;
         let roles = roles(&written);
-        let Order { name, left: u, right: v, aux: a, specification, definition, transitivity, reflexivity } = written;
+        let is_reflexivity_first = written.is_reflexivity_first;
+        let Order { name, left: u, right: v, aux: a, specification, definition, transitivity, reflexivity, .. } =
+            written;
         let Transitivity { fresh_right: w, fresh_aux: [b, c], proof: transitivity } = transitivity;
-        let part = |part: &'static str| {
-            let note = format!("in the {part} of the order `{name}`");
-            move |error: Error| error.note(note)
-        };
+        let within = |part: &str, error: Error| error.note(format!("in the {part} of the order `{name}`"));
 
         let mut labels = Default::default();
         let specification = self.apart(&mut labels, |inner| {
             inner.run(specification)?;
             Ok(inner.database.facts().iter().map(|&fact| inner.ledger.body(fact).clone()).collect())
         });
-        let specification = specification.map_err(part("specification"))?;
+        let specification = specification.map_err(|error| within("specification", error))?;
         let order = Preorder { name: name.clone(), roles, auxiliaries: a.clone(), specification, definition };
         self.check_closed(&order)?;
 
@@ -55,12 +63,34 @@ impl Recorder<'_> {
         let specified = |arguments| instances(&order, order.specification.iter().map(|body| &**body), arguments);
         let defined = |arguments| instances(&order, &order.definition, arguments);
         let premises = [specified(uva), specified(vwb), specified(uwc), defined(uva), defined(vwb)].concat();
-        self.apart(&mut labels, |inner| inner.derive_goals(premises, transitivity, defined(uwc)))
-            .map_err(part("transitivity"))?;
-        self.apart(&mut labels, |inner| inner.derive_goals(specified(uua), reflexivity, defined(uua)))
-            .map_err(part("reflexivity"))?;
+        let mut parts = [
+            Part { name: "transitivity", premises, proof: transitivity, goals: defined(uwc) },
+            Part { name: "reflexivity", premises: specified(uua), proof: reflexivity, goals: defined(uua) },
+        ];
+        parts.rotate_left(usize::from(is_reflexivity_first));
+        let [earlier, later] = &parts;
+        let used = self
+            .apart(&mut labels, |inner| inner.derive_goals(0, earlier))
+            .map_err(|error| within(earlier.name, error))?;
+        let skipped = self.numbers_skipped_by(later, used, &labels);
+        self.apart(&mut labels, |inner| inner.derive_goals(skipped, later))
+            .map_err(|error| within(later.name, error))?;
         self.orders.define(order);
         Ok(())
+    }
+
+    /// Whether the later proof goes on after the numbers `used` by the earlier, or skips none. The reading under which it
+    /// gets further is taken.
+    fn numbers_skipped_by(&mut self, later: &Part, used: u32, labels: &Numbering) -> u32 {
+        let tracer = self.tracer.take();
+        let mut reach = |skipped| {
+            let result = self.apart(&mut labels.clone(), |inner| inner.derive_goals(skipped, later));
+            result.map_or_else(|error| error.line().unwrap_or(0), |_| u64::MAX)
+        };
+        let afresh = reach(0);
+        let skipped = if afresh < u64::MAX && reach(used) > afresh { used } else { 0 };
+        self.tracer = tracer;
+        skipped
     }
 
     /// The two sides match in length, and no variable is declared twice.
@@ -130,13 +160,17 @@ impl Recorder<'_> {
         steps.into_iter().try_for_each(|step| self.step(step, &context))
     }
 
-    fn derive_goals(&mut self, premises: Vec<Constraint>, proof: Vec<Step>, goals: Vec<Constraint>) -> Result<()> {
-        for premise in premises {
-            self.add(premise, Origin::Hypothesis, None);
+    /// Checks a proof whose first numbers are `skipped`, and returns its last number.
+    fn derive_goals(&mut self, skipped: u32, part: &Part) -> Result<u32> {
+        let dead = self.note(None, Origin::Lemma);
+        (0..skipped).for_each(|_| _ = self.numbering.push(dead, None));
+        for premise in &part.premises {
+            self.add(premise.clone(), Origin::Hypothesis, None);
         }
-        self.open(Purpose::Preorder(goals), Witness::default(), true)?;
-        self.run(proof)?;
-        self.qed(None)
+        self.open(Purpose::Preorder(part.goals.clone()), Witness::default(), true)?;
+        self.run(part.proof.clone())?;
+        self.qed(None)?;
+        Ok(self.numbering.next().0 - 1)
     }
 }
 

@@ -13,6 +13,7 @@ use crate::constraint::{Constraint, Int, Lit, Objective, Var};
 use crate::error::{Error, Result};
 use crate::formats::veripb::{Image, SolutionKind, Version};
 use crate::formats::{Label, Relaxation};
+use crate::front::Claim;
 use crate::front::ledger::{FactId, Origin};
 use crate::front::propagate::{Engine, Tier};
 use crate::pbip::Source;
@@ -36,11 +37,18 @@ pub struct Solutions {
     open_branches: Vec<FactId>,
     /// Those solutions, if they are to be kept.
     excluded: Vec<Vec<Lit>>,
+    /// The first line that has excluded a cube of solutions.
+    pub cube: Option<u64>,
 }
 
 impl Solutions {
     pub fn best_value(&self) -> Option<&Int> {
         self.best.as_ref().map(|best| &best.0)
+    }
+
+    /// Those that a claim rests on, as far as they have been kept.
+    pub fn witnesses(&self, claim: &Claim) -> &[Vec<Lit>] {
+        claim.witnesses(self.best.as_ref().map(|best| &best.1), &self.excluded)
     }
 
     pub fn into_best_and_excluded(self) -> (Option<Vec<Lit>>, Vec<Vec<Lit>>) {
@@ -97,6 +105,7 @@ impl Recorder<'_> {
         &mut self,
         kind: SolutionKind,
         lits: &[Lit],
+        free: &[Var],
         stated: Option<Int>,
         label: Option<Label>,
     ) -> Result<()> {
@@ -105,7 +114,8 @@ impl Recorder<'_> {
         }
         let objective = self.settled_objective();
         let (logged, restored) = self.complete(lits)?;
-        let value = objective.map(|(objective, _)| {
+        self.check_free(free, &logged)?;
+        let value = objective.filter(|_| free.is_empty() || stated.is_some()).map(|(objective, _)| {
             let missing = logged.unassigned(objective.terms().map(|term| term.0.var()));
             self.require_value(missing, "objective's").map(|()| logged.value(&objective))
         });
@@ -124,7 +134,7 @@ impl Recorder<'_> {
         }
         match kind {
             SolutionKind::Improving => self.improve(value.unwrap_or_default(), label),
-            SolutionKind::Excluding => self.exclude(lits, &logged, &restored.map_err(Error::invalid)?, label),
+            SolutionKind::Excluding => self.exclude(lits, free, &logged, &restored.map_err(Error::invalid)?, label),
             SolutionKind::Plain | SolutionKind::Original => Ok(()),
         }
     }
@@ -157,14 +167,31 @@ impl Recorder<'_> {
         Ok(())
     }
 
+    /// A solution satisfies the core by its assigned variables alone. So one that is still open can take either value.
+    fn check_free(&mut self, free: &[Var], logged: &Assignment) -> Result<()> {
+        for &var in free {
+            let name = self.ledger.names.name(var);
+            if !self.variables.preserved.contains(&var) {
+                return Err(Error::invalid(format!("`*{name}` leaves a variable free that is not preserved")));
+            } else if logged.unassigned([var]).is_none() {
+                return Err(Error::invalid(format!("`*{name}` is not free: the solution forces its value")));
+            }
+            self.solutions.cube.get_or_insert(self.place.line);
+        }
+        Ok(())
+    }
+
     fn exclude(
         &mut self,
         lits: &[Lit],
+        free: &[Var],
         logged: &Assignment,
         restored: &Assignment,
         label: Option<Label>,
     ) -> Result<()> {
-        let (original, present) = (preserved(&self.formula).iter().copied(), self.variables.preserved.iter().copied());
+        let free: FxHashSet<Var> = free.iter().copied().collect();
+        let original = preserved(&self.formula).iter().copied().filter(|var| !free.contains(var));
+        let present = self.variables.preserved.iter().copied().filter(|var| !free.contains(var));
         self.require_value(logged.unassigned(present.clone()), "preserved")?;
         let projection_changed = !original.clone().eq(present.clone());
         let blocking = Arc::new(Constraint::clause(restored.lits(original).map(|lit| !lit)));
@@ -174,10 +201,9 @@ impl Recorder<'_> {
         };
         if !self.solutions.blocking.insert(blocking.clone()) {
             return Err(Error::invalid("an earlier solution has the same values for the preserved variables"));
-        } else if self.options.keeps_solutions {
-            self.solutions.excluded.push(restored.lits(self.formula.variables.iter().copied()).collect());
+        } else if self.options.keeps_solutions || self.options.allow_assumptions {
+            self.solutions.excluded.push(self.kept_lits(&self.relaxed_least(restored.clone())));
         }
-
         let source = Source::Blocking(self.solutions.blocking.len() as u32);
         let input = self.note(Some(blocking.clone()), Origin::Input(source));
         // Only the backward pass sees it, and from the start.
@@ -326,17 +352,30 @@ impl Recorder<'_> {
         self.formula.objective.as_ref().map_or(Int::ZERO, |objective| solution.value(objective))
     }
 
-    fn count(&mut self, mut solution: Assignment) {
-        // A solution of a WCNF file costs the weights of the clauses that it violates, however it relaxes them.
+    /// A solution of a WCNF file costs the weights of the clauses that it violates, however it relaxes them.
+    fn relaxed_least(&self, mut solution: Assignment) -> Assignment {
         for &Relaxation { index, lit: relaxation, .. } in &self.formula.relaxations {
             solution.set(!relaxation);
             if !solution.satisfies(&self.formula.constraints[index]) {
                 solution.set(relaxation);
             }
         }
+        solution
+    }
+
+    fn count(&mut self, solution: Assignment) {
+        let solution = self.relaxed_least(solution);
         let value = self.value(&solution);
         if self.solutions.best_value().is_none_or(|best| value < *best) {
-            self.solutions.best = Some((value, solution.lits(self.formula.variables.iter().copied()).collect()));
+            self.solutions.best = Some((value, self.kept_lits(&solution)));
+        }
+    }
+
+    /// What is kept of a solution, in the order of the variables. An assumption may have any variable.
+    fn kept_lits(&self, solution: &Assignment) -> Vec<Lit> {
+        match self.options.allow_assumptions {
+            true => solution.lits((0..solution.0.len()).map(Var::new)).collect(),
+            false => solution.lits(self.formula.variables.iter().copied()).collect(),
         }
     }
 }

@@ -6,9 +6,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use fxhash::{FxHashMap, FxHashSet};
+use fxhash::FxHashMap;
 
 use super::Recorder;
+use super::assume::Goals;
 use super::subproof::{Derivation, Purpose};
 use crate::constraint::{Constraint, Lit, Var};
 use crate::error::{Error, Result};
@@ -27,8 +28,6 @@ pub struct Variables {
     moved: FxHashMap<Var, FactId>,
     /// The converse of a variable's definition.
     converses: FxHashMap<Var, FactId>,
-    /// The variables of the assumptions so far.
-    pub assumed: FxHashSet<Var>,
     pub preserved: BTreeSet<Var>,
     /// The first witness that moves a preserved variable. That is a fault only if the proof goes on to count solutions.
     pub unpreserved: Option<(Place, Var)>,
@@ -103,8 +102,9 @@ impl Recorder<'_> {
         }
         self.settle_objective_for(&witness);
         self.admit(&witness);
-        if self.to_core {
-            self.spare_assumptions(&witness)?;
+        self.move_assumptions(&witness, if self.to_core { Goals::Core } else { Goals::Database });
+        if self.to_core && !witness.is_empty() {
+            self.require_assumptions_kept()?;
         }
         self.open(Purpose::Derive(Derivation { body: Arc::new(body), label, to_core }), witness, subproof)
     }
@@ -144,13 +144,6 @@ impl Recorder<'_> {
                 variables.mention([lit.var()]);
             }
         }
-    }
-
-    /// A step that has goals only for the core set does not show that an assumption survives its witness.
-    pub(super) fn spare_assumptions(&self, witness: &Witness) -> Result<()> {
-        let moved = witness.domain().find(|var| self.judges_assumptions() && self.variables.assumed.contains(var));
-        let Some(name) = moved.map(|var| self.ledger.names.name(var)) else { return Ok(()) };
-        Err(Error::unsupported(format!("the witness moves {name}, and an assumption on it has no proof goal here")))
     }
 
     pub(super) fn preserve(&mut self, var: Var, meaning: Constraint, add: bool, subproof: bool) -> Result<()> {

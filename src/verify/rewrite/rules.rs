@@ -74,7 +74,7 @@ impl Rewriter<'_> {
             Rule::StrengtheningToCore(on) => {
                 write!(self.text, "strengthening_to_core {}", if *on { "on" } else { "off" })?
             }
-            Rule::Solution { kind, lits, value } => {
+            Rule::Solution { kind, lits, value, .. } => {
                 self.solution(*kind, lits)?;
                 value.iter().try_for_each(|value| write!(self.text, " : {value}"))?;
             }
@@ -147,10 +147,10 @@ impl Rewriter<'_> {
 
     fn rup(&mut self, constraint: &Constraint, hints: Option<&[Hint]>) -> Result {
         self.constraint("rup", constraint)?;
-        let Some(hints) = hints else { return Ok(()) };
+        let Some(hints) = hints.filter(|hints| !hints.contains(&Hint::Void)) else { return Ok(()) };
         self.put(" :");
         hints.iter().try_for_each(|hint| match hint {
-            Hint::NegatedTarget => Ok(write!(self.text, " ~")?),
+            Hint::NegatedTarget | Hint::Void => Ok(write!(self.text, " ~")?),
             Hint::Constraint(reference) => self.reference(*reference),
         })
     }

@@ -76,7 +76,7 @@ impl Justifier<'_> {
         if let Some(&known) = wanted.by_body.get(&image) {
             return Ok(Some(known));
         }
-        let (copy, image) = (self.database.copies(self.ledger, &image)?.first().copied(), Arc::new(image));
+        let (copy, image) = (self.database.first_copy(self.ledger, &image)?, Arc::new(image));
         let found = match copy {
             None => self.automatic(&image, &[of])?.map(|reason| self.lemma(image.clone(), reason)),
             copy => copy,

@@ -12,7 +12,7 @@
 //! - [`fixing`] gets units and binary clauses from products of the witnesses, and refutes what is left by propagation or
 //!   by [`search`]. The rest of the proof goes.
 //!
-//! Both are tried, and the one with the smaller estimate is kept.
+//! Both are tried, and the one with the smaller estimate is kept. If neither applies, [`search`] gets the whole claim.
 
 mod carrying;
 mod fixing;
@@ -51,6 +51,7 @@ const FIXING: &str = "fixing";
 pub struct Dominance {
     /// The epoch that the pass is in, if a step of it is needed.
     open: Option<Epoch>,
+    timeline: Option<Timeline>,
     pub interludes: BTreeMap<FactId, Vec<FactId>>,
     /// The latest epoch first.
     pub breakings: Vec<Breaking>,
@@ -85,30 +86,57 @@ impl Dominance {
     }
 }
 
+/// What it takes a pass over the ledger to learn, for all epochs.
+struct Timeline {
+    /// The `dom` steps of each epoch.
+    epochs: Vec<Vec<FactId>>,
+    /// The `red` and `dom` steps.
+    witnessed: Vec<FactId>,
+    /// The times at which the core has grown, sorted.
+    core_changes: Vec<FactId>,
+}
+
+impl Timeline {
+    fn of(ledger: &Ledger) -> Timeline {
+        let mut witnessed = Vec::new();
+        let mut steps = Vec::new();
+        for (index, fact) in ledger.facts.unstored() {
+            if let Origin::Dominant { order, .. } = &fact.origin {
+                steps.push((FactId::new(index), order.as_ref().map(Arc::as_ptr)));
+            }
+            if matches!(fact.origin, Origin::Dominant { .. } | Origin::Redundant(_)) {
+                witnessed.push(FactId::new(index));
+            }
+        }
+        let epochs = steps.chunk_by(|one, next| one.1 == next.1);
+        let epochs = epochs.map(|steps| steps.iter().map(|step| step.0).collect()).collect();
+        let mut core_changes = Vec::from_iter(ledger.facts.iter().filter_map(|fact| fact.core_since));
+        core_changes.sort_unstable();
+        core_changes.dedup();
+        Timeline { epochs, witnessed, core_changes }
+    }
+}
+
 impl Epoch {
-    fn around(ledger: &Ledger, fact: FactId, loaded: Option<Arc<LoadedOrder>>) -> Epoch {
-        let all = Vec::from_iter(ledger.facts.unstored().filter_map(|(index, fact)| match &fact.origin {
-            Origin::Dominant { step, order } => Some((index, &**step, order.as_ref().map(Arc::as_ptr))),
+    fn around(ledger: &Ledger, timeline: &Timeline, fact: FactId, loaded: Option<Arc<LoadedOrder>>) -> Epoch {
+        let facts = &timeline.epochs[timeline.epochs.partition_point(|facts| facts[0] <= fact) - 1];
+        let steps = Vec::from_iter(facts.iter().filter_map(|&fact| match &ledger[fact].origin {
+            Origin::Dominant { step, .. } => Some(&**step),
             _ => None,
         }));
-        let reaches = |steps: &&[(usize, _, _)]| steps[steps.len() - 1].0 >= fact.index();
-        let steps = all.chunk_by(|one, next| one.2 == next.2).find(reaches).expect("the fact is one of them");
-        let first = steps[0].1.hypothesis;
-
-        let moves_order =
-            |step: &Redundance| step.witness.domain().any(|var| loaded.as_ref().is_none_or(|z| z.compares(var)));
-        let changes = ledger.facts.iter().take(first.index()).enumerate().flat_map(|(index, fact)| {
-            let swaps = match &fact.origin {
-                Origin::Redundant(step) => moves_order(step),
-                origin => matches!(origin, Origin::Dominant { .. }),
-            };
-            swaps.then(|| FactId::new(index + 1)).into_iter().chain(fact.core_since)
-        });
+        let first = steps[0].hypothesis;
+        let is_swap = |&&fact: &&FactId| match &ledger[fact].origin {
+            Origin::Redundant(step) => step.witness.domain().any(|var| loaded.as_ref().is_none_or(|z| z.compares(var))),
+            _ => true,
+        };
+        let Timeline { witnessed, core_changes, .. } = timeline;
+        let last_swap = witnessed[..witnessed.partition_point(|&fact| fact < first)].iter().rfind(is_swap);
+        let last_change = core_changes[..core_changes.partition_point(|&time| time <= first)].last();
         Epoch {
-            start: changes.filter(|&time| time <= first).max().unwrap_or(first),
+            start: last_swap.map(|fact| FactId::new(fact.index() + 1)).max(last_change.copied()).unwrap_or(first),
             first,
             order: loaded.as_deref().and_then(Lexicographic::recognise),
-            symmetries: steps.iter().filter_map(|(_, step, _)| Permutation::of(&step.witness)).collect(),
+            symmetries: steps.iter().filter_map(|step| Permutation::of(&step.witness)).collect(),
             loaded,
             granted: Vec::new(),
         }
@@ -123,7 +151,9 @@ impl Justifier<'_> {
         step: Arc<Redundance>,
         loaded: Option<Arc<LoadedOrder>>,
     ) -> Result<Option<Reason>> {
-        let mut epoch = self.dominance.open.take().unwrap_or_else(|| Epoch::around(self.ledger, fact, loaded));
+        let timeline = self.dominance.timeline.get_or_insert_with(|| Timeline::of(self.ledger));
+        let mut epoch =
+            self.dominance.open.take().unwrap_or_else(|| Epoch::around(self.ledger, timeline, fact, loaded));
         let body = self.ledger.body(fact).clone();
         // One swap is enough if it spoils nothing that is needed later. That makes it a `red` step, whatever the order.
         let is_wide = epoch.order.is_some() && !body.is_clause() && step.witness.pairs().len() > 1;

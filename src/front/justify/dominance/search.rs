@@ -2,17 +2,45 @@
 
 use std::sync::Arc;
 
-use bdd::cost::dominance::MOST_WORDS;
+use bdd::cost::dominance::{MOST_TICKS, MOST_WORDS};
 use bdd::cost::search::SLICE;
 use clausal::{Id, Lemmas, Outcome, Row, Solver, Tactics};
 use fxhash::FxHashMap;
 
 use super::super::Justifier;
 use crate::constraint::{Constraint, Lit, Var};
-use crate::front::ledger::FactId;
-use crate::front::reason::Reason;
+use crate::front::ledger::{FactId, Origin};
+use crate::front::propagate::Tier;
+use crate::front::reason::{Breaking, Reason};
+use crate::pbip::Source;
 
 impl Justifier<'_> {
+    /// Refutes the claim from its inputs alone, with the ticks that are left. The reasons are then complete.
+    pub(in crate::front::justify) fn search_whole_claim(&mut self, first_dom: FactId) -> bool {
+        for fact in (0..self.contradiction.index()).map(FactId::new) {
+            self.ledger.facts.relax();
+            let is_input = match &self.ledger[fact].origin {
+                Origin::Bound { summands, .. } => summands.is_empty(),
+                origin => matches!(origin, Origin::Input(_)),
+            };
+            if is_input && !self.ledger.body(fact).is_trivial() {
+                self.database.add(fact, Tier::Needed);
+                if matches!(self.ledger[fact].origin, Origin::Bound { .. }) {
+                    self.reasons[fact.index()] = Some(Reason::Input(Source::Bound));
+                }
+            }
+        }
+        self.place = self.ledger[self.contradiction].place;
+        let Some(refutation) = self.search(&[], MOST_TICKS.saturating_sub(self.dominance.ticks)) else { return false };
+        self.settle(self.contradiction, Reason::implied_by(refutation));
+        let construction = "search on the whole claim".to_owned();
+        self.dominance.breakings.push(Breaking {
+            place: self.ledger[first_dom].place,
+            construction,
+            searched: Some(self.place),
+        });
+        true
+    }
     /// A fact that has some of the goal's literals and no others. A constraint whose sum does not fit in a word is left out.
     pub(super) fn search(&mut self, goal: &[Lit], ticks: u64) -> Option<FactId> {
         let facts = self.database.facts().iter().copied();
