@@ -27,6 +27,12 @@ SIZES = {
     "labels": 15000,
     "wcnf": 3000,
     "card": 1500,
+    "redlong": 15000,
+    "delspec": 15000,
+    "unitdel": 15000,
+    "unhinted": 15000,
+    "growing": 15000,
+    "orders": 3000,
 }
 REPEATS = 3
 

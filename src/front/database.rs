@@ -251,7 +251,7 @@ impl Database {
         facts.dedup();
         if engine.has_orphans() {
             for &fact in facts.iter().filter(|fact| self.tiers[fact.index()] != Some(Tier::LastResort)) {
-                engine.offer_unit(fact, ledger.evaluate(fact)?);
+                engine.announce(fact, ledger.evaluate(fact)?);
             }
         }
         engine.rewind(ledger.names.len());

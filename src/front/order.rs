@@ -10,7 +10,7 @@
 //! in both cases provided that nothing else constrains `a`. See "Faster Certified Symmetry Breaking Using Orders
 //! With Auxiliary Variables".
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use fxhash::{FxHashMap, FxHashSet};
 
@@ -42,7 +42,12 @@ pub struct Preorder {
     pub auxiliaries: Vec<Var>,
     pub specification: Vec<Arc<Constraint>>,
     pub definition: Vec<Constraint>,
+    /// If it is lexicographic, its digits from the most significant. A translation finds that out once.
+    pub digits: OnceLock<Option<Vec<Digit>>>,
 }
+
+/// An argument of an order, and whether its negation is what the order would have false.
+pub type Digit = (usize, bool);
 
 impl Preorder {
     /// How many literals it compares.

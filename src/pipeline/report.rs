@@ -121,3 +121,20 @@ pub fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     *seconds += start.elapsed().as_secs_f64();
     result
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ids_past_31_bits_get_a_warning() {
+        let warnings = |clauses| {
+            let mut report = Report { cnf_clauses: i32::MAX as u64 - 5, ..Report::default() };
+            let mut counts = lrat::Counts::default();
+            counts.clauses = clauses;
+            report.count_lrat(&counts);
+            report.warnings.len()
+        };
+        assert_eq!((warnings(5), warnings(6)), (0, 1));
+    }
+}

@@ -113,7 +113,7 @@ impl<P: Copy> Trail<P> {
         self.lits.push(lit);
     }
 
-    /// Gives an assigned literal a cause that needs no other literal.
+    /// Gives an assigned literal another cause, which forces it from the literals before it.
     pub fn change_cause(&mut self, lit: Lit, cause: Cause<P>) {
         let entry = &mut self.entries[lit.var().index()];
         self.serial += 1;

@@ -69,3 +69,12 @@ fn only_what_is_unfit_for_a_file_stays_in_memory() {
     spill.spill();
     assert_eq!([0, 1, 2].map(|index| spill.peek(index).is_some()), [false, true, false]);
 }
+
+#[test]
+fn a_failed_read_is_an_error() {
+    let mut spill = Spill { budget: 0, ..Spill::default() };
+    (0..3).for_each(|_| spill.push(Sample::Bytes(vec![7; 100])));
+    spill.shelf.lose_content();
+    let error = guard(|| Ok(spill[0].clone())).unwrap_err();
+    assert!(error.class() == crate::Class::Io && error.message().contains("cannot be read back"), "{error}");
+}

@@ -21,7 +21,7 @@ impl Sandbox {
 
 #[test]
 fn the_script_verifies_the_stored_cases() {
-    for (sandbox, files, claim) in certified_cases(|case| !case.contains("faults/")) {
+    for (sandbox, files, claim) in certified_cases(|case| !case.contains("faults")) {
         sandbox.ok(&format!("translate {} --bundle b --no-verify", files.join(" ")));
         assert_eq!(sandbox.referee("b").verdict(), format!("VERIFIED {claim}"), "{files:?}");
         assert_eq!(sandbox.files().len(), files.len() + 1);
@@ -61,6 +61,82 @@ fn the_script_reads_a_formula_in_one_way_only() {
     let steps = "a 1 _b3 >= 1; rup >= 1; output NONE; conclusion UNSAT;";
     let ran = sandbox.bundled("h 1 0|h -2 0|3 -1 2 0", steps, "--allow-assumptions");
     assert!(ran.out.contains("c assuming 1 _b3 >= 1\nc where ~_b3 says that clause 3 is false\n"), "{ran:?}");
+}
+
+#[test]
+fn the_script_refuses_text_that_a_comment_may_hide() {
+    let sandbox = Sandbox::new();
+    sandbox.bundled("1 x1 >= 1 ;|1 ~x1 >= 1 ;", "rup >= 1; output NONE; conclusion UNSAT;", "");
+    for (formula, holds) in [
+        ("1 x1 >= 1 ;\n* note\r1 ~x1 >= 1 ;\n", false),
+        ("1 x1 >= 1 ; * note\r1 ~x1 >= 1 ;\n", false),
+        ("1 x1 >= 1 ;\r* note\r1 ~x1 >= 1 ;\r", true),
+        ("1 x1 >= 1 ;\r\n* note\r* more\r\r\n1 ~x1 >= 1 ;\r\n", true),
+    ] {
+        sandbox.write("b/formula.opb", formula);
+        let ran = sandbox.referee("b");
+        assert!(if holds { ran.code == Some(0) } else { ran.err.contains("carriage return") }, "{formula:?}: {ran:?}");
+    }
+    sandbox.bundled("p cnf 1 2|1 0|-1 0", "rup >= 1; output NONE; conclusion UNSAT;", "");
+    sandbox.write("b/formula.cnf", "p cnf 1 1\n1 0\nc note\r-1 0\n");
+    assert!(sandbox.referee("b").err.contains("carriage return"));
+}
+
+#[test]
+fn the_script_holds_solutions_to_the_assumptions_and_tells_what_it_does_not_count() {
+    let sandbox = Sandbox::new();
+    let steps = "a 1 x1 1 y1 >= 2; soli x1 ~x2 y1; rup >= 1; output NONE; conclusion BOUNDS 1 1;";
+    let ran = sandbox.bundled("min: 1 x1 ;|1 x1 1 x2 >= 1 ;", steps, "--allow-assumptions");
+    assert_eq!(ran.verdict(), "VERIFIED BOUNDS 1 1 UNDER ASSUMPTIONS");
+    sandbox.write("b/claim.txt", "s BOUNDS 1 0 UNDER ASSUMPTIONS\na 1 x1 1 y1 >= 2\nv ~x1 x2 y1\n");
+    assert!(sandbox.referee("b").err.contains("violates an assumption"));
+
+    let steps = "solx x1; rup >= 1; output NONE; conclusion ENUMERATION_COMPLETE 1;";
+    for formula in ["p cnf 3 1|1 0", "* #variable= 3 #constraint= 1|1 x1 >= 1 ;"] {
+        assert!(sandbox.bundled(formula, steps, "").out.contains("not counted: 2 variables"));
+    }
+}
+
+#[test]
+fn a_warning_comes_exactly_if_the_script_cannot_read_the_formula() {
+    let (sandbox, mut warned) = (Sandbox::new(), 0);
+    sandbox.write(
+        "p",
+        "pseudo-Boolean proof version 3.0\nrup >= 1; output NONE; conclusion UNSAT;\nend pseudo-Boolean proof;\n",
+    );
+    let spellings = [
+        "+1*x1 >= 1 ;",
+        "row: 1 x1 >= 1 ;",
+        "+ 1 x1 >= 1 ;",
+        "x1 >= 1 ;",
+        "1 x1 ≥ 1 ;",
+        "1 x1 >= 1 ; % why",
+        "1 ~ x1 <= 0 ;",
+        "1x1 >= 1 ;",
+        "1 x1 >= + 1 ;",
+        "min: 1 x1\n1 x1 >= 1 ;",
+        "1 x1 >= 1 ;\n1 is(a>=3) >= 0 ;",
+        "1 x1>=1;* why ; not",
+        "\u{feff}min:1 x1 -2;\r\n@a @b 1 x1\n= 1;",
+        "preserved: x1 ;\ny1 <==> 1 x1 > 0 ;1 y1 >= 1 ;",
+        "* a\r1 x1 >= 1 ;\r",
+    ];
+    let opb = spellings.map(|first| format!("{first}{}1 ~x1 >= 1 ;", if first.ends_with('\r') { "" } else { "\n" }));
+    let others = [
+        "p cnf 1 2\n1 0\n-1 0\n%\n0\n",
+        "C loud\np cnf 1 2\n1 0\n-1 0\n",
+        "c\np cnf 1 2\n1\n0 -1 0",
+        "h 1 0\nh -1 0\n\x1a",
+        "p cnf 1 2\n1 0 c why\n-1 0\n",
+    ];
+    let utf16 = Vec::from_iter("1 x1 >= 2 ;\n".encode_utf16().flat_map(u16::to_le_bytes));
+    for formula in opb.iter().map(String::as_bytes).chain(others.map(str::as_bytes)).chain([&utf16[..]]) {
+        sandbox.write("f", formula);
+        let warns = sandbox.ok("translate f p --bundle b --no-verify").err.contains("check.py cannot read line");
+        assert_eq!(warns, sandbox.referee("b").code != Some(0), "{}", formula.escape_ascii());
+        warned += usize::from(warns);
+    }
+    assert_eq!(warned, 16);
 }
 
 #[test]

@@ -22,11 +22,13 @@ fn audit(sandbox: &Sandbox, cnf: &str) -> usize {
         );
         clause.iter().for_each(|&lit| having.entry(lit).or_default().push(clause));
     }
+    let greatest = extended.clauses.iter().flatten().map(|lit| lit.var()).max();
     let (both, mut added) = ([sandbox.read("out.extension.lrat"), sandbox.read("out.lrat")].concat(), 0);
     let read = lrat::read_steps(&both[..], Mode::Strict, |step, _| {
         if let Step::Add { lits, hints, .. } = step {
             let is_rup = !hints.is_empty() && hints.iter().all(|hint| *hint > 0);
             assert!(definitions.get(added).map_or(is_rup, |definition| definition == lits));
+            assert!(lits.iter().all(|lit| Some(lit.var()) <= greatest), "Lean would skip {lits:?}");
             added += 1;
         }
         Ok(())
@@ -39,7 +41,7 @@ fn audit(sandbox: &Sandbox, cnf: &str) -> usize {
 #[test]
 fn every_stored_refutation_separates() {
     let mut counts = Vec::new();
-    for (sandbox, files, claim) in certified_cases(|case| !case.contains("faults/") && !case.contains("wide/")) {
+    for (sandbox, files, claim) in certified_cases(|case| !case.contains("faults") && !case.contains("wide/")) {
         for flags in ["--binary", "--no-search"].into_iter().filter(|_| claim != "SAT" && !claim.contains("PARTIAL")) {
             let ran = sandbox.run(&format!("translate {} -o out --rup-only --no-verify {flags}", files.join(" ")));
             if !ran.err.contains("search is turned off") {

@@ -1,6 +1,7 @@
 //! End-to-end tests: the built program, run as a user runs it, in a folder of its own.
 
 mod bundles;
+mod causes;
 mod certificates;
 mod commands;
 mod compare;

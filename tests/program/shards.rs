@@ -126,6 +126,45 @@ fn join_names_every_bad_shard_and_only_those() {
 }
 
 #[test]
+fn a_bundle_takes_only_the_dossier_of_its_plan() {
+    let sandbox = Sandbox::with_example();
+    sandbox.ok("generate pigeons 3 -o other");
+    sandbox.ok("split other.opb other.pbp -o other --shards 1");
+    sandbox.ok("split clique.opb clique.pbp -o work --shards 1");
+    sandbox.ok("shard work 0");
+    fs::copy(sandbox.path("other/dossier"), sandbox.path("work/dossier")).unwrap();
+    sandbox.refused("join work --bundle b --recheck", 2, "dossier: the file is from another proof");
+
+    // A plan of format 4 has no checksum of its dossier.
+    for name in ["plan", "shard-0", "dossier"] {
+        sandbox.copy(&format!("tests/cases/shards-format-4/{name}"));
+    }
+    assert!(sandbox.ok("join . --bundle b").verdict().starts_with("CERTIFIED BOUNDS"));
+    fs::copy(sandbox.path("other/dossier"), sandbox.path("dossier")).unwrap();
+    sandbox.refused("join . --bundle c", 2, "dossier: the file is from another proof");
+}
+
+#[cfg(unix)]
+#[test]
+fn the_script_reaches_shards_past_the_size_of_an_array() {
+    let sandbox = Sandbox::with_example();
+    sandbox.ok("split clique.opb clique.pbp -o work --shards 2500");
+    sandbox.write("sbatch", "#!/bin/sh\necho \"$PB2LRAT_FIRST $3\" >> submitted\nwc -l < submitted | tr -d ' '\n");
+    sandbox.write("scontrol", "#!/bin/sh\necho 'MaxArraySize            = 1001'\n");
+    let submitted = |settings: &str| {
+        let ran = sandbox
+            .shell(&format!("chmod +x sbatch scontrol; rm -f submitted; PATH=$PWD:$PATH {settings} work/submit.sh"));
+        assert_eq!(ran.code, Some(0), "{ran:?}");
+        sandbox.text("submitted").replace("--array=", "").replace('\n', "|")
+    };
+    assert_eq!(submitted(""), "0 0-1000|1001 0-1000|2002 0-497|2002 --dependency=afterany:1:2:3|");
+    assert_eq!(
+        submitted("ARRAY_SIZE=10 SHARDS=2,8-23:5%4"),
+        "0 2-2,8-8:5%4|10 3-8:5%4|20 3-3:5%4|20 --dependency=afterany:1:2:3|"
+    );
+}
+
+#[test]
 fn the_plan_holds_every_kind_of_step() {
     for (case, formula) in [("symmetry-v3/fphp5-fix", "cnf"), ("wide/valid-past-64", "opb"), ("worked/maxsat", "wcnf")]
     {
@@ -152,7 +191,7 @@ fn shards_of_every_format_still_join() {
         assert!(sandbox.ok("shard . 0").out.contains("complete already"));
         let old = sandbox.ok("join . -o old");
         assert_eq!((old.verdict(), old.err.contains("from another release")), (direct.verdict(), !is_usable));
-        assert!(sandbox.refutes("old.cnf", "old.lrat") && old.out.contains("accepts the refutation") == (format < 4));
+        assert!(sandbox.refutes("old.cnf", "old.lrat") && old.out.contains("accepts the refutation"));
 
         fs::remove_file(sandbox.path("shard-0")).unwrap();
         sandbox.ok("shard . 0");

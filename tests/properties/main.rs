@@ -11,6 +11,7 @@ mod problem;
 mod prover;
 mod strengthening;
 mod symmetry;
+mod walk;
 
 use fastrand::Rng;
 use pb2lrat::{Class, Error, Form, Input, Options};
@@ -51,7 +52,23 @@ fn judge(problem: &Problem, proof: &str, options: &Options) -> Result<String, Er
         (Err(error), Ok(_)) => !options.check_every_step && error.class() == Class::Invalid,
     };
     assert!(agree, "{checked:?}\n{translated:?}\n{problem}\n{proof}");
+    if let Ok(extended) = std::fs::read(folder.path().join("f.extended.cnf")) {
+        assert_suits_lean(&extended, &std::fs::read(folder.path().join("f.lrat")).expect("an LRAT"));
+    }
     checked
+}
+
+/// Lean skips a step that has a variable past the greatest that occurs in the CNF.
+fn assert_suits_lean(cnf: &[u8], lrat: &[u8]) {
+    let cnf = lrat::Cnf::read(cnf, lrat::Mode::Strict).expect("a CNF");
+    let greatest = cnf.clauses.iter().flatten().map(|lit| lit.var()).max();
+    let read = lrat::read_steps(lrat, lrat::Mode::Strict, |step, _| {
+        if let lrat::Step::Add { lits, .. } = step {
+            assert!(lits.iter().all(|lit| Some(lit.var()) <= greatest), "{lits:?} is past {greatest:?}");
+        }
+        Ok(())
+    });
+    assert!(read.expect("an LRAT"));
 }
 
 /// Whether it is one of the valid proofs that `docs/rules.md` says are not translated.

@@ -129,7 +129,7 @@ fn a_count_warns_of_variables_that_are_only_declared() {
     for (formula, warnings) in [("p cnf 1 1|1 0|", 0), ("p cnf 3 1|1 0|", 1)] {
         for report in [check(&[formula, &steps]), translate(&[formula, &steps])] {
             let found = report.expect("a valid proof").warnings;
-            assert_eq!(found.iter().filter(|warning| warning.ends_with("no clause has: 2")).count(), warnings);
+            assert_eq!(found.iter().filter(|warning| warning.ends_with("in no constraint: 2")).count(), warnings);
         }
     }
 }

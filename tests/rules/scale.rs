@@ -99,3 +99,33 @@ fn many_disjoint_cores_meet_a_bound_that_has_no_room_for_its_bdd() {
     let steps = format!("soli {}; pol -1 {};", fifth(|i| format!("a{i} ~b{i} ")), fifth(|i| format!("{i} + ")));
     assert_bounds(&formula, &steps, LENGTH / 5);
 }
+
+#[test]
+fn steps_that_search_the_database_or_touch_a_long_constraint() {
+    let long = format!("{}>= 1 ;|1 p1 >= 1 ;|1 ~p1 1 p2 >= 1 ;|", repeat(|i| format!("1 x{i} ")));
+    let copy = "1 p1 1 p2 1 p3 >= 1 ;|";
+    for steps in [
+        repeat(|i| format!("red 1 x{i} >= 1 : x{i} -> 1 ;|")),
+        repeat(|_| format!("rup {copy}")) + repeat(|_| format!("del spec {copy}")).as_str(),
+        repeat(|i| format!("rup 1 p1 1 a{i} >= 1 ;|")) + repeat(|i| format!("ia 1 p1 1 a{i} 1 z1 >= 1 ;|")).as_str(),
+    ] {
+        expect(check(&[&long, &proof("3.0", &steps)]), OK, "");
+    }
+}
+
+#[test]
+fn units_whose_reasons_are_deleted() {
+    let formula =
+        chain().replace(&format!("1 ~x{} >= 1 ;", LENGTH + 1), &format!("1 ~x{} 1 p1 1 p2 >= 1 ;|", LENGTH + 1));
+    let steps = repeat(|i| format!("rup 1 x{0} >= 1 ;|del id {0} ;|", i + 1));
+    let square = "1 p1 1 ~p2 >= 1 ;|1 ~p1 1 p2 >= 1 ;|1 ~p1 1 ~p2 >= 1 ;";
+    assert_refutes(&(formula + square), &format!("{steps} rup 1 p1 >= 1 ; rup >= 1 ;"));
+}
+
+#[test]
+fn a_sum_that_grows_and_is_saturated_each_time() {
+    let formula = format!("1 x1 >= 1 ;|{}", repeat(|i| format!("1 ~x{i} 1 x{} 1 y{i} 1 zz >= 1 ;|", i + 1)));
+    let result = format!("{}1 x{} 1 zz >= 1", repeat(|i| format!("1 y{i} ")), LENGTH + 1);
+    let steps = format!("pol 1 {};|e {result} : -1 ;", repeat(|i| format!("{} + s ", i + 1)));
+    expect(check(&[&formula, &proof("3.0", &steps)]), OK, "");
+}

@@ -8,7 +8,7 @@
 //! is counted afresh at each look.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 use std::sync::Arc;
 
 use fxhash::FxHashMap;
@@ -57,8 +57,6 @@ pub struct Counters {
     occurrences: Vec<Vec<Occurrence>>,
     head: usize,
     agenda: Agenda,
-    /// The counters of the last tier, which are in no queue.
-    last_resorts: Vec<Slot>,
     /// Each with the number of times that it has been counted.
     young: Vec<(Slot, u32)>,
 }
@@ -72,12 +70,17 @@ struct Agenda {
     queues: [Queue; 2],
     /// The counters that may be in conflict.
     suspects: Vec<Slot>,
+    /// Those of the last tier that may propagate. They never do at the root, so each stays until its slack is back.
+    last_resorts: BTreeSet<Slot>,
 }
 
 impl Agenda {
     #[inline]
     fn notice(&mut self, slot: Slot, counter: &mut Counter) {
-        if counter.slack >= counter.largest || counter.tier == Tier::LastResort {
+        if counter.slack >= counter.largest {
+            return;
+        } else if counter.tier == Tier::LastResort {
+            self.last_resorts.insert(slot);
             return;
         }
         if !std::mem::replace(&mut counter.queued, true) {
@@ -135,9 +138,6 @@ impl Counters {
         self.counters.push(counter);
         if let Cause::Premise(fact) = cause {
             self.slots.insert(fact, slot);
-        }
-        if tier == Tier::LastResort {
-            self.last_resorts.push(slot);
         }
         slot
     }
@@ -207,12 +207,12 @@ impl Counters {
 
     /// Lets the first counter of the last tier that can do anything do so.
     pub fn resort(&mut self, trail: &mut Trail<FactId>) -> Progress {
-        self.last_resorts.retain(|slot| {
+        self.agenda.last_resorts.retain(|slot| {
             let counter = &self.counters[slot.0 as usize];
-            counter.body.is_some() && counter.tier == Tier::LastResort
+            counter.body.is_some() && counter.tier == Tier::LastResort && counter.slack < counter.largest
         });
-        for counter in self.last_resorts.iter().map(|slot| &self.counters[slot.0 as usize]) {
-            let Some(body) = counter.body.as_ref().filter(|_| counter.slack < counter.largest) else { continue };
+        for counter in self.agenda.last_resorts.iter().map(|slot| &self.counters[slot.0 as usize]) {
+            let Some(body) = &counter.body else { continue };
             let slack = counter.exact_slack(body, trail);
             if slack.is_negative() {
                 return Progress::Conflict(counter.cause);

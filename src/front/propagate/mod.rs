@@ -47,6 +47,8 @@ pub struct Engine {
     orphans: Vec<Lit>,
     /// The latest unit clause of each literal, while it lives.
     units: FxHashMap<Lit, FactId>,
+    /// Clauses that are about to be added, by the literal that they force from those before it on the trail.
+    adopters: FxHashMap<Lit, FactId>,
     /// How many root literals have been taken back, beyond `FAIR_CUT` for each query.
     waste: usize,
 }
@@ -94,23 +96,31 @@ impl Engine {
         !self.orphans.is_empty()
     }
 
-    /// Says that a fact is about to be added, in time for `rewind` to use it if it is a unit.
-    pub fn offer_unit(&mut self, fact: FactId, body: &Constraint) {
-        if body.len() == 1 && body.is_clause() && !body.is_contradiction() {
-            self.units.insert(body.lits()[0], fact);
+    /// Says that a fact is about to be added, in time for `rewind` to make it an orphan's cause.
+    pub fn announce(&mut self, fact: FactId, body: &Constraint) {
+        let trail = &self.trail;
+        if !body.is_clause() || body.lits().last().is_none_or(|last| last.var().index() >= trail.variables()) {
+            return;
+        }
+        let Some(&lit) = body.lits().iter().find(|&&lit| trail.is_true(lit)) else { return };
+        if body.lits().iter().all(|&other| other == lit || trail.was_false(other, trail.entry(lit).position as usize)) {
+            self.adopters.insert(lit, fact);
         }
     }
 
-    /// The position at which the root has to be cut. A solver that derives a unit may delete its reason, and the unit then
-    /// takes that one's place, if a cut there would lose much.
+    /// The position at which the root has to be cut. A solver that derives a unit may delete its reason, and a backward pass
+    /// exchanges the two again. If a cut would lose much, the new clause only takes the old one's place.
     fn first_orphan(&mut self, root: usize) -> usize {
         let mut cut = root;
         for lit in self.orphans.drain(..) {
             let position = self.trail.entry(lit).position as usize;
-            match self.units.get(&lit).filter(|_| position + FAIR_CUT < root) {
-                Some(&unit) => self.trail.change_cause(lit, Cause::Premise(unit)),
+            match self.adopters.get(&lit).or(self.units.get(&lit)).filter(|_| position + FAIR_CUT < root) {
+                Some(&clause) => self.trail.change_cause(lit, Cause::Premise(clause)),
                 None => cut = cut.min(position),
             }
+        }
+        if !self.adopters.is_empty() {
+            self.adopters = FxHashMap::default();
         }
         cut
     }
@@ -122,7 +132,9 @@ impl Engine {
 
     pub fn add(&mut self, fact: FactId, body: &Arc<Constraint>, tier: Tier) {
         if body.is_clause() && !body.lits().is_empty() && tier != Tier::LastResort {
-            self.offer_unit(fact, body);
+            if let [unit] = *body.lits() {
+                self.units.insert(unit, fact);
+            }
             self.clauses.add(fact, body.lits(), tier);
         } else if !body.is_trivial() {
             self.counters.add(Cause::Premise(fact), body.clone(), tier, &self.trail);

@@ -55,7 +55,14 @@ impl Recorder<'_> {
             Ok(inner.database.facts().iter().map(|&fact| inner.ledger.body(fact).clone()).collect())
         });
         let specification = specification.map_err(|error| within("specification", error))?;
-        let order = Preorder { name: name.clone(), roles, auxiliaries: a.clone(), specification, definition };
+        let order = Preorder {
+            name: name.clone(),
+            roles,
+            auxiliaries: a.clone(),
+            specification,
+            definition,
+            digits: Default::default(),
+        };
         self.check_closed(&order)?;
 
         let (uva, vwb, uwc, uua): (Arguments, Arguments, Arguments, Arguments) =

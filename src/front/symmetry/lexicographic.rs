@@ -7,7 +7,7 @@ use fxhash::{FxHashMap, FxHashSet};
 
 use super::Permutation;
 use crate::constraint::{Constraint, Lit, Var};
-use crate::front::order::{LoadedOrder, Preorder, Role};
+use crate::front::order::{Digit, LoadedOrder, Preorder, Role};
 use crate::propagation::{FEW_SWEEPS, Graph, Hinted};
 
 /// Places at which a sequence is tried. A longer one is sampled, since each try costs the whole definition.
@@ -36,13 +36,13 @@ impl Comparison {
     }
 }
 
-/// An argument of an order, and whether its negation is what the order would have false.
-type Digit = (usize, bool);
-
 impl Lexicographic {
     pub fn recognise(loaded: &LoadedOrder) -> Option<Lexicographic> {
-        let mut evaluator = Evaluator::new(&loaded.order);
-        let digits = guesses(&loaded.order).into_iter().find(|digits| evaluator.agrees(digits))?;
+        let digits = loaded.order.digits.get_or_init(|| {
+            let mut evaluator = Evaluator::new(&loaded.order);
+            guesses(&loaded.order).into_iter().find(|digits| evaluator.agrees(digits))
+        });
+        let digits = digits.as_ref()?;
         Some(Lexicographic::new(
             digits.iter().map(|&(at, negated)| if negated { !loaded.lits[at] } else { loaded.lits[at] }),
         ))
@@ -167,7 +167,14 @@ mod tests {
         let terms = terms.map(|(var, weight)| (Lit::new(var, false), weight.into()));
         let definition = vec![Constraint::from_terms(terms, 0.into())];
         let (name, auxiliaries, specification) = Default::default();
-        let order = Preorder { name, roles: roles.collect(), auxiliaries, specification, definition };
+        let order = Preorder {
+            name,
+            roles: roles.collect(),
+            auxiliaries,
+            specification,
+            definition,
+            digits: Default::default(),
+        };
         let loaded = LoadedOrder::new(Arc::new(order), (1..=weights.len() as i32).map(lit).collect());
         let mut places: Vec<_> = Lexicographic::recognise(&loaded)?.places.into_values().collect();
         places.sort_unstable();
