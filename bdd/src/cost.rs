@@ -19,6 +19,8 @@ pub const DIGITS: f64 = 5.5;
 pub mod doubt {
     /// For estimates that count the clauses which will be written.
     pub const COUNTED: f64 = 4.0;
+    /// For the count of the shared argument.
+    pub const ARGUED: f64 = 1.5;
     /// For estimates that guess the widths of BDDs from coefficients.
     pub const GUESSED: f64 = 25.0;
 }
@@ -126,21 +128,45 @@ pub mod elimination {
 
 /// Adder circuits.
 pub mod adder {
-    /// Bytes for one bit of one term in one pass. `benchmarks/width.py` measures it.
-    pub const BIT: f64 = 15_000.0;
-    /// Bytes for one value at one term, in a conversion between a BDD and a circuit: a node in both directions.
-    pub const VALUE: f64 = 300.0;
-    /// Nodes for each bit of each term, up to which a constraint keeps its BDD: about the price of a bit over that of a node.
+    /// Bytes for one id or literal of the argument, as its counts are turned into prices.
+    pub const NUMBER: f64 = 6.5;
+    /// Bytes for a summand of an argued step, for each of its terms, and for each bit of those. These three and the next
+    /// only choose the steps. A plan's estimate is the `arithmetic` crate's own count.
+    pub const STEP: f64 = 8_000.0;
+    /// See [`STEP`].
+    pub const TERM: f64 = 900.0;
+    /// See [`STEP`].
+    pub const TERM_BIT: f64 = 120.0;
+    /// Bytes for a bit of a named constraint: its circuit, and the link to that.
+    pub const NAMED_BIT: f64 = 1_500.0;
+    /// Bytes for the arithmetic of a run with the narrowest numbers.
+    pub const LEAST_FIXED: f64 = 4e6;
+    /// Bytes more for each bit of its greatest factor times each bit of its greatest sum.
+    pub const FIXED_CELL: f64 = 60_000.0;
+    /// A step is a seed if its BDDs cost this many times its price in the argument. Each is tried.
+    pub const THRESHOLDS: [f64; 5] = [f64::MAX, 100.0, 10.0, 2.0, 0.3];
+    /// Bytes of CNF for a node of an input.
+    pub const ENCODED_NODE: f64 = 35.0;
+    /// Bytes at which a step is counted whose BDDs are too large for a first look.
+    pub const PAST_ROUGH: f64 = 1e8;
+    /// Nodes for each bit of each term, up to which an input may be a BDD.
     pub const NODES_PER_BIT: f64 = 60.0;
-    /// Nodes, up to which it keeps its BDD in any case: conversions would cost more than circuits save.
+    /// Nodes, up to which it may be one in any case.
     pub const FEW_NODES: f64 = 150_000.0;
-    /// The factor by which a step's BDDs must be estimated dearer than its circuits. The estimate for circuits is
-    /// the surer one.
-    pub const CAUTION: f64 = 2.0;
-    /// The most by which a pass multiplies the sum so far. The BDDs of its invariant are as wide as its multipliers.
-    pub const LONGEST_SHIFT: i64 = 4;
-    /// The total of up to three multipliers that one pass takes.
-    pub const SMALL_TOTAL: i64 = 8;
+    /// The most by which an estimate for BDDs has been found too low.
+    pub const MOST_EXCESS: f64 = 80.0;
+    /// Bytes that a node or a state of a traversal takes at least.
+    pub const LEAST_NODE: f64 = 40.0;
+    /// Weighted sums that are proved on trial, to correct the estimates of all.
+    pub const REHEARSALS: f64 = 16.0;
+    /// The factor by which such a trial may pass its estimate before it is given up.
+    pub const OVERRUN: f64 = 4.0;
+    /// Terms of the steps that go into one root. A claim cannot be divided among runs.
+    pub const MOST_CLAIM_TERMS: usize = 60_000;
+    /// Clauses that a run and the trees beside it may keep alive. cake_lpr manages about 8 million.
+    pub const MOST_LIVE: f64 = 6.5e6;
+    /// Clauses beyond its fixed part that a run may have in any case, or the fixed parts would be all.
+    pub const LEAST_RUN_LIVE: f64 = 0.8e6;
 }
 
 /// Replacing a sum by the clauses that are used of it. The unit is one refutation of the sum on all its variables.

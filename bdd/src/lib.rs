@@ -98,6 +98,25 @@ impl<'s> Prover<'s> {
         self.log.mark(account);
     }
 
+    /// A new variable, for a construction of the caller's own.
+    #[doc(hidden)]
+    pub fn variable(&mut self) -> Result<lrat::Var, Error> {
+        self.log.fresh().map(lrat::Lit::var)
+    }
+
+    /// Logs a clause that the caller has checked.
+    #[doc(hidden)]
+    pub fn add(&mut self, kind: lrat::Kind, lits: &[lrat::Lit], hints: &[lrat::Hint]) -> Result<ClauseId, Error> {
+        self.log.add(kind, lits, hints)
+    }
+
+    /// Deletes such clauses.
+    #[doc(hidden)]
+    pub fn retire(&mut self, clauses: impl IntoIterator<Item = ClauseId>) {
+        self.log.retire(clauses);
+        self.log.tidy();
+    }
+
     /// Sends what is left of the segment. If `more` follow, it first deletes what is dead or cached.
     pub fn finish(mut self, more: bool) -> Result<(), Error> {
         if more {

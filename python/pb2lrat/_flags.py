@@ -26,6 +26,7 @@ class _BackFlags(CheckFlags, total=False):
 
 
 class TranslateFlags(_BackFlags, total=False):
+    faithful: bool
     output: StrPath | None
     bundle: StrPath | None
     lrat: StrPath | None

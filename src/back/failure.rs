@@ -40,6 +40,16 @@ impl From<bdd::Error> for Failure {
     }
 }
 
+impl From<arithmetic::Error> for Failure {
+    fn from(error: arithmetic::Error) -> Failure {
+        match error {
+            arithmetic::Error::NotImplied => Failure::Prover(bdd::Error::NotImplied),
+            arithmetic::Error::Stopped => Failure::Prover(bdd::Error::Stopped),
+            arithmetic::Error::Unproved => Failure::Broken("a lemma of the shared argument does not follow"),
+        }
+    }
+}
+
 pub fn explain(failure: impl Into<Failure>, place: Place, max_nodes: usize) -> Error {
     use bdd::Error::{NotImplied, OutOfNumbers, Stopped, TooManyNodes};
     match failure.into() {

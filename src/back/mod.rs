@@ -48,6 +48,8 @@ pub struct Settings<'s> {
     pub threads: NonZeroUsize,
     /// Whether a SAT solver may replace the proof's reasoning.
     pub search: bool,
+    /// Whether nothing may: no attempt and no shortcut.
+    pub is_faithful: bool,
     /// Whether the proof has swaps in the place of `dom` steps. On a small formula they cost more than they save.
     pub has_swaps: bool,
 }

@@ -27,8 +27,11 @@ pub struct Choices {
     /// The variables before this one have names that the user knows.
     pub(super) named: usize,
     pub(super) layout: Layout,
-    /// The inputs of the formula that the CNF has as adder circuits, in order.
+    /// The inputs that the CNF has as ripple-carry adders, in order. Only plans of formats 3 and 4 have any.
     pub(super) circuits: Vec<CircuitInput>,
+    /// The inputs, definitions and derived constraints that are held as trees of adders, in order.
+    #[serde(default)]
+    pub(super) trees: Vec<StepId>,
     /// The inputs that the CNF has only a part of, in order.
     #[serde(default)]
     pub(super) corridors: Vec<Corridor>,
@@ -38,11 +41,23 @@ pub struct Choices {
     /// The place of the steps that the front end has found by search. Their bytes are reported as such.
     #[serde(default)]
     pub searched: Option<Place>,
+    /// Whether a shortcut has taken the place of the proof's steps.
+    #[serde(default)]
+    pub(super) is_shortcut: bool,
 }
 
 impl Choices {
+    pub(super) fn is_tree(&self, id: StepId) -> bool {
+        self.trees.binary_search(&id).is_ok()
+    }
+
     pub fn segment_count(&self) -> usize {
         self.segments.len()
+    }
+
+    /// The name of the attempt or shortcut that has taken the place of the proof's steps, if one has.
+    pub fn departure(&self) -> Option<&str> {
+        self.recording.as_ref().map(|recording| recording.name.as_str()).or(self.is_shortcut.then_some("hall"))
     }
 
     /// Whether an attempt has taken the place of the proof's steps.
@@ -62,7 +77,7 @@ pub struct Recording {
     pub line: u64,
 }
 
-/// An input in adder form. The proof has one inequality for each of its terms in its place, and then a bound.
+/// An input as ripple-carry adders. The proof has one inequality for each of its terms in its place, and then a bound.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct CircuitInput {
     pub first_step: StepId,

@@ -23,14 +23,15 @@ sys.path = [path for path in sys.path if os.path.realpath(path) != os.path.dirna
 import hashlib
 import re
 import subprocess
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from itertools import dropwhile
+from itertools import dropwhile, product, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 Terms = list[tuple[int, int]]  # a coefficient and a literal each
 
+TRUE = 1 << 40  # a literal that is no variable's
 NUMBER = re.compile(r"[+-]?[0-9]+")
 LITERAL = re.compile(r"(~?)([A-Za-z_$][A-Za-z0-9_$^\[\]{}().,'?-]*)")
 LABEL = re.compile(r"@[A-Za-z0-9_$^\[\]{}().,'?-]+")
@@ -252,6 +253,67 @@ def to_refute(formula: Formula, claim: list[str], solutions: list[set[int]]) -> 
     return list(blocking) if claim[0] == "ENUMERATION_COMPLETE" else None
 
 
+def subsets(variables: Iterable[int]) -> list[frozenset[int]]:
+    return [frozenset(chosen) - {0} for chosen in product(*((0, variable) for variable in variables))]
+
+
+class Tree:
+    """A circuit that adds up a row's true terms in binary, and compares the sum with the degree. The row holds, so the
+    output is true. A number is a list of literals, the least bit first."""
+
+    def __init__(self, terms: Terms, degree: int, first: int) -> None:
+        require(degree > 0 and len({abs(literal) for _, literal in terms}) == len(terms) > 0, "the row has no tree")
+        self.first = first
+        # By variable, a gate's inputs, and the sets of those that make it true if they alone are true.
+        self.gates: dict[int, tuple[frozenset[int], frozenset[frozenset[int]]]] = {}
+        self.variables: dict[tuple[frozenset[int], frozenset[frozenset[int]]], int] = {}
+        self.output = TRUE
+        for own, needed in zip_longest(self.total(terms), self.times(degree, TRUE), fillvalue=-TRUE):
+            self.output = self.gate({2, 3}, [own, -needed, self.output])
+
+    @staticmethod
+    def times(weight: int, literal: int) -> list[int]:
+        return [literal if weight >> place & 1 else -TRUE for place in range(weight.bit_length())]
+
+    def total(self, terms: Terms) -> list[int]:
+        """The terms are halved by the highest bit in which the numbers of their variables differ."""
+        if len(terms) == 1:
+            return self.times(*terms[0])
+        place = max(abs(literal) ^ abs(terms[0][1]) for _, literal in terms).bit_length() - 1
+        halves = [self.total([term for term in terms if abs(term[1]) >> place & 1 == side]) for side in (0, 1)]
+        columns, carry = [], -TRUE
+        for bits in zip_longest(*halves, fillvalue=-TRUE):
+            columns.append([*bits, carry])
+            carry = self.gate({2, 3}, columns[-1])
+        return [*(self.gate({1, 3}, column) for column in columns), carry]
+
+    def gate(self, counts: set[int], inputs: list[int]) -> int:
+        """A literal that is true if the number of true inputs is one of `counts`. It takes the next variable, unless a
+        constant, an input or an earlier gate will do, or its negation."""
+
+        def value(true: frozenset[int]) -> bool:
+            return sum((abs(literal) in true | {TRUE}) == (literal > 0) for literal in inputs) in counts
+
+        variables, is_negated = set(map(abs, inputs)) - {TRUE}, value(frozenset())
+        used = frozenset(v for v in variables if any(value(true) != value(true | {v}) for true in subsets(variables)))
+        if len(used) < 2:
+            literal = min(used, default=-TRUE)
+        else:
+            definition = (used, frozenset(true for true in subsets(used) if value(true) != is_negated))
+            literal = self.variables.setdefault(definition, self.first + len(self.gates))
+            self.gates[literal] = definition
+        return -literal if is_negated else literal
+
+    def follows(self, literals: list[int]) -> bool:
+        """It is the output, or it starts with a gate and is true for all values of that gate's inputs."""
+        if not literals or abs(literals[0]) not in self.gates or literals == [self.output]:
+            return literals == [self.output]
+        gate = abs(literals[0])
+        used, ones = self.gates[gate]
+        cases = ({v if v in true else -v for v in used} | {gate if true in ones else -gate} for true in subsets(used))
+        return all(not case.isdisjoint(literals) for case in cases)
+
+
 class Key:
     """Follows the key and the CNF together. All is under a supposed solution of the `known` constraints.
 
@@ -261,6 +323,7 @@ class Key:
     node V I S           V is true if the row's false terms, from the one at index I on, weigh at most S
     adders V V ..        bits of the sums of the row's first terms, in the order in which `adders` takes them
     clauses N            the CNF's next N clauses are true, by the row and its nodes
+    tree V N             the variables from V on are the gates of the row's `Tree`, and so the next N clauses are true
 
     V and L are of the CNF. Each V gets its value once, and in terms of variables that have theirs already.
     """
@@ -286,15 +349,23 @@ class Key:
         elif kind == "adders":
             self.adders(iter(map(number, words)))
         elif kind == "clauses" and len(words) == 1:
-            for _ in range(number(words[0])):
-                literals = next(self.clauses, None)
-                if literals is None or not self.follows(set(literals)):
-                    raise Refusal(f"the clause {literals} does not follow from its row")
+            self.take(number(words[0]), lambda literals: self.follows(set(literals)))
+        elif kind == "tree" and len(words) == 2:
+            tree = Tree(self.terms, self.degree, number(words[0]))
+            for variable in tree.gates:
+                self.bind(variable, 0)
+            self.take(number(words[1]), tree.follows)
         else:
             require(kind == "relax", "the line is not understood")
 
+    def take(self, count: int, follows: Callable[[list[int]], bool]) -> None:
+        for _ in range(count):
+            literals = next(self.clauses, None)
+            if literals is None or not follows(literals):
+                raise Refusal(f"the clause {literals} does not follow from its row")
+
     def bind(self, variable: int, meaning: int) -> None:
-        if variable <= 0 or variable in self.meaning:
+        if not 0 < variable < TRUE or variable in self.meaning:
             raise Refusal(f"{variable} is no new variable")
         self.meaning[variable] = meaning
 

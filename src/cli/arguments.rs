@@ -201,6 +201,9 @@ pub struct Source {
     /// Use no SAT solver, even where it would find a smaller LRAT
     #[arg(long)]
     pub no_search: bool,
+    /// Follow the proof's own steps, and take no shortcut at all
+    #[arg(long)]
+    pub faithful: bool,
 }
 
 #[derive(Debug, Args)]

@@ -130,6 +130,7 @@ fn options(command: &Command, max_memory: Option<u64>) -> Result<Options> {
         Command::Translate { source, rup_only, pbip, explain, without, encoding, lrat, common, .. } => {
             options.allow_assumptions = source.allow_assumptions;
             options.search = !source.no_search;
+            options.faithful = source.faithful;
             options.rup_only = *rup_only;
             options.pbip = *pbip;
             options.explain = *explain;
@@ -161,6 +162,7 @@ fn options(command: &Command, max_memory: Option<u64>) -> Result<Options> {
         Command::Split { source, encoding, common, .. } => {
             options.allow_assumptions = source.allow_assumptions;
             options.search = !source.no_search;
+            options.faithful = source.faithful;
             options.certify_encoding = encoding.certify_encoding;
             common.apply(&mut options)?;
         }

@@ -42,6 +42,8 @@ pub enum Formalism {
     Drat,
     /// Text LRAT as [`translate`](crate::translate) writes it when it may search. It may be for another CNF.
     SearchedLrat,
+    /// Text LRAT that follows the proof's own steps, as under [`Options::faithful`]. It may be for another CNF.
+    FaithfulLrat,
 }
 
 impl fmt::Display for Formalism {
@@ -56,6 +58,7 @@ impl fmt::Display for Formalism {
             Formalism::BinaryLrat => "binary LRAT",
             Formalism::Drat => "solver's DRAT",
             Formalism::SearchedLrat => "LRAT with search",
+            Formalism::FaithfulLrat => "LRAT, step by step",
         })
     }
 }
@@ -72,7 +75,7 @@ pub struct Size {
     pub bytes: Option<u64>,
     /// The time to make it from the form before it.
     pub seconds: Option<f64>,
-    /// Why there is no size.
+    /// Why there is no size, or that the size is not that of the proof's own steps.
     pub note: Option<String>,
 }
 
@@ -121,7 +124,7 @@ fn measure(
     let unaided = Options { search: false, ..options.clone() };
     let outcome = front_end(&stages, &mut review, &unaided.front(), options, &mut report);
     // With `dom` steps, the front end searches too.
-    let mut search_anew = || {
+    let mut anew = |options: &Options| {
         let outcome = front_end(&stages, &mut review, &options.front(), options, &mut Report::default())?;
         Prepared::from_outcome(outcome, &stages, options, Report::default())
     };
@@ -139,7 +142,7 @@ fn measure(
     let (given, mut cnf) = (Tally::of(proof).map(|tally| sizes.push(tally.size(Formalism::Veripb, None))), None);
     let outcome = outcome.inspect_err(|error| {
         if options.search && error.class() == Class::Unsupported {
-            sizes.extend(search_anew().and_then(|prepared| searched_size(prepared, &mut cnf)).ok());
+            sizes.extend(anew(options).and_then(|prepared| searched_size(prepared, &mut cnf)).ok());
             sizes.extend(solve(cnf.take()).ok().flatten());
         }
     })?;
@@ -164,12 +167,27 @@ fn measure(
         written
     });
     // Search may succeed where the rest passes a limit.
-    let searched = options
-        .search
-        .then(|| searched_size(if prepared.breakings.is_empty() { prepared } else { search_anew()? }, &mut cnf));
+    let mut again =
+        |options: &Options| if prepared.breakings.is_empty() { Ok(prepared.clone()) } else { anew(options) };
+    let searched = options.search.then(|| searched_size(again(options)?, &mut cnf));
     let searched = searched.transpose().map(|size| sizes.extend(size));
+    let followed = sizes.iter().find(|size| size.formalism == Formalism::Lrat && size.note.is_none()).cloned();
+    let faithful = match followed {
+        Some(size) => Ok(Size { formalism: Formalism::FaithfulLrat, ..size }),
+        None => {
+            let options = &Options { faithful: true, ..unaided };
+            again(options)
+                .and_then(|prepared| Translation::new(prepared, options)?.lrat(Formalism::FaithfulLrat, options))
+        }
+    };
+    // A shortcut may be all that keeps a proof within the limits.
+    let faithful = faithful.or_else(|error| match error.class() {
+        Class::Limit | Class::Unsupported => Ok(Size::unknown(Formalism::FaithfulLrat, error.message())),
+        _ => Err(error),
+    });
+    let faithful = faithful.map(|size| sizes.push(size));
     let solved = solve(cnf).map(|size| sizes.extend(size));
-    plain.and(searched).and(solved)
+    plain.and(searched).and(faithful).and(solved)
 }
 
 fn pbip(mut prepared: Prepared, options: &Options) -> Size {
@@ -186,6 +204,8 @@ struct Translation {
     cnf: Vec<u8>,
     /// Seconds.
     planning: f64,
+    /// What has taken the place of the proof's steps, if anything.
+    note: Option<String>,
     files: Vec<String>,
 }
 
@@ -193,12 +213,15 @@ impl Translation {
     fn new(mut prepared: Prepared, options: &Options) -> Result<Translation> {
         let (before, mut cnf) = (prepared.report.seconds.plan, Vec::new());
         let plan = prepared.take_plan(options, None)?.ok_or_else(|| Error::usage("there is nothing to refute"))?;
+        let is_fixed = prepared.breakings.iter().any(|breaking| breaking.is_fixing);
+        let departure = plan.choices.departure().or(is_fixed.then_some("fixing"));
+        let note = departure.map(|name| format!("by `{name}`, not by the proof's own steps"));
         let job = prepared.job(plan)?;
         match &prepared.given {
             Some(given) => given.write(&mut cnf)?,
             None => job.write_cnf(&mut cnf)?,
         }
-        Ok(Translation { job, cnf, planning: prepared.report.seconds.plan - before, files: prepared.files })
+        Ok(Translation { job, cnf, note, planning: prepared.report.seconds.plan - before, files: prepared.files })
     }
 
     fn lrat(&self, formalism: Formalism, options: &Options) -> Result<Size> {
@@ -210,7 +233,10 @@ impl Translation {
         written.map_err(|error| error.resolve(&self.files))?;
         // No other row has the time of the search.
         let seconds = report.seconds.back + if formalism == Formalism::SearchedLrat { self.planning } else { 0.0 };
-        Ok(Size::new(formalism, report.lrat_clauses, report.lrat_bytes, Some(seconds)))
+        Ok(Size {
+            note: self.note.clone(),
+            ..Size::new(formalism, report.lrat_clauses, report.lrat_bytes, Some(seconds))
+        })
     }
 }
 

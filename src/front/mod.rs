@@ -68,6 +68,8 @@ pub struct Options {
     pub is_review: bool,
     /// Whether a SAT solver may refute what is left once `dom` steps have broken a symmetry.
     pub search: bool,
+    /// Whether `dom` steps must be translated as they stand, by sorting.
+    pub is_faithful: bool,
     pub tuning: Tuning,
     /// Whether the outcome has the solutions of an enumeration.
     pub keeps_solutions: bool,

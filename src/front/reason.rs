@@ -32,6 +32,8 @@ pub struct Breaking {
     pub construction: String,
     /// The place that the lemmas of a search have, if there are any.
     pub searched: Option<Place>,
+    /// Whether the construction is fixing or search, which do without the rest of the proof.
+    pub is_fixing: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

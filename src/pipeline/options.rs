@@ -58,6 +58,9 @@ pub struct Options {
     /// Let a SAT solver refute the formula where that takes less LRAT than any other way. The default is to
     /// do so. Under [`Options::pbip`], it serves only `dom` steps.
     pub search: bool,
+    /// Follow the proof's own steps, and take no shortcut: no attempt on the whole claim, no search, and no fixing
+    /// for `dom`.
+    pub faithful: bool,
     #[doc(hidden)]
     pub tuning: Tuning,
 }
@@ -85,6 +88,7 @@ impl Default for Options {
             trace: None,
             explain: false,
             search: true,
+            faithful: false,
             tuning: Tuning::default(),
         }
     }
@@ -92,8 +96,8 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn back(&self) -> back::Settings<'_> {
-        let Options { limits, tuning, jobs: threads, search, .. } = self;
-        back::Settings { limits, tuning, threads: *threads, search: *search, has_swaps: false }
+        let Options { limits, tuning, jobs, search, faithful, .. } = self;
+        back::Settings { limits, tuning, threads: *jobs, search: *search, is_faithful: *faithful, has_swaps: false }
     }
 
     pub(crate) fn format(&self) -> lrat::Format {
@@ -103,7 +107,8 @@ impl Options {
     pub(crate) fn front(&self) -> front::Options {
         front::Options {
             allow_assumptions: self.allow_assumptions,
-            search: self.search,
+            search: self.search && !self.faithful,
+            is_faithful: self.faithful,
             tuning: self.tuning.clone(),
             limits: self.limits.clone(),
             ..front::Options::default()

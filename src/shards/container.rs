@@ -11,7 +11,7 @@ use crate::Result;
 use crate::pipeline::Staged;
 
 /// The format that is written. All from 1 are read.
-pub const FORMAT: usize = 4;
+pub const FORMAT: usize = 5;
 const CHECKSUM_BYTES: u64 = size_of::<Checksum>() as u64;
 
 /// It tells damage, and names a plan. It is no defence against forgery: `join --recheck` is.

@@ -1,118 +1,195 @@
-//! Decides which constraints and steps take the adder form, by estimated bytes.
+//! Decides which steps the shared argument gets.
+//!
+//! A step whose BDDs are dear is a *seed*. It draws others after it, since only clauses pass between the forms: a sum that
+//! cites a constraint with no BDD is argued too, and so is each constraint that an argued step cites. Seeds are chosen at a
+//! few thresholds, each choice is completed and priced as a whole, and the cheapest is taken.
 
-use std::collections::BTreeSet;
+use super::lower::as_division;
+use super::prices::{Prices, argued, naming, reading};
+use crate::Form;
+use crate::back::cost::adder::{FIXED_CELL, LEAST_FIXED, STEP, THRESHOLDS};
+use crate::back::planner::Bids;
+use crate::back::strategies::Survey;
+use crate::back::{Settings, Warrant};
+use crate::pbip::{ByStep, Kind, Rule, StepId, Steps};
 
-use super::refute::passes;
-use crate::back::cost::adder::{BIT, CAUTION, FEW_NODES, NODES_PER_BIT, VALUE};
-use crate::back::cost::doubt;
-use crate::back::planner::{Bids, Budget};
-use crate::back::strategies::{Derivation, Survey};
-use crate::constraint::{Constraint, Int};
-use crate::pbip::{Antecedent, ByStep, Kind, Rule, Step, StepId, Unit, is_clausal};
-use crate::{Form, Limits, Result};
-
+/// The ways in which a step is proved. A clause has only one, which serves all its uses.
 #[derive(Clone, Copy, Default)]
 pub struct Forms {
-    /// The constraint gets no BDD.
-    pub wide: bool,
-    /// The step is proved on circuits.
-    pub by_adder: bool,
+    /// By the strategies that work on BDDs and clauses.
+    pub plain: bool,
+    /// By the argument. For an input or a definition, it has a tree.
+    pub argued: bool,
+    /// It is no clause, and cannot be had as a BDD.
+    pub lacks_bdd: bool,
 }
 
-fn bits(constraint: &Constraint) -> f64 {
-    (constraint.len() as u64 * constraint.total().bits()) as f64
+struct Graph<'g> {
+    steps: &'g Steps,
+    /// The distinct antecedents that are neither clauses nor trivial, and the steps that have each for one.
+    cited: ByStep<Vec<StepId>>,
+    users: ByStep<Vec<StepId>>,
+    /// Whether the argument can prove it from its antecedents, and at what price.
+    argued: ByStep<Option<f64>>,
+    given_trees: &'g [StepId],
 }
 
-/// The multipliers of a step's antecedents, and last of its negated target.
-fn factors(step: &Step, derivation: &Derivation) -> Vec<Int> {
-    let closing = match &step.rule {
-        _ if is_clausal(&step.constraint) => None,
-        Rule::Quotient(_, divisor) => Some(divisor.clone()),
-        _ => Some(Int::from(1)),
-    };
-    derivation.antecedents.iter().map(|antecedent| antecedent.factor.clone()).chain(closing).collect()
-}
-
-/// Between a BDD and a circuit, each value that the terms can add up to needs nodes of its own.
-fn conversion_bytes(constraint: &Constraint) -> f64 {
-    let values = constraint.total().to_f64().min(libm::exp2(constraint.len().min(1000) as f64));
-    BIT * bits(constraint) + VALUE * values * constraint.len() as f64
-}
-
-fn sum_bytes(step: &Step, derivation: &Derivation) -> f64 {
-    let widest = derivation
-        .antecedents
-        .iter()
-        .map(|one| bits(one.constraint) + (one.constraint.len() as u64 * one.factor.bits()) as f64);
-    BIT * widest.fold(bits(derivation.target), f64::max) * (passes(&factors(step, derivation)).len() + 1) as f64
-}
-
-/// `encodes` says that the inputs' encoding is ours to choose.
-pub fn choose(survey: Survey, encodes: bool, bids: &mut Bids, limits: &Limits) -> Result<ByStep<Forms>> {
-    let (Survey { steps, layout, max_nodes, .. }, form) = (survey, limits.form);
-    if form == Form::Bdd {
-        return Ok(steps.table(Forms::default()));
+/// `None` if the argument gets nothing, and no input is a tree. If the CNF is the user's own, `given_trees` are the inputs
+/// that it has as trees.
+pub fn choose(
+    survey: Survey,
+    given_trees: Option<&[StepId]>,
+    warrant: Warrant,
+    bids: &mut Bids,
+    settings: &Settings,
+) -> Option<ByStep<Forms>> {
+    let (steps, form) = (survey.steps, settings.limits.form);
+    let has_trees = given_trees.is_some_and(|trees| !trees.is_empty());
+    if form == Form::Bdd && !has_trees {
+        return None;
     }
-    let is_wide = |constraint: &Constraint| {
-        let budget = (NODES_PER_BIT * bits(constraint)).max(FEW_NODES).min(max_nodes as f64);
-        let surely_fits =
-            constraint.len() as f64 * constraint.degree().to_f64().min(constraint.total().to_f64()) <= budget;
-        let too_large = || !surely_fits && layout.shape(constraint, budget as usize).is_err();
-        let is_general = !is_clausal(constraint) && !constraint.is_trivial();
-        is_general && (form == Form::Adder || (!constraint.is_cardinality() && too_large()))
-    };
-    let (mut choices, mut budget, mut any_wide) =
-        (ByStep::<Forms>::with_capacity(steps.len()), Budget::new(limits), false);
-    let mut view = steps.view();
-    for own in steps.ids() {
-        let outline = steps.outline(own);
-        if !any_wide && (outline.is_clausal_rup() || outline.kind == Kind::Pairs) {
-            choices.push(Forms::default());
-            continue;
+    let mut prices = Prices::rough(survey, settings);
+    let is_cheap = |prices: &Prices| form == Form::Auto && !has_trees && prices.bdd.values().sum::<f64>() < LEAST_FIXED;
+    if is_cheap(&prices) {
+        prices.refine(survey, steps.ids(), bids);
+        if is_cheap(&prices) {
+            return None;
         }
-        let steps = view.get();
-        let (step, survey) = (&steps[own], Survey { steps, ..survey });
-        let wide = match &step.rule {
-            Rule::Input(_) => encodes && is_wide(&step.constraint),
-            Rule::Define { body, .. } => is_wide(body),
-            Rule::Converse => choices[own.previous()].wide,
-            Rule::Pairs(_) => false,
-            _ => is_wide(&step.constraint),
-        };
-        let mut by_adder = wide || (any_wide && step.rule.antecedents().any(|id| choices[id].wide));
-        any_wide |= wide;
-        let bytes = match (&step.rule, Derivation::of(step, steps)) {
-            (Rule::Rup { units, .. }, _) if by_adder => {
-                let pass = |reason: Antecedent| match reason.premise() {
-                    Some(id) if choices[id].wide => bits(&steps[id].constraint),
-                    None if wide => bits(&step.constraint),
-                    _ => 0.0,
-                };
-                // Each step of a pass has a node for every false literal so far.
-                let is_too_large = |id: StepId| {
-                    let reason = &steps[id].constraint;
-                    let is_false = |unit: &&Unit| reason.lits().binary_search(&!unit.lit).is_ok();
-                    reason.len() * units.len() / 2 > max_nodes
-                        && reason.len() * units.iter().filter(is_false).count() / 2 > max_nodes
-                };
-                let mut reasons =
-                    BTreeSet::from_iter(step.rule.antecedents().filter(|id| choices[*id].wide)).into_iter();
-                let bytes = BIT * (bits(&step.constraint) + units.iter().map(|unit| pass(unit.reason)).sum::<f64>());
-                if reasons.any(is_too_large) { f64::INFINITY } else { bytes }
-            }
-            (Rule::Sum(_) | Rule::Quotient(..), Some(derivation)) if by_adder || derivation.is_weighted() => {
-                let narrow = derivation.antecedents.iter().filter(|one| !choices[one.id].wide);
-                let bytes =
-                    sum_bytes(step, &derivation) + narrow.map(|one| conversion_bytes(one.constraint)).sum::<f64>();
-                by_adder = by_adder || bids.bytes(survey, own) > CAUTION * bytes;
-                bytes
-            }
-            _ => 0.0,
-        };
-        choices.push(Forms { wide, by_adder });
-        budget.add(own, if by_adder { bytes } else { 0.0 }, doubt::COUNTED);
-        // Deciding takes time too, so a hopeless proof is refused before all of it has been looked at.
-        budget.check(steps)?;
     }
-    Ok(choices)
+    let graph = Graph::new(steps, given_trees, warrant);
+    if form == Form::Adder
+        && let Some(forms) = graph.complete(|_| true)
+    {
+        return Some(forms);
+    }
+    loop {
+        let priced = |threshold: f64| {
+            let is_seed = |id: StepId| {
+                let (bdd, own) = (prices.bdd[id], graph.argued[id].unwrap_or(0.0));
+                let is_input = steps.outline(id).kind == Kind::Input;
+                bdd.is_infinite() || bdd > threshold * if is_input { naming(&steps[id].constraint) + STEP } else { own }
+            };
+            graph.complete(is_seed).map(|forms| (graph.price(&forms, &prices), forms))
+        };
+        let best = THRESHOLDS.into_iter().filter_map(priced).min_by(|a, b| a.0.total_cmp(&b.0));
+        let (_, forms) = best?;
+        if !prices.refine(survey, steps.ids().filter(|id| forms[*id].plain), bids) {
+            let is_used = forms.values().any(|forms| forms.argued);
+            return is_used.then_some(forms);
+        }
+    }
+}
+
+impl<'g> Graph<'g> {
+    fn new(steps: &'g Steps, given_trees: Option<&'g [StepId]>, warrant: Warrant) -> Graph<'g> {
+        let mut graph = Graph {
+            steps,
+            cited: steps.table(Vec::new()),
+            users: steps.table(Vec::new()),
+            argued: steps.table(None),
+            given_trees: given_trees.unwrap_or_default(),
+        };
+        let mut view = steps.view();
+        for id in steps.ids() {
+            let steps = view.get();
+            let step = &steps[id];
+            // Half of a definition may be a clause, but not one of the proof's if the definition is a tree.
+            let has_form = |id: &StepId| {
+                is_definition(steps, *id) || !steps.outline(*id).is_clausal && !steps.outline(*id).is_trivial
+            };
+            let mut cited = Vec::from_iter(step.rule.antecedents().filter(has_form));
+            cited.sort_unstable();
+            cited.dedup();
+            cited.iter().for_each(|cited| graph.users[*cited].push(id));
+            let is_possible = match &step.rule {
+                Rule::Input(_) => {
+                    given_trees.is_none_or(|trees| trees.binary_search(&id).is_ok()) && !steps.outline(id).is_clausal
+                }
+                Rule::Define { body, .. } => !body.is_trivial() && !body.is_contradiction(),
+                Rule::Converse => graph.argued[id.previous()].is_some(),
+                Rule::Rup { .. } => !steps.outline(id).is_clausal,
+                _ => {
+                    let has_operands =
+                        cited.iter().all(|id| graph.argued[*id].is_some() || steps.outline(*id).is_clausal);
+                    let is_linear = warrant == Warrant::Proved
+                        || !steps.outline(id).is_derivation()
+                        || as_division(step, steps).is_some();
+                    has_operands && is_linear
+                }
+            };
+            graph.argued[id] = (is_possible && !steps.outline(id).is_trivial).then(|| argued(step, steps));
+            graph.cited[id] = cited;
+        }
+        graph
+    }
+
+    /// The forms that these seeds lead to. `None` if they would give the argument a step that it cannot prove.
+    fn complete(&self, is_seed: impl Fn(StepId) -> bool) -> Option<ByStep<Forms>> {
+        let steps = self.steps;
+        let mut forms = steps.table(Forms::default());
+        let is_tree = |id: StepId| self.given_trees.binary_search(&id).is_ok();
+        let seeds = steps.ids().filter(|id| self.argued[*id].is_some() && (is_tree(*id) || is_seed(*id)));
+        // Steps that are argued, each with whether it is thereby without a plain proof.
+        let mut open = Vec::from_iter(seeds.map(|id| (id, true)));
+        while let Some((id, is_only)) = open.pop() {
+            self.argued[id]?;
+            let outline = steps.outline(id);
+            let is_definition = is_definition(steps, id);
+            let lacks_bdd = is_definition || is_only && !outline.is_clausal;
+            if lacks_bdd && !std::mem::replace(&mut forms[id].lacks_bdd, true) {
+                let is_sum =
+                    |user: &&StepId| steps.outline(**user).is_derivation() && !steps.outline(**user).is_trivial;
+                open.extend(
+                    self.users[id].iter().filter(is_sum).filter(|_| !outline.is_clausal).map(|user| (*user, true)),
+                );
+                open.extend(
+                    is_definition.then(|| (if outline.kind == Kind::Define { id.next() } else { id.previous() }, true)),
+                );
+            }
+            if !std::mem::replace(&mut forms[id].argued, true) && outline.is_derivation() {
+                open.extend(
+                    self.cited[id].iter().filter(|id| !steps.outline(**id).is_clausal).map(|cited| (*cited, false)),
+                );
+            }
+        }
+        for id in steps.ids().rev() {
+            let outline = steps.outline(id);
+            let is_wanted = !forms[id].argued
+                && (outline.is_clausal || outline.is_trivial || self.users[id].is_empty() || is_definition(steps, id));
+            forms[id].plain |= is_wanted;
+            if forms[id].plain || matches!(outline.kind, Kind::Rup(_)) {
+                self.cited[id].iter().for_each(|cited| forms[*cited].plain = !forms[*cited].lacks_bdd);
+            }
+        }
+        Some(forms)
+    }
+
+    fn price(&self, forms: &ByStep<Forms>, prices: &Prices) -> f64 {
+        let steps = self.steps;
+        let (mut bytes, mut is_argued) = (0.0, false);
+        // The bits of the greatest factor and of the greatest sum.
+        let mut widest = [1, 1];
+        let mut view = steps.view();
+        for id in steps.ids() {
+            let Forms { plain, argued, lacks_bdd } = forms[id];
+            bytes += if plain { prices.bdd[id] } else { 0.0 };
+            if !argued {
+                continue;
+            }
+            let step = &view.get()[id];
+            let is_rup = |user: &&StepId| matches!(steps.outline(**user).kind, Kind::Rup(_));
+            let propagations = if lacks_bdd { self.users[id].iter().filter(is_rup).count() } else { 0 };
+            let is_named = self.users[id].len() != 1 || propagations > 0 || !steps.outline(id).is_derivation();
+            bytes += self.argued[id].unwrap_or(0.0) + 2.0 * propagations as f64 * (STEP + reading(&step.constraint));
+            bytes += if is_named && !steps.outline(id).is_clausal { naming(&step.constraint) } else { 0.0 };
+            is_argued |= propagations > 0 || steps.outline(id).kind != Kind::Input;
+            let factors = step.rule.summands().into_iter().flatten().map(|summand| summand.1.bits());
+            widest = [factors.fold(widest[0], u64::max), widest[1].max(step.constraint.total().bits())];
+        }
+        bytes + if is_argued { LEAST_FIXED + FIXED_CELL * ((widest[0] + 2) * widest[1]) as f64 } else { 0.0 }
+    }
+}
+
+fn is_definition(steps: &Steps, id: StepId) -> bool {
+    matches!(steps.outline(id).kind, Kind::Define | Kind::Converse)
 }

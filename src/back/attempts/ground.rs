@@ -20,7 +20,7 @@ pub struct Ground {
 
 impl Ground {
     pub fn new(plan: Plan, given: Option<&Cnf>) -> Result<Ground> {
-        let inputs = Inputs::new(&plan.proof.steps, &plan.choices.layout, &[], given, plan.choices.max_nodes)?;
+        let inputs = Inputs::of(&plan.proof.steps, &plan.choices, given)?;
         Ok(Ground { cnf: inputs.clauses(given), plan, inputs })
     }
 

@@ -5,21 +5,25 @@
 
 use std::ops::Range;
 
+use arithmetic::Circuit;
 use bdd::{Diagram, Numbering, Trusted};
 use fxhash::FxHashMap;
 use lrat::ClauseId;
 use serde::{Deserialize, Serialize};
 
+use super::{Held, Tree};
 use crate::Result;
+use crate::back::adder::compose::tree_row;
 use crate::back::encoding::Counter;
 use crate::back::failure::explain;
+use crate::back::layout::Layout;
 use crate::back::plan::Choices;
 use crate::constraint::Constraint;
 use crate::pbip::{ByStep, Kind, Rule, StepId, Steps, is_clausal};
 
 pub struct Interfaces {
     /// The constraints that cross a cut. Their ids are slots.
-    exported: FxHashMap<StepId, Trusted>,
+    exported: FxHashMap<StepId, Held>,
     /// The variables and slots set aside for them. A definition has those of its converse too.
     reserved: FxHashMap<StepId, Range<Counter>>,
     /// Pairs of a step and an owner that it is the last to use, in order. The CNF's own clauses never die.
@@ -53,7 +57,7 @@ impl Numbering for Recording {
 impl Interfaces {
     /// `counter` is where the CNF ends.
     pub fn new(steps: &Steps, choices: &Choices, owners: &ByStep<StepId>, counter: Counter) -> Result<Interfaces> {
-        let last_uses = last_uses(steps, owners);
+        let last_uses = last_uses(steps, choices, owners);
         let (exported, reserved) = Default::default();
         let mut this = Interfaces { exported, reserved, deaths: Vec::new(), counter };
         let derived = steps.end_of_inputs().until(steps.end()).filter(|id| owners[*id] == *id);
@@ -111,7 +115,7 @@ impl Interfaces {
         Ok(trusted.clauses().iter().filter_map(|slot| recording.1.remove_entry(slot)).collect())
     }
 
-    pub fn exported(&self, id: StepId) -> Option<&Trusted> {
+    pub fn exported(&self, id: StepId) -> Option<&Held> {
         self.exported.get(&id)
     }
 
@@ -126,36 +130,52 @@ impl Interfaces {
     }
 }
 
-/// A step's constraint, and after a definition also the converse, with the next numbers.
-fn lay_out<N: Numbering>(id: StepId, steps: &Steps, choices: &Choices, numbering: &mut N) -> Result<Vec<Trusted>> {
-    let (layout, step) = (&choices.layout, &steps[id]);
-    let clause = |constraint: &Constraint, numbering: &mut N| {
+/// A constraint that has been derived as a clause or a BDD, with the next numbers.
+pub fn statement(
+    constraint: &Constraint,
+    layout: &Layout,
+    max_nodes: usize,
+    numbering: &mut impl Numbering,
+) -> Result<Trusted, bdd::Error> {
+    if is_clausal(constraint) {
         let lits = layout.clause(constraint);
-        Ok(Trusted::Clause(numbering.clause(&lits)?, lits.into()))
-    };
+        return Ok(Trusted::Clause(numbering.clause(&lits)?, lits.into()));
+    }
+    Ok(Trusted::Diagram(Diagram::derived(&layout.shape(constraint, max_nodes)?, numbering)?))
+}
+
+/// A step's constraint, and after a definition that is no tree also the converse, with the next numbers.
+fn lay_out(id: StepId, steps: &Steps, choices: &Choices, numbering: &mut impl Numbering) -> Result<Vec<Held>> {
+    let Choices { layout, max_nodes, .. } = choices;
+    let step = &steps[id];
     let mut laid_out = || match &step.rule {
-        Rule::Define { var, body } => {
-            let halves = Diagram::defined(layout.var(*var), &layout.shape(body, choices.max_nodes)?, numbering)?;
-            let halves = halves.into_iter().zip([id, id.next()].map(|id| &*steps[id].constraint));
-            halves
-                .map(|(half, statement)| if is_clausal(statement) { clause(statement, numbering) } else { Ok(half) })
-                .collect()
+        rule if choices.is_tree(id) => {
+            let name = if let Rule::Define { var, .. } = rule { Some(layout.var(*var).positive()) } else { None };
+            let tree = Tree::lay_out(&Circuit::new(&tree_row(id, steps, layout)), name, numbering)?;
+            Ok(vec![Held::Tree(Box::new(tree))])
         }
-        _ if is_clausal(&step.constraint) => Ok(vec![clause(&step.constraint, numbering)?]),
-        _ => Ok(vec![Trusted::Diagram(Diagram::derived(
-            &layout.shape(&step.constraint, choices.max_nodes)?,
-            numbering,
-        )?)]),
+        Rule::Define { var, body } => {
+            let halves = Diagram::defined(layout.var(*var), &layout.shape(body, *max_nodes)?, numbering)?;
+            let halves = halves.into_iter().zip([id, id.next()].map(|id| &*steps[id].constraint));
+            let as_stated = |(half, stated)| {
+                if is_clausal(stated) { statement(stated, layout, *max_nodes, numbering) } else { Ok(half) }
+            };
+            halves.map(as_stated).map(|half| half.map(Held::from)).collect()
+        }
+        _ => Ok(vec![statement(&step.constraint, layout, *max_nodes, numbering)?.into()]),
     };
     laid_out().map_err(|error: bdd::Error| explain(error, step.place, choices.max_nodes))
 }
 
 /// For each owner, the last step that needs its clauses. A step that nothing cites is its own.
-fn last_uses(steps: &Steps, owners: &ByStep<StepId>) -> ByStep<StepId> {
+fn last_uses(steps: &Steps, choices: &Choices, owners: &ByStep<StepId>) -> ByStep<StepId> {
+    let mut is_deferred = steps.table(false);
+    let tasks = choices.segments.iter().flat_map(|segment| &segment.tasks);
+    tasks.for_each(|task| is_deferred[task.step] = task.choice.is_deferred());
     let mut last: ByStep<StepId> = steps.ids().collect();
     for (id, step) in steps.entries().rev() {
         // An at-most-one constraint is its pairs.
-        let until = if let Rule::Pairs(_) = step.rule { last[id] } else { id };
+        let until = if is_deferred[id] || matches!(step.rule, Rule::Pairs(_)) { last[id] } else { id };
         step.rule.antecedents().for_each(|id| last[owners[id]] = last[owners[id]].max(until));
     }
     last

@@ -4,6 +4,7 @@
 //! the [`interface`] of each constraint that crosses a cut. After that, a segment needs nothing of the others.
 
 mod account;
+mod held;
 mod interface;
 mod part;
 mod segment;
@@ -16,7 +17,9 @@ use bdd::Prover;
 use lrat::Cnf;
 
 pub use self::account::{Account, StepCost, StrategyCost};
+pub use self::held::{Held, Tree};
 use self::interface::Interfaces;
+pub use self::interface::statement;
 pub use self::part::Part;
 use self::segment::Segment;
 pub use self::segment::Work;
@@ -40,7 +43,7 @@ pub struct Job {
 impl Job {
     /// `given` is the CNF that the plan was made for.
     pub fn new(Plan { proof, choices, tapes }: Plan, given: Option<&Cnf>) -> Result<Job> {
-        let inputs = Inputs::new(&proof.steps, &choices.layout, &choices.corridors, given, choices.max_nodes);
+        let inputs = Inputs::of(&proof.steps, &choices, given);
         let inputs = inputs.map_err(|error| choices.warrant.blame(error))?;
         let owners = plan::owners(&proof.steps, &choices.aliases);
         let interfaces = Interfaces::new(&proof.steps, &choices, &owners, inputs.counter)?;

@@ -30,7 +30,8 @@ impl Job {
     }
 
     pub fn common_choices(&self) -> Choices {
-        let Choices { warrant, max_nodes, named, layout, circuits, corridors, recording, searched, .. } = &self.choices;
+        let Choices { warrant, max_nodes, named, layout, circuits, trees, corridors, recording, searched, .. } =
+            &self.choices;
         let segments = self.choices.segments.iter().map(|segment| SegmentPlan { end: segment.end, tasks: Vec::new() });
         Choices {
             warrant: *warrant,
@@ -38,11 +39,13 @@ impl Job {
             named: *named,
             layout: layout.clone(),
             circuits: circuits.clone(),
+            trees: trees.clone(),
             corridors: corridors.clone(),
             aliases: Vec::new(),
             segments: segments.collect(),
             recording: recording.clone(),
             searched: *searched,
+            is_shortcut: self.choices.is_shortcut,
         }
     }
 
@@ -77,7 +80,7 @@ impl Job {
         proof.steps.settle();
         choices.aliases = part.aliases;
         choices.segments[part.segments].iter_mut().zip(part.tasks).for_each(|(segment, tasks)| segment.tasks = tasks);
-        let inputs = Inputs::new(&proof.steps, &choices.layout, &choices.corridors, given, choices.max_nodes)?;
+        let inputs = Inputs::of(&proof.steps, &choices, given)?;
         let owners = plan::owners(&proof.steps, &choices.aliases);
         let interfaces = Interfaces::of_crossings(&proof.steps, &choices, part.crossings)?;
         Ok(Job { proof, choices, inputs, owners, interfaces, tapes: Vec::new() })

@@ -8,7 +8,7 @@ use std::ops::Range;
 use bdd::{Prover, Shape, Trusted};
 use fxhash::FxHashMap;
 
-use super::Job;
+use super::{Held, Job, Tree};
 use crate::back::encoding::Tie;
 use crate::back::failure::Failure;
 use crate::back::layout::Layout;
@@ -32,7 +32,7 @@ struct Known<'j> {
     start: StepId,
     end_of_inputs: StepId,
     /// What this segment has proved and not yet released, by step less the start.
-    own: Vec<Option<Trusted>>,
+    own: Vec<Option<Held>>,
     /// The at-most-one constraints that it has needed so far. They are their pairs, and have no clauses of their own.
     classes: FxHashMap<StepId, Trusted>,
 }
@@ -98,14 +98,19 @@ impl Known<'_> {
         if let Some(Tie::Exact(trusted)) = input {
             return Ok(trusted);
         }
-        let own = owner.index().checked_sub(self.start.index()).and_then(|at| self.own[at].as_ref());
-        match (own.or_else(|| self.classes.get(&owner)).or_else(|| job.interfaces.exported(owner)), input) {
+        match (self.derived(owner).and_then(Held::trusted).or_else(|| self.classes.get(&owner)), input) {
             (Some(trusted), _) => Ok(trusted),
             _ if steps[owner].constraint.is_trivial() => Ok(&TRUE),
             // The one step that cites it takes it as it stands.
             (None, Some(Tie::Diagram(trusted))) => Ok(trusted),
             _ => Err(Failure::Broken("a step is cited that has not been proved or has been released")),
         }
+    }
+
+    #[inline]
+    fn derived(&self, id: StepId) -> Option<&Held> {
+        let own = id.index().checked_sub(self.start.index()).and_then(|at| self.own[at].as_ref());
+        own.or_else(|| self.job.interfaces.exported(id))
     }
 
     /// Looks up the pairs of the at-most-one constraints that a step cites.
@@ -131,7 +136,7 @@ impl Known<'_> {
     fn release(&mut self, id: StepId, prover: &mut Prover) {
         let own = id.index().checked_sub(self.start.index()).and_then(|at| self.own[at].take());
         match own.as_ref().or_else(|| self.job.interfaces.exported(id)) {
-            Some(trusted) => prover.delete(trusted),
+            Some(held) => held.delete(prover),
             None => drop(self.classes.remove(&id)),
         }
     }
@@ -141,6 +146,25 @@ impl<'w> Work<'w> {
     /// What the proof knows of an antecedent.
     pub fn trusted(&self, id: StepId) -> Result<&'w Trusted, Failure> {
         self.known.trusted(self.steps, id)
+    }
+
+    /// Whether the plan gives a step a tree.
+    pub fn is_tree(&self, id: StepId) -> bool {
+        self.known.job.choices.is_tree(id)
+    }
+
+    /// That tree, once the step has had its turn.
+    pub fn tree(&self, id: StepId) -> Option<&'w Tree> {
+        let input = (id < self.known.end_of_inputs).then(|| &self.known.job.inputs.ties[id]);
+        match (input, self.known.derived(id)) {
+            (Some(Tie::Tree(tree)), _) | (_, Some(Held::Tree(tree))) => Some(tree),
+            _ => None,
+        }
+    }
+
+    /// As [`Work::vars`], for any step.
+    pub fn reserved(&self, id: StepId) -> Vec<lrat::Var> {
+        self.known.job.interfaces.reserved(id)
     }
 
     /// Lends `work` a lookup that cannot fail, as the prover wants one. If a step was missing, whatever `work` has

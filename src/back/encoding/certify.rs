@@ -3,6 +3,7 @@
 //! Every auxiliary variable is defined by two `red` steps, a BDD node as the constraint that is
 //! left at that node and an adder bit as its gate. The clauses then follow by cutting planes.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
@@ -11,8 +12,10 @@ use bdd::{Diagram, Trusted};
 use fxhash::FxHashMap;
 
 use super::meaning::{Meaning, Meanings, Stated, stated};
+use super::ripple::{Circuit, Gate, power_of_two};
 use super::{Inputs, Tie};
-use crate::back::adder::circuit::{Circuit, Gate, power_of_two};
+use crate::back::adder::compose::tree_row;
+use crate::back::emit::Tree;
 use crate::back::layout::Layout;
 use crate::back::plan::Choices;
 use crate::constraint::{Constraint, Int, Lit, Var};
@@ -155,6 +158,54 @@ impl Certifier<'_> {
         writeln!(self.out, "del id {sum};")
     }
 
+    /// Defines the gates of a tree, and derives that its output holds. Each column's outputs are at least its inputs, and
+    /// the sum of those inequalities and the constraint leaves only the output.
+    fn tree(&mut self, id: u64, mut circuit: arithmetic::Circuit, tree: &Tree) -> io::Result<()> {
+        for lits in circuit.clauses(tree.placement.first_variable) {
+            let (text, pivot) = (clause(lits.iter().map(|lit| X::from(*lit))), lits[0]);
+            self.step(format_args!(
+                "red {text} : {} -> {}",
+                X::from(pivot.var().positive()),
+                u8::from(!pivot.is_negative())
+            ))?;
+        }
+        let mut sum = format!("pol {id}");
+        for arithmetic::Column { place, inputs, sum: bit, carry } in circuit.columns(tree.placement.first_variable) {
+            let (mut text, mut degree) = (String::new(), 0);
+            let signals =
+                inputs.map(|input| (input, -1)).into_iter().chain([(bit.unwrap_or(Err(true)), 1), (carry, 2)]);
+            for (signal, weight) in signals {
+                match signal {
+                    Ok(lit) => text += &format!("{weight} {} ", X::from(lit)),
+                    Err(value) => degree -= weight * i32::from(value),
+                }
+            }
+            // It holds by propagation once each input has a value.
+            let free = BTreeSet::from_iter(inputs.into_iter().flatten().map(|lit| lit.var()));
+            writeln!(self.out, "pbc {text}>= {degree} : subproof")?;
+            self.last_id += 1;
+            for length in (0..free.len().max(1)).rev() {
+                for values in 0..1 << length {
+                    let lit = |(at, var): (usize, &lrat::Var)| {
+                        if values >> at & 1 == 1 { var.positive() } else { !var.positive() }
+                    };
+                    let case = Vec::from_iter(free.iter().take(length).enumerate().map(lit).map(X::from));
+                    if let Some(next) = free.iter().nth(length).filter(|_| length + 1 == free.len()) {
+                        self.step(format_args!(
+                            "rup {}",
+                            clause(case.iter().copied().chain([X::from(next.positive())]))
+                        ))?;
+                    }
+                    self.step(format_args!("rup {}", clause(case)))?;
+                }
+            }
+            let column = self.step(format_args!("qed : -1"))?;
+            sum += &format!(" {column} {} * +", power_of_two(place));
+        }
+        let total = self.step(format_args!("{sum}"))?;
+        self.step(format_args!("rup {} : ~ {total}", clause([X::from(tree.output)]))).map(drop)
+    }
+
     /// Returns the steps that a column's outputs are at most and at least its inputs, and a carry
     /// that the circuit leaves out.
     fn gate(&mut self, gate: &Gate) -> io::Result<([u64; 2], Option<X>)> {
@@ -271,6 +322,8 @@ pub fn write_encoding_proof(
         for (input, id) in first.until(steps.end()).zip(ids) {
             if let Tie::Exact(Trusted::Diagram(diagram)) = &inputs.ties[input] {
                 this.diagram(id, &steps[input].constraint, diagram)?;
+            } else if let Tie::Tree(tree) = &inputs.ties[input] {
+                this.tree(id, arithmetic::Circuit::new(&tree_row(input, steps, layout)), tree)?;
             }
         }
     }

@@ -1,8 +1,8 @@
-//! The CNF encoding of input constraints. This file and `bdd`'s `Diagram::encode` are the encoder.
+//! The CNF encoding of input constraints. This file, `bdd`'s `Diagram::encode` and `arithmetic`'s `Circuit` are the encoder.
 //!
 //! A clause stands as it is. Any other constraint is the downward clauses of its BDD, over
 //! variables that occur nowhere else. A very large one may have smaller BDDs in its place, which `Shape::follows_from`
-//! shows that it implies.
+//! shows that it implies. An input of the shared argument is the gates of its tree of adders, and that their output is true.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -11,7 +11,9 @@ use bdd::{Diagram, Numbering, Shape, Trusted};
 use lrat::ClauseId;
 use serde::{Deserialize, Serialize};
 
+use super::Tie;
 use super::meaning::named;
+use crate::back::emit::Tree;
 use crate::back::layout::Layout;
 use crate::back::plan::Choices;
 use crate::constraint::Constraint;
@@ -82,6 +84,13 @@ impl Encoding {
         };
         self.input_ends.push(self.counter.clauses);
         Ok(trusted)
+    }
+
+    /// Encodes the next input as a tree of adders.
+    pub fn add_tree(&mut self, row: &arithmetic::Row) -> Result<Tie, bdd::Error> {
+        let tree = Tree::lay_out(&arithmetic::Circuit::new(row), None, self)?;
+        self.input_ends.push(self.counter.clauses);
+        Ok(Tie::Tree(Box::new(tree)))
     }
 
     /// The numbers of an input's clauses.

@@ -9,6 +9,8 @@ use bdd::{Diagram, Numbering, Recognised, Trusted};
 use fxhash::{FxHashMap, FxHashSet};
 use lrat::{ClauseId, Cnf};
 
+use crate::back::adder::compose::row;
+use crate::back::emit::Tree;
 use crate::back::failure::explain;
 use crate::back::layout::Layout;
 use crate::constraint::{Constraint, Var};
@@ -19,6 +21,8 @@ use crate::{Error, Result};
 pub enum Tie {
     /// They are its clause or its diagram.
     Exact(Trusted),
+    /// They are its tree of adders.
+    Tree(Box<Tree>),
     /// They are some other diagram.
     Diagram(Trusted),
     /// Their auxiliary variables have to be eliminated.
@@ -97,13 +101,23 @@ impl<'p> Listed<'p> {
         recognised.precedences().into_iter().map(|(above, below)| (own[&above], own[&below])).collect()
     }
 
+    fn replay(&self, layout: &Layout) -> Replay<'_> {
+        let own = own_variables(self.constraint, layout);
+        let all = self.clauses.iter().flat_map(|(_, lits)| lits).map(|lit| lit.var());
+        Replay { variables: all.filter(|var| !own.contains_key(var)).collect(), clauses: self.clauses.iter() }
+    }
+
+    /// Its clauses, if they are those that we write for a tree. The last of those is a unit.
+    fn tree(&self, layout: &Layout) -> Option<Tree> {
+        let is_general = !is_clausal(self.constraint) && !self.constraint.is_trivial();
+        self.clauses.last().filter(|last| is_general && self.recognised.is_none() && last.1.len() == 1)?;
+        Tree::lay_out(&arithmetic::Circuit::new(&row(self.constraint, layout)), None, &mut self.replay(layout)).ok()
+    }
+
     fn tie(self, layout: &Layout, max_nodes: usize) -> Result<Tie, bdd::Error> {
         if let Some(recognised) = &self.recognised {
             let own = own_variables(self.constraint, layout);
-            let all = self.clauses.iter().flat_map(|(_, lits)| lits).map(|lit| lit.var());
-            let variables = all.filter(|var| !own.contains_key(var)).collect();
-            let mut replay = Replay { variables, clauses: self.clauses.iter() };
-            if let Ok(diagram) = Diagram::encode(&layout.shape(self.constraint, max_nodes)?, &mut replay) {
+            if let Ok(diagram) = Diagram::encode(&layout.shape(self.constraint, max_nodes)?, &mut self.replay(layout)) {
                 return Ok(Tie::Exact(Trusted::Diagram(diagram)));
             }
             if let Some(diagram) = recognised.diagram(|lit| layout.levels[own[&lit.var()].index()]) {
@@ -127,11 +141,25 @@ pub fn precedences(steps: &Steps, given: &Cnf, layout: &Layout) -> Result<Vec<(V
     Ok(lists.collect::<Result<Vec<_>>>()?.concat())
 }
 
-pub fn ties(steps: &Steps, given: &Cnf, layout: &Layout, max_nodes: usize) -> Result<ByStep<Tie>> {
-    let tie = |input: &Step| {
-        Listed::new(input, given, layout)?.tie(layout, max_nodes).map_err(|e| explain(e, input.place, max_nodes))
+/// The inputs whose clauses are our tree of adders.
+pub fn trees(steps: &Steps, given: &Cnf, layout: &Layout) -> Result<Vec<StepId>> {
+    let inputs = steps.inputs().filter(|(_, input)| !is_clausal(&input.constraint));
+    inputs
+        .map(|(id, input)| Ok(Listed::new(input, given, layout)?.tree(layout).map(|_| id)))
+        .filter_map(Result::transpose)
+        .collect()
+}
+
+/// `trees` are the inputs that are to be taken as those.
+pub fn ties(steps: &Steps, given: &Cnf, layout: &Layout, trees: &[StepId], max_nodes: usize) -> Result<ByStep<Tie>> {
+    let tie = |(id, input): (StepId, &Step)| {
+        let listed = Listed::new(input, given, layout)?;
+        match trees.binary_search(&id).ok().and_then(|_| listed.tree(layout)) {
+            Some(tree) => Ok(Tie::Tree(Box::new(tree))),
+            None => listed.tie(layout, max_nodes).map_err(|error| explain(error, input.place, max_nodes)),
+        }
     };
-    steps.inputs().map(|(_, input)| tie(input)).collect()
+    steps.inputs().map(tie).collect()
 }
 
 /// The inputs whose clauses are not the ones that our encoder would write.
@@ -149,9 +177,10 @@ impl Foreign {
         owners: &ByStep<StepId>,
         given: &Cnf,
         layout: &Layout,
+        trees: &[StepId],
         max_nodes: usize,
     ) -> Result<Foreign> {
-        let (mut foreign, ties) = (Foreign::default(), ties(steps, given, layout, max_nodes)?);
+        let (mut foreign, ties) = (Foreign::default(), ties(steps, given, layout, trees, max_nodes)?);
         // A step that takes a constraint in a single traversal counts once, and any other twice.
         let mut uses = steps.table(0u32);
         if ties.values().any(|tie| matches!(tie, Tie::Diagram(_))) {
@@ -164,7 +193,7 @@ impl Foreign {
         }
         for (id, _) in steps.inputs() {
             match &ties[id] {
-                Tie::Exact(_) => {}
+                Tie::Exact(_) | Tie::Tree(_) => {}
                 Tie::Diagram(_) if uses[id] == 1 => drop(foreign.direct.insert(id)),
                 Tie::Diagram(diagram) => drop(foreign.derived.insert(id, diagram.clauses().len())),
                 Tie::Clauses(clauses) => drop(foreign.derived.insert(id, clauses.len())),

@@ -9,8 +9,8 @@ use bdd::Trusted;
 use lrat::Cnf;
 
 use super::meaning::{Meaning, Meanings, Stated, named, stated};
+use super::ripple::Circuit;
 use super::{Inputs, Tie};
-use crate::back::adder::circuit::Circuit;
 use crate::back::layout::Layout;
 use crate::back::plan::Choices;
 use crate::constraint::{Int, Lit};
@@ -30,7 +30,11 @@ pub fn write_key(proof: &Proof, choices: &Choices, inputs: &Inputs, out: &mut dy
         }
         for input in first.until(steps.end()).take(1 + circuit.map_or(0, |circuit| circuit.adders.len())) {
             let constraint = &steps[input].constraint;
-            if let Tie::Exact(Trusted::Diagram(diagram)) = &inputs.ties[input] {
+            if let Tie::Tree(tree) = &inputs.ties[input] {
+                write_row(constraint.terms(), constraint.degree(), layout, out)?;
+                writeln!(out, "tree {} {}", tree.placement.first_variable, encoding.block(input).len())?;
+                continue;
+            } else if let Tie::Exact(Trusted::Diagram(diagram)) = &inputs.ties[input] {
                 let Meanings { terms, nodes } = Meanings::new(constraint, diagram, layout);
                 write_row(terms.into_iter(), constraint.degree(), layout, out)?;
                 for ((lit, _, guard), Meaning { at, slack }) in diagram.nodes().zip(nodes) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bdd::Diagram;
 use fxhash::FxHashMap;
 
-use crate::back::adder::circuit::Circuit;
+use super::ripple::Circuit;
 use crate::back::layout::Layout;
 use crate::back::plan::Choices;
 use crate::constraint::{Constraint, Int, Lit, Var};

@@ -5,21 +5,22 @@ mod cnf;
 mod given;
 mod key;
 mod meaning;
+mod ripple;
 
 use std::io::Write;
 
-use bdd::Trusted;
 use clausal::Lemmas;
 use lrat::Cnf;
 
 pub use self::certify::write_encoding_proof;
 pub use self::cnf::{Counter, Encoding};
-pub use self::given::{Foreign, Tie, own_variables, precedences};
+pub use self::given::{Foreign, Tie, own_variables, precedences, trees};
 pub use self::key::{write_key, write_key_of_clauses};
 pub use self::meaning::stated;
+use super::adder::compose::tree_row;
 use super::failure::explain;
 use super::layout::Layout;
-use super::plan::Corridor;
+use super::plan::{Choices, Corridor};
 use crate::constraint::Var;
 use crate::pbip::{self, ByStep, Proof, Source, StepId, Steps};
 use crate::{Error, Result};
@@ -34,16 +35,21 @@ pub struct Inputs {
 }
 
 impl Inputs {
+    pub fn of(steps: &Steps, choices: &Choices, given: Option<&Cnf>) -> Result<Inputs> {
+        Inputs::new(steps, &choices.layout, &choices.corridors, &choices.trees, given, choices.max_nodes)
+    }
+
     pub fn new(
         steps: &Steps,
         layout: &Layout,
         corridors: &[Corridor],
+        trees: &[StepId],
         given: Option<&Cnf>,
         max_nodes: usize,
     ) -> Result<Inputs> {
         if let Some(given) = given {
             let clauses = u32::try_from(given.clauses.len()).map_err(Error::unsupported)?;
-            let ties = given::ties(steps, given, layout, max_nodes)?;
+            let ties = given::ties(steps, given, layout, trees, max_nodes)?;
             return Ok(Inputs { ties, encoding: None, counter: Counter { variables: layout.last, clauses } });
         }
         let (mut encoding, mut corridors) = (Encoding::new(layout), corridors.iter().peekable());
@@ -52,10 +58,11 @@ impl Inputs {
             if corridor.is_some_and(|shape| !layout.implies(&input.constraint, shape)) {
                 return Err(Error::unsupported("an input does not imply the BDD that is to encode it").into_defect());
             }
-            let trusted: Result<Trusted> = encoding
-                .add(&input.constraint, corridor, layout, max_nodes)
-                .map_err(|e| explain(e, input.place, max_nodes));
-            trusted.map(Tie::Exact).map_err(|error| match input.rule.source() {
+            let tie = match trees.binary_search(&id) {
+                Ok(_) => encoding.add_tree(&tree_row(id, steps, layout)),
+                Err(_) => encoding.add(&input.constraint, corridor, layout, max_nodes).map(Tie::Exact),
+            };
+            tie.map_err(|error| explain(error, input.place, max_nodes)).map_err(|error| match input.rule.source() {
                 Some(Source::Formula(number)) => error.note(format!("it encodes constraint {number} of the formula")),
                 _ => error,
             })

@@ -29,14 +29,13 @@ impl<'s> Bids<'s> {
         Bids { settings: *settings, scope: Scope::default(), known: FxHashMap::default() }
     }
 
-    /// The estimate of the best offer for a step, or 0 if there is none.
-    pub fn bytes(&mut self, survey: Survey, id: StepId) -> f64 {
-        let bytes = |offer: &Option<Offer<Choice>>| offer.as_ref().map_or(0.0, |offer| offer.bytes);
-        let mut ask = || best(survey, id, &mut self.scope, &self.settings);
-        match fingerprint(survey, id) {
-            Some(fingerprint) => bytes(self.known.entry(fingerprint).or_insert_with(ask)),
-            None => bytes(&ask()),
-        }
+    /// The real bytes of the best offer for a step, as far as `most`, if its estimate is only a guess.
+    pub fn rehearse(&mut self, survey: Survey, id: StepId, most: f64) -> Option<f64> {
+        let mut view = survey.steps.view();
+        let survey = Survey { steps: view.get(), ..survey };
+        let known = fingerprint(survey, id).and_then(|fingerprint| self.known.get(&fingerprint).cloned());
+        let offer = known.unwrap_or_else(|| best(survey, id, &mut self.scope, &self.settings))?;
+        offer.choice.rehearse(&Subject::new(id, survey, &mut self.scope), most)
     }
 
     /// About what each of these steps would cost by itself.

@@ -39,20 +39,32 @@ pub fn plan(proof: Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Pl
         false => plan,
     };
     let mut short = proof.clone();
-    passes::run(&[Phase::Shortcut], &mut short, &[], settings)?;
+    if !settings.is_faithful {
+        passes::run(&[Phase::Shortcut], &mut short, &[], settings)?;
+    }
     if short.steps.len() != proof.steps.len()
-        && let Ok(plan) = follow(short, limit)
+        && let Ok(mut plan) = follow(short, limit)
         && plan.estimate() < estimate
     {
+        plan.choices.is_shortcut = true;
         return Ok(alone(plan));
     }
     if !is_worth_attempts {
         return follow(proof, settings.limits.max_output);
     }
     let conclusion = proof.steps.last_id().map(|last| proof.steps[last].place).unwrap_or_default();
-    let own = |mut proof: Proof, max_output: u64| {
-        passes::run(&[Phase::Dear], &mut proof, &[], settings)?;
-        follow(proof, max_output)
+    // Propagation spares BDDs the product of their widths, but the shared argument pays for each literal that follows.
+    let own = |proof: Proof, max_output: u64| {
+        let mut propagated = proof.clone();
+        passes::run(&[Phase::Dear], &mut propagated, &[], settings)?;
+        let is_changed = propagated.steps.len() != proof.steps.len();
+        match follow(propagated, max_output) {
+            Ok(plan) if plan.choices.trees.is_empty() || !is_changed => Ok(plan),
+            Ok(plan) => {
+                Ok(follow(proof, max_output).ok().filter(|other| other.estimate() < plan.estimate()).unwrap_or(plan))
+            }
+            Err(_) => follow(proof, max_output),
+        }
     };
     // As many words are six times as many bytes, which is more than polishing takes off.
     let own_within =
@@ -60,10 +72,10 @@ pub fn plan(proof: Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Pl
     let is_quick = estimate <= QUICK && !settings.tuning.prefers_attempts;
     let known = is_quick.then(|| own_within(proof.clone(), QUICK as u64)).flatten();
     let to_beat = known.as_ref().map_or(estimate, |own| own.bytes as f64);
-    let attempt =
-        best_attempt(&proof, given, if settings.has_swaps { to_beat.min(MOST_SYMMETRIC) } else { to_beat }, settings);
+    let to_beat = if settings.has_swaps { to_beat.min(MOST_SYMMETRIC) } else { to_beat };
+    let attempt = if settings.is_faithful { None } else { best_attempt(&proof, given, to_beat, settings) };
     let entries = match (known, attempt) {
-        (None, None) => return own(proof.clone(), limit).or_else(|_| follow(proof, limit)).map(alone),
+        (None, None) => return own(proof, limit).map(alone),
         (None, Some(attempt)) if estimate <= HOPELESS * attempt.bytes as f64 && !settings.tuning.prefers_attempts => {
             [own_within(proof, attempt.bytes), Some(attempt)]
         }

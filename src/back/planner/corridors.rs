@@ -21,7 +21,7 @@ use crate::back::cost::planner::{CORRIDOR_SAVING, LEAST_CORRIDOR_NODES};
 use crate::back::cost::walk::NODE;
 use crate::back::layout::Layout;
 use crate::back::passes::{Finder, Use};
-use crate::back::plan::{CircuitInput, Corridor};
+use crate::back::plan::Corridor;
 use crate::back::strategies::{Derivation, Restriction};
 use crate::constraint::{Constraint, Int};
 use crate::pbip::{Antecedent, ByStep, Kind, Proof, Rule, Step, StepId, Steps, Unit, is_clausal};
@@ -43,22 +43,14 @@ struct Candidate {
 
 /// Gives each use of a large input a copy of its own, where that pays, and returns their corridors. If it `is_eager`, no
 /// input is too small and no corridor too dear.
-pub fn divide(
-    proof: &mut Proof,
-    circuits: &mut [CircuitInput],
-    layout: &Layout,
-    max_nodes: usize,
-    is_eager: bool,
-) -> Vec<Corridor> {
-    let in_circuits =
-        FxHashSet::from_iter(circuits.iter().flat_map(|one| (0..=one.terms).map(|at| one.first_step.index() + at)));
+pub fn divide(proof: &mut Proof, layout: &Layout, max_nodes: usize, is_eager: bool) -> Vec<Corridor> {
     let mut candidates = BTreeMap::new();
     for (id, input) in
         proof.steps.entries_where(|step| step.kind == Kind::Input && !step.is_clausal && !step.is_trivial)
     {
         let (degree, length) = (input.constraint.degree().to_f64(), input.constraint.len() as f64);
         let nodes = if is_eager { f64::MAX } else { degree * (length - degree + 1.0) };
-        if input.constraint.is_cardinality() && nodes >= LEAST_CORRIDOR_NODES && !in_circuits.contains(&id.index()) {
+        if input.constraint.is_cardinality() && nodes >= LEAST_CORRIDOR_NODES {
             candidates.insert(id, Candidate { room: nodes / CORRIDOR_SAVING, passages: Vec::new() });
         }
     }
@@ -92,7 +84,7 @@ pub fn divide(
     }
     drop(view);
     candidates.retain(|_, candidate| !candidate.passages.is_empty());
-    if candidates.is_empty() { Vec::new() } else { copy(&mut proof.steps, circuits, candidates) }
+    if candidates.is_empty() { Vec::new() } else { copy(&mut proof.steps, candidates) }
 }
 
 /// What one turn in a RUP step needs of its constraint.
@@ -126,11 +118,7 @@ fn through_sum(
     joint.pigeonhole().is_none().then(|| (shape, joint.stages(Method::Conjunction).1))
 }
 
-fn copy(
-    steps: &mut Steps,
-    circuits: &mut [CircuitInput],
-    mut candidates: BTreeMap<StepId, Candidate>,
-) -> Vec<Corridor> {
+fn copy(steps: &mut Steps, mut candidates: BTreeMap<StepId, Candidate>) -> Vec<Corridor> {
     let (mut new_ids, mut corridors) = (ByStep::with_capacity(steps.len()), Vec::new());
     // By step, each input that it uses, in which turns, and the copy for that.
     let mut copies = BTreeMap::<StepId, Vec<(StepId, Range<usize>, StepId)>>::new();
@@ -157,6 +145,6 @@ fn copy(
         steps.push(step);
     }
     steps.settle();
-    circuits.iter_mut().for_each(|circuit| circuit.first_step = new_ids[circuit.first_step]);
+
     corridors
 }

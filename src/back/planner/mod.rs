@@ -15,16 +15,17 @@ use std::io::Write;
 use lrat::Cnf;
 
 pub use self::bids::Bids;
-pub use self::budget::Budget;
+use self::budget::Budget;
+use super::adder::{self, Argued};
 use super::cost::{DIGITS, LINE};
 use super::encoding::{self, Foreign, Inputs};
 use super::layout::Layout;
 use super::passes::{self, Phase};
 use super::plan::{Choices, Plan, Task};
 use super::strategies::{self, Choice, Offer, Overview, Runs, Survey};
-use super::{Settings, Warrant, adder};
+use super::{Settings, Warrant};
 use crate::pbip::{ByStep, Kind, Proof, StepId};
-use crate::{Form, Result};
+use crate::{Error, Form, Result};
 
 /// The planner's own choices that can be turned off, to measure them.
 pub const OPTIONAL: [&str; 4] = [ORDER, ALIASES, CORRIDORS, contest::POLISH];
@@ -67,25 +68,41 @@ fn stepwise(
     layout.levels = levels.unwrap_or_else(|| order::choose(survey, &precedences, tuning.allows(ORDER), settings));
 
     let survey = Survey { steps: &proof.steps, layout: &layout, foreign: &nothing_foreign, max_nodes, is_rough: false };
-    let forms = adder::choose(survey, given.is_none(), &mut bids, limits)?;
-    let adder::Lowered { mut proof, levels, mut circuits } = adder::lower(proof, forms, layout.levels, limits.form)?;
-    settings.validate("adders", &proof, &levels)?;
-    passes::run(&[Phase::Late], &mut proof, &levels, settings)?;
-    let mut layout = Layout::new(&proof, given, limits)?.with_levels(levels);
-    // PBIP says that an input's clauses imply it, and a corridor's do not.
-    let may_narrow = given.is_none() && pbip.is_none() && tuning.allows(CORRIDORS);
-    if let Some(out) = pbip {
-        Inputs::new(&proof.steps, &layout, &[], given, max_nodes)?.write_pbip(&proof, &layout, out)?;
+    let given_trees = given.map(|given| encoding::trees(&proof.steps, given, &layout)).transpose()?;
+    let forms = adder::choose(survey, given_trees.as_deref(), warrant, &mut bids, settings);
+    let is_argued = forms.is_some();
+    let mut argued = Argued::default();
+    // The passes that come from here on would make sums that the argument cannot take, and lose track of its steps.
+    if let Some(forms) = forms {
+        let lowered = adder::lower(proof, &forms, warrant);
+        let lowered =
+            lowered.ok_or_else(|| Error::unsupported("a step is cited in a form that it lacks").into_defect())?;
+        layout.extend(&lowered.proof.names)?;
+        (proof, argued) = adder::cut(lowered, &layout)?;
+        settings.validate("adders", &proof, &layout.levels)?;
+    } else {
+        passes::run(&[Phase::Late], &mut proof, &layout.levels, settings)?;
+        layout = Layout::new(&proof, given, limits)?.with_levels(layout.levels);
     }
-    passes::run(&[Phase::Unwritten], &mut proof, &layout.levels, settings)?;
-    layout.extend(&proof.names)?;
-    let divide = || corridors::divide(&mut proof, &mut circuits, &layout, max_nodes, tuning.prefers_corridors);
+
+    // PBIP says that an input's clauses imply it, and a corridor's do not.
+    let may_narrow = given.is_none() && pbip.is_none() && !is_argued && tuning.allows(CORRIDORS);
+    if let Some(out) = pbip {
+        Inputs::new(&proof.steps, &layout, &[], &argued.trees, given, max_nodes)?.write_pbip(&proof, &layout, out)?;
+    }
+    if !is_argued {
+        passes::run(&[Phase::Unwritten], &mut proof, &layout.levels, settings)?;
+        layout.extend(&proof.names)?;
+    }
+    let divide = || corridors::divide(&mut proof, &layout, max_nodes, tuning.prefers_corridors);
     let corridors = may_narrow.then(divide).unwrap_or_default();
 
-    let (steps, aliases) =
-        (&proof.steps, if tuning.allows(ALIASES) { segments::aliases(&proof.steps) } else { Vec::new() });
+    let steps = &proof.steps;
+    let mut aliases = if tuning.allows(ALIASES) { segments::aliases(steps, &argued) } else { Vec::new() };
+    aliases.append(&mut argued.aliases);
     let owners = super::plan::owners(steps, &aliases);
-    let foreign = given.map(|given| Foreign::find(steps, &owners, given, &layout, max_nodes)).transpose()?;
+    let trees = std::mem::take(&mut argued.trees);
+    let foreign = given.map(|given| Foreign::find(steps, &owners, given, &layout, &trees, max_nodes)).transpose()?;
     let survey = Survey {
         steps,
         layout: &layout,
@@ -94,7 +111,7 @@ fn stepwise(
         is_rough: false,
     };
     let Assignment { levels, offers, spans } =
-        assign(survey, &owners, given.is_none() && corridors.is_empty(), bids, settings)?;
+        assign(survey, &owners, given.is_none() && corridors.is_empty() && !is_argued, argued, bids, settings)?;
     let tasks =
         offers.into_iter().map(|(step, Offer { choice, bytes, .. })| Task { step, bytes: bytes as u64, choice });
     let (segments, layout) = (segments::cut(steps, tasks.collect(), &spans), layout.with_levels(levels));
@@ -105,12 +122,14 @@ fn stepwise(
             max_nodes,
             named,
             layout,
-            circuits,
+            circuits: Vec::new(),
+            trees,
             corridors,
             aliases,
             segments,
             recording: None,
             searched: None,
+            is_shortcut: false,
         },
         tapes: Vec::new(),
     })
@@ -128,10 +147,12 @@ fn assign<'s>(
     survey: Survey,
     owners: &ByStep<StepId>,
     encodes: bool,
+    argued: Argued,
     mut bids: Bids<'s>,
     settings: &Settings<'s>,
 ) -> Result<Assignment> {
     let needs_proof = |id: &StepId| match survey.steps.outline(*id).kind {
+        _ if argued.has(*id) => false,
         Kind::Converse | Kind::Pairs => false,
         Kind::Define => true,
         Kind::Input if survey.foreign.clauses_to_derive_from(*id).is_none() => false,
@@ -160,6 +181,8 @@ fn assign<'s>(
     }
     drop(forecast);
     bids.settle(Survey { layout: &layout, ..survey }, &open, &mut offers)?;
+    offers.extend(argued.offers);
+    spans.extend(argued.spans);
     offers.sort_unstable_by_key(|(id, _)| *id);
     let lines = survey.steps.inputs().len() as f64 + offers.iter().map(|(_, offer)| offer.bytes).sum::<f64>() / LINE;
     let scale = (libm::log10(lines.clamp(10.0, 1e9)) + 0.5) / (DIGITS + 0.5);

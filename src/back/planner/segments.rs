@@ -4,13 +4,14 @@
 
 use std::ops::Range;
 
+use crate::back::adder::Argued;
 use crate::back::cost::planner::{SEGMENT_BYTES, SPLIT_BYTES};
 use crate::back::plan::{Alias, SegmentPlan, Task};
 use crate::constraint::{Constraint, Int};
 use crate::pbip::{ByStep, Kind, StepId, Steps, is_clausal};
 
 /// Multiplication, saturation and exact division change a step's statement, but not its solutions or its BDD.
-pub fn aliases(steps: &Steps) -> Vec<Alias> {
+pub fn aliases(steps: &Steps, argued: &Argued) -> Vec<Alias> {
     let reduced = |constraint: &Constraint| {
         let saturated = constraint.saturated();
         let unit = saturated.terms().fold(Int::ZERO, |unit, (_, coefficient)| unit.gcd(coefficient));
@@ -27,7 +28,7 @@ pub fn aliases(steps: &Steps) -> Vec<Alias> {
             let alike = ours.lits() == theirs.lits() && is_clausal(ours) == is_clausal(theirs);
             alike && !ours.is_contradiction() && reduced(ours) == reduced(theirs)
         };
-        let owner = only.filter(is_same).map(|other| owners[other]);
+        let owner = only.filter(|_| !argued.has(id)).filter(is_same).map(|other| owners[other]);
         aliases.extend(owner.map(|owner| Alias { step: id, owner }));
         owners.push(owner.unwrap_or(id));
     }

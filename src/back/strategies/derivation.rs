@@ -3,9 +3,13 @@
 //! That crate computes in `i64` where the numbers allow it, and otherwise in integers of any size.
 
 use bdd::{Goal, Hall, Method, Prover, Restricted, Scope, Stages, Summand, Trusted};
+use fxhash::FxHashMap;
 use num_bigint::BigInt;
 
-use crate::back::emit::Work;
+use super::Survey;
+use crate::back::cost::walk;
+use crate::back::emit::{Held, Work, statement};
+use crate::back::encoding::Counter;
 use crate::back::failure::Failure;
 use crate::back::layout::{Layout, Number, fits};
 use crate::constraint::{Constraint, Int};
@@ -85,7 +89,41 @@ impl<'p> Derivation<'p> {
     }
 
     /// Proves the step that `work` is about.
-    pub fn prove(work: &Work, way: Way, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+    pub fn prove(work: &Work, way: Way, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
+        let this = Derivation::of(work.step, work.steps).ok_or(Failure::MISPLANNED)?;
+        Ok(vec![work.looking_up(|trusted| this.derive(way, work.layout, trusted, work.vars, prover))?.into()])
+    }
+
+    /// The bytes that it takes from diagrams that are only supposed. Infinite if it passes the limit on nodes.
+    pub fn rehearse(&self, way: Way, survey: &Survey, most: f64) -> Option<f64> {
+        let mut counter = Counter { variables: survey.layout.last, clauses: 0 };
+        let mut supposed = FxHashMap::default();
+        for Multiple { id, constraint, .. } in &self.antecedents {
+            let trusted = match constraint.is_trivial() {
+                true => Trusted::TRUE,
+                false => statement(constraint, survey.layout, survey.max_nodes, &mut counter).ok()?,
+            };
+            supposed.insert(*id, trusted);
+        }
+        let mut bytes = 0.0;
+        let mut sink = |tape: lrat::Tape| {
+            bytes += walk::NUMBER * (tape.size() / size_of::<i32>()) as f64;
+            bytes < most
+        };
+        let mut prover = Prover::new(counter.variables, counter.clauses, survey.max_nodes, &mut sink);
+        let outcome =
+            self.derive(way, survey.layout, &|id| &supposed[&id], &[], &mut prover).and_then(|_| prover.finish(false));
+        Some(if matches!(outcome, Err(bdd::Error::TooManyNodes)) { f64::INFINITY } else { bytes })
+    }
+
+    fn derive<'t>(
+        &self,
+        way: Way,
+        layout: &Layout,
+        trusted: &dyn Fn(StepId) -> &'t Trusted,
+        vars: &[lrat::Var],
+        prover: &mut Prover,
+    ) -> Result<Trusted, bdd::Error> {
         fn run<W: Number>(
             sum: &[Summand<W>],
             goal: Goal<W>,
@@ -97,12 +135,10 @@ impl<'p> Derivation<'p> {
                 Way::Tally(hall) => prover.derive_by_tally(sum, goal, hall),
             }
         }
-        let this = Derivation::of(work.step, work.steps).ok_or(Failure::MISPLANNED)?;
-        let proved = work.looking_up(|trusted| match this.is_narrow() {
-            true => this.stated::<i64, _>(work.layout, trusted, work.vars, |sum, goal| run(sum, goal, way, prover)),
-            false => this.stated::<BigInt, _>(work.layout, trusted, work.vars, |sum, goal| run(sum, goal, way, prover)),
-        });
-        Ok(vec![proved?])
+        match self.is_narrow() {
+            true => self.stated::<i64, _>(layout, trusted, vars, |sum, goal| run(sum, goal, way, prover)),
+            false => self.stated::<BigInt, _>(layout, trusted, vars, |sum, goal| run(sum, goal, way, prover)),
+        }
     }
 
     fn is_narrow(&self) -> bool {

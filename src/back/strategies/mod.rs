@@ -3,6 +3,7 @@
 //! A strategy is a type that holds what has been chosen for one step. It *offers* itself to the planner with an
 //! estimate, is stored in the plan if it is the cheapest, and then *proves* the step as it has offered.
 
+mod argument;
 mod batch;
 mod definition;
 mod derivation;
@@ -14,12 +15,13 @@ mod tally;
 
 use std::ops::Range;
 
-use bdd::{Prover, Trusted};
+use bdd::Prover;
 use serde::{Deserialize, Serialize};
 
+pub use self::argument::Argument;
 pub use self::derivation::{Derivation, Restriction};
 pub use self::subject::{Overview, Subject, Survey};
-use super::emit::Work;
+use super::emit::{Held, Work};
 use super::failure::Failure;
 use crate::Tuning;
 use crate::pbip::StepId;
@@ -48,11 +50,21 @@ pub trait Strategy: Sized {
 
     /// Proves the step. Returns its constraint, and after a definition also the converse. It returns nothing for a
     /// step that only later steps of the same run cite.
-    fn prove(&self, state: &mut Self::State, work: &Work, prover: &mut Prover) -> Result<Vec<Trusted>, Failure>;
+    fn prove(&self, state: &mut Self::State, work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure>;
 
     /// Whether `prove` looks at the step's antecedents.
     fn cites_antecedents(&self) -> bool {
         true
+    }
+
+    /// Whether they are needed until the step itself is no longer.
+    fn is_deferred(&self) -> bool {
+        false
+    }
+
+    /// Proves the step into nowhere, if its estimate is only a guess, and returns its bytes. It stops at `most` of them.
+    fn rehearse(&self, _subject: &Subject, _most: f64) -> Option<f64> {
+        None
     }
 }
 
@@ -154,7 +166,15 @@ macro_rules! strategies {
                 match self { $(Choice::$strategy(choice) => choice.cites_antecedents()),* }
             }
 
-            pub fn prove(&self, states: &mut States, work: &Work, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+            pub fn is_deferred(&self) -> bool {
+                match self { $(Choice::$strategy(choice) => choice.is_deferred()),* }
+            }
+
+            pub fn rehearse(&self, subject: &Subject, most: f64) -> Option<f64> {
+                match self { $(Choice::$strategy(choice) => choice.rehearse(subject, most)),* }
+            }
+
+            pub fn prove(&self, states: &mut States, work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
                 match self { $(Choice::$strategy(choice) => choice.prove(&mut states.$folder, work, prover)),* }
             }
         }
@@ -168,4 +188,5 @@ strategies![
     tally::Tally,
     stages::Stages,
     batch::Batch,
+    argument::Argument,
 ];

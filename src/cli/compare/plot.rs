@@ -31,10 +31,11 @@ enum Marker {
 
 const ROUND: u8 = 20;
 /// The colours stay apart for readers who are colour-blind, and are all dark enough to print in grey.
-const SERIES: [(Formalism, Marker, Colour); 8] = [
+const SERIES: [(Formalism, Marker, Colour); 9] = [
     (Formalism::Lrat, Marker::Solid(ROUND, 0.0), [213, 94, 0]),
     (Formalism::BinaryLrat, Marker::Solid(3, 0.5), [200, 140, 0]),
     (Formalism::SearchedLrat, Marker::Hollow(ROUND, 0.0), [90, 30, 0]),
+    (Formalism::FaithfulLrat, Marker::Rays(3, 0.0), [150, 50, 0]),
     (Formalism::Drat, Marker::Rays(4, 0.125), [170, 60, 130]),
     (Formalism::Elaborated, Marker::Hollow(3, 0.0), [50, 150, 210]),
     (Formalism::Trimmed, Marker::Hollow(4, 0.125), [0, 70, 140]),

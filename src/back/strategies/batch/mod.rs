@@ -10,13 +10,13 @@ mod runs;
 
 use std::ops::Range;
 
-use bdd::{Cardinality, Prover, Trusted};
+use bdd::{Cardinality, Prover};
 use serde::{Deserialize, Serialize};
 
 use self::flat::Flat;
 use super::{Overview, Runs, Strategy};
 use crate::back::cost::doubt;
-use crate::back::emit::Work;
+use crate::back::emit::{Held, Work};
 use crate::back::failure::Failure;
 use crate::pbip::{Rule, StepId};
 
@@ -55,7 +55,7 @@ impl Strategy for Batch {
         overview.encodes.then(|| runs::find(overview)).flatten()
     }
 
-    fn prove(&self, state: &mut Option<Open>, work: &Work, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+    fn prove(&self, state: &mut Option<Open>, work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
         if let Some(Opening { bound, lits, degree, groups, covers }) = self.opening.as_deref() {
             let constraint = (Cardinality { lits, degree: *degree, groups }, work.trusted(*bound)?);
             *state = Some(Open {
@@ -78,7 +78,7 @@ impl Strategy for Batch {
         })?;
         open.covers_left -= 1;
         state.take_if(|open| open.covers_left == 0);
-        Ok(vec![proved])
+        Ok(vec![proved.into()])
     }
 
     fn cites_antecedents(&self) -> bool {

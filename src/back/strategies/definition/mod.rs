@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Offer, Strategy, Subject};
 use crate::back::cost::{doubt, walk};
-use crate::back::emit::Work;
+use crate::back::emit::{Held, Work};
 use crate::back::failure::Failure;
 use crate::pbip::{Rule, is_clausal};
 
@@ -21,10 +21,10 @@ impl Strategy for Definition {
         Some(Offer::new(Definition, walk::NAMING + survey.two_sided(body)))
     }
 
-    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
         let Rule::Define { var, body } = &work.step.rule else { return Err(Failure::MISPLANNED) };
         let halves = prover.define(work.layout.var(*var), &work.shape(body)?, work.vars)?;
-        let as_stated = |(diagram, id): (Trusted, _)| {
+        let mut as_stated = |(diagram, id): (Trusted, _)| {
             let statement = &*work.steps[id].constraint;
             if !is_clausal(statement) {
                 return Ok(diagram);
@@ -34,7 +34,7 @@ impl Strategy for Definition {
             prover.delete(&diagram);
             Ok(clause)
         };
-        halves.into_iter().zip([work.id, work.id.next()]).map(as_stated).collect()
+        halves.into_iter().zip([work.id, work.id.next()]).map(|half| as_stated(half).map(Held::from)).collect()
     }
 }
 

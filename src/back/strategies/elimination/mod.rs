@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::derivation::Derivation;
 use super::{Offer, Strategy, Subject, stages};
 use crate::back::cost::{doubt, elimination};
-use crate::back::emit::Work;
+use crate::back::emit::{Held, Work};
 use crate::back::encoding::{Tie, own_variables};
 use crate::back::failure::Failure;
 use crate::constraint::Constraint;
@@ -37,13 +37,14 @@ impl Strategy for Elimination {
         Some(Offer::new(Elimination, bytes))
     }
 
-    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
         if let Some(derivation) = Derivation::of(work.step, work.steps) {
             let from = derivation.antecedents.iter().map(|antecedent| work.trusted(antecedent.id));
             return conclude(&from.collect::<Result<Vec<_>, _>>()?, derivation.constraints().collect(), work, prover);
         }
         let (clauses, made) = match work.tie()? {
             Tie::Exact(diagram) | Tie::Diagram(diagram) => (vec![diagram], Vec::new()),
+            Tie::Tree(_) => return Err(Failure::MISPLANNED),
             Tie::Clauses(clauses) => {
                 let own = own_variables(&work.step.constraint, work.layout).into_iter();
                 let levels = own.map(|(number, var)| (number, work.layout.levels[var.index()])).collect();
@@ -57,19 +58,15 @@ impl Strategy for Elimination {
 }
 
 /// Proves the step from trusted constraints, whose variables are its own and those of `over`.
-fn conclude(
-    from: &[&Trusted],
-    over: Vec<&Constraint>,
-    work: &Work,
-    prover: &mut Prover,
-) -> Result<Vec<Trusted>, Failure> {
+fn conclude(from: &[&Trusted], over: Vec<&Constraint>, work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
     let (target, layout) = (&*work.step.constraint, work.layout);
     let own: FxHashMap<_, _> = over.into_iter().chain([target]).flat_map(|c| own_variables(c, layout)).collect();
     let level = |lit: lrat::Lit| layout.levels[own[&lit.var()].index()];
-    Ok(vec![match is_clausal(target) {
+    let proved = match is_clausal(target) {
         true => prover.conclude_clause(from, &layout.clause(target), level)?,
         false => prover.conclude(from, (&work.shape(target)?, work.vars), level)?,
-    }])
+    };
+    Ok(vec![proved.into()])
 }
 
 #[cfg(test)]

@@ -3,12 +3,12 @@
 //! A clause is its own hint. Any other antecedent propagates by one walk down the clauses of its diagram. A target that
 //! is no clause gets a diagram in both directions first, so that its negation can propagate too.
 
-use bdd::{Prover, Trusted};
+use bdd::Prover;
 use serde::{Deserialize, Serialize};
 
 use super::{Offer, Strategy, Subject};
 use crate::back::cost::{doubt, walk};
-use crate::back::emit::Work;
+use crate::back::emit::{Held, Work};
 use crate::back::failure::Failure;
 use crate::pbip::{Antecedent, Kind, Rule, denied, is_clausal};
 
@@ -36,7 +36,7 @@ impl Strategy for Propagation {
         Some(Offer::new(Propagation, diagram + walk::LINE + walk::NUMBER * numbers as f64))
     }
 
-    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
         let Rule::Rup { units, conflict, .. } = &work.step.rule else { return Err(Failure::MISPLANNED) };
         let (target, lits) = (&*work.step.constraint, work.lits(units));
         let shape = (!is_clausal(target)).then(|| work.shape(target)).transpose()?;
@@ -53,7 +53,7 @@ impl Strategy for Propagation {
                 None => prover.rup_clause(&work.layout.clause(target), turns),
             }
         });
-        Ok(vec![proved?])
+        Ok(vec![proved?.into()])
     }
 }
 

@@ -3,13 +3,13 @@
 //! It applies to every sum and implication, and is the method of "Translating Pseudo-Boolean Proofs into Boolean
 //! Clausal Proofs". What is chosen is the order of the summands, and where each stage ends.
 
-use bdd::{Method, Prover, Trusted};
+use bdd::{Method, Prover};
 use serde::{Deserialize, Serialize};
 
 use super::derivation::{Derivation, Way};
 use super::{Offer, Strategy, Subject, Survey};
 use crate::back::cost::{doubt, stages};
-use crate::back::emit::Work;
+use crate::back::emit::{Held, Work};
 use crate::back::failure::Failure;
 use crate::pbip::Rule;
 
@@ -34,8 +34,12 @@ impl Strategy for Stages {
         Some(Offer::new(Stages(Box::new(chosen)), bytes + links(derivation) + ladders(derivation, &subject.survey)))
     }
 
-    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
         Derivation::prove(work, Way::Stages(&self.0), prover)
+    }
+
+    fn rehearse(&self, subject: &Subject, most: f64) -> Option<f64> {
+        subject.derivation.as_ref()?.rehearse(Way::Stages(&self.0), &subject.survey, most)
     }
 }
 

@@ -1,12 +1,12 @@
 //! A sum that says that some pigeons have too few holes, by a tally: n^3 clauses, where BDDs take n^4.
 
-use bdd::{Hall, Prover, Trusted};
+use bdd::{Hall, Prover};
 use serde::{Deserialize, Serialize};
 
 use super::derivation::{Derivation, Way};
 use super::{Offer, Strategy, Subject};
 use crate::back::cost::doubt;
-use crate::back::emit::Work;
+use crate::back::emit::{Held, Work};
 use crate::back::failure::Failure;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -24,7 +24,7 @@ impl Strategy for Tally {
         Some(Offer { choice: Tally(Box::new(hall)), bytes: bytes + links, is_final })
     }
 
-    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Trusted>, Failure> {
+    fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
         Derivation::prove(work, Way::Tally(&self.0), prover)
     }
 }

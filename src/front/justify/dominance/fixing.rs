@@ -178,7 +178,11 @@ impl Justifier<'_> {
         let swaps = interlude.iter().filter(|fact| swaps.contains_key(fact)).count();
         let end = if searched.is_some() { "search" } else { "propagation" };
         let construction = format!("fixing and {end}; units {units}, swaps {swaps}");
-        Ok(Some(Fixed { interlude, contradiction, breaking: Breaking { place, construction, searched } }))
+        Ok(Some(Fixed {
+            interlude,
+            contradiction,
+            breaking: Breaking { place, construction, searched, is_fixing: true },
+        }))
     }
 
     /// Wants the facts before `now` that a lemma rests on, also by way of later lemmas.

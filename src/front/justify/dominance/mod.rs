@@ -199,7 +199,8 @@ impl Justifier<'_> {
         self.place = self.ledger[first].place;
         let sorted = if self.options.tuning.allows(SORTING) { self.sort(&epoch)? } else { Err(Obstacle::Overlap) };
         let to_beat = sorted.is_ok().then(|| self.bytes(self.contradiction));
-        let fixed = if self.options.tuning.allows(FIXING) { self.best_fixing(&epoch, to_beat)? } else { None };
+        let may_fix = self.options.tuning.allows(FIXING) && !self.options.is_faithful;
+        let fixed = if may_fix { self.best_fixing(&epoch, to_beat)? } else { None };
         let breaking = match fixed {
             None => sorted.map_err(|obstacle| self.ledger.blame(first, self.refusal(&epoch, obstacle)))?,
             Some(Fixed { interlude, contradiction, breaking }) => {

@@ -38,6 +38,7 @@ impl Justifier<'_> {
             place: self.ledger[first_dom].place,
             construction,
             searched: Some(self.place),
+            is_fixing: true,
         });
         true
     }

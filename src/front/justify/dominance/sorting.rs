@@ -63,7 +63,7 @@ impl Justifier<'_> {
         }
         let interlude = (first_image.index()..self.ledger.facts.len()).map(FactId::new).collect();
         self.dominance.interludes.insert(epoch.start, interlude);
-        Ok(Ok(Breaking { place: self.place, construction, searched: None }))
+        Ok(Ok(Breaking { place: self.place, construction, searched: None, is_fixing: false }))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The adder circuit for the left side of a constraint, as a plain description.
+//! How plans of formats 3 and 4 encode a wide input. Their keys and encoding proofs still have to describe it.
 //!
 //! The terms are added one at a time, each by a ripple-carry adder. Word i is the binary value of
 //! the first i terms. Each adder is summed up by one linear inequality between two words and a
@@ -21,7 +21,6 @@ pub struct Gate {
 }
 
 pub struct Adder {
-    pub term: (Lit, Int),
     pub gates: Vec<Gate>,
     pub word: Word,
     /// The greatest value that `word` can take.
@@ -38,24 +37,6 @@ pub fn positive(var: Var) -> Lit {
 
 pub fn power_of_two(bit: usize) -> Int {
     Int::from(num_bigint::BigInt::from(1) << bit)
-}
-
-/// A word's value, times a sign, as terms.
-pub fn value(word: &[Option<Var>], sign: i64) -> impl Iterator<Item = (Lit, Int)> {
-    let term =
-        move |(bit, var): (usize, &Option<Var>)| Some((positive((*var)?), &power_of_two(bit) * &Int::from(sign)));
-    word.iter().enumerate().filter_map(term)
-}
-
-/// At least `count` of the literals are true.
-pub fn at_least(lits: &[Lit], count: i64) -> Constraint {
-    Constraint::from_terms(lits.iter().map(|lit| (*lit, Int::from(1))), Int::from(count))
-}
-
-/// What a sum bit means, given its carry.
-pub fn is_odd(inputs: &[Lit], carry: Var) -> Constraint {
-    let terms = inputs.iter().map(|lit| (*lit, Int::from(1))).chain([(!positive(carry), Int::from(2))]);
-    Constraint::from_terms(terms, Int::from(3))
 }
 
 impl Circuit {
@@ -80,7 +61,7 @@ impl Circuit {
                 word.push(Some(sum));
                 gates.push(Gate { bit, inputs, sum, carry });
             }
-            adders.push(Adder { term: (lit, coefficient.clone()), gates, word, most });
+            adders.push(Adder { gates, word, most });
         }
         Circuit { adders }
     }
@@ -88,18 +69,6 @@ impl Circuit {
     /// The word before an adder, or after the last.
     pub fn word(&self, terms: usize) -> &[Option<Var>] {
         terms.checked_sub(1).map_or(&[], |last| &self.adders[last].word)
-    }
-
-    /// An adder's output is at most (`sign` 1) or at least (`sign` -1) the sum of its inputs.
-    pub fn inequality(&self, adder: usize, sign: i64) -> Constraint {
-        let (lit, coefficient) = &self.adders[adder].term;
-        let terms = value(self.word(adder), sign).chain(value(self.word(adder + 1), -sign));
-        Constraint::from_terms(terms.chain([(*lit, coefficient * &Int::from(sign))]), Int::default())
-    }
-
-    /// The last word reaches the degree.
-    pub fn reaches(&self, degree: &Int) -> Constraint {
-        Constraint::from_terms(value(self.word(self.adders.len()), 1), degree.clone())
     }
 }
 

@@ -1,0 +1,146 @@
+//! What each step would cost as BDDs and in the shared argument.
+//!
+//! The argument's price is nearly a count. That of BDDs is a guess, and a good guess takes time. So it starts rough, and
+//! is [refined](Prices::refine) only for the steps that are about to be left to BDDs.
+
+use crate::back::Settings;
+use crate::back::cost::adder::*;
+use crate::back::cost::attempts::ROUGH_NODES;
+use crate::back::planner::Bids;
+use crate::back::strategies::{Derivation, Survey};
+use crate::constraint::Constraint;
+use crate::pbip::{ByStep, Kind, Outline, Rule, Step, StepId, Steps};
+
+pub struct Prices {
+    /// Bytes for a step as BDDs: of CNF for an input, and otherwise of LRAT. Infinite if it passes `--max-nodes`.
+    pub bdd: ByStep<f64>,
+    is_refined: ByStep<bool>,
+    /// What rehearsals have taken so far, and what they were estimated at.
+    rehearsed: (f64, f64),
+}
+
+fn bits(constraint: &Constraint) -> f64 {
+    constraint.terms().map(|term| term.1.bits() as f64).sum()
+}
+
+/// Bytes for reading a constraint in one step of the argument.
+pub fn reading(constraint: &Constraint) -> f64 {
+    TERM * constraint.len() as f64 + TERM_BIT * bits(constraint)
+}
+
+/// Bytes for its circuit and the link to that.
+pub fn naming(constraint: &Constraint) -> f64 {
+    NAMED_BIT * bits(constraint)
+}
+
+/// Bytes for a step in the argument, without any circuit.
+pub fn argued(step: &Step, steps: &Steps) -> f64 {
+    match (&step.rule, Derivation::of(step, steps)) {
+        (_, Some(derivation)) => {
+            let factor_bits = |at: usize| derivation.antecedents[at].factor.bits() as f64;
+            let each = derivation
+                .constraints()
+                .enumerate()
+                .map(|(at, summand)| STEP + reading(summand) + TERM_BIT * factor_bits(at) * summand.len() as f64);
+            each.sum::<f64>() * (1.0 + derivation.antecedents.len().ilog2() as f64 / 2.0) + reading(&step.constraint)
+        }
+        (Rule::Pairs(pairs), _) => 2.0 * STEP * pairs.len() as f64,
+        (Rule::Input(_), _) => 0.0,
+        _ => 2.0 * (STEP + reading(&step.constraint)) + naming(&step.constraint),
+    }
+}
+
+/// Whether its price as BDDs can matter. A clause by propagation costs the same either way.
+fn is_priced(step: Outline) -> bool {
+    step.is_derivation()
+        || !step.is_clausal && !matches!(step.kind, Kind::Pairs | Kind::Converse)
+        || step.kind == Kind::Define
+}
+
+/// A cover is far cheaper in a batch than alone, and its classes are dear to argue.
+fn is_cover(step: &Step, steps: &Steps) -> bool {
+    step.rule.antecedents().any(|id| steps.outline(id).kind == Kind::Pairs)
+}
+
+impl Prices {
+    pub fn rough(survey: Survey, settings: &Settings) -> Prices {
+        let steps = survey.steps;
+        let derived = steps.end_of_inputs().until(steps.end()).filter(|id| is_priced(steps.outline(*id)));
+        let ids = survey.walk(derived, |survey, id| Some(id).filter(|id| !is_cover(&survey.steps[*id], survey.steps)));
+        let ids = Vec::from_iter(ids.flatten());
+        let rough = Survey { max_nodes: survey.max_nodes.min(ROUGH_NODES), is_rough: true, ..survey };
+        let mut bdd = Bids::new(settings).forecast(rough, &ids);
+        // Past the nodes that a first look may build, all that is known is that there are more.
+        ids.into_iter().for_each(|id| bdd[id] = if bdd[id].is_finite() { bdd[id] } else { PAST_ROUGH });
+        let mut is_refined = steps.table(false);
+        for (id, input) in steps.inputs().filter(|(id, _)| is_priced(steps.outline(*id))) {
+            (bdd[id], is_refined[id]) = (encoding(&input.constraint, survey), true);
+        }
+        Prices { bdd, is_refined, rehearsed: (0.0, 0.0) }
+    }
+
+    /// Has the strategies bid in earnest for these steps, and rehearses some of the doubtful ones. Says whether any was new.
+    pub fn refine(&mut self, survey: Survey, ids: impl Iterator<Item = StepId>, bids: &mut Bids) -> bool {
+        let ids = Vec::from_iter(ids.filter(|id| is_priced(survey.steps.outline(*id)) && !self.is_refined[*id]));
+        let forecast = bids.forecast(survey, &ids);
+        let mut doubtful = Vec::new();
+        survey
+            .walk(&ids, |survey, &id| {
+                let (step, bytes) = (&survey.steps[id], forecast[id]);
+                self.is_refined[id] = true;
+                self.bdd[id] = if bytes.is_finite() && is_cover(step, survey.steps) { 0.0 } else { bytes };
+                let may_pass_nodes = bytes * MOST_EXCESS > LEAST_NODE * survey.max_nodes as f64;
+                let is_weighted = Derivation::of(step, survey.steps).is_some_and(|derivation| derivation.is_weighted());
+                doubtful.extend((bytes.is_finite() && (may_pass_nodes || is_weighted)).then_some((id, may_pass_nodes)));
+            })
+            .for_each(drop);
+        self.rehearse(survey, doubtful, bids);
+        !ids.is_empty()
+    }
+
+    /// Proves steps for nothing but their size: those that might pass `--max-nodes`, and a sample that stands for the rest.
+    fn rehearse(&mut self, survey: Survey, doubtful: Vec<(StepId, bool)>, bids: &mut Bids) {
+        let total: f64 = doubtful.iter().map(|(id, _)| self.bdd[*id]).sum();
+        // Each step is in the sample with about the chance of its share of the bytes.
+        let stride = if total * MOST_EXCESS < LEAST_FIXED { f64::INFINITY } else { total / REHEARSALS };
+        let (mut passed, mut unseen) = (0.0, Vec::new());
+        for (id, may_pass_nodes) in doubtful {
+            let estimate = self.bdd[id];
+            passed += estimate;
+            if !may_pass_nodes && passed < stride {
+                unseen.push(id);
+                continue;
+            }
+            passed %= stride;
+            let most = (OVERRUN * estimate).max(argued(&survey.steps.get(id), survey.steps) + LEAST_FIXED);
+            if let Some(bytes) = bids.rehearse(survey, id, most) {
+                self.bdd[id] = if bytes < most || bytes.is_infinite() {
+                    bytes
+                } else {
+                    MOST_EXCESS * estimate.max(most / OVERRUN)
+                };
+                let weight = estimate.min(stride) / estimate.max(1.0);
+                self.rehearsed = (self.rehearsed.0 + weight * bytes.min(most), self.rehearsed.1 + weight * estimate);
+            }
+        }
+        if self.rehearsed.1 > 0.0 {
+            unseen.into_iter().for_each(|id| self.bdd[id] *= self.rehearsed.0 / self.rehearsed.1);
+        }
+    }
+}
+
+/// Bytes of CNF for an input's BDD. Infinite if that is so much larger than its circuit that it is not built.
+fn encoding(input: &Constraint, survey: Survey) -> f64 {
+    let most = (NODES_PER_BIT * (input.len() as u64 * input.total().bits()) as f64).max(FEW_NODES);
+    let slack = (&input.total() - input.degree()).to_f64();
+    let bound = input.len() as f64 * input.degree().to_f64().min(slack + 1.0);
+    if input.is_cardinality() || bound <= FEW_NODES.min(survey.max_nodes as f64) / 100.0 {
+        // Corridors may leave little of a large one.
+        return if input.is_cardinality() && bound > survey.max_nodes as f64 {
+            PAST_ROUGH
+        } else {
+            ENCODED_NODE * bound
+        };
+    }
+    ENCODED_NODE * Survey { max_nodes: survey.max_nodes.min(most as usize), ..survey }.nodes(input)
+}
