@@ -4,7 +4,8 @@
 //! |---|---|
 //! | a sum or a quotient with one use in the argument | an *inner* step, right before the *root* that it goes into |
 //! | any other | a root. It is a clause, or it is *named* by a tree. |
-//! | a propagation in a RUP step | a clause that follows from its constraint alone |
+//! | a [turn](super::turns) that forces one literal or none | a clause that follows from its constraint |
+//! | one that forces several | a definition of their conjunction g, and a clause with g in their place |
 //! | a RUP step whose target is no clause | a definition of the target, a RUP step for its variable, and a sum of the two |
 //! | an at-most-one constraint from its pairs | the usual sums and quotients |
 
@@ -13,6 +14,7 @@ use std::sync::Arc;
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::choice::Forms;
+use super::turns::{Turn, Turns};
 use crate::back::Warrant;
 use crate::back::cost::adder::MOST_CLAIM_TERMS;
 use crate::constraint::{Constraint, Int, Lit};
@@ -45,6 +47,13 @@ enum Operand {
     Asserted(StepId, StepId),
 }
 
+/// The clause of a turn. If that has a conjunction, also its literal and the step by which that implies its parts.
+#[derive(Clone, Copy)]
+struct Drawn {
+    clause: StepId,
+    conjunction: Option<(Lit, StepId)>,
+}
+
 struct Lowering<'l> {
     old: &'l Steps,
     forms: &'l ByStep<Forms>,
@@ -54,8 +63,10 @@ struct Lowering<'l> {
     /// By old step.
     plain: ByStep<Option<StepId>>,
     operands: ByStep<Option<Operand>>,
-    /// The clauses that have been drawn from each old step.
-    propagations: FxHashMap<(StepId, Constraint), StepId>,
+    turns: Turns,
+    /// By RUP step, the turn of each unit and of the conflict, and by turn what it has become.
+    assigned: FxHashMap<StepId, Vec<Option<usize>>>,
+    drawn: FxHashMap<usize, Drawn>,
 }
 
 /// A conjunction is taken for a sum.
@@ -81,25 +92,53 @@ pub fn as_division(step: &Step, steps: &Steps) -> Option<(Constraint, Int)> {
 pub fn lower(mut proof: Proof, forms: &ByStep<Forms>, warrant: Warrant) -> Option<Lowered> {
     let old = std::mem::take(&mut proof.steps);
     let mut uses = old.table(0u32);
+    let (mut turns, mut assigned) = (Turns::default(), FxHashMap::default());
     for (id, step) in old.entries() {
-        let is_rup = matches!(step.rule, Rule::Rup { .. });
-        let counts = |cited: &StepId| if is_rup { forms[*cited].lacks_bdd } else { forms[id].argued };
-        step.rule
-            .antecedents()
-            .filter(counts)
-            .for_each(|cited| uses[cited] = uses[cited].saturating_add(1 + u32::from(is_rup)));
+        let Rule::Rup { units, conflict, .. } = &step.rule else {
+            step.rule.antecedents().filter(|_| forms[id].argued).for_each(|cited| uses[cited] += 1);
+            continue;
+        };
+        let negation = forms[id].argued.then(|| Arc::new(step.constraint.negated()));
+        let constraint = |reason: Antecedent| match reason.premise() {
+            Some(cited) => {
+                (forms[cited].lacks_bdd && !old.outline(cited).is_clausal).then(|| old.get(cited).constraint.clone())
+            }
+            None => negation.clone(),
+        };
+        if forms[id].argued || step.rule.antecedents().any(|cited| forms[cited].lacks_bdd) {
+            assigned.insert(id, turns.assign(id, units, *conflict, constraint));
+            // A root is written before the steps that cite it, and a turn only when it is needed.
+            step.rule
+                .antecedents()
+                .filter(|cited| forms[*cited].lacks_bdd)
+                .for_each(|cited| uses[cited] = uses[cited].max(1) + 1);
+        }
     }
     let mut this = Lowering {
         new: Lowered { proof, roles: ByStep::with_capacity(old.len()) },
         place: Place::default(),
         plain: old.table(None),
         operands: old.table(None),
-        propagations: FxHashMap::default(),
+        turns,
+        assigned,
+        drawn: FxHashMap::default(),
         old: &old,
         forms,
         warrant,
     };
     old.ids().try_for_each(|id| this.step(id, uses[id]))?;
+    if std::env::var_os("ARITH_BILL").is_some() {
+        let n = |f: &dyn Fn(StepId) -> bool| old.ids().filter(|id| forms[*id].argued && f(*id)).count();
+        eprintln!(
+            "PROP turns {} forced {} rupnamed {} defs {} clausesums {} of {}",
+            this.turns.all.len(),
+            this.turns.all.iter().map(|t| t.forced.len()).sum::<usize>(),
+            n(&|id| matches!(old.outline(id).kind, Kind::Rup(_))),
+            n(&|id| old.outline(id).kind == Kind::Define),
+            n(&|id| old.outline(id).is_clausal),
+            n(&|_| true)
+        );
+    }
     this.new.proof.steps.settle();
     Some(this.new)
 }
@@ -116,7 +155,7 @@ impl Lowering<'_> {
         let constraint = &step.constraint;
         if forms.plain {
             let rule = match &step.rule {
-                Rule::Rup { units, conflict, written } => self.rup(units, *conflict, *written, None)?,
+                Rule::Rup { units, conflict, written } => self.rup(id, units, *conflict, *written, None)?,
                 rule => {
                     rule.antecedents().try_for_each(|cited| self.plain(cited).map(drop))?;
                     let mut rule = rule.clone();
@@ -139,7 +178,7 @@ impl Lowering<'_> {
                 let name = Lit::new(self.new.proof.names.fresh(), false);
                 let (forward, converse) = self.new.proof.define(name.var(), constraint.clone(), self.place);
                 [Role::Tree; 2].into_iter().for_each(|role| _ = self.new.roles.push(role));
-                let rule = self.rup(units, *conflict, *written, Some((name, converse)))?;
+                let rule = self.rup(id, units, *conflict, *written, Some((name, converse)))?;
                 Operand::Asserted(forward, self.push(Constraint::clause([name]), rule, Role::Plain))
             }
             rule => {
@@ -271,51 +310,62 @@ impl Lowering<'_> {
         Some(self.push(target.clone(), Rule::Sum(vec![(so_far, target.coefficient(0).clone())]), Role::Root))
     }
 
-    /// The RUP step, with a clause for each propagation by a constraint that has no BDD. If the target has been given a
-    /// name, it is that which is derived, and the second half of its definition propagates for its negation.
+    /// The RUP step, with the clauses of its turns. If the target has been given a name, it is that which is derived, and
+    /// the second half of its definition stands for its negation.
     fn rup(
         &mut self,
+        id: StepId,
         units: &[Unit],
         conflict: Antecedent,
         written: bool,
         named: Option<(Lit, StepId)>,
     ) -> Option<Rule> {
         let mut new = Vec::from_iter(named.map(|(name, _)| Unit { reason: Antecedent::NegatedTarget, lit: !name }));
-        let mut is_false: FxHashSet<Lit> = new.iter().map(|unit| !unit.lit).collect();
-        let mut turn = |reason: Antecedent, implied: Option<Lit>| {
-            let clause = |constraint: &Constraint| {
-                Constraint::clause(
-                    constraint.lits().iter().copied().filter(|lit| is_false.contains(lit)).chain(implied),
-                )
+        let turns = self.assigned.get(&id).cloned().unwrap_or_default();
+        let mut is_conjoined = FxHashSet::default();
+        let mut reason = |at: usize, old: Antecedent, new: &mut Vec<Unit>| {
+            let turn = turns.get(at).copied().flatten().filter(|_| named.is_some() || old.premise().is_some());
+            let Some(turn) = turn else {
+                return old.premise().map_or(Some(old), |cited| self.plain(cited).map(Antecedent::Premise));
             };
-            let premise = match (reason.premise(), named) {
-                (None, None) => None,
-                (None, Some((_, converse))) => {
-                    let clause = clause(&self.new.proof.steps.get(converse).constraint);
-                    Some(self.push(clause, Rule::Sum(vec![(converse, Int::ONE)]), Role::Root))
-                }
-                (Some(id), _) if self.forms[id].lacks_bdd && !self.old.outline(id).is_clausal => {
-                    Some(self.propagation(id, clause(&self.old.get(id).constraint))?)
-                }
-                (Some(id), _) => Some(self.plain(id)?),
-            };
-            is_false.extend(implied.map(|lit| !lit));
-            Some(premise.map_or(Antecedent::NegatedTarget, Antecedent::Premise))
+            let Drawn { clause, conjunction } = self.draw(turn, old.premise(), named)?;
+            let Some((lit, parts)) = conjunction else { return Some(Antecedent::Premise(clause)) };
+            new.extend(is_conjoined.insert(turn).then_some(Unit { reason: Antecedent::Premise(clause), lit }));
+            Some(Antecedent::Premise(parts))
         };
-        for unit in units {
-            new.push(Unit { reason: turn(unit.reason, Some(unit.lit))?, lit: unit.lit });
+        for (at, unit) in units.iter().enumerate() {
+            let reason = reason(at, unit.reason, &mut new)?;
+            new.push(Unit { reason, lit: unit.lit });
         }
-        Some(Rule::Rup { conflict: turn(conflict, None)?, units: new, written })
+        Some(Rule::Rup { conflict: reason(units.len(), conflict, &mut new)?, units: new, written })
     }
 
-    fn propagation(&mut self, id: StepId, clause: Constraint) -> Option<StepId> {
-        if let Some(known) = self.propagations.get(&(id, clause.clone())) {
-            return Some(*known);
+    /// Writes a turn of an old step, or else of the negation of a named target.
+    ///
+    /// Where g is false, some forced literal is. That clause, times more than the slack, contradicts the constraint.
+    fn draw(&mut self, index: usize, source: Option<StepId>, named: Option<(Lit, StepId)>) -> Option<Drawn> {
+        if let Some(drawn) = self.drawn.get(&index) {
+            return Some(*drawn);
         }
-        self.provide(id, &clause)?;
-        let rule = Rule::Sum(vec![(self.operand(id)?, Int::ONE)]);
-        let step = self.push(clause.clone(), rule, Role::Root);
-        self.propagations.insert((id, clause), step);
-        Some(step)
+        let Turn { mut falsified, mut forced, slack } = self.turns.all[index].clone();
+        let (mut summands, mut conjunction) = (Vec::new(), None);
+        if forced.len() > 1 {
+            let g = Lit::new(self.new.proof.names.fresh(), false);
+            let all = Constraint::cardinality(forced.iter().copied(), Int::from(forced.len() as i64));
+            let (parts, whole) = self.new.proof.define(g.var(), Arc::new(all), self.place);
+            [Role::Plain; 2].into_iter().for_each(|role| _ = self.new.roles.push(role));
+            summands.push((whole, &slack + &Int::ONE));
+            (forced, conjunction) = (vec![g], Some((g, parts)));
+        }
+        falsified.extend(named.filter(|_| source.is_none()).map(|(name, _)| name));
+        let clause = Constraint::clause(falsified.into_iter().chain(forced));
+        let operand = match source {
+            Some(source) => self.provide(source, &clause).and_then(|()| self.operand(source))?,
+            None => named?.1,
+        };
+        summands.push((operand, Int::ONE));
+        let drawn = Drawn { clause: self.push(clause, Rule::Sum(summands), Role::Root), conjunction };
+        self.drawn.insert(index, drawn);
+        Some(drawn)
     }
 }

@@ -1,12 +1,13 @@
 //! The second form of a constraint: a tree of adders, on which the shared argument of the `arithmetic` crate proves sums.
 //!
 //! The two forms meet only in clauses. An input may stand in the CNF in both, and a derived constraint may be derived in
-//! both. A RUP step that cites a constraint with no BDD gets a clause from the argument for each propagation.
+//! both. A RUP step that cites a constraint with no BDD gets clauses from the argument for its propagations.
 //!
 //! | module | its job |
 //! |---|---|
 //! | [`prices`] | what each step would cost either way |
 //! | [`choice`] | which steps the argument gets |
+//! | [`turns`] | gathers the propagations by constraints with no BDD |
 //! | [`lower`] | rewrites the proof so that each step has one form |
 //! | [`runs`] | cuts the argued steps into runs, and counts their bytes |
 //! | [`compose`] | states argued steps as claims of that crate |
@@ -16,6 +17,7 @@ pub mod compose;
 mod lower;
 mod prices;
 mod runs;
+mod turns;
 
 pub use self::choice::choose;
 pub use self::lower::lower;

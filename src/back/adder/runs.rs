@@ -109,6 +109,22 @@ fn count(steps: &Steps, roles: &ByStep<Role>, layout: &Layout) -> Result<Vec<Cou
                 break;
             }
         }
+        if std::env::var_os("ARITH_BILL").is_some() {
+            let c = meter.counts;
+            eprintln!(
+                "RUN est {:.0} cl {} st {} cases {} kterms {} nb {} M{} D{} W{},{}",
+                run.bytes / 1e6,
+                c[0],
+                c[1],
+                c[10],
+                c[8],
+                c[5],
+                c[17],
+                c[18],
+                c[19],
+                c[20]
+            );
+        }
         runs.push(run);
     }
     Ok(runs)

@@ -34,7 +34,9 @@ pub fn plan(proof: Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Pl
     };
     // What is small enough to be polished is not refused by its estimate, so the limit never decides the winner.
     let limit = settings.limits.max_output.max(MOST_WORDS as u64);
-    let alone = |plan: Plan| match settings.tuning.allows(POLISH) && plan.estimate() <= NUMBER * MOST_WORDS as f64 {
+    // The shared argument has trimmed itself, and polishing takes ten times as long as writing it.
+    let most = |plan: &Plan| if plan.choices.trees.is_empty() { NUMBER * MOST_WORDS as f64 } else { QUICK };
+    let alone = |plan: Plan| match settings.tuning.allows(POLISH) && plan.estimate() <= most(&plan) {
         true => polished(&plan, given, MOST_WORDS, settings).map_or(plan, |entry| entry.plan),
         false => plan,
     };
