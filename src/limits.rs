@@ -30,7 +30,7 @@ pub enum Form {
     Auto,
     /// Always as a BDD.
     Bdd,
-    /// As an adder circuit wherever possible.
+    /// As a tree of adders wherever possible, with the sums proved by one shared argument.
     Adder,
 }
 

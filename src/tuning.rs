@@ -12,6 +12,8 @@ pub struct Tuning {
     pub prefers_attempts: bool,
     /// Whether every input that can be encoded by corridors is, however small.
     pub prefers_corridors: bool,
+    /// Whether each run of the shared argument ends after two claims, and is a segment of its own.
+    pub prefers_short_runs: bool,
 }
 
 impl Tuning {

@@ -37,7 +37,6 @@ pub struct Lemma {
     pub id: Cell<Option<ClauseId>>,
     /// Where its id goes when it dies. `None` if the clause is someone else's.
     graveyard: Option<Rc<RefCell<Vec<ClauseId>>>>,
-    pub part: u8,
 }
 
 impl Drop for Lemma {
@@ -74,21 +73,9 @@ pub struct Kernel {
     /// The literals of the pool, and where each clause ends.
     literals: Vec<Wire>,
     ends: Vec<usize>,
-    pub part: u8,
-    pub parts: Vec<(usize, u8)>,
-    pub bill: [u64; 16],
 }
 
 impl Kernel {
-    pub fn set_part(&mut self, part: u8) -> u8 {
-        if part != self.part {
-            let end = self.net.end();
-            self.parts.pop_if(|last| last.0 == end);
-            self.parts.push((end, part));
-        }
-        std::mem::replace(&mut self.part, part)
-    }
-
     /// The clauses that define these wires.
     pub fn definitions(&self, wires: impl IntoIterator<Item = Wire>) -> Pool {
         let of = |wire: Wire| (0..self.net.clause_count(wire) as u32).map(move |index| Clause::Defining(wire, index));
@@ -102,12 +89,12 @@ impl Kernel {
 
     fn lemma(&self, literals: Literals, hints: Pool) -> Rc<Lemma> {
         let graveyard = Some(self.graveyard.clone());
-        Rc::new(Lemma { literals, hints: RefCell::new(hints), id: Cell::new(None), graveyard, part: self.part })
+        Rc::new(Lemma { literals, hints: RefCell::new(hints), id: Cell::new(None), graveyard })
     }
 
     /// A clause that is in the proof already.
     pub fn cite(id: ClauseId, literals: Literals) -> Clause {
-        let lemma = Lemma { literals, hints: RefCell::default(), id: Cell::new(Some(id)), graveyard: None, part: 0 };
+        let lemma = Lemma { literals, hints: RefCell::default(), id: Cell::new(Some(id)), graveyard: None };
         Clause::Derived(Rc::new(lemma))
     }
 
@@ -126,9 +113,6 @@ impl Kernel {
         let is_consistent = clause.iter().all(|wire| self.assume(!*wire));
         let proof = (is_consistent && self.failure.is_none()).then(|| self.refute(&mut pool, splits));
         if let Some(None) = proof {
-            if std::env::var_os("ARITH_PANIC").is_some() {
-                panic!("unproved");
-            }
             self.failure = Some(Error::Unproved);
         }
         self.undo(0);

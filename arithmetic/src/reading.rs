@@ -127,7 +127,6 @@ impl Reading {
         let guards: Vec<Wire> = factor.spelling(&values[0]).chain(x.spelling(&values[1])).collect();
         let mut known = known.borrow_mut();
         let (name, lemma, value) = known.entry(guards.clone()).or_insert_with(|| {
-            let outer = kernel.set_part(11);
             let mut alone = Reading::new(Context::new(guards.iter().copied(), 0));
             let [factor_value, x_value] = values;
             alone.assume(factor, factor_value);
@@ -135,9 +134,7 @@ impl Reading {
             let value = alone.multiply(kernel, factor, rows);
             let name = kernel.net.all(word.spelling(&value));
             alone.context.conjoin(kernel, name);
-            let result = (name, alone.context.establish(kernel, name), value);
-            kernel.set_part(outer);
-            result
+            (name, alone.context.establish(kernel, name), value)
         });
         self.context.set(*name, Wire::TRUE, lemma.clone(), guards);
         self.context.unpack(kernel, *name);

@@ -52,9 +52,12 @@ pub struct Product {
     pub rows: Rc<Word>,
     /// From the product to `x` where the factor is 1.
     pub by_one: OnceCell<Bridge>,
-    /// By the wires that give both operands their values: a conjunction that spells the product, its lemma and its value.
-    pub known: Option<RefCell<FxHashMap<Vec<Wire>, (Wire, Proof, Bits)>>>,
+    /// By the wires that give both operands their values.
+    pub known: Option<RefCell<FxHashMap<Vec<Wire>, Known>>>,
 }
+
+/// A conjunction that spells a product, the lemma that it holds, and the value.
+type Known = (Wire, Proof, Bits);
 
 /// The bits of `raw` whose place is `within` its length, if `is_active`. The places that are must come first.
 pub fn masked(net: &mut Net, raw: &[Wire], within: &[Wire], is_active: Wire) -> Bits {

@@ -78,21 +78,21 @@ impl Numbers {
     }
 
     /// Writes the clauses of a gate whose inputs have their numbers. Those that make it false are RAT on that literal.
-    pub fn define(&mut self, net: &Net, wire: Wire, variable: Var, log: &mut dyn Log) -> Result<u64, Error> {
+    pub fn define(&mut self, net: &Net, wire: Wire, variable: Var, log: &mut dyn Log) -> Result<(), Error> {
         self.borrow(wire, variable, 0);
         let (mut candidates, mut first_clause) = (Vec::new(), None);
-        let mut words = 0;
+
         for index in 0..net.clause_count(wire) {
             let mut clause = Literals::new();
             net.clause(wire, index, &mut clause);
             let hints: &[Hint] = if clause[0].is_negated() { &candidates } else { &[] };
-            words += (clause.len() + hints.len() + 2) as u64;
+
             let id = log.add(Kind::Definition, &self.lits(&clause)?, hints).ok_or(Error::Stopped)?;
             candidates.extend((!clause[0].is_negated()).then(|| Hint::candidate(id)));
             first_clause.get_or_insert(id.number());
         }
         self.set(wire, Number { variable: Some(variable), first_clause: first_clause.unwrap_or(0), is_owned: true });
-        Ok(words)
+        Ok(())
     }
 }
 
@@ -140,7 +140,7 @@ impl Kernel {
         if hints.is_empty() {
             return Err(Error::Unproved);
         }
-        self.bill[lemma.part as usize] += (lemma.literals.len() + hints.len() + 2) as u64;
+
         let id = log.add(Kind::Lemma, &self.numbers.lits(&lemma.literals)?, &hints).ok_or(Error::Stopped)?;
         lemma.id.set(Some(id));
         if self.graveyard.borrow().len() >= 1 << 10 {
@@ -163,9 +163,7 @@ impl Kernel {
             self.net.inputs(wire, &mut inputs);
             inputs.retain(|input| is_missing(&self.numbers, *input));
             if inputs.is_empty() {
-                let words = self.numbers.define(&self.net, wire, log.variable().ok_or(Error::Stopped)?, log)?;
-                let at = self.parts.partition_point(|part| part.0 <= wire.gate());
-                self.bill[at.checked_sub(1).map_or(0, |at| self.parts[at].1) as usize] += words;
+                self.numbers.define(&self.net, wire, log.variable().ok_or(Error::Stopped)?, log)?;
             } else {
                 stack.push(wire);
                 stack.extend(inputs.drain(..).rev());

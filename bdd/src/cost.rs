@@ -142,7 +142,11 @@ pub mod adder {
     /// Bytes for the arithmetic of a run with the narrowest numbers.
     pub const LEAST_FIXED: f64 = 4e6;
     /// Bytes more for each bit of its greatest factor times each bit of its greatest sum.
-    pub const FIXED_CELL: f64 = 60_000.0;
+    pub const FIXED_CELL: f64 = 100_000.0;
+    /// Bytes for a variable in one of its evaluators.
+    pub const LEAF: f64 = 5_000.0;
+    /// Bytes for a bit of that variable's greatest coefficient.
+    pub const LEAF_BIT: f64 = 1_200.0;
     /// A step is a seed if its BDDs cost this many times its price in the argument. Each is tried.
     pub const THRESHOLDS: [f64; 5] = [f64::MAX, 100.0, 10.0, 2.0, 0.3];
     /// Bytes of CNF for a node of an input.
@@ -164,7 +168,7 @@ pub mod adder {
     /// Terms of the steps that go into one root. A claim cannot be divided among runs.
     pub const MOST_CLAIM_TERMS: usize = 60_000;
     /// Clauses that a run and the trees beside it may keep alive. cake_lpr manages about 8 million.
-    pub const MOST_LIVE: f64 = 6.5e6;
+    pub const MOST_LIVE: f64 = 6.6e6;
     /// Clauses beyond its fixed part that a run may have in any case, or the fixed parts would be all.
     pub const LEAST_RUN_LIVE: f64 = 0.8e6;
 }

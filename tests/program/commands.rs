@@ -57,7 +57,7 @@ fn our_pbip_translates_back() {
     assert_eq!(sandbox.ok("translate out.cnf out.pbip -o again").verdict(), "CERTIFIED UNSAT");
     assert!(sandbox.refutes("out.cnf", "again.lrat"));
 
-    // An adder's words have narrow BDDs only in the order that the file states.
+    // The inputs are trees of adders, and the file does not say where it divides.
     let files = ["opb", "pbp"].map(|ending| sandbox.copy(&format!("tests/cases/exact-v1/knapsack20.{ending}")));
     sandbox.ok(&format!("translate {} -o adders --form adder --pbip", files.join(" ")));
     sandbox.ok("translate adders.cnf adders.pbip -o again --max-output 200M --max-nodes 100000");

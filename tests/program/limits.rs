@@ -62,7 +62,7 @@ fn a_slow_second_opinion_is_given_up_on() {
     let inputs = ["clique.opb", "clique.pbp"].map(|name| pb2lrat::Input::open(sandbox.path(name)).unwrap());
     // A refusal does not wait at all.
     options.official_timeout = Some(std::time::Duration::MAX);
-    options.limits.max_nodes = 1;
+    (options.limits.max_nodes, options.limits.form) = (1, pb2lrat::Form::Bdd);
     let (out, one) = (sandbox.path("out"), std::num::NonZeroUsize::MIN);
     assert_eq!(pb2lrat::translate(&inputs, &out, &options).unwrap_err().class(), pb2lrat::Class::Limit);
     assert_eq!(pb2lrat::split(&inputs, &out, one, &out, &options).unwrap_err().class(), pb2lrat::Class::Limit);

@@ -1,5 +1,6 @@
 //! End-to-end tests: the built program, run as a user runs it, in a folder of its own.
 
+mod argument;
 mod bundles;
 mod causes;
 mod certificates;

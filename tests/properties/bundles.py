@@ -46,6 +46,21 @@ def random_key(rng):
     return [point for point in points if script.value(terms, point) >= degree], clauses
 
 
+def random_tree(rng):
+    """The same for a tree, whose gates are the variables from 5 on."""
+    terms = [(rng.randint(1, 7), var * rng.choice([1, -1])) for var in rng.sample([1, 2, 3, 4], rng.randint(1, 4))]
+    degree = rng.randint(1, sum(weight for weight, _ in terms))
+    tree, clauses = script.Tree(terms, degree, 5), []
+    for _ in range(60):
+        first = rng.randint(1, 4 + len(tree.gates))
+        near = sorted(tree.gates[first][0]) if first in tree.gates else []
+        rest = rng.sample(near, rng.randint(0, len(near))) + [rng.randint(1, first)] * rng.randint(0, 1)
+        clause = [var * rng.choice([1, -1]) for var in [first, *rest]]
+        clauses += [set(clause)] * tree.follows(clause)
+    points = map(set, itertools.product([1, -1], [2, -2], [3, -3], [4, -4]))
+    return [point for point in points if script.value(terms, point) >= degree], clauses
+
+
 def extends(true, clauses):
     left = [clause - {-lit for lit in true} for clause in clauses if true.isdisjoint(clause)]
     return not left or any(extends({lit}, left) for lit in min(left, key=len))
@@ -55,7 +70,7 @@ def keys(seeds):
     """Whatever clauses a key gets past the script, each solution of the formula must extend to them."""
     accepted = 0
     for seed in range(int(seeds)):
-        solutions, clauses = random_key(random.Random(seed))
+        solutions, clauses = (random_tree if seed % 4 == 0 else random_key)(random.Random(seed))
         assert all(extends(solution, clauses) for solution in solutions), seed
         accepted += len(clauses) * bool(solutions)
     print(accepted)

@@ -137,6 +137,26 @@ fn valid_proofs_are_certified_with_each_form_forced() {
     }
 }
 
+/// Trees and definitions then cross cuts, and are linked by several runs.
+#[test]
+fn valid_proofs_are_certified_in_short_runs_of_the_shared_argument() {
+    let mut options = Options::default();
+    (options.limits.form, options.tuning.prefers_short_runs) = (Form::Adder, true);
+    for (mut rng, problem) in cases(140).filter(|case| case.1.to_string().len() < 600) {
+        assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
+    }
+}
+
+/// Most constraints then have no BDD and some do, so the forms are mixed.
+#[test]
+fn no_valid_proof_is_refused_for_its_nodes() {
+    for (mut rng, problem) in cases(200) {
+        let mut options = Options::default();
+        (options.limits.max_nodes, options.faithful) = (rng.u64(1..12), rng.bool());
+        assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
+    }
+}
+
 /// One case a seed, in which any of the things that can be wrong with a proof may be.
 #[test]
 fn whatever_is_accepted_is_true() {

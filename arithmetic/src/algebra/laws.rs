@@ -3,7 +3,6 @@
 //! A [sweep](super::sweep) costs far more than a link. So each of the four is swept once, on the numbers of its
 //! [first failing](crate::first) instance, and each instance is only linked to that.
 
-use std::convert::Infallible;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -15,13 +14,16 @@ use crate::kernel::{Clause, Kernel, Lemma, Pool};
 use crate::net::{Net, Wire};
 use crate::table::tabulate_numbers;
 use crate::tree::Tree;
+use crate::{Error, Log};
+
+type Chains = Vec<Vec<Wire>>;
 
 /// A statement about four numbers, and the instances of it that have been promised.
 struct Law {
     /// As a clause.
     statement: fn(&mut Net, [&[Wire]; 4]) -> Vec<Wire>,
     /// The chains that it is about. A sum's has a last, false carry, for the sums that are wider.
-    chains: fn(&mut Net, [&[Wire]; 4]) -> Vec<Vec<Wire>>,
+    chains: fn(&mut Net, [&[Wire]; 4]) -> Chains,
     instances: Vec<([Bits; 4], Rc<Lemma>)>,
 }
 
@@ -37,7 +39,7 @@ fn carries(net: &mut Net, x: &[Wire], y: &[Wire]) -> Vec<Wire> {
 }
 
 /// `(a + b) + (c + d)`, and its three chains.
-fn grouped(net: &mut Net, [a, b, c, d]: [&[Wire]; 4]) -> (Bits, Vec<Vec<Wire>>) {
+fn grouped(net: &mut Net, [a, b, c, d]: [&[Wire]; 4]) -> (Bits, Chains) {
     let (x, y) = (net.add(a, b), net.add(c, d));
     (net.add(&x, &y), vec![carries(net, a, b), carries(net, c, d), carries(net, &x, &y)])
 }
@@ -116,9 +118,9 @@ impl Law {
         pool
     }
 
-    fn prove(self, kernel: &mut Kernel) {
+    fn prove(self, kernel: &mut Kernel, log: &mut dyn Log) -> Result<(), Error> {
         if self.instances.is_empty() {
-            return;
+            return Ok(());
         }
         let (mut tree, leaves) = Tree::balanced(self.instances.len(), false);
         let instances = || leaves.iter().copied().zip(&self.instances);
@@ -138,7 +140,7 @@ impl Law {
         let pool = [sweep(kernel, &chains, &numbers), parts].concat();
         let law = kernel.prove(&[statement], pool, &[]);
 
-        let Ok(none) = tree.by_cases::<Infallible>(kernel, &[], &mut |kernel, tree, node| {
+        let none = tree.by_cases(kernel, &[], &mut |kernel, tree, node| {
             if tree.children(node).is_some() {
                 return Ok(None);
             }
@@ -146,12 +148,14 @@ impl Law {
             generic.iter().flatten().for_each(|copy| context.open(kernel, *copy));
             context.image(kernel, statement);
             let more = law.iter().cloned().chain(first.lemma(node)).collect();
-            Ok(Some(context.prove(kernel, &[], &[statement], more)))
-        });
+            let refuted = context.prove(kernel, &[], &[statement], more);
+            kernel.commit(&refuted, log).map(|()| Some(refuted))
+        })?;
         let mut refuted = first.conclude(kernel, &tree, none);
         for (leaf, (_, promise)) in instances() {
             kernel.keep(promise, refuted.remove(&leaf).flatten().into_iter().collect());
         }
+        Ok(())
     }
 }
 
@@ -219,10 +223,9 @@ impl Laws {
     }
 
     /// Proves every instance that has been used. No lemma that cites one can be written before.
-    pub fn prove(self, kernel: &mut Kernel) {
-        for law in [self.regrouping, self.monotony, self.transitivity, self.discreteness] {
-            law.prove(kernel);
-        }
+    pub fn prove(self, kernel: &mut Kernel, log: &mut dyn Log) -> Result<(), Error> {
+        let laws = [self.regrouping, self.monotony, self.transitivity, self.discreteness];
+        laws.into_iter().try_for_each(|law| law.prove(kernel, log))
     }
 }
 

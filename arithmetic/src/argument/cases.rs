@@ -48,7 +48,6 @@ impl<'r> Argument<'r> {
         let (node, step, claim) = self.search.blamed[leaf];
         let (step, assumed) = (&self.run.steps[step], &self.run.claims[claim].assumed);
         let cases = step.cases(self.run, assumed);
-        kernel.set_part(8);
         let (top, failure) = self.search.failures[claim];
         let mut context = self.search.tree.enter(kernel, node, 0);
         context.set(failure, Wire::TRUE, self.search.first.lemma(top), [self.search.tree.at(&mut kernel.net, top)]);
@@ -182,13 +181,11 @@ impl<'r> Argument<'r> {
         sources.iter().filter_map(|source| source.spelled).for_each(|spelled| context.unpack(kernel, spelled));
         let mut lemmas = Pool::new();
         for (role, cases) in step.premises(self.run).into_iter().zip(cases) {
-            kernel.set_part(9);
             for case in cases {
                 let mark = context.mark();
                 lemmas.extend(self.refute_case(kernel, &mut context, case, sources, setting));
                 context.undo(mark);
             }
-            kernel.set_part(8);
             let (Source { evaluator, node, at, .. }, is_present) = (sources[role], self.check.is_present[role]);
             let mut pool = lemmas.clone();
             pool.extend(self.port_bridges[role][&evaluator].lemmas(is_present));
@@ -228,15 +225,7 @@ impl<'r> Argument<'r> {
             }
             let picked = &self.descent.picked[evaluator].0;
             let bridge = self.term_bridges.entry((Some(evaluator), position)).or_insert_with(|| {
-                let outer = kernel.set_part(13);
-                let bridge = self
-                    .ground
-                    .positions
-                    .tree
-                    .enter(kernel, position, self.floor)
-                    .bridge(kernel, picked.iter().copied());
-                kernel.set_part(outer);
-                bridge
+                self.ground.positions.tree.enter(kernel, position, self.floor).bridge(kernel, picked.iter().copied())
             });
             picked.iter().take(2 + width).for_each(|wire| _ = context.cross(kernel, bridge, *wire));
             let copies = self.descent.slots[role].0.iter().take(2 + width);

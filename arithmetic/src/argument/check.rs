@@ -160,7 +160,6 @@ impl Check {
             return (guards, lemma.clone());
         }
 
-        let outer = kernel.set_part(10);
         let mut lemma: Option<Clause> = None;
         for (index, &(reason, value)) in case.reasons.iter().enumerate() {
             let mut reading = Reading::new(Context::new(guards.iter().copied(), 0));
@@ -181,7 +180,6 @@ impl Check {
             let more: Pool = lemma.into_iter().chain([kernel.conjunct(self.violation, !holds)]).collect();
             lemma = reading.context.prove(kernel, &[!self.violation], &[holds], more);
         }
-        kernel.set_part(outer);
         self.lemmas.insert(guards.clone(), lemma.clone());
         (guards, lemma)
     }

@@ -12,18 +12,18 @@
 //!
 //! The *direction* is `holds(low + first)`, and if that is true the search goes on in the second half.
 
-use std::convert::Infallible;
-
 use super::evaluator::{Evaluator, Ground};
 use super::port::Port;
 use super::signals::Slot;
 use crate::algebra::Same;
 use crate::binary::{Bits, bit};
+use crate::context::Context;
 use crate::kernel::{Kernel, Proof};
 use crate::net::{Net, Wire};
 use crate::step::{A, B, C, D, ROLES};
 use crate::table::{Column, tabulate, tabulate_numbers};
 use crate::tree::{Node, Tree};
+use crate::{Error, Log};
 
 /// The multiplier and the divisor of the failing step.
 pub struct Factors {
@@ -94,7 +94,7 @@ impl Pick {
     /// The same at the last level, where it is the terms that are looked up. `variables` are the two children's.
     fn look_at_terms(&mut self, net: &mut Net, evaluator: &Evaluator, tree: &Tree, variables: [Wire; 2]) {
         let within = evaluator.length.within(net);
-        for side in 0..2 {
+        for (side, variable) in variables.into_iter().enumerate() {
             let slot = |node: &Node| Some(&evaluator.leaves.get(&tree.children(*node)?[side])?.slot.0[..]);
             let slots = Vec::from_iter(self.frontier.iter().map(|node| (*node, slot(node))));
             let width = slots.iter().filter_map(|slot| slot.1).map(<[Wire]>::len).max().unwrap_or(0);
@@ -104,22 +104,22 @@ impl Pick {
                 relevant.map(|(node, slot)| (*node, bit(slot.unwrap_or_default(), place))).collect()
             };
             self.slots[side] = Slot(tabulate(net, tree, (0..width).map(column)));
-            self.halves[side] = self.slots[side].bits(net, variables[side], &within);
+            self.halves[side] = self.slots[side].bits(net, variable, &within);
         }
     }
 
     /// Proves that `node` is the sum of the halves, as it is for each position.
-    fn prove_sum(&self, kernel: &mut Kernel, tree: &mut Tree, floor: usize) -> Proof {
+    fn prove_sum(&self, kernel: &mut Kernel, tree: &mut Tree, floor: usize, log: &mut dyn Log) -> Result<Proof, Error> {
         let sum = kernel.net.add(&self.halves[0], &self.halves[1]);
         let goal = kernel.net.equals(&self.node, &sum);
-        let Ok(unit) = tree.by_cases::<Infallible>(kernel, &[goal], &mut |kernel, tree, node| {
-            Ok(self
-                .frontier
-                .binary_search(&node)
-                .is_ok()
-                .then(|| tree.enter(kernel, node, floor).establish(kernel, goal)))
-        });
-        unit
+        let unit = tree.by_cases(kernel, &[goal], &mut |kernel, tree, node| {
+            if self.frontier.binary_search(&node).is_err() {
+                return Ok(None);
+            }
+            let case = tree.enter(kernel, node, floor).establish(kernel, goal);
+            kernel.commit(&case, log).map(|()| Some(case))
+        })?;
+        kernel.commit(&unit, log).map(|()| unit)
     }
 }
 
@@ -132,7 +132,8 @@ impl Descent {
         ports: &mut [Port; 4],
         factors: &Factors,
         floor: usize,
-    ) -> Descent {
+        log: &mut dyn Log,
+    ) -> Result<Descent, Error> {
         let depth = ground.positions.depth();
         let start = |evaluator: &Evaluator| Pick {
             frontier: vec![Node::ROOT],
@@ -145,7 +146,6 @@ impl Descent {
         let (mut ranges, mut splits) = (vec![ports.each_ref().map(whole)], Vec::new());
         let mut variables = [Wire::FALSE; 2];
         for level in 0..depth {
-            kernel.set_part(4);
             let is_last = level + 1 == depth;
             if is_last {
                 variables = last_variables(&mut kernel.net, ground);
@@ -157,9 +157,8 @@ impl Descent {
                     true => pick.look_at_terms(&mut kernel.net, evaluator, tree, variables),
                     false => pick.look_ahead(&mut kernel.net, evaluator, tree),
                 }
-                units.push(pick.prove_sum(kernel, tree, floor));
+                units.push(pick.prove_sum(kernel, tree, floor, log)?);
             }
-            kernel.set_part(12);
             let split = ROLES.map(|role| {
                 let (port, range) = (&mut ports[role], &ranges[level][role]);
                 let halves = [0, 1].map(|side| port.copy(&mut kernel.net, &picks, |pick| &pick.halves[side]));
@@ -167,7 +166,6 @@ impl Descent {
                 let sum = port.lift(kernel, [&range.node, &sum], &units, floor);
                 Split { middle: kernel.net.add(&range.low, &halves[0]), halves, sum }
             });
-            kernel.set_part(5);
             let net = &mut kernel.net;
             let holds = factors.holds(net, split.each_ref().map(|split| &split.middle[..]));
             let direction = net.copy(holds);
@@ -186,7 +184,6 @@ impl Descent {
             }
         }
 
-        kernel.set_part(12);
         let direction = ground.positions.tree.questions[depth - 1];
         let variable = kernel.net.choose(direction, &variables[1..], &variables[..1])[0];
         let (mut picked, mut units) = (Vec::new(), Vec::new());
@@ -195,7 +192,7 @@ impl Descent {
             let within = evaluator.length.within(&mut kernel.net);
             let term = slot.bits(&mut kernel.net, variable, &within);
             let goal = kernel.net.equals(&pick.node, &term);
-            let case = |answer: Wire| crate::context::Context::new([answer], floor).establish(kernel, goal);
+            let case = |answer: Wire| Context::new([answer], floor).establish(kernel, goal);
             let cases = [direction, !direction].into_iter().filter_map(case).collect();
             units.push(kernel.prove(&[goal], cases, &[]));
             picked.push(slot);
@@ -206,7 +203,7 @@ impl Descent {
             let term = slots[role].bits(&mut kernel.net, variable, &within);
             ports[role].lift(kernel, [&ranges[depth][role].node, &term], &units, floor)
         });
-        Descent { ranges, splits, variable, picked, slots, leaves }
+        Ok(Descent { ranges, splits, variable, picked, slots, leaves })
     }
 }
 

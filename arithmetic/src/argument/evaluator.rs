@@ -69,7 +69,6 @@ impl<'r> Evaluator<'r> {
         entries: Vec<Entry<'r>>,
         is_summed: bool,
     ) -> Self {
-        kernel.set_part(2);
         let net = &mut kernel.net;
         let lengths = Vec::from_iter(entries.iter().map(|entry| (entry.node, entry.held.row.length())));
         let degrees = Vec::from_iter(entries.iter().map(|entry| (entry.node, &entry.held.row.degree)));
@@ -100,7 +99,6 @@ impl<'r> Evaluator<'r> {
             this.tabulate_presence(kernel, &ground.positions, tree);
         }
         this.tabulate_terms(kernel, &ground.positions, tree);
-        kernel.set_part(3);
         this.add_up(kernel, &ground.positions.tree);
         this
     }
@@ -161,7 +159,6 @@ impl<'r> Evaluator<'r> {
         }
         let mut wires = tabulate(&mut kernel.net, tree, columns).into_iter();
         let has_premise = self.entries.iter().any(|entry| entry.is_premise);
-        kernel.set_part(7);
         for ((node, leaf), width) in self.leaves.iter_mut().zip(widths) {
             if has_premise {
                 let elsewhere = leaf.entries.iter().map(|index| !tree.at(&mut kernel.net, self.entries[*index].node));

@@ -91,25 +91,11 @@ impl Run {
         let leaves = 0..argument.search.blamed.len();
         let refuted = leaves.map(|leaf| Ok((argument.search.blamed[leaf].0, argument.refute(&mut kernel, leaf, log)?)));
         let mut refuted = refuted.collect::<Result<FxHashMap<Node, Proof>, Error>>()?;
-        kernel.set_part(1);
         let Search { tree, first, failures, .. } = &mut argument.search;
         let none = tree.by_cases::<Error>(&mut kernel, &[], &mut |_, _, node| Ok(refuted.remove(&node)))?;
         let mut units = first.conclude(&mut kernel, tree, none);
         let claims = Vec::from_iter(failures.iter().map(|(node, failure)| (*failure, units.remove(node).flatten())));
         kernel.commit(claims.iter().filter_map(|claim| claim.1.as_ref()), log)?;
-        if std::env::var_os("ARITH_BILL").is_some() {
-            let mut meter = crate::Meter::default();
-            let size = meter.measure(self);
-            eprintln!(
-                "BILL {:?} {:?} {} {} {} {:?}",
-                kernel.bill,
-                meter.counts,
-                argument.ground.positions.depth(),
-                argument.evaluators.len(),
-                argument.ground.variables.len(),
-                [size.numbers, size.live]
-            );
-        }
         let (variables, truths) =
             (std::mem::take(&mut argument.ground.variables), std::mem::take(&mut argument.truths));
         drop(argument);
@@ -178,20 +164,16 @@ impl<'r> Argument<'r> {
         log: &mut dyn Log,
     ) -> Result<Self, Error> {
         let mut ground = ground(kernel, run);
-        kernel.set_part(1);
         let truth = |name: Name| ground.truth(kernel, run, name, placement(name));
         let truths = (0..run.named.len()).map(Name).map(truth).collect::<Result<Vec<_>, _>>()?;
         let mut search = Search::new(kernel, &ground, run, &truths);
         let asked = search.ask(kernel, &ground, run);
         let mut evaluators = Vec::from(plain_evaluators(kernel, &ground, run, &mut search));
         let (_, constants) = evaluators[CONSTANTS].words(kernel, &ground.positions.tree);
-        kernel.set_part(2);
         let (mut catalogue, named) = Catalogue::new(kernel, &ground, run, &search);
         evaluators.extend([named].into_iter().chain(asked));
-        kernel.set_part(2);
         let numbers = numbers(kernel, run, &search);
 
-        kernel.set_part(6);
         let mut links = FxHashMap::default();
         for name in Vec::from_iter((0..run.named.len()).map(Name).filter(|name| catalogue.nodes.contains_key(name))) {
             let link = catalogue.link(kernel, &ground, &evaluators[NAMED], run, name, &truths[name.0]);
@@ -199,26 +181,22 @@ impl<'r> Argument<'r> {
             links.insert(name, link);
         }
 
-        kernel.set_part(2);
         let floor = kernel.net.end();
         let mut ports = ROLES.map(|role| {
             let uses = search.blamed.iter().map(|(node, step, _)| (*node, evaluator_of(run, &run.steps[*step], role)));
             Port::new(kernel, &search, &evaluators, &Vec::from_iter(uses))
         });
         let factors = Factors { multiplier: numbers.multiplier.bits.clone(), divisor: numbers.divisor.bits.clone() };
-        let descent = Descent::new(kernel, &mut ground, &evaluators, &mut ports, &factors, floor);
-        kernel.set_part(5);
+        let descent = Descent::new(kernel, &mut ground, &evaluators, &mut ports, &factors, floor, log)?;
         let check = Check::new(kernel, &ports, &descent, numbers);
-        let theorem = theorem::prove(kernel, &descent, &ground.positions.tree.questions, &factors, &ports, &check);
-        kernel.commit(&theorem, log)?;
+        let theorem =
+            theorem::prove(kernel, &descent, &ground.positions.tree.questions, &factors, &ports, &check, log)?;
 
-        kernel.set_part(7);
         let covers = (0..evaluators.len()).map(|number| {
             let tree = if number == NAMED { &mut catalogue.tree } else { &mut search.tree };
             cover(kernel, &mut ground.positions, tree, &evaluators[number], &descent.picked[number], floor)
         });
         let covers = covers.collect();
-        kernel.set_part(12);
         let port_bridges = ROLES.map(|role| {
             let Port { tree, sources, length, degree, truth, .. } = &mut ports[role];
             let wires = || descent.slots[role].0.iter().chain(&length.0).copied().chain(degree.wires());

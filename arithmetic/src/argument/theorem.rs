@@ -13,6 +13,7 @@ use crate::binary::Bits;
 use crate::kernel::{Kernel, Pool, Proof};
 use crate::net::Wire;
 use crate::step::{A, B, C, D, ROLES};
+use crate::{Error, Log};
 
 struct Theorem<'t> {
     kernel: &'t mut Kernel,
@@ -32,26 +33,26 @@ pub fn prove(
     factors: &Factors,
     ports: &[Port; 4],
     check: &Check,
-) -> Proof {
+    log: &mut dyn Log,
+) -> Result<Proof, Error> {
     let mut this = Theorem { kernel, laws: Laws::default(), descent, directions, factors };
     let last = &descent.ranges[directions.len()];
     let low = last.each_ref().map(|range| &range.low[..]);
     let leaf = descent.leaves.each_ref().map(|same| &same.right[..]);
-    let parts = [
-        this.fails_of_totals(ports, check),
-        this.as_tested(true, low.map(Same::itself)),
-        {
-            let reaches = ROLES.map(|role| this.reaches(role));
-            this.as_tested(false, reaches)
-        },
-        this.is_additive(low, leaf),
-        this.is_unsaturated(&check.degree.bits),
-        this.implies_variants(leaf, check),
-    ];
-    this.laws.prove(kernel);
+    let reaches = ROLES.map(|role| this.reaches(role));
+    let mut pool = this.fails_of_totals(ports, check);
+    pool.append(&mut this.is_additive(low, leaf));
+    pool.append(&mut this.is_unsaturated(&check.degree.bits));
+    pool.append(&mut this.implies_variants(leaf, check));
+    // The largest parts come last, so that they can be written as they are proved.
+    std::mem::take(&mut this.laws).prove(this.kernel, log)?;
+    pool.extend(this.as_tested(true, low.map(Same::itself), log)?);
+    pool.extend(this.as_tested(false, reaches, log)?);
     let mut clause = Vec::from_iter(ROLES.map(|role| ports[role].truth.is(role > B)));
     clause.extend(check.degrees().map(|wire| !wire).into_iter().chain([check.violation]));
-    kernel.prove(&clause, [parts.concat(), kernel.definitions([check.violation])].concat(), &[])
+    pool.append(&mut kernel.definitions([check.violation]));
+    let theorem = kernel.prove(&clause, pool, &[]);
+    kernel.commit(&theorem, log).map(|()| theorem)
 }
 
 impl Theorem<'_> {
@@ -105,13 +106,16 @@ impl Theorem<'_> {
 
     /// `sums` lead to the last `low`, or else to the last `high`. That is the middle of the last level with this
     /// direction, or what it was at the root. So the inequality is of them as it was of that.
-    fn as_tested(&mut self, is_low: bool, sums: [Same; 4]) -> Pool {
+    fn as_tested(&mut self, is_low: bool, sums: [Same; 4], log: &mut dyn Log) -> Result<Proof, Error> {
         let Theorem { kernel, descent, directions, factors, .. } = self;
         let end = |level: usize, role: usize| -> &[Wire] {
             let range = &descent.ranges[level][role];
             if is_low { &range.low } else { &range.high }
         };
-        let mut pool = kernel.definitions(directions.iter().copied());
+        let [own, whole] = [sums.each_ref().map(|same| &same.left[..]), ROLES.map(|role| end(0, role))];
+        let [own, whole] = [own, whole].map(|sums| factors.holds(&mut kernel.net, sums));
+        let clause = [own.is(is_low), whole.is(!is_low)];
+        let mut pool = Pool::new();
         for set_at in 0..=directions.len() {
             let tested = set_at.checked_sub(1);
             let later = directions[set_at..].iter().map(|direction| direction.is(!is_low));
@@ -126,13 +130,13 @@ impl Theorem<'_> {
             let divided = under.times(kernel, &factors.divisor, &c);
             let multiplied = under.times(kernel, &factors.multiplier, &b);
             let (left, right) = (under.add(kernel, &divided, &k), under.add(kernel, &a, &multiplied));
-            pool.append(&mut under.at_least(kernel, &left, &right));
-            pool.extend(unpacking);
+            let test = kernel.definitions(tested.map(|level| directions[level]));
+            let reasons = [under.at_least(kernel, &left, &right), test, unpacking.clone()].concat();
+            let case = kernel.prove(&[clause[0], clause[1], !guard], reasons, &[]);
+            kernel.commit(&case, log)?;
+            pool.extend(case.into_iter().chain(unpacking));
         }
-        let [own, whole] = [sums.each_ref().map(|same| &same.left[..]), ROLES.map(|role| end(0, role))];
-        let [own, whole] = [own, whole].map(|sums| factors.holds(&mut kernel.net, sums));
-        let clause = [own.is(is_low), whole.is(!is_low)];
-        kernel.prove(&clause, pool, &Vec::from_iter(directions.iter().rev().copied())).into_iter().collect()
+        Ok(kernel.prove(&clause, pool, &[]))
     }
 
     /// If the inequality holds of `x` and of `y`, it holds of their sums.

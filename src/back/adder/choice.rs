@@ -5,9 +5,9 @@
 //! few thresholds, each choice is completed and priced as a whole, and the cheapest is taken.
 
 use super::lower::as_division;
-use super::prices::{Prices, argued, naming, reading};
+use super::prices::{Fixed, Prices, argued, naming, reading};
 use crate::Form;
-use crate::back::cost::adder::{FIXED_CELL, LEAST_FIXED, STEP, THRESHOLDS};
+use crate::back::cost::adder::{LEAST_FIXED, STEP, THRESHOLDS};
 use crate::back::planner::Bids;
 use crate::back::strategies::Survey;
 use crate::back::{Settings, Warrant};
@@ -166,27 +166,24 @@ impl<'g> Graph<'g> {
 
     fn price(&self, forms: &ByStep<Forms>, prices: &Prices) -> f64 {
         let steps = self.steps;
-        let (mut bytes, mut is_argued) = (0.0, false);
-        // The bits of the greatest factor and of the greatest sum.
-        let mut widest = [1, 1];
-        let mut view = steps.view();
+        let (mut bytes, mut fixed, mut view) = (0.0, Fixed::default(), steps.view());
         for id in steps.ids() {
             let Forms { plain, argued, lacks_bdd } = forms[id];
             bytes += if plain { prices.bdd[id] } else { 0.0 };
             if !argued {
                 continue;
             }
-            let step = &view.get()[id];
+            let (step, outline) = (&view.get()[id], steps.outline(id));
             let is_rup = |user: &&StepId| matches!(steps.outline(**user).kind, Kind::Rup(_));
-            let propagations = if lacks_bdd { self.users[id].iter().filter(is_rup).count() } else { 0 };
-            let is_named = self.users[id].len() != 1 || propagations > 0 || !steps.outline(id).is_derivation();
-            bytes += self.argued[id].unwrap_or(0.0) + 2.0 * propagations as f64 * (STEP + reading(&step.constraint));
-            bytes += if is_named && !steps.outline(id).is_clausal { naming(&step.constraint) } else { 0.0 };
-            is_argued |= propagations > 0 || steps.outline(id).kind != Kind::Input;
-            let factors = step.rule.summands().into_iter().flatten().map(|summand| summand.1.bits());
-            widest = [factors.fold(widest[0], u64::max), widest[1].max(step.constraint.total().bits())];
+            let turns = if lacks_bdd { self.users[id].iter().filter(is_rup).count() } else { 0 };
+            let is_named = !outline.is_clausal && (self.users[id].len() != 1 || turns > 0 || !outline.is_derivation());
+            bytes += self.argued[id].unwrap_or(0.0) + turns as f64 * (STEP + reading(&step.constraint));
+            bytes += if is_named { naming(&step.constraint) } else { 0.0 };
+            if !self.users[id].is_empty() || outline.kind != Kind::Input {
+                fixed.include(step);
+            }
         }
-        bytes + if is_argued { LEAST_FIXED + FIXED_CELL * ((widest[0] + 2) * widest[1]) as f64 } else { 0.0 }
+        bytes + fixed.bytes()
     }
 }
 

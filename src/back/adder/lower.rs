@@ -89,10 +89,10 @@ pub fn as_division(step: &Step, steps: &Steps) -> Option<(Constraint, Int)> {
 }
 
 /// `None` if a step is cited in a form that it has not been given.
-pub fn lower(mut proof: Proof, forms: &ByStep<Forms>, warrant: Warrant) -> Option<Lowered> {
+pub fn lower(mut proof: Proof, forms: &ByStep<Forms>, warrant: Warrant, max_nodes: usize) -> Option<Lowered> {
     let old = std::mem::take(&mut proof.steps);
     let mut uses = old.table(0u32);
-    let (mut turns, mut assigned) = (Turns::default(), FxHashMap::default());
+    let (mut turns, mut assigned) = (Turns::new(max_nodes), FxHashMap::default());
     for (id, step) in old.entries() {
         let Rule::Rup { units, conflict, .. } = &step.rule else {
             step.rule.antecedents().filter(|_| forms[id].argued).for_each(|cited| uses[cited] += 1);
@@ -127,18 +127,6 @@ pub fn lower(mut proof: Proof, forms: &ByStep<Forms>, warrant: Warrant) -> Optio
         warrant,
     };
     old.ids().try_for_each(|id| this.step(id, uses[id]))?;
-    if std::env::var_os("ARITH_BILL").is_some() {
-        let n = |f: &dyn Fn(StepId) -> bool| old.ids().filter(|id| forms[*id].argued && f(*id)).count();
-        eprintln!(
-            "PROP turns {} forced {} rupnamed {} defs {} clausesums {} of {}",
-            this.turns.all.len(),
-            this.turns.all.iter().map(|t| t.forced.len()).sum::<usize>(),
-            n(&|id| matches!(old.outline(id).kind, Kind::Rup(_))),
-            n(&|id| old.outline(id).kind == Kind::Define),
-            n(&|id| old.outline(id).is_clausal),
-            n(&|_| true)
-        );
-    }
     this.new.proof.steps.settle();
     Some(this.new)
 }

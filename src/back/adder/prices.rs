@@ -3,12 +3,14 @@
 //! The argument's price is nearly a count. That of BDDs is a guess, and a good guess takes time. So it starts rough, and
 //! is [refined](Prices::refine) only for the steps that are about to be left to BDDs.
 
+use fxhash::FxHashMap;
+
 use crate::back::Settings;
 use crate::back::cost::adder::*;
 use crate::back::cost::attempts::ROUGH_NODES;
 use crate::back::planner::Bids;
 use crate::back::strategies::{Derivation, Survey};
-use crate::constraint::Constraint;
+use crate::constraint::{Constraint, Var};
 use crate::pbip::{ByStep, Kind, Outline, Rule, Step, StepId, Steps};
 
 pub struct Prices {
@@ -47,6 +49,37 @@ pub fn argued(step: &Step, steps: &Steps) -> f64 {
         (Rule::Pairs(pairs), _) => 2.0 * STEP * pairs.len() as f64,
         (Rule::Input(_), _) => 0.0,
         _ => 2.0 * (STEP + reading(&step.constraint)) + naming(&step.constraint),
+    }
+}
+
+/// What a run pays however few its steps are: the arithmetic, and the evaluators.
+#[derive(Default)]
+pub struct Fixed {
+    /// The bits of the greatest factor and of the greatest sum, and the most summands.
+    factor: u64,
+    sum: u64,
+    summands: usize,
+    /// By variable, the bits of its greatest coefficient.
+    widths: FxHashMap<Var, u64>,
+}
+
+impl Fixed {
+    pub fn include(&mut self, step: &Step) {
+        let summands = step.rule.summands().unwrap_or_default();
+        self.factor = summands.iter().map(|summand| summand.1.bits()).fold(self.factor, u64::max);
+        self.sum = self.sum.max(step.constraint.total().bits()).max(1);
+        self.summands = self.summands.max(summands.len());
+        for (lit, coefficient) in step.constraint.terms() {
+            let width = self.widths.entry(lit.var()).or_default();
+            *width = coefficient.bits().max(*width);
+        }
+    }
+
+    pub fn bytes(&self) -> f64 {
+        let evaluators = f64::from((4 * self.summands + 4).ilog2());
+        let leaves = LEAF * self.widths.len() as f64 + LEAF_BIT * self.widths.values().sum::<u64>() as f64;
+        let arithmetic = LEAST_FIXED + FIXED_CELL * ((self.factor + 8) * self.sum) as f64;
+        if self.sum == 0 { 0.0 } else { arithmetic + evaluators * leaves }
     }
 }
 

@@ -11,13 +11,13 @@ use arithmetic::{Circuit, Meter};
 
 use super::compose::{Composer, tree_row};
 use super::lower::{Lowered, Role};
-use crate::Result;
 use crate::back::cost::adder::{LEAST_RUN_LIVE, MOST_LIVE, NUMBER};
 use crate::back::failure::explain;
 use crate::back::layout::Layout;
 use crate::back::plan::Alias;
 use crate::back::strategies::{Argument, Choice, Offer};
 use crate::pbip::{ByStep, Kind, Proof, Rule, StepId, Steps};
+use crate::{Result, Tuning};
 
 /// What the planner need not choose any more.
 #[derive(Default)]
@@ -47,8 +47,8 @@ fn has_tree(id: StepId, steps: &Steps, roles: &ByStep<Role>) -> bool {
     roles[id] == Role::Tree && outline.kind != Kind::Converse || roles[id] == Role::Root && !outline.is_clausal
 }
 
-pub fn cut(Lowered { mut proof, roles }: Lowered, layout: &Layout) -> Result<(Proof, Argued)> {
-    let runs = count(&proof.steps, &roles, layout)?;
+pub fn cut(Lowered { mut proof, roles }: Lowered, layout: &Layout, tuning: &Tuning) -> Result<(Proof, Argued)> {
+    let runs = count(&proof.steps, &roles, layout, if tuning.prefers_short_runs { 2 } else { usize::MAX })?;
     let order = hoisted(&proof, &roles, &runs);
     let roles: ByStep<Role> = order.iter().map(|old| roles[*old]).collect();
     let mut new_ids = proof.steps.table(StepId::new(0));
@@ -80,7 +80,7 @@ pub fn cut(Lowered { mut proof, roles }: Lowered, layout: &Layout) -> Result<(Pr
     Ok((proof, argued))
 }
 
-fn count(steps: &Steps, roles: &ByStep<Role>, layout: &Layout) -> Result<Vec<Counted>> {
+fn count(steps: &Steps, roles: &ByStep<Role>, layout: &Layout, most_roots: usize) -> Result<Vec<Counted>> {
     let is_tree = |id: StepId| has_tree(id, steps, roles);
     let last_uses = steps.last_citations();
     let (mut runs, mut view) = (Vec::new(), steps.view());
@@ -94,7 +94,7 @@ fn count(steps: &Steps, roles: &ByStep<Role>, layout: &Layout) -> Result<Vec<Cou
         let mut in_trees: f64 = trees.iter().map(|tree| tree.1).sum();
         let mut run = Counted { steps: start..start, bytes: 0.0 };
         let mut defined = 0.0;
-        for root in argued.by_ref().filter(|id| roles[*id] == Role::Root) {
+        for root in argued.by_ref().filter(|id| roles[*id] == Role::Root).take(most_roots) {
             let steps = view.get();
             composer.add(root, steps).map_err(|error| explain(error, steps[root].place, 0))?;
             while let Some(id) = unseen.next_if(|id| *id <= root) {
@@ -108,22 +108,6 @@ fn count(steps: &Steps, roles: &ByStep<Role>, layout: &Layout) -> Result<Vec<Cou
             if in_trees + size.live >= MOST_LIVE && size.live - meter.fixed().live >= LEAST_RUN_LIVE {
                 break;
             }
-        }
-        if std::env::var_os("ARITH_BILL").is_some() {
-            let c = meter.counts;
-            eprintln!(
-                "RUN est {:.0} cl {} st {} cases {} kterms {} nb {} M{} D{} W{},{}",
-                run.bytes / 1e6,
-                c[0],
-                c[1],
-                c[10],
-                c[8],
-                c[5],
-                c[17],
-                c[18],
-                c[19],
-                c[20]
-            );
         }
         runs.push(run);
     }

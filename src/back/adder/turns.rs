@@ -21,14 +21,18 @@ pub struct Turn {
 /// The turns of one constraint are tried for a propagation from the latest back, as far as this.
 const RECALLED: usize = 200;
 
-#[derive(Default)]
 pub struct Turns {
+    /// The most literals that one may force: their conjunction is a BDD.
+    longest: usize,
     pub all: Vec<Turn>,
     /// By constraint, its turns. That of a step's negated target is under the step itself, with `true`.
     by_source: FxHashMap<(StepId, bool), Vec<usize>>,
 }
 
 impl Turns {
+    pub fn new(max_nodes: usize) -> Turns {
+        Turns { longest: max_nodes, all: Vec::new(), by_source: FxHashMap::default() }
+    }
     /// The turn that serves for each unit of a RUP step and then for its conflict, where `constraint` gives one for the
     /// reason. Turns are added or given more literals as need be.
     pub fn assign<C: AsRef<Constraint>>(
@@ -60,6 +64,7 @@ impl Turns {
         let needed = lit.map_or(Int::ZERO, weight);
         let serves = |turn: &Turn| {
             turn.slack.is_negative() == lit.is_none()
+                && turn.forced.len() < self.longest
                 && turn.slack < needed
                 && turn.falsified.iter().all(|lit| is_false.contains(lit))
         };

@@ -30,7 +30,7 @@ pub enum Phase {
     Shortcut,
     /// Where it expects that, and has found no better way than to follow the steps.
     Dear,
-    /// After adder circuits have been put in, which need each sum to be syntactic.
+    /// Once it is known that the shared argument gets no step, since that needs each sum to be syntactic.
     Late,
     /// After `--pbip` has been written. Its new variables go on top of the order.
     Unwritten,

@@ -74,11 +74,11 @@ fn stepwise(
     let mut argued = Argued::default();
     // The passes that come from here on would make sums that the argument cannot take, and lose track of its steps.
     if let Some(forms) = forms {
-        let lowered = adder::lower(proof, &forms, warrant);
+        let lowered = adder::lower(proof, &forms, warrant, max_nodes);
         let lowered =
             lowered.ok_or_else(|| Error::unsupported("a step is cited in a form that it lacks").into_defect())?;
         layout.extend(&lowered.proof.names)?;
-        (proof, argued) = adder::cut(lowered, &layout)?;
+        (proof, argued) = adder::cut(lowered, &layout, tuning)?;
         settings.validate("adders", &proof, &layout.levels)?;
     } else {
         passes::run(&[Phase::Late], &mut proof, &layout.levels, settings)?;
@@ -114,7 +114,8 @@ fn stepwise(
         assign(survey, &owners, given.is_none() && corridors.is_empty() && !is_argued, argued, bids, settings)?;
     let tasks =
         offers.into_iter().map(|(step, Offer { choice, bytes, .. })| Task { step, bytes: bytes as u64, choice });
-    let (segments, layout) = (segments::cut(steps, tasks.collect(), &spans), layout.with_levels(levels));
+    let (segments, layout) =
+        (segments::cut(steps, tasks.collect(), &spans, tuning.prefers_short_runs), layout.with_levels(levels));
     Ok(Plan {
         proof,
         choices: Choices {

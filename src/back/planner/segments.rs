@@ -36,7 +36,8 @@ pub fn aliases(steps: &Steps, argued: &Argued) -> Vec<Alias> {
 }
 
 /// Divides the tasks into segments of about equal bytes. None ends within a span, or between a definition's two steps.
-pub fn cut(steps: &Steps, tasks: Vec<Task>, spans: &[Range<StepId>]) -> Vec<SegmentPlan> {
+/// If it `is_eager`, one ends wherever it may.
+pub fn cut(steps: &Steps, tasks: Vec<Task>, spans: &[Range<StepId>], is_eager: bool) -> Vec<SegmentPlan> {
     let total: f64 = tasks.iter().map(|task| task.bytes as f64).sum();
     // An even number keeps two cores busy to the end.
     let count = if total < SPLIT_BYTES { 1.0 } else { 2.0 * (total / (2.0 * SEGMENT_BYTES)).ceil() };
@@ -45,7 +46,7 @@ pub fn cut(steps: &Steps, tasks: Vec<Task>, spans: &[Range<StepId>]) -> Vec<Segm
         let step = task.step;
         sum += task.bytes as f64;
         taken.push(task);
-        if sum < total * made / count || made >= count {
+        if !is_eager && (sum < total * made / count || made >= count) {
             continue;
         }
         let end = if steps.outline(step).kind == Kind::Define { step.next().next() } else { step.next() };
