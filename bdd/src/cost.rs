@@ -128,8 +128,8 @@ pub mod elimination {
 
 /// Adder circuits.
 pub mod adder {
-    /// Bytes for one id or literal of the argument, as its counts are turned into prices.
-    pub const NUMBER: f64 = 6.5;
+    /// Bytes for one id or literal of the argument, with its share of the deletions.
+    pub const NUMBER: f64 = 7.2;
     /// Bytes for a summand of an argued step, for each of its terms, and for each bit of those. These three and the next
     /// only choose the steps. A plan's estimate is the `arithmetic` crate's own count.
     pub const STEP: f64 = 8_000.0;

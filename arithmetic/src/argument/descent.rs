@@ -210,10 +210,9 @@ impl Descent {
 /// The variables of both children of the position that all directions but the last lead to.
 fn last_variables(net: &mut Net, Ground { positions, variables }: &Ground) -> [Wire; 2] {
     let mut columns = [Column::new(), Column::new()];
-    for (var, wire) in variables {
-        let leaf = positions.leaf(*var);
+    for (var, leaf) in positions.leaves() {
         let side = positions.tree.route(leaf).next().is_some_and(|turn| turn.1);
-        columns[usize::from(side)].extend(positions.tree.parent(leaf).map(|parent| (parent, *wire)));
+        columns[usize::from(side)].extend(positions.tree.parent(leaf).map(|parent| (parent, variables[&var])));
     }
     columns.iter_mut().for_each(|column| column.sort_unstable());
     let wires = tabulate(net, &positions.tree, columns);

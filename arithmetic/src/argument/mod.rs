@@ -117,14 +117,18 @@ fn ground(kernel: &mut Kernel, run: &Run) -> Ground {
     let named = run.named.iter().map(|named| &named.row);
     let rows = named.chain(run.steps.iter().flat_map(|step| [&step.result, &step.constants]));
     let assumed = run.claims.iter().flat_map(|claim| claim.assumed.keys().copied());
-    let variables =
-        Vec::from_iter(BTreeSet::from_iter(rows.flat_map(|row| &row.terms).map(|term| term.0.var()).chain(assumed)));
+    let in_terms = BTreeSet::from_iter(rows.flat_map(|row| &row.terms).map(|term| term.0.var()));
+    // A variable that is only assumed needs a wire, but no position. Each level of positions has two multipliers.
+    let variables = BTreeSet::from_iter(in_terms.iter().copied().chain(assumed));
     let mut input = |var: &lrat::Var| {
         let wire = kernel.net.input();
         kernel.numbers.borrow(wire, *var, 0);
         (*var, wire)
     };
-    Ground { variables: variables.iter().map(&mut input).collect(), positions: Positions::new(&variables) }
+    Ground {
+        variables: variables.iter().map(&mut input).collect(),
+        positions: Positions::new(&Vec::from_iter(in_terms)),
+    }
 }
 
 /// The evaluators before [`NAMED`].

@@ -37,6 +37,11 @@ impl Positions {
         self.leaves[&var]
     }
 
+    /// Each variable with its leaf, in no order.
+    pub fn leaves(&self) -> impl Iterator<Item = (Var, Node)> {
+        self.leaves.iter().map(|(var, leaf)| (*var, *leaf))
+    }
+
     pub fn depth(&self) -> usize {
         self.tree.questions.len()
     }

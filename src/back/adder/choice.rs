@@ -31,6 +31,8 @@ struct Graph<'g> {
     users: ByStep<Vec<StepId>>,
     /// Whether the argument can prove it from its antecedents, and at what price.
     argued: ByStep<Option<f64>>,
+    /// Whether a sum that the argument cannot prove rests on it.
+    needs_bdd: ByStep<bool>,
     given_trees: &'g [StepId],
 }
 
@@ -87,6 +89,7 @@ impl<'g> Graph<'g> {
             cited: steps.table(Vec::new()),
             users: steps.table(Vec::new()),
             argued: steps.table(None),
+            needs_bdd: steps.table(false),
             given_trees: given_trees.unwrap_or_default(),
         };
         let mut view = steps.view();
@@ -120,6 +123,11 @@ impl<'g> Graph<'g> {
             graph.argued[id] = (is_possible && !steps.outline(id).is_trivial).then(|| argued(step, steps));
             graph.cited[id] = cited;
         }
+        for id in steps.ids_where(|step| step.is_derivation() && !step.is_trivial).rev() {
+            if graph.argued[id].is_none() || graph.needs_bdd[id] && !steps.outline(id).is_clausal {
+                graph.cited[id].iter().for_each(|cited| graph.needs_bdd[*cited] = true);
+            }
+        }
         graph
     }
 
@@ -128,7 +136,9 @@ impl<'g> Graph<'g> {
         let steps = self.steps;
         let mut forms = steps.table(Forms::default());
         let is_tree = |id: StepId| self.given_trees.binary_search(&id).is_ok();
-        let seeds = steps.ids().filter(|id| self.argued[*id].is_some() && (is_tree(*id) || is_seed(*id)));
+        let seeds = steps
+            .ids()
+            .filter(|id| self.argued[*id].is_some() && (is_tree(*id) || !self.needs_bdd[*id] && is_seed(*id)));
         // Steps that are argued, each with whether it is thereby without a plain proof.
         let mut open = Vec::from_iter(seeds.map(|id| (id, true)));
         while let Some((id, is_only)) = open.pop() {

@@ -131,6 +131,12 @@ impl<'c> Composer<'c> {
                         (Operand::Line(lines.len() - 1), natural(&factor))
                     }
                     (None, Some(_)) => continue,
+                    // Without its guard, which is false here, the argument has one variable less.
+                    (None, None) if is_clausal(stated) && steps.outline(id).kind == Kind::Converse => {
+                        let open = denied(stated).iter().filter(|lit| !assumed.contains(&!**lit));
+                        let name = self.run.name_clause(&Vec::from_iter(open.map(|lit| self.layout.lit(*lit))));
+                        (Operand::Holds(name), natural(&(&factor * stated.degree())))
+                    }
                     (None, None) if is_clausal(stated) => {
                         (Operand::Holds(self.name(id, steps)), natural(&(&factor * stated.degree())))
                     }

@@ -76,7 +76,8 @@ fn summands(rule: &Rule) -> Vec<(StepId, Int)> {
 
 /// The sum of a step's antecedents, and a divisor with which that gives its constraint by the rule `ia`.
 pub fn as_division(step: &Step, steps: &Steps) -> Option<(Constraint, Int)> {
-    let sum = Constraint::sum(summands(&step.rule).iter().map(|(id, factor)| (&*steps[*id].constraint, factor)));
+    let summands = Vec::from_iter(summands(&step.rule).into_iter().filter(|one| !steps.outline(one.0).is_trivial));
+    let sum = Constraint::sum(summands.iter().map(|(id, factor)| (&*steps[*id].constraint, factor)));
     let target = &step.constraint;
     let ratios = target
         .terms()
