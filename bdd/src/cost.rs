@@ -168,8 +168,8 @@ pub mod adder {
     /// Terms of the steps that go into one root. A claim cannot be divided among runs.
     pub const MOST_CLAIM_TERMS: usize = 60_000;
     /// Clauses that a run and the trees beside it may keep alive, by their count, which has been up to a
-    /// twentieth too low. cake_lpr manages about 8 million.
-    pub const MOST_LIVE: f64 = 7.3e6;
+    /// fifth too low. cake_lpr manages about 8 million.
+    pub const MOST_LIVE: f64 = 6.6e6;
     /// Clauses beyond its fixed part that a run may have in any case, or the fixed parts would be all.
     pub const LEAST_RUN_LIVE: f64 = 0.8e6;
 }
