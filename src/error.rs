@@ -87,6 +87,11 @@ impl Error {
         Error::new(Class::Limit, message)
     }
 
+    /// A refusal at `--max-output`.
+    pub(crate) fn too_large(message: impl fmt::Display) -> Error {
+        Error::limit(message).note("raise --max-output to go on; or `pb2lrat trim` gives a hinted proof for CakePB")
+    }
+
     /// Says where it happened, unless that is known already. Line 0 is no line.
     pub(crate) fn at(self, file: impl fmt::Display, line: u64) -> Error {
         if self.is_placed() {

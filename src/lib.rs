@@ -34,6 +34,7 @@ mod generate;
 mod limits;
 mod pbip;
 mod pipeline;
+mod progress;
 mod propagation;
 mod shards;
 mod spill;
@@ -49,8 +50,9 @@ pub use formats::{Input, WcnfConvention};
 pub use front::Trace;
 pub use generate::{Family, generate};
 pub use limits::{Form, Limits};
-pub use pipeline::{BytesByKind, Observer, Options, Progress, Report, Seconds};
+pub use pipeline::{BytesByKind, Options, Report, Seconds};
 pub use pipeline::{abandon, check, check_lrat, encode, translate, trim};
+pub use progress::{Observer, Progress};
 pub use shards::{join, shard, split};
 #[doc(hidden)]
 pub use tuning::Tuning;

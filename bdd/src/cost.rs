@@ -163,8 +163,7 @@ pub mod adder {
     pub const LEAST_NODE: f64 = 40.0;
     /// Weighted sums that are proved on trial, to correct the estimates of all.
     pub const REHEARSALS: f64 = 16.0;
-    /// The factor by which such a trial may pass its estimate before it is given up.
-    pub const OVERRUN: f64 = 4.0;
+
     /// Terms of the steps that go into one root. A claim cannot be divided among runs.
     pub const MOST_CLAIM_TERMS: usize = 60_000;
     /// Clauses that a run and the trees beside it may keep alive, by their count, which has been up to a
@@ -182,6 +181,8 @@ pub mod dissolve {
     pub const LEAST_SHARE: f64 = 0.03;
     /// Summands, beyond which sums are not merged. It bounds planning time.
     pub const MOST_SUMMANDS: usize = 2048;
+    /// Their terms, up to which they are merged all the same.
+    pub const MOST_TERMS: usize = 100_000;
 }
 
 /// Sharing one sum among twins.
@@ -196,6 +197,14 @@ pub mod twins {
 
 /// The planner's own effort.
 pub mod planner {
+    /// Nodes of a BDD that a rough estimate builds.
+    pub const ROUGH_NODES: usize = 50_000;
+    /// Bytes at which it counts a step that passes them.
+    pub const DEAREST_STEP: f64 = 1e9;
+    /// The factor by which steps that are proved on trial may pass their estimate, before another way is looked for.
+    pub const OVERRUN: f64 = 4.0;
+    /// Such steps between two looks at their bytes.
+    pub const TRIALS_PER_ROUND: usize = 8;
     /// Sums on which the variable orders compete.
     pub const ORDER_SAMPLE: usize = 60;
     /// The share of their bytes that another order must save over the file's own.
@@ -216,14 +225,14 @@ pub mod planner {
     pub const SPLIT_BYTES: f64 = 16e6;
 }
 
-/// The contest between a proof's own steps and the attempts on its whole claim.
-pub mod attempts {
-    /// Steps that are estimated, to see whether a contest is worth its time.
+/// The contest between a proof's own steps and the other ways. A hundred million ticks take about a second.
+pub mod contest {
+    /// Steps that are estimated for a first guess.
     pub const SAMPLE: usize = 100;
-    /// Nodes of a BDD that such an estimate builds.
-    pub const ROUGH_NODES: usize = 50_000;
-    /// Bytes at which it counts a step that passes them.
-    pub const DEAREST_STEP: f64 = 1e9;
+    /// The most by which that guess has been found too high, with room to spare.
+    pub const GUESS_DOUBT: f64 = 300.0;
+    /// What it is divided by, where it has to set a budget.
+    pub const GUESS_DISCOUNT: f64 = 100.0;
     /// Bytes of doubtful steps, below which there is too little to win.
     pub const LEAST_PROMISE: f64 = 10_000.0;
     /// Their least share of the other steps' bytes.
@@ -233,15 +242,46 @@ pub mod attempts {
     /// Bytes at most, by which the budgets go where swaps have broken a symmetry. A formula that needs more with them is
     /// far harder without.
     pub const MOST_SYMMETRIC: f64 = 1e6;
-    /// Bits of a long input's sum, beyond which no attempt is made. It has the adder form, on which all do badly.
-    pub const MOST_BITS: u64 = 48;
-    /// The factor by which the rough estimate must pass an attempt for the steps not to be planned at all.
-    pub const HOPELESS: f64 = 300.0;
-    /// Literals and hints of a proof that is held in memory, at four bytes each.
+    /// Ticks for each byte that could be saved: what a verified checker takes to read it.
+    pub const TICKS_PER_BYTE: f64 = 10.0;
+    /// Ticks more, which nobody minds waiting for.
+    pub const FIRST_TICKS: f64 = 1e8;
+    /// Ticks at most for each byte. One of a solver's own proof takes 30 to 200, in each of up to four solvers.
+    pub const SMALL_TICKS_PER_BYTE: f64 = 250.0;
+    /// Ticks at most: a minute or two.
+    pub const MOST_TICKS: f64 = 8e9;
+    /// The most by which trimming and factoring shorten a proof.
+    pub const SHORTENING: f64 = 6.0;
+    /// Literals and hints of one proof that is held in memory.
     pub const MOST_WORDS: usize = 40_000_000;
+    /// Those of all that an attempt holds.
+    pub const ALL_WORDS: u64 = 160_000_000;
+    /// Bytes of `--max-memory` for each of them. With a solver's copy and the trimmed one a word takes up to 24, and the
+    /// attempts get a quarter of the whole.
+    pub const MEMORY_PER_WORD: u64 = 96;
+    /// The share of the time until a deadline that is kept in reserve.
+    pub const RESERVE: f64 = 0.15;
+    /// Bytes of LRAT that a slow machine writes and checks in a second.
+    pub const WRITTEN_PER_SECOND: f64 = 1e7;
+    /// How many times as many a fast one may.
+    pub const SPEED_DOUBT: f64 = 5.0;
+    /// Bytes that it polishes in a second.
+    pub const POLISHED_PER_SECOND: f64 = 2e6;
+    /// Seconds that it may take to plan a dear proof.
+    pub const PLANNING_SECONDS: f64 = 20.0;
 }
 
-/// Dynamic programming on a few constraints.
+/// The CNF that attempts start from.
+pub mod attempts {
+    /// Bits of a long input's sum, beyond which no attempt is made. It has the adder form, on which all do badly.
+    pub const MOST_BITS: u64 = 48;
+    /// Ticks that an attempt must have for each byte of the least encoding, before that is built under every order.
+    pub const TICKS_PER_READ_BYTE: f64 = 20.0;
+    /// Literals for a node of an input.
+    pub const WORDS_PER_NODE: usize = 5;
+}
+
+/// Dynamic programming on a few constraints. A comparison of two ranks counts as a tick.
 pub mod frontier {
     /// Constraints, beyond which a traversal is no shortcut of a derivation but a search of its own.
     pub const FEW_ROWS: usize = 24;
@@ -249,32 +289,26 @@ pub mod frontier {
     pub const MOST_ROWS: usize = 1000;
     /// Their variables, which bound the depth of the recursion.
     pub const MOST_LEVELS: usize = 1500;
-    /// Comparisons of two ranks, for each byte that it could save.
-    pub const COMPARISONS_PER_BYTE: f64 = 100.0;
-    /// Comparisons for one variable order: a few seconds.
-    pub const MOST_COMPARISONS: f64 = 5e8;
+    /// Comparisons for one variable order in the first turn.
+    pub const FIRST_COMPARISONS: u64 = 8_000_000;
+    /// The factor by which they grow from turn to turn.
+    pub const GROWTH: u64 = 5;
+    /// Comparisons for one variable order at most: a few seconds.
+    pub const MOST_COMPARISONS: u64 = 500_000_000;
 }
 
-/// CDCL search. A hundred million ticks take about a second, as do a hundred million bytes of BDD lemmas.
+/// CDCL search.
 pub mod search {
-    /// Ticks for each byte that search could save. A byte of its own proof takes 30 to 200, in each of up to four solvers.
-    pub const TICKS_PER_BYTE: f64 = 250.0;
-    /// Ticks for the square root of those bytes. From a few megabytes on this is the lower bound, so that a search that fails
-    /// takes an ever smaller share of the time.
-    pub const TICKS_PER_ROOT: f64 = 4e5;
-    /// Ticks to find a first proof, in all: a minute or two.
-    pub const MOST_TICKS: f64 = 8e9;
-    /// Ticks to find shorter ones.
+    /// Ticks between two looks at the budgets.
+    pub const SLICE: u64 = 8_000_000;
+    /// Ticks for one solver in one turn.
+    pub const LONGEST_LAP: u64 = 50_000_000;
+    /// Ticks to find a shorter proof, for each byte of the first.
+    pub const REPEATING_PER_BYTE: u64 = 250;
+    /// Ticks for that at most.
     pub const MOST_REPEATING: u64 = 1_500_000_000;
     /// Pairs of such repeats.
     pub const ROUNDS: usize = 8;
-    /// Ticks between two looks at the budgets.
-    pub const SLICE: u64 = 8_000_000;
-
-    /// Ticks that may be spent to save these bytes.
-    pub fn worth(bytes: f64) -> u64 {
-        (TICKS_PER_BYTE * bytes).min(TICKS_PER_ROOT * bytes.sqrt()).min(MOST_TICKS) as u64
-    }
 }
 
 /// Equalities modulo 2.
@@ -323,6 +357,11 @@ pub mod dominance {
     pub const MOST_CASES: u64 = 200_000_000;
     /// Ticks for the search that follows fixing, over all orders of a proof. Beyond them the proof is refused.
     pub const MOST_TICKS: u64 = 2_000_000_000;
+    /// Ticks that fixing may spend for each byte that it could save.
+    pub const TICKS_PER_BYTE: f64 = 250.0;
+    /// Ticks for the square root of those bytes. From a few megabytes on this is the lower bound, so that a search that fails
+    /// takes an ever smaller share of the time.
+    pub const TICKS_PER_ROOT: f64 = 4e5;
     /// Ticks after other leaders have been chosen, over those of a search that has succeeded.
     pub const SECOND_TRY: u64 = 3;
     /// Literals and hints of that search.
@@ -335,4 +374,9 @@ pub mod dominance {
     pub const SCHREIER_TRIED: usize = 2000;
     /// Generators that a stabiliser is filled up to. So many random elements nearly always generate a group.
     pub const SCHREIER_KEPT: usize = 32;
+
+    /// Ticks that fixing may spend to save these bytes.
+    pub fn worth(bytes: f64) -> u64 {
+        (TICKS_PER_BYTE * bytes).min(TICKS_PER_ROOT * bytes.sqrt()) as u64
+    }
 }

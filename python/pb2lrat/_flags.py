@@ -27,6 +27,8 @@ class _BackFlags(CheckFlags, total=False):
 
 class TranslateFlags(_BackFlags, total=False):
     faithful: bool
+    effort: float | None
+    timeout: float | None
     output: StrPath | None
     bundle: StrPath | None
     lrat: StrPath | None

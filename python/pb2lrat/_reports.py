@@ -52,6 +52,8 @@ class Report:
     warnings: list[str]
     assumptions: list[str]
     dominance: list[str]
+    route: str | None
+    """`steps` if the proof's own were followed, and otherwise what took their place."""
     solution: list[str] | None
     files: list[str]
     rup_total: int

@@ -6,7 +6,7 @@
 //!              strategies: offer  strategies: prove
 //! ```
 //!
-//! Where the steps are dear, the planner also tries the [`attempts`] on the whole claim.
+//! Where the steps are dear, a [`contest`] sets their plan against the [`attempts`] on the whole claim.
 //!
 //! Every choice is made by [`plan`], from the estimates of the strategies and the one cost model, and is written down
 //! in a [`Plan`]. A [`Job`] only follows that. So its segments can be translated in any order, on any machine and by
@@ -14,6 +14,7 @@
 
 mod adder;
 mod attempts;
+mod contest;
 mod emit;
 mod encoding;
 mod failure;
@@ -26,18 +27,22 @@ mod strategies;
 mod testing;
 mod threads;
 
+use std::borrow::Cow;
+use std::io::Write;
 use std::num::NonZeroUsize;
+use std::time::Instant;
 
 use bdd::cost;
+use lrat::Cnf;
 
 pub use self::emit::{Account, Job, Part, StepCost, StrategyCost};
 pub use self::encoding::write_key_of_clauses;
 pub use self::failure::Warrant;
 use self::passes::Phase;
 pub use self::plan::{Choices, Plan};
-pub use self::planner::plan;
+use self::planner::{Brief, Draft};
 use crate::pbip::Proof;
-use crate::{Class, Limits, Result, Tuning, verify};
+use crate::{Class, Form, Limits, Observer, Result, Tuning, verify};
 
 /// What the back end is told beside the proof.
 #[derive(Clone, Copy)]
@@ -52,12 +57,41 @@ pub struct Settings<'s> {
     pub is_faithful: bool,
     /// Whether the proof has swaps in the place of `dom` steps. On a small formula they cost more than they save.
     pub has_swaps: bool,
+    /// What the attempts' budgets are multiplied by.
+    pub effort: f64,
+    pub deadline: Option<Instant>,
+    /// The bytes that the user allows the whole run.
+    pub max_memory: Option<u64>,
+    pub observer: &'s Observer,
 }
 
 /// The names of all that [`Tuning::without`] can turn off here.
 pub fn optional() -> impl Iterator<Item = &'static str> {
     let (passes, attempts) = (passes::PASSES.iter().map(|pass| pass.name), attempts::ATTEMPTS.iter());
-    passes.chain(strategies::optional()).chain(planner::OPTIONAL).chain(attempts.map(|attempt| attempt.name))
+    let planning = strategies::optional().chain(planner::OPTIONAL).chain([contest::POLISH]);
+    passes.chain(planning).chain(attempts.map(|attempt| attempt.name))
+}
+
+/// Plans the translation of a simplified proof. `given` is the user's own CNF, if the LRAT is to refute that.
+///
+/// The proof goes to `pbip` as text, at the last point where the format of the paper can express it.
+pub fn plan(
+    proof: Proof,
+    warrant: Warrant,
+    given: Option<&Cnf>,
+    pbip: Option<&mut dyn Write>,
+    settings: &Settings,
+) -> Result<Plan> {
+    // Translating a claimed step is what checks it, and a proof that is written as PBIP or has its form forced is followed.
+    let is_free = warrant == Warrant::Proved && pbip.is_none() && settings.limits.form == Form::Auto;
+    let plan = if is_free && contest::is_open(&proof, settings) {
+        contest::plan(&proof, given, settings)
+    } else {
+        let brief = Brief { warrant, given, writes_pbip: pbip.is_some() };
+        Draft::new(Cow::Owned(proof), brief, settings).and_then(|draft| draft.confirm(pbip, settings))
+    };
+    let plan = plan.map_err(|error| warrant.blame(error))?;
+    planner::budget::check(&plan, settings.limits).map(|()| plan)
 }
 
 /// Runs the passes that need no variable order, on a proof with no unused step. The proof `is_foreign` if another tool has written it as PBIP.

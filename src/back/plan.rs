@@ -112,15 +112,35 @@ pub struct SegmentPlan {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Task {
     pub step: StepId,
-    /// Estimated bytes of text LRAT. They are only reported.
+    /// Estimated bytes of text LRAT. A job only reports them.
     pub bytes: u64,
     pub choice: Choice,
 }
 
+impl Task {
+    /// An estimate as it is stored. An infinite one says that the step passes `--max-nodes`.
+    pub fn bytes(estimate: f64) -> u64 {
+        if estimate.is_finite() { (estimate as u64).min(u64::MAX - 1) } else { u64::MAX }
+    }
+
+    pub fn is_hopeless(&self) -> bool {
+        self.bytes == u64::MAX
+    }
+}
+
 impl Plan {
+    pub fn tasks(&self) -> impl DoubleEndedIterator<Item = &Task> {
+        self.choices.segments.iter().flat_map(|segment| &segment.tasks)
+    }
+
     /// The estimated bytes of its tasks.
     pub fn estimate(&self) -> f64 {
-        self.choices.segments.iter().flat_map(|segment| &segment.tasks).map(|task| task.bytes as f64).sum()
+        self.tasks().map(|task| task.bytes as f64).sum()
+    }
+
+    /// What they take even if every estimate is as far too high as it can be.
+    pub fn least(&self) -> f64 {
+        self.tasks().map(|task| task.bytes as f64 / task.choice.doubt()).sum()
     }
 }
 

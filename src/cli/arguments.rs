@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::limits::{LimitFlags, bytes, seconds};
+use super::limits::{LimitFlags, bytes, factor, seconds};
 use super::lines;
 
 const EXAMPLES: &str = "\
@@ -204,6 +204,12 @@ pub struct Source {
     /// Follow the proof's own steps, and take no shortcut at all
     #[arg(long)]
     pub faithful: bool,
+    /// Multiply the budgets of the attempts to find a smaller LRAT; 0 allows none
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = factor)]
+    pub effort: f64,
+    /// End the attempts early enough to write the best so far within this time, or else give up. The bytes then depend on the clock
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
 }
 
 #[derive(Debug, Args)]

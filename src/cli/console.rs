@@ -26,9 +26,10 @@ pub fn progress_bar() -> Observer {
     Observer::new(move |progress| {
         bar.set_style(if progress.share.is_some() { &bar_style } else { &spinner_style }.clone());
         bar.set_position((progress.share.unwrap_or(0.0) * BAR_STEPS as f64) as u64);
-        bar.set_message(match progress.lrat_bytes {
-            0 => progress.phase.to_owned(),
-            bytes => format!("{}: {} of LRAT", progress.phase, DecimalBytes(bytes)),
+        bar.set_message(match (progress.lrat_bytes, progress.best_bytes) {
+            (0, 0) => progress.phase.to_owned(),
+            (0, best) => format!("{}; the best so far is about {}", progress.phase, DecimalBytes(best)),
+            (bytes, _) => format!("{}: {} of LRAT", progress.phase, DecimalBytes(bytes)),
         });
     })
 }
@@ -98,6 +99,12 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
     if report.steps_kept > 0 {
         let [steps, kept, total] = [report.steps_kept, report.rup_kept, report.rup_total].map(HumanCount);
         lines.push(("kept", format!("{steps} constraints, with {kept} of the {total} RUP steps")));
+    }
+    if report.route.is_some() {
+        let route = report
+            .departure()
+            .map_or("followed".to_owned(), |name| format!("not followed: `{name}` takes their place"));
+        lines.push(("steps", route));
     }
     lines.extend(report.dominance.iter().map(|line| ("dom", line.clone())));
     if report.cnf_bytes > 0 {

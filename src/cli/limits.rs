@@ -60,6 +60,13 @@ pub fn bytes(text: &str) -> Result<u64, &'static str> {
     digits.parse().ok().and_then(|count| unit.checked_mul(count)).ok_or("expected a size such as 1000000, 500M or 2T")
 }
 
+pub fn factor(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|factor| (0.0..f64::INFINITY).contains(factor))
+        .ok_or("expected a factor, such as 10, 0.5 or 0")
+}
+
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     text.parse()
         .ok()

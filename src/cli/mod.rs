@@ -15,12 +15,13 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
 use pb2lrat::{Input, Options, Report, WcnfConvention};
 
-use arguments::{Cli, Command, Common, Family, LratFlags, Wcnf};
+use arguments::{Cli, Command, Common, Family, LratFlags, Source, Wcnf};
 use failure::Failure;
 pub use memory::Watched;
 
@@ -33,7 +34,7 @@ pub fn main() -> ExitCode {
         // The exit status is all that is left if this fails too.
         let _ = json.then(|| report_stream(lrat_takes_stdout).write_all(failure.to_json().as_bytes()));
     };
-    let ran = memory::guard(cli.max_memory, tell).map_err(Into::into).and_then(|()| run(&cli));
+    let ran = memory::guard(cli.max_memory, tell).map_err(Into::into).and_then(|()| run(&cli, tell));
     ExitCode::from(ran.unwrap_or_else(|error| {
         let failure = Failure::of(&error);
         let status = failure.class.exit_code();
@@ -58,7 +59,7 @@ fn report_stream(lrat_takes_stdout: bool) -> Box<dyn Write> {
     if lrat_takes_stdout { Box::new(anstream::stderr()) } else { Box::new(anstream::stdout()) }
 }
 
-fn run(&Cli { ref command, json, max_memory }: &Cli) -> Result<u8> {
+fn run(&Cli { ref command, json, max_memory }: &Cli, tell: impl FnOnce(Failure) + Send + 'static) -> Result<u8> {
     process::clean_up_on_signals()?;
     match command {
         Command::Completions { shell } => console::print(manual::completions(*shell))?,
@@ -72,8 +73,10 @@ fn run(&Cli { ref command, json, max_memory }: &Cli) -> Result<u8> {
                 _ => options.observer = console::progress_bar(),
             }
             let lrat = options.lrat.clone();
-            let mut report =
-                perform(command, options).inspect_err(|_| lrat.iter().for_each(|to| process::release_reader(to)))?;
+            let watch = options.deadline.map(|deadline| process::watch(deadline, tell)).transpose()?;
+            let performed = perform(command, options);
+            drop(watch);
+            let mut report = performed.inspect_err(|_| lrat.iter().for_each(|to| process::release_reader(to)))?;
             let nameless = report.files.iter().filter(|file| paths::is_nameless(Path::new(file)));
             let advice = "is a hidden file; -o takes the start of a name, as in -o folder/out";
             report.warnings.extend(nameless.map(|file| format!("{file} {advice}")));
@@ -126,11 +129,10 @@ fn perform(command: &Command, options: Options) -> Result<Report> {
 fn options(command: &Command, max_memory: Option<u64>) -> Result<Options> {
     let mut options = Options::default();
     options.official_memory = max_memory;
+    options.max_memory = max_memory;
     match command {
         Command::Translate { source, rup_only, pbip, explain, without, encoding, lrat, common, .. } => {
-            options.allow_assumptions = source.allow_assumptions;
-            options.search = !source.no_search;
-            options.faithful = source.faithful;
+            source.apply(&mut options);
             options.rup_only = *rup_only;
             options.pbip = *pbip;
             options.explain = *explain;
@@ -160,9 +162,7 @@ fn options(command: &Command, max_memory: Option<u64>) -> Result<Options> {
         }
         Command::Generate { limits, .. } => limits.apply(&mut options.limits),
         Command::Split { source, encoding, common, .. } => {
-            options.allow_assumptions = source.allow_assumptions;
-            options.search = !source.no_search;
-            options.faithful = source.faithful;
+            source.apply(&mut options);
             options.certify_encoding = encoding.certify_encoding;
             common.apply(&mut options)?;
         }
@@ -179,6 +179,16 @@ fn options(command: &Command, max_memory: Option<u64>) -> Result<Options> {
 impl Command {
     fn lrat_takes_stdout(&self) -> bool {
         matches!(self, Command::Translate { lrat, .. } | Command::Join { lrat, .. } if lrat.lrat.as_deref() == Some(Path::new("-")))
+    }
+}
+
+impl Source {
+    fn apply(&self, options: &mut Options) {
+        options.allow_assumptions = self.allow_assumptions;
+        options.search = !self.no_search;
+        options.faithful = self.faithful;
+        options.effort = self.effort;
+        options.deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
     }
 }
 

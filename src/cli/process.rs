@@ -1,8 +1,31 @@
 //! What the process owes to those around it when it stops early.
 
 use std::path::Path;
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use pb2lrat::Class;
+
+use super::failure::Failure;
+
+/// The library commits no file after a deadline. This is the time for a commit that began just before it.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// Ends the run as a refusal if the result has not been dropped by the deadline, whatever it is doing then.
+pub fn watch(deadline: Instant, report: impl FnOnce(Failure) + Send + 'static) -> std::io::Result<Sender<()>> {
+    let (working, done) = channel();
+    std::thread::Builder::new().spawn(move || {
+        if done.recv_timeout(deadline.saturating_duration_since(Instant::now()) + GRACE)
+            == Err(RecvTimeoutError::Timeout)
+        {
+            let message = "the run needs more time than --timeout allows".to_owned();
+            report(Failure { class: Class::Limit, file: None, line: None, message });
+            pb2lrat::abandon(Class::Limit.exit_code().into())
+        }
+    })?;
+    Ok(working)
+}
 
 /// What a shell reports for a program that Ctrl-C has ended.
 const EXIT_INTERRUPTED: i32 = 130;

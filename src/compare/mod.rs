@@ -213,10 +213,8 @@ impl Translation {
     fn new(mut prepared: Prepared, options: &Options) -> Result<Translation> {
         let (before, mut cnf) = (prepared.report.seconds.plan, Vec::new());
         let plan = prepared.take_plan(options, None)?.ok_or_else(|| Error::usage("there is nothing to refute"))?;
-        let is_fixed = prepared.breakings.iter().any(|breaking| breaking.is_fixing);
-        let departure = plan.choices.departure().or(is_fixed.then_some("fixing"));
-        let note = departure.map(|name| format!("by `{name}`, not by the proof's own steps"));
         let job = prepared.job(plan)?;
+        let note = prepared.report.departure().map(|name| format!("by `{name}`, not by the proof's own steps"));
         match &prepared.given {
             Some(given) => given.write(&mut cnf)?,
             None => job.write_cnf(&mut cnf)?,

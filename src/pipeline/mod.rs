@@ -23,7 +23,7 @@ pub use check::{check, check_lrat};
 pub use children::Supervised;
 pub use destination::Destinations;
 pub use encoding::encode;
-pub use options::{Observer, Options, Progress};
+pub use options::Options;
 pub use outputs::Outputs;
 pub use prepare::{Evidence, Prepared, front_end};
 pub use report::{BytesByKind, Report, Seconds, timed};

@@ -1,13 +1,10 @@
-//! What a caller can choose about a run, and how it learns of the run's progress.
+//! What a caller can choose about a run.
 
-use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::mpsc::{RecvTimeoutError::Timeout, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use crate::{Input, Limits, Trace, Tuning, WcnfConvention, back, front};
+use crate::{Error, Limits, Observer, Result, Trace, Tuning, WcnfConvention, back, front};
 
 /// The choices for a run. Start from `Options::default()`; each function ignores what does not concern it.
 #[derive(Clone, Debug)]
@@ -61,6 +58,14 @@ pub struct Options {
     /// Follow the proof's own steps, and take no shortcut: no attempt on the whole claim, no search, and no fixing
     /// for `dom`.
     pub faithful: bool,
+    /// Multiplies the budgets of the attempts on the whole claim. The default is 1, and 0 allows none.
+    pub effort: f64,
+    /// The attempts end early enough to write the best so far by then. If that fails, the result is an error of the class
+    /// [`Limit`](crate::Class::Limit), which may come late: trimming and planning are not interrupted. Nothing else lets the
+    /// clock change the bytes.
+    pub deadline: Option<Instant>,
+    /// Bytes of memory that the run should stay within. An attempt that would pass its share of them is dropped.
+    pub max_memory: Option<u64>,
     #[doc(hidden)]
     pub tuning: Tuning,
 }
@@ -89,6 +94,9 @@ impl Default for Options {
             explain: false,
             search: true,
             faithful: false,
+            effort: 1.0,
+            deadline: None,
+            max_memory: None,
             tuning: Tuning::default(),
         }
     }
@@ -96,8 +104,28 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn back(&self) -> back::Settings<'_> {
-        let Options { limits, tuning, jobs, search, faithful, .. } = self;
-        back::Settings { limits, tuning, threads: *jobs, search: *search, is_faithful: *faithful, has_swaps: false }
+        back::Settings {
+            limits: &self.limits,
+            tuning: &self.tuning,
+            threads: self.jobs,
+            search: self.search,
+            is_faithful: self.faithful,
+            has_swaps: false,
+            effort: self.effort,
+            deadline: self.deadline,
+            max_memory: self.max_memory,
+            observer: &self.observer,
+        }
+    }
+
+    /// Fails once the deadline has passed.
+    pub(crate) fn check_time(&self) -> Result<()> {
+        match self.deadline {
+            Some(deadline) if Instant::now() > deadline => {
+                Err(Error::limit("the run needs more time than --timeout allows"))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn format(&self) -> lrat::Format {
@@ -113,63 +141,5 @@ impl Options {
             limits: self.limits.clone(),
             ..front::Options::default()
         }
-    }
-}
-
-/// How far a run has come.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// What is being done, in a few words.
-    pub phase: &'static str,
-    /// The share of the phase that is done, from 0 to 1, where that is known.
-    pub share: Option<f64>,
-    /// Bytes of LRAT so far.
-    pub lrat_bytes: u64,
-}
-
-/// Receives [`Progress`], on any thread. The default does nothing.
-#[derive(Clone, Default)]
-pub struct Observer(Option<Arc<dyn Fn(Progress) + Send + Sync>>);
-
-impl Observer {
-    /// An observer that calls `callback`.
-    pub fn new(callback: impl Fn(Progress) + Send + Sync + 'static) -> Observer {
-        Observer(Some(Arc::new(callback)))
-    }
-
-    pub(crate) fn tell(&self, phase: &'static str, share: Option<f64>, lrat_bytes: u64) {
-        if let Some(callback) = &self.0 {
-            callback(Progress { phase, share, lrat_bytes });
-        }
-    }
-
-    pub(crate) fn phase(&self, phase: &'static str) {
-        self.tell(phase, None, 0);
-    }
-
-    /// Runs `work`, and meanwhile reports how much of the inputs has been read.
-    pub(crate) fn reading<T>(&self, phase: &'static str, inputs: &[Input], work: impl FnOnce() -> T) -> T {
-        if self.0.is_none() {
-            return work();
-        }
-        let total: u64 = inputs.iter().map(|input| input.size()).sum();
-        let (working, done) = channel::<()>();
-        std::thread::scope(|scope| {
-            let _until_work_ends = working;
-            scope.spawn(move || {
-                while done.recv_timeout(Duration::from_millis(100)) == Err(Timeout) {
-                    let read: u64 = inputs.iter().map(|input| input.position()).sum();
-                    self.tell(phase, (read < total).then(|| read as f64 / total as f64), 0);
-                }
-            });
-            work()
-        })
-    }
-}
-
-impl fmt::Debug for Observer {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Observer").finish_non_exhaustive()
     }
 }

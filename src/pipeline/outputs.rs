@@ -154,6 +154,7 @@ impl Outputs {
 
     pub fn commit(self, prepared: Prepared, options: &Options, start: Instant) -> Result<Report> {
         let Prepared { claim, mut report, .. } = prepared;
+        options.check_time()?;
         self.bundle.iter().try_for_each(|folder| self.files.iter().try_for_each(|file| folder.spare(file)))?;
         report.files = commit(self.files)?;
         match self.bundle {

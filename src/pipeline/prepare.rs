@@ -6,6 +6,7 @@ use std::sync::Arc;
 use lrat::{Cnf, Mode};
 
 use super::check::check_pbip;
+use super::report::FOLLOWED;
 use super::{Options, Report, Review, timed};
 use crate::back::{self, Job, Plan, Warrant};
 use crate::bundle::Dossier;
@@ -205,6 +206,10 @@ impl Prepared {
         Whereabouts::name_proofs(self.files.clone());
         let job = timed(&mut self.report.seconds.plan, || Job::new(plan, self.given.as_ref()));
         let job = job.map_err(|error| error.resolve(&self.files))?;
+        let is_fixed = self.breakings.iter().any(|breaking| breaking.is_fixing);
+        let route = job.plan().1.departure().unwrap_or(if is_fixed { "fixing" } else { FOLLOWED });
+        // A join has the report of its split, and no breakings.
+        self.report.route.get_or_insert_with(|| route.to_owned());
         self.report.segments = job.segments() as u64;
         self.report.cnf_clauses = job.input_clauses().into();
         Ok(job)

@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{StepCost, StrategyCost};
 
+/// The [`Report::route`] of a proof whose own steps were followed.
+pub const FOLLOWED: &str = "steps";
+
 /// The result of a run. A count that does not apply to it is 0.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -21,6 +24,9 @@ pub struct Report {
     pub assumptions: Vec<String>,
     /// For each order whose `dom` steps are needed, their first line and the construction that stands for them.
     pub dominance: Vec<String>,
+    /// What has made the LRAT: `steps` if the proof's own were followed, and otherwise the shortcut or attempt that took their
+    /// place. None if there is no LRAT.
+    pub route: Option<String>,
     /// For `BOUNDS` and `SAT`, the best solution: a literal for each variable of the formula, like `x1` or `~x2`.
     pub solution: Option<Vec<String>>,
     /// The files written.
@@ -90,6 +96,10 @@ pub struct Seconds {
 }
 
 impl Report {
+    /// What has taken the place of the proof's own steps, if anything has.
+    pub fn departure(&self) -> Option<&str> {
+        self.route.as_deref().filter(|route| *route != FOLLOWED)
+    }
     pub(crate) fn concluded(mut self, verdict: Option<String>, start: Instant) -> Report {
         self.verdict = verdict;
         self.seconds.total = start.elapsed().as_secs_f64();

@@ -6,6 +6,7 @@
 use std::path::Path;
 use std::sync::atomic::Ordering;
 use std::thread::{Builder, JoinHandle};
+use std::time::Instant;
 
 use super::{Options, Report, Scratch, timed};
 use crate::front::{self, Checked, Stage};
@@ -124,7 +125,10 @@ impl Review {
                 None => continue,
             };
             options.observer.phase("waiting for the official checker");
-            let timeout = options.official_timeout.unwrap_or_else(|| official.patience());
+            let patience = options.official_timeout.unwrap_or_else(|| official.patience());
+            // Half of the time that is left is for the files.
+            let left = options.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()) / 2);
+            let timeout = left.map_or(patience, |left| patience.min(official.age() + left));
             record(timed(&mut seconds, || official.wait(Some(timeout))), run.stage.proof.name(), report);
         }
         report.seconds.verify += seconds;

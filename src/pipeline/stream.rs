@@ -73,8 +73,9 @@ pub fn write_tapes(
             counts += more;
             if counts.bytes() > options.limits.max_output {
                 let most = options.limits.max_output;
-                return Err(Error::limit(format!("the LRAT passes {most} bytes; raise --max-output to go on")));
+                return Err(Error::too_large(format!("the LRAT passes {most} bytes")));
             }
+            options.check_time()?;
             let share = (segments > 1).then(|| segment as f64 / segments as f64);
             options.observer.tell("translating", share, counts.bytes());
             out.write_all(&bytes)?;

@@ -88,6 +88,7 @@ fn write_plan(inputs: &[Input], folder: &Path, shards: usize, program: &Path, op
     let mut files = vec![stored, write_script(&script_path, program, shards)?];
     files.extend(parts);
     files.extend(dossier);
+    options.check_time()?;
     report.files = commit(files)?;
     Ok(report.concluded(None, start))
 }

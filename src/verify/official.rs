@@ -122,9 +122,13 @@ impl Official {
             .spawn()
     }
 
+    pub fn age(&self) -> Duration {
+        self.start.elapsed()
+    }
+
     /// How long it is waited for by default, from its start, if the rest of the run has ended now.
     pub fn patience(&self) -> Duration {
-        (10 * self.start.elapsed()).max(Duration::from_secs(60))
+        (10 * self.age()).max(Duration::from_secs(60))
     }
 
     /// An error is one of ours, in reading the files. What the checker makes of them is an [`Opinion`].

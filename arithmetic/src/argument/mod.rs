@@ -6,7 +6,7 @@
 //! | [`catalogue`] | has one more evaluator hold that step's named constraint |
 //! | [`port`] | copies the wires of the evaluator that holds each of the step's four constraints |
 //! | [`descent`] | finds a variable at which the rule's inequality on prefix sums turns false |
-//! | [`theorem`] | shows that this variable's own terms violate the rule, as [`check`] states it |
+//! | [`tested`], [`theorem`] | show that this variable's own terms violate the rule, as [`check`] states it |
 //! | [`cases`], [`cover`] | read from the tables that no variable of any step does |
 
 mod cases;
@@ -20,6 +20,7 @@ mod positions;
 mod proved;
 mod search;
 mod signals;
+mod tested;
 mod theorem;
 
 use std::collections::BTreeSet;

@@ -1,13 +1,14 @@
 //! The soundness of the rule, proved once: if the failing step's degrees are right, its found variable is a violation.
 //!
 //! 1. The inequality fails of the totals, since A and B reach their degrees and C and D stay within their bounds.
-//! 2. It holds of `low` and fails of `high`, since each is what some level has tested.
+//! 2. It holds of `low` and fails of `high`, since each is what some level has [tested].
 //! 3. `high` is `low` plus the variable's terms, and the inequality is additive. So it fails of those terms.
 //! 4. C's term is at most its total, and so is less than its degree.
 
 use super::check::Check;
 use super::descent::{Descent, Factors};
 use super::port::Port;
+use super::tested;
 use crate::algebra::{Laws, Same, Under};
 use crate::binary::Bits;
 use crate::kernel::{Kernel, Pool, Proof};
@@ -46,8 +47,7 @@ pub fn prove(
     pool.append(&mut this.implies_variants(leaf, check));
     // The largest parts come last, so that they can be written as they are proved.
     std::mem::take(&mut this.laws).prove(this.kernel, log)?;
-    pool.extend(this.as_tested(true, low.map(Same::itself), log)?);
-    pool.extend(this.as_tested(false, reaches, log)?);
+    pool.append(&mut tested::prove(kernel, descent, directions, factors, reaches, log)?);
     let mut clause = Vec::from_iter(ROLES.map(|role| ports[role].truth.is(role > B)));
     clause.extend(check.degrees().map(|wire| !wire).into_iter().chain([check.violation]));
     pool.append(&mut kernel.definitions([check.violation]));
@@ -102,41 +102,6 @@ impl Theorem<'_> {
         }
         let low = Same::itself(&descent.ranges[directions.len()][role].low);
         always.add(kernel, &low, &descent.leaves[role].clone().reversed()).then(&reaches)
-    }
-
-    /// `sums` lead to the last `low`, or else to the last `high`. That is the middle of the last level with this
-    /// direction, or what it was at the root. So the inequality is of them as it was of that.
-    fn as_tested(&mut self, is_low: bool, sums: [Same; 4], log: &mut dyn Log) -> Result<Proof, Error> {
-        let Theorem { kernel, descent, directions, factors, .. } = self;
-        let end = |level: usize, role: usize| -> &[Wire] {
-            let range = &descent.ranges[level][role];
-            if is_low { &range.low } else { &range.high }
-        };
-        let [own, whole] = [sums.each_ref().map(|same| &same.left[..]), ROLES.map(|role| end(0, role))];
-        let [own, whole] = [own, whole].map(|sums| factors.holds(&mut kernel.net, sums));
-        let clause = [own.is(is_low), whole.is(!is_low)];
-        let mut pool = Pool::new();
-        for set_at in 0..=directions.len() {
-            let tested = set_at.checked_sub(1);
-            let later = directions[set_at..].iter().map(|direction| direction.is(!is_low));
-            let guard = kernel.net.all(later.chain(tested.map(|level| directions[level].is(is_low))));
-            let (under, unpacking) = (Under::guards(&[guard]), kernel.definitions([guard]));
-            let [a, b, c, k] = ROLES.map(|role| {
-                let layers = Vec::from_iter((set_at..=directions.len()).rev().map(|level| end(level, role)));
-                let origin = tested.map_or(end(0, role), |level| &descent.splits[level][role].middle);
-                let passed = Same::by_gates(kernel, &layers, origin).given(&unpacking);
-                under.settle(kernel, sums[role].then(&passed), &[])
-            });
-            let divided = under.times(kernel, &factors.divisor, &c);
-            let multiplied = under.times(kernel, &factors.multiplier, &b);
-            let (left, right) = (under.add(kernel, &divided, &k), under.add(kernel, &a, &multiplied));
-            let test = kernel.definitions(tested.map(|level| directions[level]));
-            let reasons = [under.at_least(kernel, &left, &right), test, unpacking.clone()].concat();
-            let case = kernel.prove(&[clause[0], clause[1], !guard], reasons, &[]);
-            kernel.commit(&case, log)?;
-            pool.extend(case.into_iter().chain(unpacking));
-        }
-        Ok(kernel.prove(&clause, pool, &[]))
     }
 
     /// If the inequality holds of `x` and of `y`, it holds of their sums.

@@ -102,7 +102,7 @@ impl Prover<'_> {
         vars: &[Var],
         steps: impl IntoIterator<Item = Propagation<'a>>,
     ) -> Result<Trusted, Error> {
-        let mut sides = define_both_sides(target, vars, self.max_nodes, &mut self.log, &mut self.rup)?;
+        let mut sides = define_both_sides(target, vars, &mut self.log, &mut self.rup)?;
         self.rup.deny(sides.holds.guard(target.root).as_slice());
         replay(&mut self.rup, Some(&sides.fails), steps);
         sides.holds.unit = Some(self.rup.conclude(&mut self.log, Kind::Rup)?);

@@ -110,7 +110,6 @@ impl Definer<'_, '_> {
 pub(crate) fn define_both_sides(
     shape: &Shape,
     vars: &[Var],
-    max_nodes: usize,
     log: &mut Log,
     rup: &mut Deriver,
 ) -> Result<TwoSided, Error> {
@@ -125,9 +124,6 @@ pub(crate) fn define_both_sides(
     let mut supply = Supply(vars.iter());
     for (index, &branch) in shape.nodes.iter().enumerate() {
         definer.node(NodeId(index as u32), branch, &mut supply)?;
-        if definer.implications.len() > max_nodes {
-            return Err(Error::TooManyNodes);
-        }
     }
     let mut lemmas: Vec<_> = definer.implications.values().flatten().map(|lemma| lemma.id).collect();
     lemmas.sort_unstable();
@@ -140,7 +136,7 @@ impl Prover<'_> {
     /// and `body -> name`. It must lie above the body's variables in the order. The two halves share
     /// their variables: `vars`, or fresh ones where that is empty.
     pub fn define(&mut self, name: Var, body: &Shape, vars: &[Var]) -> Result<[Trusted; 2], Error> {
-        let TwoSided { holds, fails } = define_both_sides(body, vars, self.max_nodes, &mut self.log, &mut self.rup)?;
+        let TwoSided { holds, fails } = define_both_sides(body, vars, &mut self.log, &mut self.rup)?;
         let forward = holds.unless(!name.positive(), |lits| self.log.add_blocked(lits))?;
         let candidate = (forward.root != NodeId::TRUE).then(|| forward.edge(forward.root, false)).flatten();
         let converse = fails.unless(name.positive(), |lits| self.rup.define(&mut self.log, lits, &candidate, None))?;

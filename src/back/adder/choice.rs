@@ -4,11 +4,13 @@
 //! cites a constraint with no BDD is argued too, and so is each constraint that an argued step cites. Seeds are chosen at a
 //! few thresholds, each choice is completed and priced as a whole, and the cheapest is taken.
 
+use std::cell::LazyCell;
+
 use super::lower::as_division;
 use super::prices::{Fixed, Prices, argued, naming, reading};
 use crate::Form;
 use crate::back::cost::adder::{LEAST_FIXED, STEP, THRESHOLDS};
-use crate::back::planner::Bids;
+use crate::back::planner::{Basis, Bids};
 use crate::back::strategies::Survey;
 use crate::back::{Settings, Warrant};
 use crate::pbip::{ByStep, Kind, Rule, StepId, Steps};
@@ -42,6 +44,7 @@ pub fn choose(
     survey: Survey,
     given_trees: Option<&[StepId]>,
     warrant: Warrant,
+    basis: Basis,
     bids: &mut Bids,
     settings: &Settings,
 ) -> Option<ByStep<Forms>> {
@@ -50,19 +53,19 @@ pub fn choose(
     if form == Form::Bdd && !has_trees {
         return None;
     }
-    let mut prices = Prices::rough(survey, settings);
+    let graph = LazyCell::new(|| Graph::new(steps, given_trees, warrant));
+    if form == Form::Adder
+        && let Some(forms) = graph.complete(|_| true)
+    {
+        return Some(forms);
+    }
+    let mut prices = Prices::rough(survey, basis, settings);
     let is_cheap = |prices: &Prices| form == Form::Auto && !has_trees && prices.bdd.values().sum::<f64>() < LEAST_FIXED;
     if is_cheap(&prices) {
         prices.refine(survey, steps.ids(), bids);
         if is_cheap(&prices) {
             return None;
         }
-    }
-    let graph = Graph::new(steps, given_trees, warrant);
-    if form == Form::Adder
-        && let Some(forms) = graph.complete(|_| true)
-    {
-        return Some(forms);
     }
     loop {
         let priced = |threshold: f64| {

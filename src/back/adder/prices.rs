@@ -7,9 +7,9 @@ use fxhash::FxHashMap;
 
 use crate::back::Settings;
 use crate::back::cost::adder::*;
-use crate::back::cost::attempts::ROUGH_NODES;
-use crate::back::planner::Bids;
-use crate::back::strategies::{Derivation, Survey};
+use crate::back::cost::planner::{OVERRUN, ROUGH_NODES};
+use crate::back::planner::{Basis, Bids};
+use crate::back::strategies::{Derivation, Survey, width};
 use crate::constraint::{Constraint, Var};
 use crate::pbip::{ByStep, Kind, Outline, Rule, Step, StepId, Steps};
 
@@ -17,6 +17,7 @@ pub struct Prices {
     /// Bytes for a step as BDDs: of CNF for an input, and otherwise of LRAT. Infinite if it passes `--max-nodes`.
     pub bdd: ByStep<f64>,
     is_refined: ByStep<bool>,
+    basis: Basis,
     /// What rehearsals have taken so far, and what they were estimated at.
     rehearsed: (f64, f64),
 }
@@ -50,6 +51,11 @@ pub fn argued(step: &Step, steps: &Steps) -> f64 {
         (Rule::Input(_), _) => 0.0,
         _ => 2.0 * (STEP + reading(&step.constraint)) + naming(&step.constraint),
     }
+}
+
+/// Bytes of BDDs for one step that would pay for a small argument of its own.
+fn tolerated(step: &Step, steps: &Steps) -> f64 {
+    argued(step, steps) + LEAST_FIXED
 }
 
 /// What a run pays however few its steps are: the arithmetic, and the evaluators.
@@ -96,7 +102,7 @@ fn is_cover(step: &Step, steps: &Steps) -> bool {
 }
 
 impl Prices {
-    pub fn rough(survey: Survey, settings: &Settings) -> Prices {
+    pub fn rough(survey: Survey, basis: Basis, settings: &Settings) -> Prices {
         let steps = survey.steps;
         let derived = steps.end_of_inputs().until(steps.end()).filter(|id| is_priced(steps.outline(*id)));
         let ids = survey.walk(derived, |survey, id| Some(id).filter(|id| !is_cover(&survey.steps[*id], survey.steps)));
@@ -107,73 +113,90 @@ impl Prices {
         ids.into_iter().for_each(|id| bdd[id] = if bdd[id].is_finite() { bdd[id] } else { PAST_ROUGH });
         let mut is_refined = steps.table(false);
         for (id, input) in steps.inputs().filter(|(id, _)| is_priced(steps.outline(*id))) {
-            (bdd[id], is_refined[id]) = (encoding(&input.constraint, survey), true);
+            (bdd[id], is_refined[id]) = (encoding(id, &input.constraint, survey), true);
         }
-        Prices { bdd, is_refined, rehearsed: (0.0, 0.0) }
+        Prices { bdd, is_refined, basis, rehearsed: (0.0, 0.0) }
     }
 
     /// Has the strategies bid in earnest for these steps, and rehearses some of the doubtful ones. Says whether any was new.
     pub fn refine(&mut self, survey: Survey, ids: impl Iterator<Item = StepId>, bids: &mut Bids) -> bool {
         let ids = Vec::from_iter(ids.filter(|id| is_priced(survey.steps.outline(*id)) && !self.is_refined[*id]));
-        let forecast = bids.forecast(survey, &ids);
-        let mut doubtful = Vec::new();
-        survey
-            .walk(&ids, |survey, &id| {
-                let (step, bytes) = (&survey.steps[id], forecast[id]);
-                self.is_refined[id] = true;
-                self.bdd[id] = if bytes.is_finite() && is_cover(step, survey.steps) { 0.0 } else { bytes };
-                let may_pass_nodes = bytes * MOST_EXCESS > LEAST_NODE * survey.max_nodes as f64;
-                let is_weighted = Derivation::of(step, survey.steps).is_some_and(|derivation| derivation.is_weighted());
-                doubtful.extend((bytes.is_finite() && (may_pass_nodes || is_weighted)).then_some((id, may_pass_nodes)));
-            })
-            .for_each(drop);
-        self.rehearse(survey, doubtful, bids);
+        ids.iter().for_each(|id| self.is_refined[*id] = true);
+        let kinds = survey.walk(&ids, |survey, &id| {
+            let step = &survey.steps[id];
+            let is_weighted = Derivation::of(step, survey.steps).is_some_and(|derivation| derivation.is_weighted());
+            (!is_cover(step, survey.steps)).then_some((id, is_weighted))
+        });
+        let kinds = Vec::from_iter(kinds.flatten());
+        let forecast = bids.forecast(survey, &Vec::from_iter(kinds.iter().map(|kind| kind.0)));
+        kinds.iter().for_each(|(id, _)| self.bdd[*id] = forecast[*id]);
+        let weighted = kinds.into_iter().filter(|(id, is_weighted)| *is_weighted && forecast[*id].is_finite());
+        self.correct(survey, &Vec::from_iter(weighted.map(|kind| kind.0)), bids);
+        if self.basis == Basis::Measured {
+            self.measure(survey, &ids, bids);
+        }
         !ids.is_empty()
     }
 
-    /// Proves steps for nothing but their size: those that might pass `--max-nodes`, and a sample that stands for the rest.
-    fn rehearse(&mut self, survey: Survey, doubtful: Vec<(StepId, bool)>, bids: &mut Bids) {
-        let total: f64 = doubtful.iter().map(|(id, _)| self.bdd[*id]).sum();
+    /// Proves a sample of these steps for nothing but their size, and scales the others' estimates by how theirs have done.
+    fn correct(&mut self, survey: Survey, ids: &[StepId], bids: &Bids) {
+        let total: f64 = ids.iter().map(|id| self.bdd[*id]).sum();
         // Each step is in the sample with about the chance of its share of the bytes.
         let stride = if total * MOST_EXCESS < LEAST_FIXED { f64::INFINITY } else { total / REHEARSALS };
-        let (mut passed, mut unseen) = (0.0, Vec::new());
-        for (id, may_pass_nodes) in doubtful {
-            let estimate = self.bdd[id];
-            passed += estimate;
-            if !may_pass_nodes && passed < stride {
-                unseen.push(id);
-                continue;
-            }
+        let mut passed = 0.0;
+        let (sample, unseen): (Vec<StepId>, Vec<StepId>) = ids.iter().partition(|id| {
+            passed += self.bdd[**id];
+            let is_taken = passed >= stride;
             passed %= stride;
-            let most = (OVERRUN * estimate).max(argued(&survey.steps.get(id), survey.steps) + LEAST_FIXED);
-            if let Some(bytes) = bids.rehearse(survey, id, most) {
-                self.bdd[id] = if bytes < most || bytes.is_infinite() {
-                    bytes
-                } else {
-                    MOST_EXCESS * estimate.max(most / OVERRUN)
-                };
-                let weight = estimate.min(stride) / estimate.max(1.0);
-                self.rehearsed = (self.rehearsed.0 + weight * bytes.min(most), self.rehearsed.1 + weight * estimate);
-            }
+            is_taken
+        });
+        let rehearsed = bids.examine(survey, &sample, |choice, subject| {
+            let most = (OVERRUN * self.bdd[subject.id]).max(tolerated(subject.step, subject.survey.steps));
+            choice.rehearse(subject, most).map(|bytes| (bytes, most))
+        });
+        for (id, (bytes, most)) in sample.into_iter().zip(rehearsed).filter_map(|(id, bytes)| Some((id, bytes??))) {
+            let estimate = self.bdd[id];
+            let is_cut_short = bytes >= most && bytes.is_finite();
+            self.bdd[id] = if is_cut_short { MOST_EXCESS * estimate.max(most / OVERRUN) } else { bytes };
+            let weight = estimate.min(stride) / estimate.max(1.0);
+            self.rehearsed = (self.rehearsed.0 + weight * bytes.min(most), self.rehearsed.1 + weight * estimate);
         }
         if self.rehearsed.1 > 0.0 {
             unseen.into_iter().for_each(|id| self.bdd[id] *= self.rehearsed.0 / self.rehearsed.1);
         }
     }
+
+    /// Proves each of these steps that might pass `--max-nodes`. One that is not done within what is [`tolerated`] is
+    /// taken to pass it.
+    fn measure(&mut self, survey: Survey, ids: &[StepId], bids: &Bids) {
+        let measured = bids.examine(survey, ids, |choice, subject| {
+            if choice.is_within_limit(subject) {
+                return None;
+            }
+            let most = tolerated(subject.step, subject.survey.steps);
+            subject.survey.max_nodes = survey.max_nodes.min((most / LEAST_NODE) as usize);
+            Some(choice.rehearse(subject, most).filter(|bytes| *bytes < most).unwrap_or(f64::INFINITY))
+        });
+        ids.iter().zip(measured).for_each(|(id, bytes)| self.bdd[*id] = bytes.flatten().unwrap_or(self.bdd[*id]));
+    }
 }
 
 /// Bytes of CNF for an input's BDD. Infinite if that is so much larger than its circuit that it is not built.
-fn encoding(input: &Constraint, survey: Survey) -> f64 {
+fn encoding(id: StepId, input: &Constraint, survey: Survey) -> f64 {
     let most = (NODES_PER_BIT * (input.len() as u64 * input.total().bits()) as f64).max(FEW_NODES);
-    let slack = (&input.total() - input.degree()).to_f64();
-    let bound = input.len() as f64 * input.degree().to_f64().min(slack + 1.0);
-    if input.is_cardinality() || bound <= FEW_NODES.min(survey.max_nodes as f64) / 100.0 {
-        // Corridors may leave little of a large one.
-        return if input.is_cardinality() && bound > survey.max_nodes as f64 {
-            PAST_ROUGH
-        } else {
-            ENCODED_NODE * bound
-        };
-    }
-    ENCODED_NODE * Survey { max_nodes: survey.max_nodes.min(most as usize), ..survey }.nodes(input)
+    let bound = input.len() as f64 * width(input);
+    let limit = survey.max_nodes as f64;
+    let nodes = match survey.corridor(id) {
+        Some(shape) => shape.size() as f64,
+        None if input.is_cardinality() => {
+            if survey.is_within_limit(input) {
+                bound
+            } else {
+                f64::INFINITY
+            }
+        }
+        None if bound <= FEW_NODES.min(limit) / 100.0 => bound,
+        None => Survey { max_nodes: limit.min(most) as usize, ..survey }.nodes(input),
+    };
+    ENCODED_NODE * nodes
 }

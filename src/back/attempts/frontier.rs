@@ -1,27 +1,69 @@
 //! A claim that rests on a few constraints, as for a knapsack, by dynamic programming on their diagrams.
+//!
+//! Clause learning cannot see that one node of a BDD implies another, and this traversal can. So it is also tried on many
+//! constraints, where it is an exhaustive search. It wins on bin packing.
+
+use std::ops::RangeInclusive;
 
 use fxhash::FxHashSet;
 
-use super::{Found, Task};
-use crate::back::cost::attempts::MOST_WORDS;
-use crate::back::cost::frontier::{COMPARISONS_PER_BYTE, FEW_ROWS, MOST_COMPARISONS, MOST_LEVELS};
+use super::{Attempt, Task, Turn};
+use crate::back::cost::contest::{MOST_WORDS, SHORTENING};
+use crate::back::cost::frontier::*;
+use crate::back::cost::walk::NUMBER;
 
-pub fn refute(task: &Task) -> Option<Found> {
-    traverse(task, FEW_ROWS)
+/// A traversal cannot be taken up again, so each turn starts over with more effort.
+struct Frontier {
+    name: &'static str,
+    /// The numbers of inputs that it is for.
+    rows: RangeInclusive<usize>,
+    /// The comparisons that each ground had in the last turn.
+    effort: u64,
+    is_done: bool,
 }
 
-/// The same for up to this many constraints.
-pub fn traverse(task: &Task, most_rows: usize) -> Option<Found> {
-    let effort = (task.rival * COMPARISONS_PER_BYTE).min(MOST_COMPARISONS) as u64;
-    let attempt = |index: usize| {
-        let ground = &task.grounds[index];
-        let rows = (ground.plan.proof.steps.len() <= most_rows).then(|| ground.rows())??;
-        let levels: FxHashSet<u32> = rows.iter().flat_map(|row| &row.linear.terms).map(|term| term.level).collect();
-        let most_words = (task.most_bytes as usize).min(MOST_WORDS);
-        let record = || ground.record(most_words, |prover| prover.refute_by_frontier(&rows, effort));
-        Some(Found::new(index, &(levels.len() <= MOST_LEVELS).then(record)??))
-    };
-    Found::least(task.settings.map(task.grounds.len(), attempt).into_iter().flatten())
+pub fn for_few_rows() -> Box<dyn Attempt> {
+    Box::new(Frontier { name: "frontier", rows: 0..=FEW_ROWS, effort: 0, is_done: false })
+}
+
+pub fn for_many_rows() -> Box<dyn Attempt> {
+    Box::new(Frontier { name: "exhaustion", rows: FEW_ROWS + 1..=MOST_ROWS, effort: 0, is_done: false })
+}
+
+impl Attempt for Frontier {
+    fn advance(&mut self, task: &Task) -> Turn {
+        let inputs = task.proof.steps.inputs();
+        if self.is_done || !self.rows.contains(&inputs.len()) {
+            return Turn::Over;
+        }
+        let vars: FxHashSet<_> = inputs.flat_map(|(_, input)| input.constraint.lits()).map(|lit| lit.var()).collect();
+        if vars.len() > MOST_LEVELS {
+            return Turn::Over;
+        }
+        let grounds = match task.grounds() {
+            Ok(grounds) => grounds,
+            Err(turn) => return turn,
+        };
+        let affordable = (task.ticks / grounds.len() as u64).min(MOST_COMPARISONS);
+        let wanted = (GROWTH * self.effort).max(FIRST_COMPARISONS);
+        // A turn that would leave too little for the next one takes all.
+        let effort = if affordable < 3 * wanted { affordable } else { wanted };
+        if effort <= self.effort {
+            return Turn::Starved;
+        }
+        let most_words =
+            (task.most_words / grounds.len()).min(MOST_WORDS).min((SHORTENING * task.most_bytes / NUMBER) as usize);
+        let traverse = |index: usize| {
+            let ground = &grounds[index];
+            let rows = ground.rows()?;
+            let lemmas = ground.record(most_words, |prover| prover.refute_by_frontier(&rows, effort))?;
+            Some(task.found(self.name, ground, lemmas.trimmed()))
+        };
+        let found = Vec::from_iter(task.settings.map(grounds.len(), traverse).into_iter().flatten());
+        self.effort = effort;
+        self.is_done = !found.is_empty();
+        Turn::Taken { ticks: effort * grounds.len() as u64, found }
+    }
 }
 
 #[cfg(test)]

@@ -1,14 +1,29 @@
 //! The CNF of a proof's inputs alone, which an attempt starts from.
 
+use std::sync::OnceLock;
+
 use bdd::{Prover, Summand};
 use clausal::Lemmas;
 use lrat::Cnf;
 
-use crate::Result;
+use super::{Task, Turn};
+use crate::back::cost::attempts::{MOST_BITS, TICKS_PER_READ_BYTE, WORDS_PER_NODE};
+use crate::back::cost::walk::NUMBER;
 use crate::back::encoding::{Inputs, Tie};
-use crate::back::layout::fits;
-use crate::back::plan::Plan;
-use crate::constraint::Int;
+use crate::back::layout::{Layout, fits};
+use crate::back::plan::{Plan, Recording, SegmentPlan};
+use crate::back::planner::{self, order};
+use crate::back::strategies::width;
+use crate::constraint::{Constraint, Int};
+use crate::pbip::{Proof, StepId, Steps};
+
+/// A ground for each variable order that is worth a try. They are made when an attempt first has the ticks for them.
+pub struct Grounds<'g> {
+    given: Option<&'g Cnf>,
+    /// See [`reading`].
+    reading: f64,
+    made: OnceLock<Vec<Ground>>,
+}
 
 pub struct Ground {
     /// It has inputs, and no other steps.
@@ -18,10 +33,99 @@ pub struct Ground {
     pub cnf: Lemmas,
 }
 
+/// A trimmed refutation of a ground.
+pub struct Found {
+    plan: Plan,
+    recording: Recording,
+    pub lemmas: Lemmas,
+    /// 0 if the CNF is the user's own.
+    pub cnf_bytes: u64,
+}
+
+/// Bytes of CNF that the inputs take at least. An attempt has to read them all, so it must have more than that to win.
+pub fn reading(steps: &Steps) -> f64 {
+    let bytes = |input: &Constraint| 2.0 * NUMBER * input.len() as f64 * width(input).min(input.len() as f64);
+    steps.inputs().map(|(_, input)| bytes(&input.constraint)).sum()
+}
+
+impl<'g> Grounds<'g> {
+    pub fn new(proof: &Proof, given: Option<&'g Cnf>) -> Grounds<'g> {
+        Grounds { given, reading: reading(&proof.steps), made: OnceLock::new() }
+    }
+
+    fn make(&self, Task { proof, most_words, settings, .. }: &Task) -> Vec<Ground> {
+        let steps: Steps = proof.steps.inputs().map(|(_, input)| input.clone()).collect();
+        let is_too_wide = |input: &Constraint| input.total().bits() > MOST_BITS && input.len() as u64 > MOST_BITS / 2;
+        if steps.iter().any(|input| is_too_wide(&input.constraint)) {
+            return Vec::new();
+        }
+        let inputs = Proof { names: proof.names.clone(), steps };
+        let Ok(layout) = Layout::new(&inputs, self.given, settings.limits) else { return Vec::new() };
+        // A ground is held three times over: as the encoding, as clauses, and in a solver.
+        let mut room = most_words / 3;
+        let ground = |levels| {
+            let plan = planner::encode(inputs.clone(), self.given, levels, settings).ok()?;
+            let ground = Ground::new(plan, self.given, room)?;
+            room = room.checked_sub(ground.cnf.words())?;
+            Some(ground)
+        };
+        order::for_attempts(&proof.steps, &inputs.steps, &layout, self.given.is_none())
+            .into_iter()
+            .filter_map(ground)
+            .collect()
+    }
+}
+
+impl Task<'_> {
+    /// At least one, or else how the turn ends.
+    pub fn grounds(&self) -> Result<&[Ground], Turn> {
+        let Grounds { given, reading, made } = self.grounds;
+        if given.is_none() && *reading > self.most_bytes {
+            return Err(Turn::Over);
+        } else if made.get().is_none() && TICKS_PER_READ_BYTE * reading > self.ticks as f64 {
+            return Err(Turn::Starved);
+        }
+        Some(&made.get_or_init(|| self.grounds.make(self))[..]).filter(|all| !all.is_empty()).ok_or(Turn::Over)
+    }
+
+    /// A refutation of a ground, as the attempt of this name has found it.
+    pub fn found(&self, name: &str, ground: &Ground, lemmas: Lemmas) -> Found {
+        let steps = &self.proof.steps;
+        let replaced = steps.end_of_inputs().until(steps.end());
+        let place = steps.last_id().map(|last| steps.get(last).place).unwrap_or_default();
+        let recording = Recording {
+            name: name.to_owned(),
+            steps: replaced.len() as u64,
+            bytes: 0,
+            file: place.file,
+            line: place.line,
+        };
+        let cnf_bytes = if self.grounds.given.is_none() { lemmas.cnf_bytes() } else { 0 };
+        Found { plan: ground.plan.clone(), recording, lemmas, cnf_bytes }
+    }
+}
+
+impl Found {
+    pub fn into_plan(self, shortens: bool) -> Plan {
+        let Found { mut plan, recording, lemmas, .. } = self;
+        let lemmas = if shortens { lemmas.shortened() } else { lemmas };
+        plan.choices.segments = vec![SegmentPlan { end: plan.proof.steps.end(), tasks: Vec::new() }];
+        plan.choices.recording = Some(Recording { bytes: lemmas.bytes(), ..recording });
+        plan.tapes = lemmas.tapes();
+        plan
+    }
+}
+
 impl Ground {
-    pub fn new(plan: Plan, given: Option<&Cnf>) -> Result<Ground> {
-        let inputs = Inputs::of(&plan.proof.steps, &plan.choices, given)?;
-        Ok(Ground { cnf: inputs.clauses(given), plan, inputs })
+    /// `None` if our encoding would pass this many literals. Its nodes are counted first, which takes little memory.
+    fn new(plan: Plan, given: Option<&Cnf>, most_words: usize) -> Option<Ground> {
+        let Plan { proof, choices, .. } = &plan;
+        let has_bdd = |(id, _): &(StepId, _)| given.is_none() && !choices.is_tree(*id);
+        proof.steps.inputs().filter(has_bdd).try_fold(most_words / WORDS_PER_NODE, |room, (_, input)| {
+            room.checked_sub(choices.layout.shape(&input.constraint, room.min(choices.max_nodes)).ok()?.size())
+        })?;
+        let inputs = Inputs::of(&proof.steps, choices, given).ok()?;
+        Some(Ground { cnf: inputs.clauses(given), plan, inputs })
     }
 
     /// The inputs that can fail, with their clauses. `None` if one has large numbers, or other clauses than ours.

@@ -1,63 +1,101 @@
 //! Strategies for the whole claim, whose cost is known only by trying.
 //!
-//! An attempt refutes the inputs that the proof needs, without following its steps. It works in memory and under a
-//! budget, and the [contest](super::planner) keeps its clauses if they are the fewest bytes. The front end has proved
-//! every step by then, so no attempt can make an invalid proof pass.
+//! An attempt refutes the inputs that the proof needs, without following its steps. It works in memory, a turn at a time,
+//! and the [contest](super::contest) keeps its clauses if they are the fewest bytes. The front end has proved every step by
+//! then, so no attempt can make an invalid proof pass.
 
 mod frontier;
 mod ground;
 mod parity;
 mod search;
 
-use clausal::Lemmas;
-
-pub use self::ground::Ground;
+use self::ground::Ground;
+pub use self::ground::{Found, Grounds, reading};
 use super::Settings;
+use crate::pbip::Proof;
 
-pub struct Attempt {
+pub trait Attempt {
+    /// Does its next piece of work, which should be short if it can be.
+    fn advance(&mut self, task: &Task) -> Turn;
+}
+
+pub enum Turn {
+    /// If anything is `found`, it is better than what the attempt has found before.
+    Taken {
+        ticks: u64,
+        found: Vec<Found>,
+    },
+    /// It could go on with more ticks.
+    Starved,
+    Over,
+}
+
+/// One attempt, as the contest sees it.
+pub struct Listed {
     pub name: &'static str,
+    /// What the user is told during its turns.
+    pub phase: &'static str,
     /// Whether `--no-search` leaves it out.
     pub is_search: bool,
-    pub run: fn(&Task) -> Option<Found>,
+    /// Its part of a budget that it has to share.
+    pub share: u64,
+    pub start: fn() -> Box<dyn Attempt>,
 }
 
-/// In the order in which they are tried: the quick ones first, so that they bound the others.
-pub const ATTEMPTS: &[Attempt] = &[
-    Attempt { name: "parity", is_search: false, run: parity::refute },
-    Attempt { name: "frontier", is_search: false, run: frontier::refute },
-    Attempt { name: SEARCH, is_search: true, run: search::refute },
+impl PartialEq for Listed {
+    fn eq(&self, other: &Listed) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Listed {}
+
+/// In the order of their first turns: the quick ones first, so that they bound the others.
+pub static ATTEMPTS: &[Listed] = &[
+    Listed {
+        name: "parity",
+        phase: "trying parity",
+        is_search: false,
+        share: 1,
+        start: || Box::new(parity::Parity::default()),
+    },
+    Listed {
+        name: "frontier",
+        phase: "trying the frontier",
+        is_search: false,
+        share: 1,
+        start: frontier::for_few_rows,
+    },
+    Listed {
+        name: "search",
+        phase: "trying search",
+        is_search: true,
+        share: 3,
+        start: || Box::new(search::Search::default()),
+    },
+    Listed {
+        name: "exhaustion",
+        phase: "trying exhaustion",
+        is_search: true,
+        share: 1,
+        start: frontier::for_many_rows,
+    },
 ];
 
-pub const SEARCH: &str = "search";
+/// Whether the attempt that a stored plan names is a search.
+pub fn is_search(name: &str) -> bool {
+    ATTEMPTS.iter().any(|attempt| attempt.name == name && attempt.is_search)
+}
 
-/// What an attempt is given.
+/// What an attempt is given for one turn.
 pub struct Task<'t> {
-    /// The proof's inputs as CNF, under each variable order that is worth a try.
-    pub grounds: &'t [Ground],
-    /// The bytes to beat: those of the best attempt so far, or else an estimate for the proof's own steps.
-    pub rival: f64,
+    pub proof: &'t Proof,
+    pub grounds: &'t Grounds<'t>,
+    /// What is left of its budget.
+    pub ticks: u64,
     /// No refutation is of use beyond these bytes.
-    pub most_bytes: u64,
+    pub most_bytes: f64,
+    /// The literals and hints that it may hold, on all threads together.
+    pub most_words: usize,
     pub settings: &'t Settings<'t>,
-}
-
-/// A refutation of one of the grounds, trimmed and factored.
-pub struct Found {
-    pub ground: usize,
-    pub lemmas: Lemmas,
-    /// Of text LRAT.
-    pub bytes: u64,
-    /// Those and the CNF's. Attempts are compared by this, since bytes that move into the CNF are no gain.
-    pub with_cnf: u64,
-}
-
-impl Found {
-    fn new(ground: usize, lemmas: &Lemmas) -> Found {
-        let lemmas = lemmas.shortened();
-        Found { ground, bytes: lemmas.bytes(), with_cnf: lemmas.bytes() + lemmas.cnf_bytes(), lemmas }
-    }
-
-    fn least(found: impl IntoIterator<Item = Found>) -> Option<Found> {
-        found.into_iter().min_by_key(|found| found.with_cnf)
-    }
 }

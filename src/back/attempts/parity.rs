@@ -19,12 +19,12 @@ use clausal::{Id, Lemmas};
 use fxhash::FxHashMap;
 use lrat::Lit;
 
-use super::{Found, Ground, Task};
-use crate::back::cost::attempts::MOST_WORDS;
+use super::{Attempt, Ground, Task, Turn};
+use crate::back::cost::contest::MOST_WORDS;
 use crate::back::cost::parity::{MOST_EQUALITIES, TICKS};
 use crate::back::encoding::Tie;
 use crate::constraint::{Constraint, Int};
-use crate::pbip::StepId;
+use crate::pbip::{Step, StepId, Steps};
 
 /// Some variables, and whether an odd number of them is true.
 #[derive(Clone)]
@@ -52,14 +52,34 @@ struct Chain {
     value: Vec<Id>,
 }
 
-pub fn refute(task: &Task) -> Option<Found> {
-    let ground = task.grounds.first()?;
+/// It takes one turn.
+#[derive(Default)]
+pub struct Parity {
+    is_done: bool,
+}
+
+impl Attempt for Parity {
+    fn advance(&mut self, task: &Task) -> Turn {
+        if self.is_done || equalities(&task.proof.steps).is_empty() {
+            return Turn::Over;
+        }
+        let ground = match task.grounds() {
+            Ok(grounds) => &grounds[0],
+            Err(turn) => return turn,
+        };
+        self.is_done = true;
+        let found = refute(ground, MOST_WORDS.min(task.most_words)).map(|lemmas| task.found("parity", ground, lemmas));
+        Turn::Taken { ticks: 0, found: Vec::from_iter(found) }
+    }
+}
+
+fn refute(ground: &Ground, most_words: usize) -> Option<Lemmas> {
     let (equations, mut lemmas) = (contradictory(equations(ground)?)?, ground.cnf.clone());
     let mut chains = equations
         .iter()
         .map(|equation| Chain::new(equation, &mut lemmas, TICKS / equations.len() as u64))
         .collect::<Option<Vec<_>>>()?;
-    while !lemmas.is_refutation() && lemmas.words() < MOST_WORDS {
+    while !lemmas.is_refutation() && lemmas.words() < most_words {
         let shortest = chains.swap_remove((0..chains.len()).min_by_key(|at| chains[*at].links.len())?);
         let has = |link: &&Link| shortest.links.binary_search_by_key(&link.lit, |own| own.lit).is_ok();
         let cost = |chain: &Chain| {
@@ -71,22 +91,31 @@ pub fn refute(task: &Task) -> Option<Found> {
             chains[partner] = chains[partner].plus(&shortest, &mut lemmas)?;
         }
     }
-    lemmas.is_refutation().then(|| Found::new(0, &lemmas))
+    lemmas.is_refutation().then(|| lemmas.trimmed())
 }
 
-/// One for each two inputs that are the halves of an equality.
+/// The pairs of inputs that are the halves of an equality.
+fn equalities(steps: &Steps) -> Vec<[StepId; 2]> {
+    let mut wanted = FxHashMap::<Constraint, StepId>::default();
+    let pair = |(id, Step { constraint, .. }): (StepId, &Step)| {
+        let other = wanted.remove(&**constraint);
+        if other.is_none() {
+            let opposite = constraint.terms().map(|(lit, coefficient)| (lit, -coefficient));
+            wanted.insert(Constraint::from_terms(opposite, -constraint.degree()), id);
+        }
+        Some([id, other?])
+    };
+    steps.inputs().filter_map(pair).collect()
+}
+
+/// One for each equality.
 fn equations(ground: &Ground) -> Option<Vec<Equation>> {
     let (steps, layout) = (&ground.plan.proof.steps, &ground.plan.choices.layout);
     let clauses =
         |id: StepId| if let Tie::Exact(trusted) = &ground.inputs.ties[id] { trusted.clauses() } else { Vec::new() };
-    let (mut wanted, mut equations) = (FxHashMap::<Constraint, StepId>::default(), Vec::new());
-    for (id, input) in steps.inputs() {
-        let constraint = &*input.constraint;
-        let Some(other) = wanted.remove(constraint) else {
-            let opposite = constraint.terms().map(|(lit, coefficient)| (lit, -coefficient));
-            wanted.insert(Constraint::from_terms(opposite, -constraint.degree()), id);
-            continue;
-        };
+    let mut equations = Vec::new();
+    for [id, other] in equalities(steps) {
+        let constraint = &*steps[id].constraint;
         let is_odd = |int: &Int| int.gcd(&Int::from(2)).is_one();
         let odd = || constraint.terms().filter(|(_, coefficient)| is_odd(coefficient)).map(|(lit, _)| layout.lit(lit));
         let mut lits: Vec<Lit> = odd().map(|lit| lit.var().positive()).collect();

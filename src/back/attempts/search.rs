@@ -3,34 +3,56 @@
 //! The size of its proof depends on the order of the BDDs far more than on anything else, and then on luck. So one
 //! solver for each variable order races the others. The winner's CNF is then solved again several times, with the short
 //! clauses of the best proof so far as intermediate goals ("Propositional Proof Skeletons").
-//!
-//! Clause learning cannot see that one node of a BDD implies another. So the [`frontier`] traversal, which can, is then
-//! tried as an exhaustive search, however many constraints there are. It wins on bin packing.
 
 use std::sync::Mutex;
 
 use clausal::{Lemmas, Outcome, Solver, Tactics};
 
-use super::{Found, Task, frontier};
-use crate::back::cost::attempts::MOST_WORDS;
-use crate::back::cost::frontier::{FEW_ROWS, MOST_ROWS};
+use super::{Attempt, Ground, Task, Turn};
 use crate::back::cost::search::*;
+
+const NAME: &str = "search";
+
+#[derive(Default)]
+pub struct Search {
+    /// One for each ground, until one has won.
+    runs: Vec<Mutex<Run>>,
+    /// The ticks that each has been given.
+    until: u64,
+    winner: Option<Winner>,
+}
 
 /// One solver's work on one CNF.
 struct Run {
     lemmas: Lemmas,
     solver: Solver,
+    most_words: usize,
+}
+
+struct Winner {
+    ground: usize,
+    /// The best refutation of it so far, trimmed.
+    core: Lemmas,
+    /// What the first one took.
+    ticks: u64,
+    /// The pairs of repeats so far, and the ticks for further ones.
+    round: usize,
+    left: u64,
 }
 
 impl Run {
-    fn new(task: &Task, ground: usize, tactics: Tactics) -> Run {
-        let lemmas = task.grounds[ground].cnf.clone();
-        Run { solver: Solver::new(&lemmas, 1..=lemmas.inputs(), tactics), lemmas }
+    fn new(ground: &Ground, tactics: Tactics, most_words: usize) -> Run {
+        let lemmas = ground.cnf.clone();
+        Run { solver: Solver::new(&lemmas, 1..=lemmas.inputs(), tactics), lemmas, most_words }
+    }
+
+    fn is_full(&self) -> bool {
+        self.lemmas.words() >= self.most_words
     }
 
     /// Whether the empty clause has been derived by these ticks.
     fn refutes(&mut self, goal: &[lrat::Lit], until: u64) -> bool {
-        while self.solver.ticks() < until && self.lemmas.words() < MOST_WORDS {
+        while self.solver.ticks() < until && !self.is_full() {
             match self.solver.prove(goal, &mut self.lemmas, until.min(self.solver.ticks() + SLICE)) {
                 Outcome::Unknown => {}
                 Outcome::Proved(_) | Outcome::Satisfiable => break,
@@ -40,64 +62,72 @@ impl Run {
     }
 }
 
-pub fn refute(task: &Task) -> Option<Found> {
-    let learned = by_learning(task);
-    let most_bytes = learned.as_ref().map_or(task.most_bytes, |found| task.most_bytes.min(found.bytes));
-    let is_new = task.grounds.first()?.plan.proof.steps.len() > FEW_ROWS;
-    let rest = Task { rival: task.rival.min(most_bytes as f64), most_bytes, ..*task };
-    Found::least(learned.into_iter().chain(is_new.then(|| frontier::traverse(&rest, MOST_ROWS)).flatten()))
+impl Attempt for Search {
+    fn advance(&mut self, task: &Task) -> Turn {
+        match (task.grounds(), &mut self.winner) {
+            (Err(turn), _) => turn,
+            (Ok(grounds), Some(winner)) => winner.repeat(&grounds[winner.ground], task),
+            (Ok(grounds), None) => self.race(grounds, task),
+        }
+    }
 }
 
-fn by_learning(task: &Task) -> Option<Found> {
-    let Winner { ground, mut core, ticks } = race(task, worth(task.rival))?;
-    let mut left = worth(core.bytes() as f64).min(MOST_REPEATING);
-    for round in 0..ROUNDS {
-        let until = (2 * ticks).min(left / 2);
-        if until < ticks {
-            break;
+impl Search {
+    /// Gives each solver more ticks. Of those that are done by then, the least proof wins, with its CNF counted in.
+    fn race(&mut self, grounds: &[Ground], task: &Task) -> Turn {
+        if self.runs.is_empty() {
+            let start = |ground| Mutex::new(Run::new(ground, Tactics::default(), task.most_words / grounds.len()));
+            self.runs = grounds.iter().map(start).collect();
         }
+        let running = self.runs.iter().filter(|run| run.lock().is_ok_and(|run| !run.is_full())).count() as u64;
+        let Some(affordable) = task.ticks.checked_div(running) else { return Turn::Over };
+        let more = (self.until / 3).clamp(SLICE, LONGEST_LAP).min(affordable);
+        if more == 0 {
+            return Turn::Starved;
+        }
+        self.until += more;
+        let go_on = |ground: usize| {
+            let mut run = self.runs[ground].lock().ok()?;
+            let core = run.refutes(&[], self.until).then(|| run.lemmas.trimmed())?;
+            let left = (REPEATING_PER_BYTE * core.bytes()).min(MOST_REPEATING);
+            Some(Winner { ground, core, ticks: run.solver.ticks(), round: 0, left })
+        };
+        let done = task.settings.map(grounds.len(), go_on).into_iter().flatten();
+        self.winner = done.min_by_key(|winner| winner.core.bytes() + winner.core.cnf_bytes());
+        let found = self.winner.iter().map(|winner| task.found(NAME, &grounds[winner.ground], winner.core.clone()));
+        let found = Vec::from_iter(found);
+        if !found.is_empty() {
+            self.runs.clear();
+        }
+        Turn::Taken { ticks: more * running, found }
+    }
+}
+
+impl Winner {
+    /// Solves its CNF twice more, with other tactics.
+    fn repeat(&mut self, ground: &Ground, task: &Task) -> Turn {
+        let until = (2 * self.ticks).min(self.left.min(task.ticks) / 2);
+        if until < self.ticks || self.round == ROUNDS {
+            return Turn::Over;
+        }
+        let core = &self.core;
         let again = |side: usize| {
-            let (tactics, longest) = variant(2 * round + side);
-            let mut run = Run::new(task, ground, tactics);
+            let (tactics, longest) = variant(2 * self.round + side);
+            let mut run = Run::new(ground, tactics, task.most_words / 4);
             let mut goals = core.derived().map(|id| core.lits(id)).filter(|goal| goal.len() <= longest);
             (goals.any(|goal| run.refutes(goal, until)).then(|| run.lemmas.trimmed()), run.solver.ticks())
         };
-        for (lemmas, spent) in task.settings.map(2, again) {
-            left = left.saturating_sub(spent);
-            core = lemmas.filter(|lemmas| lemmas.bytes() < core.bytes()).unwrap_or(core);
-        }
+        let (repeats, spent): (Vec<_>, Vec<_>) = task.settings.map(2, again).into_iter().unzip();
+        let ticks = spent.into_iter().sum();
+        self.round += 1;
+        self.left = self.left.saturating_sub(ticks);
+        let least = repeats.into_iter().flatten().min_by_key(Lemmas::bytes);
+        let found = least.filter(|lemmas| lemmas.bytes() < self.core.bytes()).map(|lemmas| {
+            self.core = lemmas.clone();
+            task.found(NAME, ground, lemmas)
+        });
+        Turn::Taken { ticks, found: Vec::from_iter(found) }
     }
-    Some(Found::new(ground, &core))
-}
-
-struct Winner {
-    ground: usize,
-    /// Its refutation, trimmed.
-    core: Lemmas,
-    ticks: u64,
-}
-
-/// Gives each solver ever more ticks until one is done. The least proof by then wins, with its CNF counted in.
-fn race(task: &Task, budget: u64) -> Option<Winner> {
-    let runs: Vec<_> =
-        (0..task.grounds.len()).map(|ground| Mutex::new(Run::new(task, ground, Tactics::default()))).collect();
-    let (most, mut until) = (budget / runs.len() as u64, 0);
-    while until < most {
-        until = (until + (until / 3).max(SLICE)).min(most);
-        let go_on = |index: usize| {
-            let mut run = runs[index].lock().ok()?;
-            run.refutes(&[], until).then(|| Winner {
-                ground: index,
-                core: run.lemmas.trimmed(),
-                ticks: run.solver.ticks(),
-            })
-        };
-        let done = task.settings.map(runs.len(), go_on).into_iter().flatten();
-        if let Some(best) = done.min_by_key(|winner| winner.core.bytes() + winner.core.cnf_bytes()) {
-            return Some(best);
-        }
-    }
-    None
 }
 
 /// The tactics of a repeat, and the length of the longest clause that it takes as a goal. The periods are coprime.

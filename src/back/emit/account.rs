@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Job;
-use crate::back::attempts::SEARCH;
+use crate::back::attempts;
 use crate::back::cost::BINARY_SHARE;
 use crate::back::plan::{Recording, Task};
 use crate::back::strategies;
@@ -94,7 +94,7 @@ impl Account<'_> {
     /// The bytes that a SAT solver has found, in the front end or as an attempt.
     pub fn searched(&self) -> u64 {
         match (&self.job.choices.recording, self.job.choices.searched) {
-            (Some(recording), _) if recording.name == SEARCH => self.bytes.values().sum(),
+            (Some(recording), _) if attempts::is_search(&recording.name) => self.bytes.values().sum(),
             (None, Some(place)) => self
                 .job
                 .proof

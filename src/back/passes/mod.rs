@@ -26,7 +26,7 @@ pub enum Phase {
     Early,
     /// The same, for PBIP that another tool has written.
     Foreign,
-    /// Where the planner expects a valid proof to be dear. It keeps the result only if that is estimated to be cheaper.
+    /// Where a valid proof is expected to be dear. The result is only one more entry of the contest.
     Shortcut,
     /// Where it expects that, and has found no better way than to follow the steps.
     Dear,
@@ -55,12 +55,30 @@ pub const PASSES: &[Pass] = &[
     Pass { name: "twins", phase: Phase::Unwritten, run: twins::share },
 ];
 
+impl Pass {
+    fn apply(&self, proof: &mut Proof, levels: &[u32], settings: &Settings) -> Result<()> {
+        (self.run)(proof);
+        proof.steps.settle();
+        settings.validate(self.name, proof, levels)
+    }
+}
+
+fn of(phases: &[Phase], settings: &Settings) -> impl Iterator<Item = &'static Pass> {
+    PASSES.iter().filter(|pass| phases.contains(&pass.phase) && settings.tuning.allows(pass.name))
+}
+
 /// Runs the passes of these phases. `levels` are the variable order, once there is one.
 pub fn run(phases: &[Phase], proof: &mut Proof, levels: &[u32], settings: &Settings) -> Result<()> {
-    for pass in PASSES.iter().filter(|pass| phases.contains(&pass.phase) && settings.tuning.allows(pass.name)) {
-        (pass.run)(proof);
-        proof.steps.settle();
-        settings.validate(pass.name, proof, levels)?;
+    of(phases, settings).try_for_each(|pass| pass.apply(proof, levels, settings))
+}
+
+/// What each shortcut makes of the proof, with its name, if it finds a shorter one.
+pub fn shortcuts(proof: &Proof, settings: &Settings) -> Result<Vec<(&'static str, Proof)>> {
+    let mut found = Vec::new();
+    for pass in of(&[Phase::Shortcut], settings) {
+        let mut short = proof.clone();
+        pass.apply(&mut short, &[], settings)?;
+        found.extend((short.steps.len() != proof.steps.len()).then_some((pass.name, short)));
     }
-    Ok(())
+    Ok(found)
 }

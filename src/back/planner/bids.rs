@@ -18,7 +18,6 @@ use crate::{Result, Whereabouts};
 /// The offers under one relative order of the variables.
 pub struct Bids<'s> {
     settings: Settings<'s>,
-    scope: Scope,
     known: FxHashMap<Fingerprint, Option<Offer<Choice>>>,
 }
 
@@ -26,16 +25,23 @@ type Fingerprint = u128;
 
 impl<'s> Bids<'s> {
     pub fn new(settings: &Settings<'s>) -> Bids<'s> {
-        Bids { settings: *settings, scope: Scope::default(), known: FxHashMap::default() }
+        Bids { settings: *settings, known: FxHashMap::default() }
     }
 
-    /// The real bytes of the best offer for a step, as far as `most`, if its estimate is only a guess.
-    pub fn rehearse(&mut self, survey: Survey, id: StepId, most: f64) -> Option<f64> {
-        let mut view = survey.steps.view();
-        let survey = Survey { steps: view.get(), ..survey };
-        let known = fingerprint(survey, id).and_then(|fingerprint| self.known.get(&fingerprint).cloned());
-        let offer = known.unwrap_or_else(|| best(survey, id, &mut self.scope, &self.settings))?;
-        offer.choice.rehearse(&Subject::new(id, survey, &mut self.scope), most)
+    /// What `visit` makes of the best offer for each of these steps, on all threads.
+    pub fn examine<T: Send>(
+        &self,
+        survey: Survey,
+        ids: &[StepId],
+        visit: impl Fn(&Choice, &mut Subject) -> T + Sync,
+    ) -> Vec<Option<T>> {
+        self.settings.map_with(ids.len(), |scope: &mut Scope, at| {
+            let mut view = survey.steps.view();
+            let survey = Survey { steps: view.get(), ..survey };
+            let known = fingerprint(survey, ids[at]).and_then(|fingerprint| self.known.get(&fingerprint).cloned());
+            let offer = known.unwrap_or_else(|| best(survey, ids[at], scope, &self.settings))?;
+            Some(visit(&offer.choice, &mut Subject::new(ids[at], survey, scope)))
+        })
     }
 
     /// About what each of these steps would cost by itself.

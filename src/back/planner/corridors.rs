@@ -41,16 +41,17 @@ struct Candidate {
     passages: Vec<Passage>,
 }
 
-/// Gives each use of a large input a copy of its own, where that pays, and returns their corridors. If it `is_eager`, no
-/// input is too small and no corridor too dear.
-pub fn divide(proof: &mut Proof, layout: &Layout, max_nodes: usize, is_eager: bool) -> Vec<Corridor> {
+/// The inputs whose corridors pay.
+pub struct Found(BTreeMap<StepId, Candidate>);
+
+/// `None` if there are none. If it `is_eager`, no input is too small and no corridor too dear.
+pub fn find(proof: &Proof, layout: &Layout, max_nodes: usize, is_eager: bool) -> Option<Found> {
     let mut candidates = BTreeMap::new();
     for (id, input) in
         proof.steps.entries_where(|step| step.kind == Kind::Input && !step.is_clausal && !step.is_trivial)
     {
-        let (degree, length) = (input.constraint.degree().to_f64(), input.constraint.len() as f64);
-        let nodes = if is_eager { f64::MAX } else { degree * (length - degree + 1.0) };
-        if input.constraint.is_cardinality() && nodes >= LEAST_CORRIDOR_NODES {
+        let nodes = if is_eager { f64::MAX } else { guessed_nodes(&input.constraint) };
+        if nodes >= LEAST_CORRIDOR_NODES {
             candidates.insert(id, Candidate { room: nodes / CORRIDOR_SAVING, passages: Vec::new() });
         }
     }
@@ -82,9 +83,30 @@ pub fn divide(proof: &mut Proof, layout: &Layout, max_nodes: usize, is_eager: bo
             }
         }
     }
-    drop(view);
-    candidates.retain(|_, candidate| !candidate.passages.is_empty());
-    if candidates.is_empty() { Vec::new() } else { copy(&mut proof.steps, candidates) }
+    candidates.retain(|id, candidate| {
+        let input = &proof.steps[*id].constraint;
+        // Weights can leave a BDD far smaller than it was guessed to be.
+        let spent = guessed_nodes(input) - CORRIDOR_SAVING * candidate.room;
+        let pays = || layout.shape(input, max_nodes.min(spent.max(LEAST_CORRIDOR_NODES) as usize)).is_err();
+        !candidate.passages.is_empty() && (is_eager || input.is_cardinality() || pays())
+    });
+    (!candidates.is_empty()).then_some(Found(candidates))
+}
+
+/// The nodes of a constraint's BDD if every residual degree occurs. That is exact for a cardinality constraint. Longer
+/// weights than the constraint has terms are not counted: the search for their corridors would mostly be in vain.
+fn guessed_nodes(constraint: &Constraint) -> f64 {
+    let total = constraint.total().to_f64();
+    let degree = constraint.degree().to_f64();
+    let length = constraint.len() as f64;
+    if total > length * length { 0.0 } else { degree * (total - degree + 1.0) * length / total }
+}
+
+impl Found {
+    /// Gives each use of those inputs a copy of its own, and returns their corridors.
+    pub fn divide(self, steps: &mut Steps) -> Vec<Corridor> {
+        copy(steps, self.0)
+    }
 }
 
 /// What one turn in a RUP step needs of its constraint.

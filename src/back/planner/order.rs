@@ -10,8 +10,7 @@ use bdd::Scope;
 
 use super::bids;
 use crate::back::Settings;
-use crate::back::cost::attempts::{DEAREST_STEP, ROUGH_NODES};
-use crate::back::cost::planner::{ORDER_MARGIN, ORDER_SAMPLE};
+use crate::back::cost::planner::{DEAREST_STEP, ORDER_MARGIN, ORDER_SAMPLE, ROUGH_NODES};
 use crate::back::layout::Layout;
 use crate::back::strategies::Survey;
 use crate::constraint::Var;

@@ -2,7 +2,7 @@
 //!
 //! That crate computes in `i64` where the numbers allow it, and otherwise in integers of any size.
 
-use bdd::{Goal, Hall, Method, Prover, Restricted, Scope, Stages, Summand, Trusted};
+use bdd::{Diagram, Goal, Hall, Method, Prover, Restricted, Scope, Stages, Summand, Trusted};
 use fxhash::FxHashMap;
 use num_bigint::BigInt;
 
@@ -30,6 +30,12 @@ pub struct Multiple<'p> {
 pub enum Restriction {
     Narrow(Restricted<i64>),
     Wide(Restricted<BigInt>),
+}
+
+/// Stands for the diagram of any summand, where only its statement is looked at.
+fn unread(_: StepId) -> &'static Trusted {
+    static UNREAD: Trusted = Trusted::TRUE;
+    &UNREAD
 }
 
 /// How a derivation is proved.
@@ -80,11 +86,20 @@ impl<'p> Derivation<'p> {
     }
 
     pub fn restrict(&self, layout: &Layout, scope: &mut Scope) -> Restriction {
-        static UNREAD: Trusted = Trusted::TRUE;
-        let unread = |_| &UNREAD;
         match self.is_narrow() {
             true => Restriction::Narrow(self.stated(layout, &unread, &[], |sum, goal| scope.restrict(sum, &goal))),
             false => Restriction::Wide(self.stated(layout, &unread, &[], |sum, goal| scope.restrict(sum, &goal))),
+        }
+    }
+
+    pub fn is_within_limit(&self, stages: &Stages, survey: &Survey, scope: &mut Scope) -> bool {
+        let Survey { layout, max_nodes, .. } = *survey;
+        match self.is_narrow() {
+            true => {
+                self.stated::<i64, _>(layout, &unread, &[], |sum, goal| scope.is_within(sum, &goal, stages, max_nodes))
+            }
+            false => self
+                .stated::<BigInt, _>(layout, &unread, &[], |sum, goal| scope.is_within(sum, &goal, stages, max_nodes)),
         }
     }
 
@@ -99,9 +114,10 @@ impl<'p> Derivation<'p> {
         let mut counter = Counter { variables: survey.layout.last, clauses: 0 };
         let mut supposed = FxHashMap::default();
         for Multiple { id, constraint, .. } in &self.antecedents {
-            let trusted = match constraint.is_trivial() {
-                true => Trusted::TRUE,
-                false => statement(constraint, survey.layout, survey.max_nodes, &mut counter).ok()?,
+            let trusted = match survey.corridor(*id) {
+                Some(shape) => Trusted::Diagram(Diagram::derived(shape, &mut counter).ok()?),
+                None if constraint.is_trivial() => Trusted::TRUE,
+                None => statement(constraint, survey.layout, survey.max_nodes, &mut counter).ok()?,
             };
             supposed.insert(*id, trusted);
         }

@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::argument::Argument;
 pub use self::derivation::{Derivation, Restriction};
-pub use self::subject::{Overview, Subject, Survey};
+pub use self::subject::{Overview, Subject, Survey, width};
 use super::emit::{Held, Work};
 use super::failure::Failure;
 use crate::Tuning;
@@ -31,6 +31,8 @@ pub trait Strategy: Sized {
     const IS_OPTIONAL: bool = false;
     /// Whether it makes a counting argument, which resolution cannot match.
     const IS_BEYOND_SEARCH: bool = false;
+    /// Whether it can pass `--max-nodes` though its offer is finite. It must then be able to [rehearse](Strategy::rehearse).
+    const IS_GUESSED: bool = false;
     /// The most by which its estimates have been found too high, with room to spare. A proof is refused for its
     /// size before it is translated only if it would pass the limit even so.
     const DOUBT: f64;
@@ -60,6 +62,11 @@ pub trait Strategy: Sized {
     /// Whether they are needed until the step itself is no longer.
     fn is_deferred(&self) -> bool {
         false
+    }
+
+    /// Whether the step is sure to stay within `--max-nodes`.
+    fn is_within_limit(&self, _subject: &mut Subject) -> bool {
+        true
     }
 
     /// Proves the step into nowhere, if its estimate is only a guess, and returns its bytes. It stops at `most` of them.
@@ -168,6 +175,14 @@ macro_rules! strategies {
 
             pub fn is_deferred(&self) -> bool {
                 match self { $(Choice::$strategy(choice) => choice.is_deferred()),* }
+            }
+
+            pub fn is_guessed(&self) -> bool {
+                match self { $(Choice::$strategy(_) => $folder::$strategy::IS_GUESSED),* }
+            }
+
+            pub fn is_within_limit(&self, subject: &mut Subject) -> bool {
+                match self { $(Choice::$strategy(choice) => choice.is_within_limit(subject)),* }
             }
 
             pub fn rehearse(&self, subject: &Subject, most: f64) -> Option<f64> {

@@ -13,6 +13,7 @@ use lrat::Lit;
 use smallvec::SmallVec;
 
 use super::{Part, PartId, Parts};
+use crate::diagram::sum::MEMBERS_PER_STATE;
 use crate::{Error, NodeId, Scope, Shape};
 
 /// How one branch of a state is settled.
@@ -254,7 +255,7 @@ impl States {
             self.states[id as usize].parents += 1;
             return Ok(Closure::State(id));
         }
-        if self.states.len() >= traversal.max_states || self.members.len() / 16 >= traversal.max_states {
+        if self.states.len() >= traversal.max_states || self.members.len() / MEMBERS_PER_STATE >= traversal.max_states {
             return Err(Error::TooManyNodes);
         }
         let (id, start) = (self.states.len() as u32, self.members.len() as u32);

@@ -4,6 +4,7 @@
 //! order and grouped (`order`), and each group is added to a partial sum in one traversal
 //! (`partial`, `stages`).
 
+mod bound;
 mod context;
 mod corridor;
 mod links;
@@ -16,6 +17,7 @@ mod stages;
 use lrat::{Lit, Var};
 use smallvec::SmallVec;
 
+pub(crate) use self::bound::MEMBERS_PER_STATE;
 use self::context::Context;
 pub(crate) use self::operands::Operands;
 pub use self::order::Stages;

@@ -103,15 +103,13 @@ struct Planner {
     unit: f64,
 }
 
+/// As [`Planner::widths`]. `None` if that table is too large.
+pub(super) fn partial_widths<W: Weight>(sum: &Restricted<W>, order: &[usize]) -> Option<Vec<f32>> {
+    (order.len() * sum.levels <= LARGEST_TABLE).then(|| Planner::new(sum).widths(order))
+}
+
 fn plan<W: Weight>(sum: &Restricted<W>, joint: bool) -> Plan {
-    let linears = || sum.summands.iter().map(|(_, linear)| linear);
-    let unit = linears().flat_map(|linear| &linear.terms).fold(W::zero(), |unit, term| unit.gcd(&term.weight));
-    let planner = Planner {
-        profiles: linears().map(Profile::new).collect(),
-        closing: sum.closing.as_ref().map(Profile::new),
-        levels: sum.levels,
-        unit: float(&unit).max(1.0),
-    };
+    let planner = Planner::new(sum);
     let count = planner.profiles.len();
     let longest = (0..count).rev().max_by_key(|index| planner.profiles[*index].terms.len()).unwrap_or(0);
     let at_once = planner.at_once(longest);
@@ -131,6 +129,16 @@ fn plan<W: Weight>(sum: &Restricted<W>, joint: bool) -> Plan {
 }
 
 impl Planner {
+    fn new<W: Weight>(sum: &Restricted<W>) -> Planner {
+        let linears = || sum.summands.iter().map(|(_, linear)| linear);
+        let unit = linears().flat_map(|linear| &linear.terms).fold(W::zero(), |unit, term| unit.gcd(&term.weight));
+        Planner {
+            profiles: linears().map(Profile::new).collect(),
+            closing: sum.closing.as_ref().map(Profile::new),
+            levels: sum.levels,
+            unit: float(&unit).max(1.0),
+        }
+    }
     /// One stage. In a contradiction the others' states fix that of the longest summand.
     fn at_once(&self, longest: usize) -> Plan {
         let mut states = vec![1.0f64; self.levels];

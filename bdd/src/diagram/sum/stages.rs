@@ -79,7 +79,7 @@ impl<'o> Operands<'o, '_> {
         if let Some(diagram) = self.imply(&operands, (target, vars), false)? {
             return Ok(Trusted::Diagram(diagram));
         }
-        let mut sides = define_both_sides(target, vars, self.max_nodes, self.log, self.rup)?;
+        let mut sides = define_both_sides(target, vars, self.log, self.rup)?;
         self.clauses.extend(sides.fails.clauses());
         operands.push(self.diagram(Cow::Owned(sides.fails))?);
         sides.holds.unit = Some(self.refute(&operands, sides.holds.guard(target.root).as_slice())?);

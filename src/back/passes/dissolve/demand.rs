@@ -16,7 +16,7 @@
 use fxhash::FxHashMap;
 
 use super::uses::{Finder, Use};
-use crate::back::cost::dissolve::{BUILDING, LEAST_SHARE, MOST_SUMMANDS};
+use crate::back::cost::dissolve::{BUILDING, LEAST_SHARE, MOST_SUMMANDS, MOST_TERMS};
 use crate::back::passes::accumulator::Accumulator;
 use crate::constraint::{Constraint, Lit};
 use crate::pbip::{ByStep, Proof, Rule, StepId, Steps, is_clausal};
@@ -32,6 +32,7 @@ pub struct Decision {
 struct Extent {
     is_candidate: bool,
     summands: u32,
+    terms: u32,
     /// The length of the longest constraint among those steps.
     width: u32,
 }
@@ -125,13 +126,16 @@ pub fn decide(Proof { names, steps }: &Proof) -> Decision {
 fn extents(steps: &Steps) -> ByStep<Extent> {
     let mut extents = ByStep::<Extent>::with_capacity(steps.len());
     for step in steps.iter() {
-        let own = Extent { is_candidate: false, summands: 1, width: step.constraint.len() as u32 };
-        let mut merged = Extent { is_candidate: true, summands: 0, ..own };
+        let length = step.constraint.len() as u32;
+        let own = Extent { is_candidate: false, summands: 1, terms: length, width: length };
+        let mut merged = Extent { is_candidate: true, summands: 0, terms: 0, ..own };
         for (id, _) in step.rule.summands().filter(|_| !is_clausal(&step.constraint)).unwrap_or_default() {
             merged.summands = merged.summands.saturating_add(extents[id].summands);
+            merged.terms = merged.terms.saturating_add(extents[id].terms);
             merged.width = merged.width.max(extents[id].width);
         }
-        extents.push(if (1..=MOST_SUMMANDS).contains(&(merged.summands as usize)) { merged } else { own });
+        let is_small = merged.summands as usize <= MOST_SUMMANDS || merged.terms as usize <= MOST_TERMS;
+        extents.push(if merged.summands > 0 && is_small { merged } else { own });
     }
     extents
 }

@@ -52,7 +52,7 @@ impl Strategy for Batch {
     type State = Option<Open>;
 
     fn offer_runs(overview: &Overview) -> Option<Runs<Self>> {
-        overview.encodes.then(|| runs::find(overview)).flatten()
+        overview.may_reorder.then(|| runs::find(overview)).flatten()
     }
 
     fn prove(&self, state: &mut Option<Open>, work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {

@@ -18,6 +18,7 @@ pub struct Stages(Box<bdd::Stages>);
 
 impl Strategy for Stages {
     const DOUBT: f64 = doubt::GUESSED;
+    const IS_GUESSED: bool = true;
     type State = ();
 
     fn offer(subject: &mut Subject) -> Option<Offer<Self>> {
@@ -38,6 +39,10 @@ impl Strategy for Stages {
         Derivation::prove(work, Way::Stages(&self.0), prover)
     }
 
+    fn is_within_limit(&self, subject: &mut Subject) -> bool {
+        subject.is_within_limit(&self.0)
+    }
+
     fn rehearse(&self, subject: &Subject, most: f64) -> Option<f64> {
         subject.derivation.as_ref()?.rehearse(Way::Stages(&self.0), &subject.survey, most)
     }
@@ -56,6 +61,9 @@ fn ladders(derivation: &Derivation, survey: &Survey) -> f64 {
 /// Bytes of one traversal, from the widths of the real BDDs. Coefficients that have structure make those far
 /// narrower than their sizes suggest.
 pub fn from_real_sizes(derivation: &Derivation, survey: &Survey) -> f64 {
+    if derivation.antecedents.iter().any(|one| survey.corridor(one.id).is_some()) {
+        return f64::INFINITY;
+    }
     let all = || derivation.constraints().chain([derivation.target]);
     let mut widths: Vec<f64> = all().map(|c| (survey.nodes(c) / c.len().max(1) as f64).max(1.0)).collect();
     widths.sort_by(|a, b| b.total_cmp(a));

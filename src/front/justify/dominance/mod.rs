@@ -25,8 +25,9 @@ mod sorting;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use bdd::cost::dominance::worth;
 use bdd::cost::dominance::{MOST_TICKS, PLACE, SECOND_TRY, SUCCESSOR};
-use bdd::cost::search::{SLICE, worth};
+use bdd::cost::search::SLICE;
 use bdd::cost::walk::{CHAIN_NODE, LINE, NAMING, NODE, NUMBER};
 use fxhash::FxHashSet;
 

@@ -1,0 +1,172 @@
+//! One way to the LRAT, and how well its size is known.
+//!
+//! To know it better takes ever more time, so a candidate is refined only while that can change the winner or a budget:
+//!
+//! ```text
+//! Unplanned -> Drafted -> Planned -> Measured        steps of PBIP; a short draft is polished, and so measured at once
+//!                Found -----------> Measured         an attempt's clauses
+//! ```
+
+use std::borrow::Cow;
+
+use super::Rules;
+use super::measure::{measure, polished};
+use super::stake::Stake;
+use crate::Result;
+use crate::back::attempts::{Found, Listed};
+use crate::back::cost::adder::LEAST_FIXED;
+use crate::back::cost::contest::*;
+use crate::back::cost::{BINARY_SHARE, walk};
+use crate::back::passes::{self, Phase};
+use crate::back::plan::Plan;
+use crate::back::planner::{Brief, Draft};
+use crate::back::{Settings, Warrant};
+use crate::pbip::{Outline, Proof};
+
+pub const POLISH: &str = "polish";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Steps,
+    /// The pass of this name.
+    Shortcut(&'static str),
+    Attempt(&'static Listed),
+}
+
+enum State<'r> {
+    Unplanned(Cow<'r, Proof>),
+    Drafted(Box<Draft<'r>>),
+    Found(Box<Found>),
+    Planned(Box<Plan>),
+    Measured(Box<Plan>),
+}
+
+pub struct Candidate<'r> {
+    pub origin: Origin,
+    state: State<'r>,
+    /// Of CNF and text LRAT once it is measured. Until then an estimate, and for steps one of the LRAT alone.
+    pub bytes: f64,
+    /// It has no fewer.
+    pub least: f64,
+    stake: Stake,
+}
+
+impl<'r> Candidate<'r> {
+    /// The guess is for BDDs, and however large it is, the shared argument may need little more than its fixed part.
+    pub fn unplanned(origin: Origin, proof: Cow<'r, Proof>, stake: Stake) -> Candidate<'r> {
+        let bytes = stake.bytes().min(GUESS_DOUBT * LEAST_FIXED);
+        Candidate { origin, state: State::Unplanned(proof), bytes, least: bytes / GUESS_DOUBT, stake }
+    }
+
+    pub fn found(origin: Origin, found: Found) -> Candidate<'r> {
+        let [lrat, cnf] = [found.lemmas.bytes(), found.cnf_bytes].map(|bytes| bytes as f64);
+        let (bytes, least) = (cnf + lrat, cnf + lrat / SHORTENING);
+        Candidate { origin, state: State::Found(Box::new(found)), bytes, least, stake: Stake::of_clauses(lrat) }
+    }
+
+    pub fn is_unplanned(&self) -> bool {
+        matches!(self.state, State::Unplanned(_))
+    }
+
+    /// Whether its steps have no plan yet that could be written.
+    pub fn is_provisional(&self) -> bool {
+        matches!(self.state, State::Unplanned(_) | State::Drafted(_))
+    }
+
+    pub fn is_measured(&self) -> bool {
+        matches!(self.state, State::Measured(_))
+    }
+
+    pub fn is_writable(&self) -> bool {
+        matches!(self.state, State::Planned(_) | State::Measured(_))
+    }
+
+    /// The bytes that it is safe for attempts to play for.
+    pub fn promise(&self) -> f64 {
+        self.stake.promise(if self.is_unplanned() { self.bytes / GUESS_DISCOUNT } else { self.bytes })
+    }
+
+    pub fn into_plan(self) -> Option<Plan> {
+        let (State::Planned(mut plan) | State::Measured(mut plan)) = self.state else { return None };
+        plan.choices.is_shortcut = matches!(self.origin, Origin::Shortcut(_));
+        Some(*plan)
+    }
+
+    /// Takes it one state further. `None` if it has turned out larger than a `rival` of these bytes.
+    pub fn refine(self, rival: Option<f64>, rules: Rules<'r>) -> Result<Option<Candidate<'r>>> {
+        let Candidate { origin, state, bytes, stake, .. } = self;
+        let Rules { given, purse, settings } = rules;
+        let measured = |plan: Plan, most: f64| {
+            let bytes = measure(&plan, given, most)?;
+            Ok(bytes.map(|bytes| Candidate {
+                origin,
+                state: State::Measured(Box::new(plan)),
+                bytes,
+                least: bytes,
+                stake,
+            }))
+        };
+        let planned = |plan: Plan| {
+            let (bytes, least, stake) = (plan.estimate(), plan.least(), stake.planned(&plan));
+            Some(Candidate { origin, state: State::Planned(Box::new(plan)), bytes, least, stake })
+        };
+        match state {
+            State::Unplanned(proof) => {
+                let draft = draft(proof, stake.is_worth_attempts(), rules)?;
+                if draft.plan.tasks().any(|task| task.is_hopeless()) {
+                    return draft.confirm(None, settings).map(planned);
+                }
+                let gain = if is_short(&draft.plan, settings) { SHORTENING } else { 1.0 };
+                let (bytes, least) = (draft.plan.estimate(), draft.plan.least() / gain);
+                // Cheap steps that were guessed to be dear are still worth polishing, and the other way round.
+                let stake = Some(stake.planned(&draft.plan)).filter(Stake::is_worth_attempts).unwrap_or(stake);
+                Ok(Some(Candidate { origin, state: State::Drafted(Box::new(draft)), bytes, least, stake }))
+            }
+            State::Drafted(draft) => {
+                let is_wanted = origin != Origin::Steps || stake.is_worth_attempts();
+                if is_wanted && is_short(&draft.plan, settings) && purse.has_time(bytes / POLISHED_PER_SECOND) {
+                    let room = MOST_WORDS.min(purse.words);
+                    let useful = rival.map_or(usize::MAX, |rival| (SHORTENING * rival / walk::NUMBER) as usize);
+                    match polished(&draft.plan, given, room.min(useful)) {
+                        Some(plan) => return measured(plan, f64::INFINITY),
+                        None if useful < room && rival < Some(LEAST_FIXED) => return Ok(None),
+                        None => {}
+                    }
+                }
+                draft.confirm(None, settings).map(planned)
+            }
+            State::Found(found) => {
+                measured(found.into_plan(purse.has_time(bytes / POLISHED_PER_SECOND)), f64::INFINITY)
+            }
+            State::Planned(plan) | State::Measured(plan) => {
+                measured(*plan, rival.unwrap_or(settings.limits.max_output as f64 / BINARY_SHARE))
+            }
+        }
+    }
+}
+
+/// Whether it is short enough to be polished. The shared argument has trimmed itself, and polishing takes ten times as long
+/// as writing it.
+fn is_short(plan: &Plan, settings: &Settings) -> bool {
+    let most = if plan.choices.trees.is_empty() { walk::NUMBER * MOST_WORDS as f64 } else { QUICK };
+    settings.tuning.allows(POLISH) && plan.estimate() <= most
+}
+
+/// If the steps look dear, the passes for that come first. They spare BDDs the product of their widths by propagation, but
+/// the shared argument pays for each literal that follows. So a proof that needs that is planned both ways.
+fn draft<'r>(proof: Cow<'r, Proof>, is_dear: bool, Rules { given, settings, .. }: Rules<'r>) -> Result<Draft<'r>> {
+    let brief = Brief { warrant: Warrant::Proved, given, writes_pbip: false };
+    if !is_dear {
+        return Draft::new(proof, brief, settings);
+    }
+    let mut propagated = proof.as_ref().clone();
+    passes::run(&[Phase::Dear], &mut propagated, &[], settings)?;
+    let sums = |proof: &Proof| proof.steps.ids_where(Outline::is_derivation).count();
+    let is_changed = sums(&propagated) != sums(&proof);
+    let first = Draft::new(Cow::Owned(propagated), brief, settings)?;
+    if first.plan.choices.trees.is_empty() || !is_changed {
+        return Ok(first);
+    }
+    let second = Draft::new(proof, brief, settings)?;
+    Ok(if second.plan.estimate() < first.plan.estimate() { second } else { first })
+}

@@ -1,0 +1,67 @@
+//! Gives each step to the strategy that bids least for it. No strategy is known by name.
+
+use std::ops::Range;
+
+use super::Bids;
+use crate::Result;
+use crate::back::Settings;
+use crate::back::adder::Argued;
+use crate::back::cost::{DIGITS, LINE};
+use crate::back::strategies::{self, Choice, Offer, Overview, Runs, Survey};
+use crate::pbip::{ByStep, Kind, StepId};
+
+/// The offer that has been taken for each step, in order, and the variable order that they are for.
+pub struct Assignment {
+    pub levels: Vec<u32>,
+    pub offers: Vec<(StepId, Offer<Choice>)>,
+    pub spans: Vec<Range<StepId>>,
+}
+
+/// Gives runs of steps to the strategies that are forecast to save by them, and each other step to the least bidder.
+pub fn assign<'s>(
+    survey: Survey,
+    owners: &ByStep<StepId>,
+    may_reorder: bool,
+    argued: &Argued,
+    mut bids: Bids<'s>,
+    settings: &Settings<'s>,
+) -> Result<Assignment> {
+    let needs_proof = |id: &StepId| match survey.steps.outline(*id).kind {
+        _ if argued.has(*id) => false,
+        Kind::Converse | Kind::Pairs => false,
+        Kind::Define => true,
+        Kind::Input if survey.foreign.clauses_to_derive_from(*id).is_none() => false,
+        _ => owners[*id] == *id && !survey.steps.outline(*id).is_trivial,
+    };
+    let (mut open, mut layout) = (Vec::from_iter(survey.steps.ids().filter(needs_proof)), survey.layout.clone());
+    let (mut offers, mut spans, mut forecast) = (Vec::new(), Vec::new(), bids.forecast(survey, &open));
+    for strategy in strategies::listed(settings.tuning) {
+        let overview =
+            Overview { survey: Survey { layout: &layout, ..survey }, may_reorder, owners, forecast: &forecast };
+        // The order is settled once a run has been taken.
+        let runs = (strategy.offer_runs)(&overview).filter(|runs| offers.is_empty() || runs.levels == layout.levels);
+        let Some(Runs { levels, offers: offered, spans: joined, credit }) = runs else { continue };
+        let mut is_offered = survey.steps.table(false);
+        offered.iter().for_each(|(id, _)| is_offered[*id] = true);
+        let rest = Vec::from_iter(open.iter().copied().filter(|id| !is_offered[*id]));
+        let (mut new_bids, new_layout) =
+            ((levels != layout.levels).then(|| Bids::new(settings)), layout.with_levels(levels));
+        let new_forecast =
+            new_bids.as_mut().unwrap_or(&mut bids).forecast(Survey { layout: &new_layout, ..survey }, &rest);
+        let with_runs = new_forecast.values().sum::<f64>() + offered.iter().map(|(_, offer)| offer.bytes).sum::<f64>();
+        if with_runs < forecast.values().sum::<f64>() + credit {
+            (open, layout, forecast, bids) = (rest, new_layout, new_forecast, new_bids.unwrap_or(bids));
+            offers.extend(offered);
+            spans.extend(joined);
+        }
+    }
+    drop(forecast);
+    bids.settle(Survey { layout: &layout, ..survey }, &open, &mut offers)?;
+    offers.extend_from_slice(&argued.offers);
+    spans.extend_from_slice(&argued.spans);
+    offers.sort_unstable_by_key(|(id, _)| *id);
+    let lines = survey.steps.inputs().len() as f64 + offers.iter().map(|(_, offer)| offer.bytes).sum::<f64>() / LINE;
+    let scale = (libm::log10(lines.clamp(10.0, 1e9)) + 0.5) / (DIGITS + 0.5);
+    offers.iter_mut().for_each(|(_, offer)| offer.bytes *= scale);
+    Ok(Assignment { levels: layout.levels, offers, spans })
+}
