@@ -233,6 +233,8 @@ pub mod contest {
     pub const GUESS_DOUBT: f64 = 300.0;
     /// What it is divided by, where it has to set a budget.
     pub const GUESS_DISCOUNT: f64 = 100.0;
+    /// What is left of it at least, since it is beyond [`QUICK`].
+    pub const LEAST_GUESS: f64 = 1e6;
     /// Bytes of doubtful steps, below which there is too little to win.
     pub const LEAST_PROMISE: f64 = 10_000.0;
     /// Their least share of the other steps' bytes.
@@ -246,8 +248,8 @@ pub mod contest {
     pub const TICKS_PER_BYTE: f64 = 10.0;
     /// Ticks more, which nobody minds waiting for.
     pub const FIRST_TICKS: f64 = 1e8;
-    /// Ticks at most for each byte. One of a solver's own proof takes 30 to 200, in each of up to four solvers.
-    pub const SMALL_TICKS_PER_BYTE: f64 = 250.0;
+    /// Ticks for each byte of an attempt's own refutation: 30 to 200, in each of up to four solvers.
+    pub const TICKS_PER_OWN_BYTE: f64 = 250.0;
     /// Ticks at most: a minute or two.
     pub const MOST_TICKS: f64 = 8e9;
     /// The most by which trimming and factoring shorten a proof.
@@ -281,8 +283,10 @@ pub mod attempts {
     pub const WORDS_PER_NODE: usize = 5;
 }
 
-/// Dynamic programming on a few constraints. A comparison of two ranks counts as a tick.
+/// Dynamic programming on a few constraints.
 pub mod frontier {
+    /// Comparisons of two ranks in the time of a tick.
+    pub const COMPARISONS_PER_TICK: u64 = 3;
     /// Constraints, beyond which a traversal is no shortcut of a derivation but a search of its own.
     pub const FEW_ROWS: usize = 24;
     /// Constraints in such a search. A state has a rank for each.

@@ -44,7 +44,7 @@ impl Attempt for Frontier {
             Ok(grounds) => grounds,
             Err(turn) => return turn,
         };
-        let affordable = (task.ticks / grounds.len() as u64).min(MOST_COMPARISONS);
+        let affordable = (task.ticks / grounds.len() as u64 * COMPARISONS_PER_TICK).min(MOST_COMPARISONS);
         let wanted = (GROWTH * self.effort).max(FIRST_COMPARISONS);
         // A turn that would leave too little for the next one takes all.
         let effort = if affordable < 3 * wanted { affordable } else { wanted };
@@ -62,7 +62,7 @@ impl Attempt for Frontier {
         let found = Vec::from_iter(task.settings.map(grounds.len(), traverse).into_iter().flatten());
         self.effort = effort;
         self.is_done = !found.is_empty();
-        Turn::Taken { ticks: effort * grounds.len() as u64, found }
+        Turn::Taken { ticks: effort / COMPARISONS_PER_TICK * grounds.len() as u64, found }
     }
 }
 

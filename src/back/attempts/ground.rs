@@ -79,10 +79,8 @@ impl<'g> Grounds<'g> {
 impl Task<'_> {
     /// At least one, or else how the turn ends.
     pub fn grounds(&self) -> Result<&[Ground], Turn> {
-        let Grounds { given, reading, made } = self.grounds;
-        if given.is_none() && *reading > self.most_bytes {
-            return Err(Turn::Over);
-        } else if made.get().is_none() && TICKS_PER_READ_BYTE * reading > self.ticks as f64 {
+        let Grounds { reading, made, .. } = self.grounds;
+        if made.get().is_none() && TICKS_PER_READ_BYTE * reading > self.ticks as f64 {
             return Err(Turn::Starved);
         }
         Some(&made.get_or_init(|| self.grounds.make(self))[..]).filter(|all| !all.is_empty()).ok_or(Turn::Over)

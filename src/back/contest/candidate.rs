@@ -77,13 +77,19 @@ impl<'r> Candidate<'r> {
         matches!(self.state, State::Measured(_))
     }
 
+    /// Whether its bytes are real, though it may yet be shortened.
+    pub fn is_counted(&self) -> bool {
+        matches!(self.state, State::Found(_) | State::Measured(_))
+    }
+
     pub fn is_writable(&self) -> bool {
         matches!(self.state, State::Planned(_) | State::Measured(_))
     }
 
     /// The bytes that it is safe for attempts to play for.
     pub fn promise(&self) -> f64 {
-        self.stake.promise(if self.is_unplanned() { self.bytes / GUESS_DISCOUNT } else { self.bytes })
+        let discounted = LEAST_GUESS.max(self.bytes / GUESS_DISCOUNT);
+        self.stake.promise(if self.is_unplanned() { discounted } else { self.bytes })
     }
 
     pub fn into_plan(self) -> Option<Plan> {

@@ -47,10 +47,9 @@ impl<'r> Field<'r> {
         self.bytes(|candidate| !candidate.is_unplanned()).unwrap_or(0.0)
     }
 
-    /// Nothing with more bytes can win.
-    pub fn most_bytes(&self) -> f64 {
-        self.bytes(|candidate| !candidate.is_provisional() && (candidate.is_measured() || !candidate.is_writable()))
-            .unwrap_or(f64::INFINITY)
+    /// Nothing with more bytes can beat the candidates of these origins.
+    pub fn most_bytes(&self, counts: impl Fn(Origin) -> bool) -> f64 {
+        self.bytes(|candidate| counts(candidate.origin) && candidate.is_counted()).unwrap_or(f64::MAX)
     }
 
     /// The bytes to play for against the candidates of these origins. With none, anything is better than nothing.
@@ -79,39 +78,37 @@ impl<'r> Field<'r> {
         }
     }
 
-    /// Plans the leader, if it is only a guess. Says whether it was.
-    pub fn plan_leader(&mut self) -> bool {
-        let unplanned = self.leader(|_| true).filter(|at| self.candidates[*at].is_unplanned());
-        unplanned.map(|at| self.refine(at)).is_some()
+    /// Plans a candidate that is only a guess and may yet win. Says whether there was one.
+    pub fn plan_contender(&mut self) -> bool {
+        let most = self.most_bytes(|_| true);
+        self.leader(|candidate| candidate.is_unplanned() && candidate.least < most).map(|at| self.refine(at)).is_some()
     }
 
-    /// Refines candidates, the smallest first, until one is left.
+    /// Refines candidates until one is left. If time is short, the one that seems smallest wins.
     pub fn winner(mut self) -> Result<Plan> {
+        let Rules { purse, settings, .. } = self.rules;
         let is_attempt = |candidate: &Candidate| matches!(candidate.origin, Origin::Attempt(_));
-        if self.rules.settings.tuning.prefers_attempts && self.candidates.iter().any(is_attempt) {
+        if settings.tuning.prefers_attempts && self.candidates.iter().any(is_attempt) {
             self.candidates.retain(is_attempt);
         }
-        loop {
-            let best = self.leader(|candidate| candidate.is_measured());
-            let most = best.map_or(f64::INFINITY, |at| self.candidates[at].bytes);
-            let is_hurried =
-                !self.rules.purse.has_time(PLANNING_SECONDS) || self.rules.purse.is_late(self.least_bytes());
-            let first = self.leader(|_| true);
-            let is_open = |candidate: &Candidate| !candidate.is_measured() && candidate.least < most;
-            let open = self.candidates.iter().filter(|candidate| is_open(candidate)).count();
-            let is_decided = is_hurried || open + usize::from(best.is_some()) == 1;
-            let winner =
-                match (first.filter(|at| is_decided && self.candidates[*at].is_writable()), self.leader(is_open)) {
-                    (Some(first), _) => Some(first),
-                    (None, Some(next)) => {
-                        self.refine(next);
-                        continue;
-                    }
-                    (None, None) => best,
-                };
-            let plan = winner.and_then(|at| self.candidates.swap_remove(at).into_plan());
-            let failure = self.failure.take();
-            return plan.ok_or_else(|| failure.unwrap_or_else(|| Error::too_large("every way passes --max-output")));
+        while let Some(first) = self.leader(|_| true) {
+            if !purse.has_time(PLANNING_SECONDS) || purse.is_late(self.least_bytes()) {
+                self.candidates = vec![self.candidates.swap_remove(first)];
+            } else if let Some(best) = self.leader(Candidate::is_measured) {
+                let best = self.candidates.remove(best);
+                self.candidates.retain(|other| other.least < best.bytes);
+                self.candidates.insert(0, best);
+            }
+            // To measure a plan takes as long as to write it, so that comes last.
+            match self
+                .leader(|candidate| !candidate.is_writable())
+                .or(self.leader(|candidate| !candidate.is_measured()))
+            {
+                Some(next) if self.candidates.len() > 1 || !self.candidates[next].is_writable() => self.refine(next),
+                _ => break,
+            }
         }
+        let plan = self.candidates.pop().and_then(Candidate::into_plan);
+        plan.ok_or_else(|| self.failure.unwrap_or_else(|| Error::too_large("every way passes --max-output")))
     }
 }

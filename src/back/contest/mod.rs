@@ -84,13 +84,13 @@ fn race(entrants: Vec<&'static Listed>, proof: &Proof, grounds: &Grounds, field:
         let spent = lost + runners.iter().map(|runner| runner.spent).sum::<u64>();
         let runner = &mut runners[next];
         let own = Origin::Attempt(runner.listed);
-        let allowed = (budget.saturating_sub(lost) / shares * runner.listed.share)
-            .min(purse.worth(field.promise(|origin| origin != own)));
+        let useful = purse.useful(field.most_bytes(|origin| origin != own));
+        let allowed = useful.min(budget.saturating_sub(lost) / shares * runner.listed.share);
         let task = Task {
             proof,
             grounds,
             ticks: allowed.saturating_sub(runner.spent),
-            most_bytes: field.most_bytes(),
+            most_bytes: field.most_bytes(|_| true),
             most_words: purse.words,
             settings,
         };
@@ -101,7 +101,7 @@ fn race(entrants: Vec<&'static Listed>, proof: &Proof, grounds: &Grounds, field:
                 field.replace(own, found);
             }
             // The steps may turn out to be worth more than their first guess.
-            Turn::Starved if field.plan_leader() => {}
+            Turn::Starved if field.plan_contender() => {}
             Turn::Starved | Turn::Over => lost += runners.remove(next).spent,
         }
     }

@@ -30,7 +30,15 @@ impl Purse {
 
     /// Ticks that may be spent to save these bytes.
     pub fn worth(&self, bytes: f64) -> u64 {
-        let ticks = (SMALL_TICKS_PER_BYTE * bytes).min(FIRST_TICKS + TICKS_PER_BYTE * bytes).min(MOST_TICKS);
+        self.useful(bytes).min(self.granted((FIRST_TICKS + TICKS_PER_BYTE * bytes).min(MOST_TICKS)))
+    }
+
+    /// Ticks after which an attempt's own refutation would have more than these bytes.
+    pub fn useful(&self, bytes: f64) -> u64 {
+        self.granted(TICKS_PER_OWN_BYTE * bytes)
+    }
+
+    fn granted(&self, ticks: f64) -> u64 {
         (self.effort * ticks).min(1e18) as u64
     }
 
