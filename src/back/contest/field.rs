@@ -94,7 +94,7 @@ impl<'r> Field<'r> {
         while let Some(first) = self.leader(|_| true) {
             if !purse.has_time(PLANNING_SECONDS) || purse.is_late(self.least_bytes()) {
                 self.candidates = vec![self.candidates.swap_remove(first)];
-            } else if let Some(best) = self.leader(Candidate::is_measured) {
+            } else if let Some(best) = self.leader(|candidate| candidate.is_measured()) {
                 let best = self.candidates.remove(best);
                 self.candidates.retain(|other| other.least < best.bytes);
                 self.candidates.insert(0, best);
