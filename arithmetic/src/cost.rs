@@ -9,6 +9,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use fxhash::{FxHashMap, FxHashSet};
 use lrat::Var;
 
+use crate::argument::levels;
 use crate::row::Assumed;
 use crate::run::Run;
 use crate::step::{B, C, Held, Holder, ROLES, Reason, Step};
@@ -62,6 +63,8 @@ const PRODUCT_CELL: Size = price(4.6, 0.0);
 const REMEMBERED_EACH: f64 = 5.0;
 /// The evaluators that every run has.
 const PLAIN_EVALUATORS: usize = 4;
+/// The tree of positions is measured again when its variables have grown by one in so many.
+const RESURVEY: usize = 32;
 
 impl Size {
     fn add(&mut self, price: Size, count: usize) {
@@ -83,8 +86,9 @@ pub struct Meter {
     widths: FxHashMap<(usize, Var), usize>,
     height: usize,
     variables: BTreeSet<Var>,
-    /// The bits of the variables' numbers that the tree of positions branches on.
-    levels: u32,
+    /// The depth of the tree of positions, and how many variables there were when it was found.
+    levels: usize,
+    surveyed: usize,
     /// By role, the bits of the greatest factor and of the greatest sum.
     factors: [usize; 4],
     sums: [usize; 4],
@@ -103,6 +107,10 @@ impl Meter {
             }
         }
         self.claims = run.claims.len();
+        if self.variables.len() > self.surveyed + self.surveyed / RESURVEY {
+            self.surveyed = self.variables.len();
+            self.levels = levels(&Vec::from_iter(self.variables.iter().copied()));
+        }
         let mut size = self.fixed();
         size.add(self.own, 1);
         size.live += (REMEMBERED_EACH * self.seen.len() as f64).min(REMEMBERED as f64);
@@ -111,7 +119,7 @@ impl Meter {
 
     /// The part of the last measure that another run like it would pay again.
     pub fn fixed(&self) -> Size {
-        let depth = self.levels.count_ones().max(1) as usize;
+        let depth = self.levels.max(1);
         let width = self.sums.into_iter().max().unwrap_or(0);
         let mut size = self.evaluators;
         size.add(
@@ -153,12 +161,7 @@ impl Meter {
             self.evaluators.add(LEAF, usize::from(*width == 0));
             self.evaluators.add(LEAF_BIT, added);
             *width += added;
-            if !self.variables.contains(&var) {
-                let neighbours = [self.variables.range(..var).next_back(), self.variables.range(var..).next()];
-                let splits = neighbours.into_iter().flatten().map(|other| (other.number() ^ var.number()).ilog2());
-                self.levels |= splits.min().map_or(0, |bit| 1 << bit);
-                self.variables.insert(var);
-            }
+            self.variables.insert(var);
         }
     }
 

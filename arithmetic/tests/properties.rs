@@ -201,6 +201,7 @@ fn try_run(seed: u64) -> usize {
     let mut expected_live = log.live;
     let placement = |name: Name| placements.iter().find(|placed| placed.0 == name).map(|placed| placed.1);
     let mut proved = run.prove(&placement, &mut log).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+    proved.sweep(&mut log);
     let id = |index: usize| ClauseId::new(index as u32 + 1).unwrap();
     let known = Vec::from_iter((0..facts.len()).filter(|at| facts[*at].2).map(|at| (id(at), cnf.clauses[at].clone())));
     let truth = |name: Name| truths[facts.iter().position(|fact| fact.0 == name).unwrap()];

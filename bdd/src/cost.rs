@@ -157,7 +157,7 @@ pub mod adder {
     pub const NODES_PER_BIT: f64 = 60.0;
     /// Nodes, up to which it may be one in any case.
     pub const FEW_NODES: f64 = 150_000.0;
-    /// The most by which an estimate for BDDs has been found too low.
+    /// The most by which the estimate for a proof's BDDs has been found too low.
     pub const MOST_EXCESS: f64 = 80.0;
     /// Bytes that a node or a state of a traversal takes at least.
     pub const LEAST_NODE: f64 = 40.0;
@@ -171,6 +171,8 @@ pub mod adder {
     pub const MOST_LIVE: f64 = 6.6e6;
     /// Clauses beyond its fixed part that a run may have in any case, or the fixed parts would be all.
     pub const LEAST_RUN_LIVE: f64 = 0.8e6;
+    /// Bytes of other steps that may follow a run whose gates stay alive: half a million clauses.
+    pub const MOST_AFTER_LINGERING: f64 = 4e7;
 }
 
 /// Replacing a sum by the clauses that are used of it. The unit is one refutation of the sum on all its variables.

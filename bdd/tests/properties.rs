@@ -1,6 +1,6 @@
 //! Random operations, with biodivine-lib-bdd as the oracle and the strict LRAT checker as the judge.
 
-use bdd::{Diagram, Error, Goal, Linear, Method, Numbering, Propagation, Prover, Shape, Summand, Term, Trusted};
+use bdd::{Diagram, Error, Goal, Linear, Method, Numbering, Propagation, Prover, Scope, Shape, Summand, Term, Trusted};
 use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet};
 use fastrand::Rng;
 use lrat::{ClauseId, Cnf, Lit, Var};
@@ -373,4 +373,35 @@ fn too_many_pigeons_are_refuted_in_holes_with_a_guard() {
         let target = normalised(&weights(1, &|_| 0), 1);
         assert_eq!(prove(0, variables, &from, &target, Method::Sum), Ok(true), "{weight} times variable {guard}");
     }
+}
+
+/// The least limit that the bound allows is the hardest case for it.
+#[test]
+fn a_sum_that_is_said_to_be_within_a_limit_does_not_pass_it() {
+    let (mut scope, mut tight) = (Scope::default(), 0);
+    for seed in 0..3000 {
+        let rng = &mut Rng::with_seed(seed);
+        let variables = rng.usize(3..16);
+        let from: Vec<_> = (0..rng.usize(1..7)).map(|_| (random(rng, variables), rng.i64(1..4))).collect();
+        let scaled = Vec::from_iter(from.iter().map(|(linear, factor)| scaled(linear, *factor)));
+        let target = sum(&scaled, variables);
+        if target.degree <= 0 || target.degree > total(&target) || is_clause(&target) {
+            continue;
+        }
+        let mut encoder = Encoder::new(variables);
+        let trusted = Vec::from_iter(from.iter().map(|(linear, _)| encoder.add(linear)));
+        let summands = Vec::from_iter(trusted.iter().zip(scaled).map(|(trusted, linear)| Summand { trusted, linear }));
+        let goal = Goal::Constraint(&target, &[]);
+        let (stages, _) = scope.restrict(&summands, &goal).stages(Method::Sum);
+        let mut limits = std::iter::successors(Some(1), |limit| Some(limit + limit / 8 + 1)).take(120);
+        let Some(least) = limits.find(|limit| scope.is_within(&summands, &goal, &stages, *limit)) else { continue };
+        let derive = |limit: usize| {
+            let mut sink = |_| true;
+            let mut prover = Prover::new(encoder.0.variables, encoder.0.clauses.len() as u32, limit, &mut sink);
+            prover.derive_in_stages(&summands, goal, &stages).map(drop)
+        };
+        assert_eq!(derive(least), Ok(()), "seed {seed}");
+        tight += usize::from(derive(least / 8) == Err(Error::TooManyNodes));
+    }
+    assert!(tight > 100, "{tight}");
 }

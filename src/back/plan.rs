@@ -47,6 +47,10 @@ pub struct Choices {
 }
 
 impl Choices {
+    pub fn tasks(&self) -> impl DoubleEndedIterator<Item = &Task> {
+        self.segments.iter().flat_map(|segment| &segment.tasks)
+    }
+
     pub(super) fn is_tree(&self, id: StepId) -> bool {
         self.trees.binary_search(&id).is_ok()
     }
@@ -129,18 +133,14 @@ impl Task {
 }
 
 impl Plan {
-    pub fn tasks(&self) -> impl DoubleEndedIterator<Item = &Task> {
-        self.choices.segments.iter().flat_map(|segment| &segment.tasks)
-    }
-
     /// The estimated bytes of its tasks.
     pub fn estimate(&self) -> f64 {
-        self.tasks().map(|task| task.bytes as f64).sum()
+        self.choices.tasks().map(|task| task.bytes as f64).sum()
     }
 
     /// What they take even if every estimate is as far too high as it can be.
     pub fn least(&self) -> f64 {
-        self.tasks().map(|task| task.bytes as f64 / task.choice.doubt()).sum()
+        self.choices.tasks().map(|task| task.bytes as f64 / task.choice.doubt()).sum()
     }
 }
 

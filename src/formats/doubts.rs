@@ -35,3 +35,17 @@ pub fn padded_twins(input: &Input, variables: &[Var], names: &Names) -> Option<S
         names.name(other)
     ))
 }
+
+/// The last word of this text or the one before it, if that is a number like `1e+06`.
+pub fn number_with_exponent(text: &str) -> Option<&str> {
+    let is_decimal = |text: &str| {
+        let digits = text.trim_start_matches(['+', '-']);
+        digits.starts_with(|first: char| first.is_ascii_digit())
+            && digits.bytes().all(|byte| b"0123456789.".contains(&byte))
+    };
+    let has_exponent = |word: &&str| {
+        word.split_once(['e', 'E']).is_some_and(|(digits, power)| is_decimal(digits) && is_decimal(power))
+    };
+    let words = text.rsplit(|letter: char| letter.is_whitespace() || "<=>".contains(letter));
+    words.filter(|word| !word.is_empty()).take(2).find(has_exponent)
+}

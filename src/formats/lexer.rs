@@ -8,7 +8,7 @@ use std::io::{ErrorKind, Read};
 
 use num_bigint::BigInt;
 
-use super::Input;
+use super::{Input, doubts};
 use crate::constraint::Int;
 use crate::error::{Error, Result};
 use crate::{Limits, Whereabouts};
@@ -282,16 +282,7 @@ impl Lexer {
         const REACH: usize = 64;
         let end = self.run(self.end, |byte| byte.is_ascii_graphic() && byte != b';');
         let near = String::from_utf8_lossy(&self.buffer[self.start.saturating_sub(REACH)..end.min(self.start + REACH)]);
-        let is_decimal = |text: &str| {
-            let digits = text.trim_start_matches(['+', '-']);
-            digits.starts_with(|first: char| first.is_ascii_digit())
-                && digits.bytes().all(|byte| b"0123456789.".contains(&byte))
-        };
-        let has_exponent = |word: &&str| {
-            word.split_once(['e', 'E']).is_some_and(|(digits, power)| is_decimal(digits) && is_decimal(power))
-        };
-        let words = near.rsplit(|letter: char| letter.is_whitespace() || "<=>".contains(letter));
-        words.filter(|word| !word.is_empty()).take(2).find(has_exponent).map(str::to_owned)
+        doubts::number_with_exponent(&near).map(str::to_owned)
     }
 
     /// Places an error at the token before this one.

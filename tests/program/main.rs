@@ -6,6 +6,7 @@ mod causes;
 mod certificates;
 mod commands;
 mod compare;
+mod contest;
 mod diagnosis;
 mod extensions;
 mod limits;

@@ -104,7 +104,9 @@ fn valid_proofs_are_certified() {
 
 #[test]
 fn valid_proofs_are_certified_by_each_attempt() {
-    for without in [&["search"][..], &["parity", "frontier"], &["parity", "frontier", "search"]] {
+    for without in
+        [&["search"][..], &["parity", "frontier", "exhaustion"], &["parity", "frontier", "exhaustion", "search"]]
+    {
         let mut options = Options::default();
         options.tuning.without = without.iter().map(|name| name.to_string()).collect();
         options.tuning.prefers_attempts = true;
@@ -119,7 +121,7 @@ fn valid_proofs_are_certified_by_each_attempt() {
 fn valid_proofs_are_certified_with_corridors_for_their_inputs() {
     let mut options = Options::default();
     options.tuning.prefers_corridors = true;
-    options.tuning.without = ["search", "parity", "frontier"].map(String::from).into();
+    options.tuning.without = ["search", "parity", "frontier", "exhaustion"].map(String::from).into();
     for (mut rng, problem) in cases(400) {
         assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
     }

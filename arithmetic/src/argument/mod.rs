@@ -36,6 +36,7 @@ use self::descent::{Descent, Factors};
 use self::evaluator::{Entry, Evaluator, Ground};
 use self::port::Port;
 use self::positions::Positions;
+pub use self::positions::levels;
 pub use self::proved::Proved;
 use self::search::{Search, Truth};
 use self::signals::Number;
@@ -100,7 +101,7 @@ impl Run {
         let (variables, truths) =
             (std::mem::take(&mut argument.ground.variables), std::mem::take(&mut argument.truths));
         drop(argument);
-        Ok(Proved::new(kernel, self, variables, &truths, claims, log))
+        Ok(Proved::new(kernel, self, variables, &truths, claims))
     }
 }
 

@@ -6,31 +6,45 @@ use lrat::Var;
 use crate::tree::{Node, Tree};
 
 pub struct Positions {
-    /// The binary trie of the variables' numbers, less the bits that tell none apart. Its questions are the *directions*.
-    /// The variables are all at its greatest depth, and any other leaf is an empty subtree.
+    /// The binary trie of the variables' numbers, in which each subtree branches on the highest bit that tells its variables
+    /// apart. Its questions are the *directions*. The variables are all at its greatest depth: a subtree that is too low for
+    /// that hangs from forks whose other child is empty.
     pub tree: Tree,
     leaves: FxHashMap<Var, Node>,
+}
+
+/// The two children of the subtree of these variables, unless it is a leaf.
+fn halves(variables: &[Var]) -> Option<[&[Var]; 2]> {
+    let [first, .., last] = variables else { return None };
+    let bit = (first.number() ^ last.number()).ilog2();
+    Some(variables.split_at(variables.partition_point(|var| var.number() >> bit & 1 == 0)).into())
+}
+
+fn height(variables: &[Var]) -> usize {
+    halves(variables).map_or(0, |[low, high]| 1 + height(low).max(height(high)))
+}
+
+/// The levels of the second search over these variables, which are in order.
+pub fn levels(variables: &[Var]) -> usize {
+    height(variables).max(1)
 }
 
 impl Positions {
     /// The variables are in order.
     pub fn new(variables: &[Var]) -> Positions {
-        let splits =
-            variables.windows(2).fold(0, |bits, pair| bits | 1 << (pair[0].number() ^ pair[1].number()).ilog2());
-        let bits = Vec::from_iter((0..u32::BITS).rev().filter(|bit| u32::max(splits, 1) >> bit & 1 == 1));
         let mut positions = Positions { tree: Tree::new(true), leaves: FxHashMap::default() };
-        positions.grow(None, variables, &bits, 0);
+        positions.grow(None, variables, 0, levels(variables));
         positions
     }
 
-    fn grow(&mut self, parent: Option<Node>, variables: &[Var], bits: &[u32], depth: usize) {
-        let Some(bit) = bits.get(depth).filter(|_| depth == 0 || !variables.is_empty()) else {
+    fn grow(&mut self, parent: Option<Node>, variables: &[Var], depth: usize, levels: usize) {
+        if depth == levels || depth > 0 && variables.is_empty() {
             let leaf = self.tree.push(parent, None);
             return self.leaves.extend(variables.first().map(|var| (*var, leaf)));
-        };
+        }
         let fork = self.tree.push(parent, Some(depth));
-        let (low, high) = variables.split_at(variables.partition_point(|var| var.number() >> bit & 1 == 0));
-        [low, high].into_iter().for_each(|half| self.grow(Some(fork), half, bits, depth + 1));
+        let children = halves(variables).filter(|_| depth + height(variables) == levels).unwrap_or([variables, &[]]);
+        children.into_iter().for_each(|child| self.grow(Some(fork), child, depth + 1, levels));
     }
 
     pub fn leaf(&self, var: Var) -> Node {

@@ -17,19 +17,17 @@ pub struct Proved {
     wires: FxHashMap<Var, Wire>,
     /// By claim, the conjunction that says that it fails, and the unit clause that it does not.
     claims: Vec<(Wire, Proof)>,
-    /// The gates whose clauses are still alive.
+    /// The gates that [`Proved::conclude`] needs, in order.
     kept: Vec<Wire>,
 }
 
 impl Proved {
-    /// Deletes the rest of the argument.
     pub(super) fn new(
-        mut kernel: Kernel,
+        kernel: Kernel,
         run: &Run,
         mut wires: FxHashMap<Var, Wire>,
         truths: &[Truth],
         claims: Vec<(Wire, Proof)>,
-        log: &mut dyn Log,
     ) -> Proved {
         let mut kept = Vec::from_iter(claims.iter().map(|claim| claim.0));
         for (truth, named) in truths.iter().map(|truth| truth.wire.positive()).zip(&run.named) {
@@ -37,11 +35,14 @@ impl Proved {
             wires.extend(kernel.numbers.lit(truth).map(|lit| (lit.var(), truth)));
         }
         kept.sort_unstable();
-        for wire in (1..kernel.net.end()).map(Wire::of_gate).filter(|wire| kept.binary_search(wire).is_err()) {
-            kernel.retire(wire);
-        }
-        kernel.bury(log);
         Proved { kernel, wires, claims, kept }
+    }
+
+    /// Deletes the rest of the argument, which takes a twentieth of its bytes.
+    pub fn sweep(&mut self, log: &mut dyn Log) {
+        let gates = (1..self.kernel.net.end()).map(Wire::of_gate);
+        gates.filter(|wire| self.kept.binary_search(wire).is_err()).for_each(|wire| self.kernel.retire(wire));
+        self.kernel.bury(log);
     }
 
     /// Derives a clause from some claims and some clauses of the proof, by propagation and cases on `split`. A named
@@ -81,7 +82,7 @@ impl Proved {
         wire.is(!lit.is_negative())
     }
 
-    /// Deletes all that is left.
+    /// Deletes the claims.
     pub fn close(mut self, log: &mut dyn Log) {
         self.claims.clear();
         self.kept.iter().for_each(|wire| self.kernel.retire(*wire));

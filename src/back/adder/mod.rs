@@ -21,4 +21,4 @@ mod turns;
 
 pub use self::choice::choose;
 pub use self::lower::lower;
-pub use self::runs::{Argued, cut};
+pub use self::runs::{Argued, cut, let_last_linger};

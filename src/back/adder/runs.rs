@@ -11,7 +11,7 @@ use arithmetic::{Circuit, Meter};
 
 use super::compose::{Composer, tree_row};
 use super::lower::{Lowered, Role};
-use crate::back::cost::adder::{LEAST_RUN_LIVE, MOST_LIVE, NUMBER};
+use crate::back::cost::adder::{LEAST_RUN_LIVE, MOST_AFTER_LINGERING, MOST_LIVE, NUMBER};
 use crate::back::failure::explain;
 use crate::back::layout::Layout;
 use crate::back::plan::Alias;
@@ -67,7 +67,8 @@ pub fn cut(Lowered { mut proof, roles }: Lowered, layout: &Layout, tuning: &Tuni
             argued.aliases.push(Alias { step: id, owner: id.previous() });
             continue;
         }
-        let mut offer = Offer::new(Argument { opens: Vec::new(), is_inner: roles[id] == Role::Inner }, 0.0);
+        let mut offer =
+            Offer::new(Argument { opens: Vec::new(), is_inner: roles[id] == Role::Inner, lingers: false }, 0.0);
         if let Some((span, bytes)) = runs.next_if(|run| run.0.start == id) {
             offer.choice.opens = span.start.until(span.end).filter(|id| roles[*id] == Role::Root).collect();
             offer.bytes = bytes;
@@ -78,6 +79,17 @@ pub fn cut(Lowered { mut proof, roles }: Lowered, layout: &Layout, tuning: &Tuni
         argued.offers.push((id, Offer::new(Choice::Argument(offer.choice), offer.bytes)));
     }
     Ok((proof, argued))
+}
+
+/// Spares the last run its deletions, if the steps after it add few clauses. The offers are for all steps, in order.
+pub fn let_last_linger(offers: &mut [(StepId, Offer<Choice>)]) {
+    let mut later = 0.0;
+    for (_, offer) in offers.iter_mut().rev() {
+        match &mut offer.choice {
+            Choice::Argument(first) if !first.opens.is_empty() => return first.lingers = later <= MOST_AFTER_LINGERING,
+            _ => later += offer.bytes,
+        }
+    }
 }
 
 fn count(steps: &Steps, roles: &ByStep<Role>, layout: &Layout, most_roots: usize) -> Result<Vec<Counted>> {

@@ -119,7 +119,7 @@ impl<'r> Candidate<'r> {
         match state {
             State::Unplanned(proof) => {
                 let draft = draft(proof, stake.is_worth_attempts(), rules)?;
-                if draft.plan.tasks().any(|task| task.is_hopeless()) {
+                if draft.plan.choices.tasks().any(|task| task.is_hopeless()) {
                     return draft.confirm(None, settings).map(planned);
                 }
                 let gain = if is_short(&draft.plan, settings) { SHORTENING } else { 1.0 };

@@ -44,7 +44,8 @@ pub fn measure(plan: &Plan, given: Option<&Cnf>, most: f64) -> Result<Option<f64
 /// hints.
 pub fn polished(plan: &Plan, given: Option<&Cnf>, most_words: usize) -> Option<Plan> {
     let mut whole = plan.clone();
-    whole.choices.segments = vec![SegmentPlan { end: plan.proof.steps.end(), tasks: plan.tasks().cloned().collect() }];
+    whole.choices.segments =
+        vec![SegmentPlan { end: plan.proof.steps.end(), tasks: plan.choices.tasks().cloned().collect() }];
     let job = Job::new(whole.clone(), given).ok()?;
     let mut lemmas = job.clauses(given);
     let most_words = lemmas.words() + most_words;

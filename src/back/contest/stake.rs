@@ -71,7 +71,7 @@ impl Stake {
     /// The same for a plan of that proof.
     pub fn planned(self, plan: &Plan) -> Stake {
         let mut stake = Stake { open: 0.0, counting: 0.0, rest: 0.0, ..self };
-        for task in plan.tasks() {
+        for task in plan.choices.tasks() {
             stake.add(task.bytes as f64, &task.choice, is_doubtful(task.step, &plan.proof.steps));
         }
         stake

@@ -62,10 +62,6 @@ impl Account<'_> {
         }
     }
 
-    fn tasks(&self) -> impl Iterator<Item = &Task> {
-        self.job.choices.segments.iter().flat_map(|segment| &segment.tasks)
-    }
-
     /// The strategies that have been used, the dearest first.
     pub fn strategies(&self) -> Vec<StrategyCost> {
         if let Some(Recording { name, steps, bytes, .. }) = &self.job.choices.recording {
@@ -79,7 +75,7 @@ impl Account<'_> {
         }
         let row = |name: &str| StrategyCost { name: name.to_owned(), steps: 0, estimated_bytes: 0, bytes: 0 };
         let mut rows: Vec<_> = strategies::names().map(row).collect();
-        for task in self.tasks() {
+        for task in self.job.choices.tasks() {
             for row in rows.iter_mut().filter(|row| row.name == task.choice.name()) {
                 (row.steps, row.bytes) = (row.steps + 1, row.bytes + self.bytes[task.step]);
                 row.estimated_bytes = row.estimated_bytes.saturating_add(task.bytes);
@@ -120,7 +116,7 @@ impl Account<'_> {
             };
             return self.strategies().into_iter().map(cost).collect();
         }
-        let mut tasks: Vec<_> = self.tasks().collect();
+        let mut tasks: Vec<_> = self.job.choices.tasks().collect();
         tasks.sort_by_key(|task| std::cmp::Reverse(self.bytes[task.step]));
         let cost = |task: &Task| {
             let (place, strategy) = (self.job.proof.steps[task.step].place, task.choice.name().to_owned());

@@ -15,7 +15,7 @@ pub fn check(plan: &Plan, limits: &Limits) -> Result<()> {
         let cause = format!("the smallest LRAT that was found has {bytes} bytes of text; --max-output is {most}");
         return if most < bytes / 4 { Err(Error::too_large(cause).at_place(file, line)) } else { Ok(()) };
     }
-    let Some(dearest) = plan.tasks().rev().max_by_key(|task| task.bytes) else { return Ok(()) };
+    let Some(dearest) = plan.choices.tasks().rev().max_by_key(|task| task.bytes) else { return Ok(()) };
     let place = plan.proof.steps.get(dearest.step).place;
     if dearest.is_hopeless() {
         return Err(explain(bdd::Error::TooManyNodes, place, plan.choices.max_nodes));

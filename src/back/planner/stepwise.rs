@@ -118,8 +118,9 @@ pub fn stepwise(
         given.map(|given| Foreign::find(steps, &owners, given, &layout, &argued.trees, max_nodes)).transpose()?;
     let survey = Survey::new(steps, &layout, foreign.as_ref().unwrap_or(&nothing_foreign), max_nodes);
     let may_reorder = given.is_none() && corridors.is_empty() && !is_settled;
-    let Assignment { levels, offers, spans } =
+    let Assignment { levels, mut offers, spans } =
         assign(Survey { corridors: &corridors, ..survey }, &owners, may_reorder, &argued, bids, settings)?;
+    adder::let_last_linger(&mut offers);
     let task = |(step, Offer { choice, bytes, .. })| Task { step, bytes: Task::bytes(bytes), choice };
     let choices = Choices {
         segments: segments::cut(steps, offers.into_iter().map(task).collect(), &spans, tuning.prefers_short_runs),

@@ -23,6 +23,9 @@ pub struct Argument {
     pub opens: Vec<StepId>,
     /// Whether it only goes into the next root.
     pub is_inner: bool,
+    /// For the first step of a run, whether so little follows that its gates need not be deleted.
+    #[serde(default)]
+    pub lingers: bool,
 }
 
 /// The run under way.
@@ -84,7 +87,7 @@ impl Argument {
             return Ok(Some(Held::Tree(Box::new(tree))));
         }
         if !self.opens.is_empty() {
-            *state = Some(open(&self.opens, work, log)?);
+            *state = Some(self.open(work, log)?);
         }
         if self.is_inner {
             return Ok(None);
@@ -111,6 +114,25 @@ impl Argument {
             None => Trusted::Clause(id, goal.into()).into(),
         }))
     }
+
+    fn open(&self, work: &Work, log: &mut Writer) -> Result<Open, Failure> {
+        let is_tree = |id: StepId| work.is_tree(id);
+        let mut composer = Composer::new(work.layout, &is_tree);
+        let mut open = Open { proved: Proved::default(), roots: FxHashMap::default() };
+        let mut view = work.steps.view();
+        for &root in &self.opens {
+            let conclusion = composer.add(root, view.get())?;
+            open.roots.insert(root, (conclusion, is_tree(root).then(|| define(root, work, log)).transpose()?));
+        }
+        let tree = |id: StepId| open.roots.get(&id).map_or_else(|| work.tree(id), |root| root.1.as_ref());
+        let placements =
+            FxHashMap::from_iter(composer.names.iter().filter_map(|(id, name)| Some((*name, tree(*id)?.placement))));
+        open.proved = composer.run.prove(&|name| placements.get(&name).copied(), log)?;
+        if !self.lingers {
+            open.proved.sweep(log);
+        }
+        Ok(open)
+    }
 }
 
 /// Adds the gates of a step's tree.
@@ -123,22 +145,6 @@ fn define(id: StepId, work: &Work, log: &mut Writer) -> Result<Tree, Failure> {
     let first_variable = variables.first().map_or(0, |var| var.number());
     let first_clause = circuit.define(first_variable, log)?.map_or(0, ClauseId::number);
     Tree::new(&circuit, Placement { first_variable, first_clause }).ok_or(Failure::MISPLANNED)
-}
-
-fn open(roots: &[StepId], work: &Work, log: &mut Writer) -> Result<Open, Failure> {
-    let is_tree = |id: StepId| work.is_tree(id);
-    let mut composer = Composer::new(work.layout, &is_tree);
-    let mut open = Open { proved: Proved::default(), roots: FxHashMap::default() };
-    let mut view = work.steps.view();
-    for &root in roots {
-        let conclusion = composer.add(root, view.get())?;
-        open.roots.insert(root, (conclusion, is_tree(root).then(|| define(root, work, log)).transpose()?));
-    }
-    let tree = |id: StepId| open.roots.get(&id).map_or_else(|| work.tree(id), |root| root.1.as_ref());
-    let placements =
-        FxHashMap::from_iter(composer.names.iter().filter_map(|(id, name)| Some((*name, tree(*id)?.placement))));
-    open.proved = composer.run.prove(&|name| placements.get(&name).copied(), log)?;
-    Ok(open)
 }
 
 #[cfg(test)]
