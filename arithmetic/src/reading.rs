@@ -62,6 +62,11 @@ impl Reading {
             Origin::Shifted { x, places } => {
                 Some(self.value(kernel, x).len()).filter(|x| *x > 0).map_or(0, |x| x + places)
             }
+            Origin::Predecessor { x, borrows } => {
+                let width = self.value(kernel, x).len();
+                self.context.image(kernel, after(borrows, width));
+                width
+            }
             Origin::Sum { operands, carries, passes } => {
                 let lengths = operands.each_ref().map(|operand| self.value(kernel, operand).len());
                 let width = lengths[0].max(lengths[1]);

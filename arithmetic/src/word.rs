@@ -43,6 +43,11 @@ pub enum Origin {
         passes: [OnceCell<Bridge>; 2],
     },
     Product(Box<Product>),
+    /// `x - 1`. A borrow says that no bit of `x` before its place is set.
+    Predecessor {
+        x: Rc<Word>,
+        borrows: Bits,
+    },
 }
 
 /// Its word is void where `x` is zero.
@@ -100,6 +105,7 @@ impl Word {
             Origin::Sum { operands: [x, y], carries, .. } => {
                 [x.zero(place), y.zero(place), !bit(carries, place)].into_iter().collect()
             }
+            Origin::Predecessor { x, borrows } => [x.zero(place), !after(borrows, place)].into_iter().collect(),
         }
     }
 
@@ -137,6 +143,32 @@ impl Word {
         let word = Word::new(kernel, bits, Origin::Sum { operands, carries, passes: Default::default() });
         pool.extend(word.end(0));
         word.void_if(kernel, void, pool)
+    }
+
+    /// `x - 1`, which may be read only where `x` is not zero, and the unit clause that it reaches `x` once 1 is added.
+    pub fn predecessor(kernel: &mut Kernel, x: &Rc<Word>) -> (Rc<Word>, Proof) {
+        let net = &mut kernel.net;
+        let (mut bits, mut borrows) = (Bits::new(), vec![Wire::TRUE]);
+        for (place, &wire) in x.bits.iter().enumerate() {
+            bits.push(net.small(Function::PARITY, [wire, borrows[place], Wire::FALSE]));
+            borrows.push(net.and(borrows[place], !wire));
+        }
+        let (next, carries) = (net.add(&bits, &[Wire::TRUE]), net.carries(&bits, &[Wire::TRUE]));
+        let chain = net.comparison(&next, &x.bits);
+        // Each carry is the borrow of its place, so the sum has the bits of `x` and the comparison stays true.
+        let (mut agree, mut reaches) = (Equivalence::new(), None);
+        for place in 0..chain.len() - 1 {
+            let states = [&carries, &borrows].map(|chain| after(chain, place + 1));
+            let gates = [bit(&bits, place), bit(&next, place), chain[place + 1]].into_iter().chain(states);
+            let mut pool = kernel.definitions(gates);
+            pool.extend(agree.iter().cloned().chain(reaches));
+            let splits = [bit(&x.bits, place), after(&borrows, place)];
+            reaches = kernel.prove(&[chain[place + 1]], pool.clone(), &splits);
+            if place < x.bits.len() {
+                agree = kernel.equate(states, &[], pool, &splits);
+            }
+        }
+        (Rc::new(Word::new(kernel, bits, Origin::Predecessor { x: x.clone(), borrows })), reaches)
     }
 
     /// If it `remembers`, each pair of values is multiplied only once.

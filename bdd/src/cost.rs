@@ -223,6 +223,8 @@ pub mod planner {
     pub const CORRIDOR_SAVING: f64 = 4.0;
     /// Bytes in a segment. Each starts with an empty cache of links, which is what a cut costs.
     pub const SEGMENT_BYTES: f64 = 48e6;
+    /// The share of a segment's bytes that must be still to come if it is to end. Otherwise its deletions are not worth it.
+    pub const LEAST_REST: f64 = 0.05;
     /// Bytes, from which a proof is cut in two, so that two cores have work.
     pub const SPLIT_BYTES: f64 = 16e6;
 }
@@ -249,7 +251,7 @@ pub mod contest {
     /// Ticks for each byte that could be saved: what a verified checker takes to read it.
     pub const TICKS_PER_BYTE: f64 = 10.0;
     /// Ticks more, which nobody minds waiting for.
-    pub const FIRST_TICKS: f64 = 1e8;
+    pub const FIRST_TICKS: f64 = 2e8;
     /// Ticks for each byte of an attempt's own refutation: 30 to 200, in each of up to four solvers.
     pub const TICKS_PER_OWN_BYTE: f64 = 250.0;
     /// Ticks at most: a minute or two.
@@ -315,6 +317,36 @@ pub mod search {
     pub const MOST_REPEATING: u64 = 1_500_000_000;
     /// Pairs of such repeats.
     pub const ROUNDS: usize = 8;
+}
+
+/// Search with some of the proof's steps as premises.
+pub mod assisted {
+    /// Bytes of a refutation in hand, below which it is not tried: the premises alone take a run of the shared argument.
+    pub const LEAST_BYTES: f64 = 3e7;
+    /// The first runs: the share of the proof's terms that the premises' derivations may have, and the bits that they are
+    /// narrowed to.
+    pub const STARTS: [(f64, Option<u64>); 6] =
+        [(0.02, Some(16)), (0.02, None), (0.08, Some(16)), (0.08, None), (0.3, Some(16)), (0.3, None)];
+    /// Other bits, which are tried on the best of those.
+    pub const WIDTHS: [u64; 6] = [24, 20, 13, 10, 8, 6];
+    /// Runs after that, with other tactics.
+    pub const REPEATS: usize = 8;
+    /// The most cited steps, among which the premises are chosen.
+    pub const CANDIDATES: usize = 2000;
+    /// Visits to steps while their derivations are traced, for each step of the proof.
+    pub const VISITS_PER_STEP: usize = 50;
+    /// Ticks that a run must have for each step of the proof, which it has to go through.
+    pub const TICKS_PER_STEP: u64 = 200;
+    /// Terms that reading a constraint counts as, beside its own.
+    pub const STEP_TERMS: usize = 8;
+    /// One run may take one in so many of the ticks that are left. Those that succeed are short.
+    pub const BUDGET_PARTS: u64 = 16;
+    /// Ticks for one run at most.
+    pub const MOST_TICKS: u64 = 300_000_000;
+    /// Once a run has succeeded, another may take so many times its ticks, and [`LEAST_TICKS`] more.
+    pub const PATIENCE: u64 = 3;
+    /// See [`PATIENCE`].
+    pub const LEAST_TICKS: u64 = 20_000_000;
 }
 
 /// Equalities modulo 2.

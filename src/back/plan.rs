@@ -44,6 +44,9 @@ pub struct Choices {
     /// Whether a shortcut has taken the place of the proof's steps.
     #[serde(default)]
     pub(super) is_shortcut: bool,
+    /// The attempt that has found these steps, if they are not the proof's own.
+    #[serde(default)]
+    pub(super) rewriter: Option<String>,
 }
 
 impl Choices {
@@ -61,10 +64,14 @@ impl Choices {
 
     /// The name of the attempt or shortcut that has taken the place of the proof's steps, if one has.
     pub fn departure(&self) -> Option<&str> {
-        self.recording.as_ref().map(|recording| recording.name.as_str()).or(self.is_shortcut.then_some("hall"))
+        self.attempt().or(self.is_shortcut.then_some("hall"))
     }
 
-    /// Whether an attempt has taken the place of the proof's steps.
+    pub(super) fn attempt(&self) -> Option<&str> {
+        self.recording.as_ref().map(|recording| recording.name.as_str()).or(self.rewriter.as_deref())
+    }
+
+    /// Whether an attempt's clauses have taken the place of the proof's steps.
     pub fn is_attempt(&self) -> bool {
         self.recording.is_some()
     }

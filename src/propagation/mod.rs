@@ -6,8 +6,10 @@
 
 mod analysis;
 mod hinted;
+mod learning;
 mod trail;
 
 pub use analysis::{Analysis, Graph, Numbered, Trace};
 pub use hinted::{FEW_SWEEPS, Hinted};
+pub use learning::Learner;
 pub use trail::{Cause, Trail};

@@ -142,8 +142,8 @@ impl<'r> Argument<'r> {
     ) -> Setting<'r> {
         static ZERO: BigUint = BigUint::ZERO;
         let check = &mut self.check;
-        check.read_degrees(kernel, &mut brief.reading);
-        brief.read.extend(check.degrees());
+        brief.reading.compare(kernel, &check.on_bounds);
+        brief.read.push(check.on_bounds.holds());
         let needs = |is_needed: &dyn Fn(&Terms) -> bool| cases.iter().flatten().any(|case| is_needed(&case.1));
         let degree = sources[C].held.map_or(&ZERO, |held| &held.row.degree);
         let numbers = [

@@ -22,8 +22,6 @@ use crate::word::{Comparison, Word};
 pub struct Numbers {
     pub multiplier: Rc<Word>,
     pub divisor: Rc<Word>,
-    /// The greatest totals that leave C and D false: their degrees less 1.
-    pub bounds: [Rc<Word>; 2],
 }
 
 pub struct Check {
@@ -31,11 +29,12 @@ pub struct Check {
     pub divisor: Rc<Word>,
     /// C's.
     pub degree: Rc<Word>,
-    /// By role: the degrees of A and B, and the bounds of C and D.
+    /// By role: the degrees of A and B, and the greatest totals that leave C and D false, which are their degrees less 1.
     pub bounds: [Rc<Word>; 4],
-    /// The inequality on the bounds, which must fail, and for C and D that the bound plus 1 reaches the degree.
-    on_bounds: Comparison,
-    are_bounds: [Comparison; 2],
+    /// The unit clauses that the last two reach their degrees once 1 is added.
+    pub are_bounds: Pool,
+    /// The inequality on the bounds, which must fail.
+    pub on_bounds: Comparison,
 
     variable: Wire,
     slots: [Slot; 4],
@@ -66,7 +65,7 @@ pub struct Setting<'s> {
 
 impl Check {
     pub fn new(kernel: &mut Kernel, ports: &[Port; 4], descent: &Descent, numbers: Numbers) -> Check {
-        let Numbers { multiplier, divisor, bounds: [bound_c, bound_d] } = numbers;
+        let Numbers { multiplier, divisor } = numbers;
         let sides = |kernel: &mut Kernel, sums: &[Rc<Word>; 4], remembers: bool| {
             let divided = Word::product(kernel, &divisor, &sums[C], remembers);
             let multiplied = Word::product(kernel, &multiplier, &sums[B], remembers);
@@ -74,14 +73,10 @@ impl Check {
             (Comparison::new(kernel, &left, &right), [divided, multiplied])
         };
         let degrees = ports.each_ref().map(|port| port.degree.word(kernel));
+        let [(bound_c, reaches_c), (bound_d, reaches_d)] = [C, D].map(|role| Word::predecessor(kernel, &degrees[role]));
+        let are_bounds = reaches_c.into_iter().chain(reaches_d).collect();
         let bounds = [degrees[A].clone(), degrees[B].clone(), bound_c, bound_d];
         let (on_bounds, _) = sides(kernel, &bounds, false);
-        let one = Word::constant(kernel, vec![Wire::TRUE]);
-        let are_bounds = [C, D].map(|role| {
-            let next = Word::sum(kernel, &bounds[role], &one);
-            Comparison::new(kernel, &next, &degrees[role])
-        });
-
         let within = ports.each_ref().map(|port| port.length.within(&mut kernel.net));
         let terms = ROLES.map(|role| descent.slots[role].word(kernel, descent.variable, &within[role]));
         let (by_both, products) = sides(kernel, &terms, true);
@@ -110,15 +105,6 @@ impl Check {
             by_both,
             saturated,
         }
-    }
-
-    /// The wires that say that the rule's condition on the degrees holds.
-    pub fn degrees(&self) -> [Wire; 3] {
-        [!self.on_bounds.holds(), self.are_bounds[0].holds(), self.are_bounds[1].holds()]
-    }
-
-    pub fn read_degrees(&self, kernel: &mut Kernel, reading: &mut Reading) {
-        self.are_bounds.iter().chain([&self.on_bounds]).for_each(|comparison| _ = reading.compare(kernel, comparison));
     }
 
     /// One wire for some that the context can show to be true.

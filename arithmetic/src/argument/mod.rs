@@ -43,7 +43,7 @@ use self::signals::Number;
 use crate::context::Bridge;
 use crate::kernel::{Kernel, Proof};
 use crate::run::{Name, Run};
-use crate::step::{B, C, D, Held, Holder, ROLES, Step};
+use crate::step::{B, C, Held, Holder, ROLES, Step};
 use crate::tree::Node;
 use crate::word::Comparison;
 use crate::{Error, Log, Placement, Row};
@@ -157,8 +157,6 @@ fn numbers(kernel: &mut Kernel, run: &Run, search: &Search) -> Numbers {
     Numbers {
         multiplier: word(&|step| step.held(B, run).map(|_| step.multiplier.clone())),
         divisor: word(&|step| step.held(C, run).map(|_| step.divisor.clone())),
-        bounds: [C, D]
-            .map(|role| word(&|step| Some(step.held(role, run).map_or(BigUint::ZERO, |held| &held.row.degree - 1u8)))),
     }
 }
 

@@ -26,7 +26,7 @@ struct Theorem<'t> {
 
 type Sums<'s> = [&'s [Wire]; 4];
 
-/// Derives `check.violation` from the four ports' truths and `check.degrees`.
+/// Derives `check.violation` from the four ports' truths, where `check.on_bounds` fails.
 pub fn prove(
     kernel: &mut Kernel,
     descent: &Descent,
@@ -49,7 +49,7 @@ pub fn prove(
     std::mem::take(&mut this.laws).prove(this.kernel, log)?;
     pool.append(&mut tested::prove(kernel, descent, directions, factors, reaches, log)?);
     let mut clause = Vec::from_iter(ROLES.map(|role| ports[role].truth.is(role > B)));
-    clause.extend(check.degrees().map(|wire| !wire).into_iter().chain([check.violation]));
+    clause.extend([check.on_bounds.holds(), check.violation]);
     pool.append(&mut kernel.definitions([check.violation]));
     let theorem = kernel.prove(&clause, pool, &[]);
     kernel.commit(&theorem, log).map(|()| theorem)
@@ -61,7 +61,7 @@ impl Theorem<'_> {
         let Factors { multiplier: m, divisor: d } = factors;
         let totals = ports.each_ref().map(|port| &port.total[..]);
         let bounds = check.bounds.each_ref().map(|bound| &bound.bits[..]);
-        let mut pool = Pool::new();
+        let mut pool = check.are_bounds.clone();
         for role in [C, D] {
             let degree = ports[role].degree.bits(&mut kernel.net);
             pool.append(&mut laws.discrete(kernel, [totals[role], &degree, bounds[role]]));

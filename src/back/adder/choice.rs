@@ -78,13 +78,8 @@ pub fn choose(
         };
         let best = THRESHOLDS.into_iter().filter_map(priced).min_by(|a, b| a.0.total_cmp(&b.0));
         let (_, forms) = best?;
-        let plain = || steps.ids().filter(|id| forms[*id].plain);
-        if prices.refine(survey, plain(), bids) {
-            continue;
-        }
-        // Once the argument's fixed part is paid, a single step is worth moving.
-        let is_used = forms.values().any(|forms| forms.argued);
-        if !is_used || !prices.audit(survey, plain(), bids) {
+        if !prices.refine(survey, steps.ids().filter(|id| forms[*id].plain), bids) {
+            let is_used = forms.values().any(|forms| forms.argued);
             return is_used.then_some(forms);
         }
     }

@@ -21,4 +21,5 @@ mod turns;
 
 pub use self::choice::choose;
 pub use self::lower::lower;
+pub use self::prices::guess;
 pub use self::runs::{Argued, cut, let_last_linger};

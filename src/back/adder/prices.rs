@@ -17,7 +17,6 @@ pub struct Prices {
     /// Bytes for a step as BDDs: of CNF for an input, and otherwise of LRAT. Infinite if it passes `--max-nodes`.
     pub bdd: ByStep<f64>,
     is_refined: ByStep<bool>,
-    is_audited: ByStep<bool>,
     basis: Basis,
     /// What rehearsals have taken so far, and what they were estimated at.
     rehearsed: (f64, f64),
@@ -90,6 +89,26 @@ impl Fixed {
     }
 }
 
+/// Bytes for a whole proof, if the argument gets all that it can take. It serves to compare proofs of one claim.
+pub fn guess(steps: &Steps) -> f64 {
+    let (mut bytes, mut fixed, mut view) = (0.0, Fixed::default(), steps.view());
+    for id in steps.ids() {
+        let steps = view.get();
+        let step = &steps[id];
+        if steps.outline(id).is_clausal_rup() {
+            let read = |cited: StepId| match steps.outline(cited).is_clausal {
+                true => NUMBER,
+                false => STEP + reading(&steps[cited].constraint),
+            };
+            bytes += step.rule.antecedents().map(read).sum::<f64>();
+        } else if is_priced(steps.outline(id)) {
+            bytes += argued(step, steps);
+            fixed.include(step);
+        }
+    }
+    bytes + fixed.bytes()
+}
+
 /// Whether its price as BDDs can matter. A clause by propagation costs the same either way.
 fn is_priced(step: Outline) -> bool {
     step.is_derivation()
@@ -116,7 +135,7 @@ impl Prices {
         for (id, input) in steps.inputs().filter(|(id, _)| is_priced(steps.outline(*id))) {
             (bdd[id], is_refined[id]) = (encoding(id, &input.constraint, survey), true);
         }
-        Prices { bdd, is_refined, is_audited: steps.table(false), basis, rehearsed: (0.0, 0.0) }
+        Prices { bdd, is_refined, basis, rehearsed: (0.0, 0.0) }
     }
 
     /// Has the strategies bid in earnest for these steps, and rehearses some of the doubtful ones. Says whether any was new.
@@ -165,30 +184,6 @@ impl Prices {
         if self.rehearsed.1 > 0.0 {
             unseen.into_iter().for_each(|id| self.bdd[id] *= self.rehearsed.0 / self.rehearsed.1);
         }
-    }
-
-    /// Rehearses each of these refined steps that might take more than is [`tolerated`]. A sample misses the few whose estimate
-    /// is a thousand times too low. Says whether there was one.
-    pub fn audit(&mut self, survey: Survey, ids: impl Iterator<Item = StepId>, bids: &Bids) -> bool {
-        let is_open = |id: &StepId| self.is_refined[*id] && !self.is_audited[*id] && self.basis == Basis::Estimated;
-        let ids = Vec::from_iter(ids.filter(is_open));
-        let measured = bids.examine(survey, &ids, |choice, subject| {
-            let most = tolerated(subject.step, subject.survey.steps);
-            subject.survey.max_nodes = survey.max_nodes.min((most / LEAST_NODE) as usize);
-            if choice.is_within_limit(subject) {
-                return None;
-            }
-            subject.survey.max_nodes = survey.max_nodes;
-            choice.rehearse(subject, OVERRUN * most).filter(|bytes| *bytes > most)
-        });
-        let mut is_changed = false;
-        for (id, bytes) in ids.into_iter().zip(measured) {
-            self.is_audited[id] = true;
-            if let Some(bytes) = bytes.flatten().filter(|bytes| *bytes > self.bdd[id]) {
-                (self.bdd[id], is_changed) = (bytes, true);
-            }
-        }
-        is_changed
     }
 
     /// Proves each of these steps that might pass `--max-nodes`. One that is not done within what is [`tolerated`] is

@@ -6,7 +6,7 @@ use bdd::{Prover, Summand};
 use clausal::Lemmas;
 use lrat::Cnf;
 
-use super::{Task, Turn};
+use super::{Finding, Task, Turn};
 use crate::back::cost::attempts::{MOST_BITS, TICKS_PER_READ_BYTE, WORDS_PER_NODE};
 use crate::back::cost::walk::NUMBER;
 use crate::back::encoding::{Inputs, Tie};
@@ -87,7 +87,7 @@ impl Task<'_> {
     }
 
     /// A refutation of a ground, as the attempt of this name has found it.
-    pub fn found(&self, name: &str, ground: &Ground, lemmas: Lemmas) -> Found {
+    pub fn found(&self, name: &str, ground: &Ground, lemmas: Lemmas) -> Finding {
         let steps = &self.proof.steps;
         let replaced = steps.end_of_inputs().until(steps.end());
         let place = steps.last_id().map(|last| steps.get(last).place).unwrap_or_default();
@@ -99,7 +99,7 @@ impl Task<'_> {
             line: place.line,
         };
         let cnf_bytes = if self.grounds.given.is_none() { lemmas.cnf_bytes() } else { 0 };
-        Found { plan: ground.plan.clone(), recording, lemmas, cnf_bytes }
+        Finding::Clauses(Box::new(Found { plan: ground.plan.clone(), recording, lemmas, cnf_bytes }))
     }
 }
 

@@ -1,9 +1,10 @@
 //! Strategies for the whole claim, whose cost is known only by trying.
 //!
-//! An attempt refutes the inputs that the proof needs, without following its steps. It works in memory, a turn at a time,
-//! and the [contest](super::contest) keeps its clauses if they are the fewest bytes. The front end has proved every step by
+//! An attempt refutes the inputs that the proof needs, without following all its steps. It works in memory, a turn at a time,
+//! and the [contest](super::contest) keeps what it finds if that takes the fewest bytes. The front end has proved every step by
 //! then, so no attempt can make an invalid proof pass.
 
+mod assisted;
 mod frontier;
 mod ground;
 mod parity;
@@ -23,11 +24,27 @@ pub enum Turn {
     /// If anything is `found`, it is better than what the attempt has found before.
     Taken {
         ticks: u64,
-        found: Vec<Found>,
+        found: Vec<Finding>,
     },
     /// It could go on with more ticks.
     Starved,
     Over,
+}
+
+pub enum Finding {
+    Clauses(Box<Found>),
+    /// Another proof of the same claim, which is yet to be planned.
+    Steps(Proof),
+}
+
+/// The attempts of one heat have ended before those of the next begin.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Heat {
+    /// `--no-search` allows only these.
+    Shortcuts,
+    Search,
+    /// For what search alone cannot do.
+    Assisted,
 }
 
 /// One attempt, as the contest sees it.
@@ -35,8 +52,7 @@ pub struct Listed {
     pub name: &'static str,
     /// What the user is told during its turns.
     pub phase: &'static str,
-    /// Whether `--no-search` leaves it out.
-    pub is_search: bool,
+    pub heat: Heat,
     /// Its part of a budget that it has to share.
     pub share: u64,
     pub start: fn() -> Box<dyn Attempt>,
@@ -55,36 +71,43 @@ pub static ATTEMPTS: &[Listed] = &[
     Listed {
         name: "parity",
         phase: "trying parity",
-        is_search: false,
+        heat: Heat::Shortcuts,
         share: 1,
         start: || Box::new(parity::Parity::default()),
     },
     Listed {
         name: "frontier",
         phase: "trying the frontier",
-        is_search: false,
+        heat: Heat::Shortcuts,
         share: 1,
         start: frontier::for_few_rows,
     },
     Listed {
         name: "search",
         phase: "trying search",
-        is_search: true,
+        heat: Heat::Search,
         share: 3,
         start: || Box::new(search::Search::default()),
     },
     Listed {
         name: "exhaustion",
         phase: "trying exhaustion",
-        is_search: true,
+        heat: Heat::Search,
         share: 1,
         start: frontier::for_many_rows,
+    },
+    Listed {
+        name: "assisted",
+        phase: "trying search with premises",
+        heat: Heat::Assisted,
+        share: 1,
+        start: || Box::new(assisted::Assisted::default()),
     },
 ];
 
 /// Whether the attempt that a stored plan names is a search.
 pub fn is_search(name: &str) -> bool {
-    ATTEMPTS.iter().any(|attempt| attempt.name == name && attempt.is_search)
+    ATTEMPTS.iter().any(|attempt| attempt.name == name && attempt.heat != Heat::Shortcuts)
 }
 
 /// What an attempt is given for one turn.

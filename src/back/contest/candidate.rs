@@ -13,7 +13,7 @@ use super::Rules;
 use super::measure::{measure, polished};
 use super::stake::Stake;
 use crate::Result;
-use crate::back::attempts::{Found, Listed};
+use crate::back::attempts::{Finding, Found, Listed};
 use crate::back::cost::adder::LEAST_FIXED;
 use crate::back::cost::contest::*;
 use crate::back::cost::{BINARY_SHARE, walk};
@@ -58,10 +58,17 @@ impl<'r> Candidate<'r> {
         Candidate { origin, state: State::Unplanned(proof), bytes, least: bytes / GUESS_DOUBT, stake }
     }
 
-    pub fn found(origin: Origin, found: Found) -> Candidate<'r> {
+    pub fn found(origin: Origin, finding: Finding, Rules { given, settings, .. }: Rules) -> Option<Candidate<'r>> {
+        let found = match finding {
+            Finding::Clauses(found) => found,
+            Finding::Steps(proof) => {
+                let stake = Stake::guess(&proof, given, settings).ok()?;
+                return Some(Candidate::unplanned(origin, Cow::Owned(proof), stake));
+            }
+        };
         let [lrat, cnf] = [found.lemmas.bytes(), found.cnf_bytes].map(|bytes| bytes as f64);
         let (bytes, least) = (cnf + lrat, cnf + lrat / SHORTENING);
-        Candidate { origin, state: State::Found(Box::new(found)), bytes, least, stake: Stake::of_clauses(lrat) }
+        Some(Candidate { origin, state: State::Found(found), bytes, least, stake: Stake::of_clauses(lrat) })
     }
 
     pub fn is_unplanned(&self) -> bool {
@@ -95,6 +102,9 @@ impl<'r> Candidate<'r> {
     pub fn into_plan(self) -> Option<Plan> {
         let (State::Planned(mut plan) | State::Measured(mut plan)) = self.state else { return None };
         plan.choices.is_shortcut = matches!(self.origin, Origin::Shortcut(_));
+        if let (Origin::Attempt(attempt), None) = (self.origin, &plan.choices.recording) {
+            plan.choices.rewriter = Some(attempt.name.to_owned());
+        }
         Some(*plan)
     }
 

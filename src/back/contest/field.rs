@@ -2,7 +2,7 @@
 
 use super::Rules;
 use super::candidate::{Candidate, Origin};
-use crate::back::attempts::Found;
+use crate::back::attempts::Finding;
 use crate::back::cost::contest::{PLANNING_SECONDS, QUICK};
 use crate::back::plan::Plan;
 use crate::{Error, Result};
@@ -25,10 +25,10 @@ impl<'r> Field<'r> {
     }
 
     /// What an attempt finds takes the place of what it had found before.
-    pub fn replace(&mut self, origin: Origin, found: Vec<Found>) {
+    pub fn replace(&mut self, origin: Origin, found: Vec<Finding>) {
         if !found.is_empty() {
             self.candidates.retain(|candidate| candidate.origin != origin);
-            self.candidates.extend(found.into_iter().map(|found| Candidate::found(origin, found)));
+            self.candidates.extend(found.into_iter().filter_map(|found| Candidate::found(origin, found, self.rules)));
         }
     }
 

@@ -1,8 +1,8 @@
 //! Sets a proof's own steps against the shortcuts and the [attempts](super::attempts) on its whole claim.
 //!
 //! Every proof can be followed at a price that is known beforehand, and that price is the budget of everything else. Each
-//! entry puts [candidates](candidate) into one [field], whose least in CNF and LRAT together wins. The attempts that do
-//! not search have ended before those that do begin. So the field of a run with search has all that one without has, and
+//! entry puts [candidates](candidate) into one [field], whose least in CNF and LRAT together wins. The attempts run in
+//! heats, and those that search come last. So the field of a run with search has all that one without has, and
 //! that all of a faithful one.
 
 mod candidate;
@@ -21,7 +21,8 @@ use self::field::Field;
 use self::purse::Purse;
 use self::stake::Stake;
 pub use self::stake::is_open;
-use super::attempts::{ATTEMPTS, Attempt, Grounds, Listed, Task, Turn};
+use super::attempts::{ATTEMPTS, Attempt, Grounds, Heat, Listed, Task, Turn};
+use super::cost::contest::PLANNING_SECONDS;
 use super::plan::Plan;
 use super::{Settings, passes};
 use crate::Result;
@@ -59,8 +60,13 @@ pub fn plan(proof: &Proof, given: Option<&Cnf>, settings: &Settings) -> Result<P
         }
     }
     let grounds = Grounds::new(proof, given);
-    for is_search in [false].into_iter().chain(settings.search.then_some(true)) {
-        let entrants = ATTEMPTS.iter().filter(|one| one.is_search == is_search && settings.tuning.allows(one.name));
+    let searching = [Heat::Search, Heat::Assisted].into_iter().filter(|_| settings.search);
+    for heat in [Heat::Shortcuts].into_iter().chain(searching) {
+        // A search with premises is long only where the steps are dear, and a guess does not say that.
+        if heat == Heat::Assisted && purse.has_time(PLANNING_SECONDS) {
+            field.plan_contender();
+        }
+        let entrants = ATTEMPTS.iter().filter(|one| one.heat == heat && settings.tuning.allows(one.name));
         race(entrants.collect(), proof, &grounds, &mut field, rules);
     }
     drop(grounds);

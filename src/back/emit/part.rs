@@ -46,6 +46,7 @@ impl Job {
             recording: recording.clone(),
             searched: *searched,
             is_shortcut: self.choices.is_shortcut,
+            rewriter: self.choices.rewriter.clone(),
         }
     }
 

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use crate::back::adder::Argued;
-use crate::back::cost::planner::{SEGMENT_BYTES, SPLIT_BYTES};
+use crate::back::cost::planner::{LEAST_REST, SEGMENT_BYTES, SPLIT_BYTES};
 use crate::back::plan::{Alias, SegmentPlan, Task};
 use crate::constraint::{Constraint, Int};
 use crate::pbip::{ByStep, Kind, StepId, Steps, is_clausal};
@@ -41,17 +41,21 @@ pub fn cut(steps: &Steps, tasks: Vec<Task>, spans: &[Range<StepId>], is_eager: b
     let total: f64 = tasks.iter().map(|task| task.bytes as f64).sum();
     // An even number keeps two cores busy to the end.
     let count = if total < SPLIT_BYTES { 1.0 } else { 2.0 * (total / (2.0 * SEGMENT_BYTES)).ceil() };
-    let (mut segments, mut taken, mut sum, mut made) = (Vec::new(), Vec::new(), 0.0, 1.0);
+    let (mut segments, mut taken) = (Vec::new(), Vec::new());
+    // The bytes so far, those before the last cut, and the share at which the next is due.
+    let (mut sum, mut before, mut made) = (0.0, 0.0, 1.0);
     for task in tasks {
         let step = task.step;
         sum += task.bytes as f64;
         taken.push(task);
-        if !is_eager && (sum < total * made / count || made >= count) {
+        let is_due = sum >= total * made / count && made < count && total - sum > LEAST_REST * (sum - before);
+        if !is_eager && !is_due {
             continue;
         }
         let end = if steps.outline(step).kind == Kind::Define { step.next().next() } else { step.next() };
         if end < steps.end() && !spans.iter().any(|span| span.contains(&step) && span.contains(&end)) {
             segments.push(SegmentPlan { end, tasks: std::mem::take(&mut taken) });
+            before = sum;
             made = (sum / total * count).floor().max(made) + 1.0;
         }
     }

@@ -135,6 +135,7 @@ pub fn stepwise(
         recording: None,
         searched: None,
         is_shortcut: false,
+        rewriter: None,
     };
     Ok((Plan { proof, choices, tapes: Vec::new() }, written))
 }

@@ -3,16 +3,15 @@
 use std::sync::Arc;
 
 use bdd::cost::dominance::{MOST_TICKS, MOST_WORDS};
-use bdd::cost::search::SLICE;
-use clausal::{Id, Lemmas, Outcome, Row, Solver, Tactics};
-use fxhash::FxHashMap;
+use clausal::Tactics;
 
 use super::super::Justifier;
-use crate::constraint::{Constraint, Lit, Var};
+use crate::constraint::Lit;
 use crate::front::ledger::{FactId, Origin};
 use crate::front::propagate::Tier;
 use crate::front::reason::{Breaking, Reason};
 use crate::pbip::Source;
+use crate::propagation::Learner;
 
 impl Justifier<'_> {
     /// Refutes the claim from its inputs alone, with the ticks that are left. The reasons are then complete.
@@ -42,56 +41,16 @@ impl Justifier<'_> {
         });
         true
     }
+
     /// A fact that has some of the goal's literals and no others. A constraint whose sum does not fit in a word is left out.
     pub(super) fn search(&mut self, goal: &[Lit], ticks: u64) -> Option<FactId> {
-        let facts = self.database.facts().iter().copied();
-        let (clauses, others): (Vec<_>, Vec<_>) = facts.partition(|&fact| self.ledger.body(fact).is_clause());
-        let (sums, rows): (Vec<FactId>, Vec<Row>) =
-            others.into_iter().filter_map(|fact| Some((fact, row(self.ledger.body(fact))?))).unzip();
-        let cnf = clauses
-            .iter()
-            .map(|&fact| self.ledger.body(fact).lits().iter().map(|&lit| outer(lit)).collect::<Option<Vec<_>>>());
-        let cnf = cnf.collect::<Option<Vec<_>>>().filter(|_| ticks > 0)?;
-        let mut lemmas = Lemmas::new(self.ledger.names.len() as u32, cnf.iter().map(Vec::as_slice));
-        let mut solver = Solver::with_rows(&lemmas, 1..=lemmas.inputs(), &rows, Tactics::default());
-        let (goal, mut outcome) = (Vec::from_iter(goal.iter().filter_map(|&lit| outer(lit))), Outcome::Unknown);
-        while outcome == Outcome::Unknown && solver.ticks() < ticks && lemmas.words() < MOST_WORDS {
-            outcome = solver.prove(&goal, &mut lemmas, ticks.min(solver.ticks() + SLICE));
-        }
-        self.dominance.ticks += solver.ticks();
-        let Outcome::Proved(last) = outcome else { return None };
-
-        let mut is_used = vec![false; last as usize + 1];
-        is_used[last as usize] = true;
-        for id in (1..=last).rev() {
-            if is_used[id as usize] {
-                lemmas.hints(id).iter().for_each(|&hint| is_used[hint as usize] = true);
-            }
-        }
-        let mut facts: FxHashMap<Id, FactId> = (1..).zip(clauses).collect();
-        let derived = lemmas.derived().filter(|&id| is_used.get(id as usize) == Some(&true)).try_for_each(|id| {
-            let clause = Arc::new(Constraint::clause(lemmas.lits(id).iter().map(|&lit| inner(lit))));
-            let hints = lemmas.hints(id).iter().map(|&hint| facts[&(hint as Id)]);
-            let premises: Vec<FactId> = hints.chain(solver.row_of(id).map(|row| sums[row])).collect();
-            let trace = self.hinted.derive(&clause, &premises, &*self.ledger)?;
-            facts.insert(id, self.lemma(clause, Reason::Rup { trace, written: false }));
-            Some(())
-        });
-        derived.map(|()| facts[&last])
+        let facts = self.database.facts().iter().map(|&fact| (fact, self.ledger.body(fact)));
+        let mut learner = Learner::new(self.ledger.names.len(), facts, Tactics::default()).filter(|_| ticks > 0)?;
+        let last = learner.prove(goal, ticks, MOST_WORDS);
+        self.dominance.ticks += learner.ticks();
+        learner.replay(last?, |clause, premises| {
+            let trace = self.hinted.derive(&clause, premises, &*self.ledger)?;
+            Some(self.lemma(Arc::new(clause), Reason::Rup { trace, written: false }))
+        })
     }
-}
-
-fn row(body: &Constraint) -> Option<Row> {
-    body.total().to_i64()?;
-    let terms = body.terms().map(|(lit, weight)| Some((outer(lit)?, weight.to_i64()?)));
-    Some(Row { terms: terms.collect::<Option<_>>()?, degree: body.degree().to_i64()? })
-}
-
-fn outer(lit: Lit) -> Option<lrat::Lit> {
-    let positive = lrat::Var::new(lit.var().index() as u32 + 1)?.positive();
-    Some(if lit.is_negative() { !positive } else { positive })
-}
-
-fn inner(lit: lrat::Lit) -> Lit {
-    Lit::new(Var::new(lit.var().number() as usize - 1), lit.is_negative())
 }
