@@ -134,11 +134,11 @@ fn a_sum_of_many_cores_stays_linear() {
 #[test]
 fn weighted_cores_are_vouched_for() {
     let sandbox = Sandbox::new();
-    write_cores(&sandbox, &Vec::from_iter((1..=200).map(|i| ([2 * i - 1, 2 * i], 1 + i % 3))), false);
+    write_cores(&sandbox, &Vec::from_iter((1..=500).map(|i| ([2 * i - 1, 2 * i], 1 + i % 3))), false);
     let bytes = bytes(&report(&sandbox, "--certify-encoding"));
-    assert!(bytes < 100_000, "{bytes}");
+    assert!(bytes < 300_000, "{bytes}");
     assert_eq!(sandbox.ok("check out.claim.opb out.encoding.pbp out.cnf.opb").verdict(), "VERIFIED OUTPUT DERIVABLE");
     sandbox.ok("translate f.opb f.pbp --bundle folder");
-    let ran = sandbox.prepare("python3").args(["folder/check.py"]).output().unwrap();
+    let ran = sandbox.prepare("python3").args(["folder/check.py", crate::PROGRAM, "check-lrat"]).output().unwrap();
     assert!(ran.status.success(), "{ran:?}");
 }

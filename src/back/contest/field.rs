@@ -3,6 +3,7 @@
 use super::Rules;
 use super::candidate::{Candidate, Origin};
 use crate::back::attempts::Finding;
+use crate::back::cost::BINARY_SHARE;
 use crate::back::cost::contest::{PLANNING_SECONDS, QUICK};
 use crate::back::plan::Plan;
 use crate::{Error, Result};
@@ -98,6 +99,11 @@ impl<'r> Field<'r> {
                 let best = self.candidates.remove(best);
                 self.candidates.retain(|other| other.least < best.bytes);
                 self.candidates.insert(0, best);
+            } else {
+                // A plan that is sure to be refused is no reason to measure a smaller one.
+                let leading = self.candidates[first].bytes;
+                let most = settings.limits.max_output as f64 / BINARY_SHARE;
+                self.candidates.retain(|other| other.bytes <= leading || !other.is_writable() || other.least <= most);
             }
             // To measure a plan takes as long as to write it, so that comes last.
             match self

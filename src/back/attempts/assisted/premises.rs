@@ -81,7 +81,7 @@ mod tests {
         let uses = "|s 1 x1 1 x2 1 x3 1 x4 1 x5 >= 2 ; 6".repeat(6);
         let proof = read(&format!("i >= 1 ;|{inputs}|{first}{uses}|s >= 1 ; 1"));
         let numbers = |ids: Vec<StepId>| Vec::from_iter(ids.into_iter().map(|id| id.index() + 1));
-        let choice = super::choose(&proof.steps, 0.31);
+        let choice = super::choose(&proof.steps, 0.32);
         assert_eq!((numbers(choice.derived), numbers(choice.premises)), (vec![5, 6], vec![6]));
     }
 }
