@@ -34,7 +34,7 @@ pub enum Turn {
 pub enum Finding {
     Clauses(Box<Found>),
     /// Another proof of the same claim, which is yet to be planned.
-    Steps(Proof),
+    Steps(Box<Proof>),
 }
 
 /// The attempts of one heat have ended before those of the next begin.

@@ -34,7 +34,7 @@ pub enum Origin {
 }
 
 enum State<'r> {
-    Unplanned(Cow<'r, Proof>),
+    Unplanned(Box<Cow<'r, Proof>>),
     Drafted(Box<Draft<'r>>),
     Found(Box<Found>),
     Planned(Box<Plan>),
@@ -55,7 +55,7 @@ impl<'r> Candidate<'r> {
     /// The guess is for BDDs, and however large it is, the shared argument may need little more than its fixed part.
     pub fn unplanned(origin: Origin, proof: Cow<'r, Proof>, stake: Stake) -> Candidate<'r> {
         let bytes = stake.bytes().min(GUESS_DOUBT * LEAST_FIXED);
-        Candidate { origin, state: State::Unplanned(proof), bytes, least: bytes / GUESS_DOUBT, stake }
+        Candidate { origin, state: State::Unplanned(Box::new(proof)), bytes, least: bytes / GUESS_DOUBT, stake }
     }
 
     pub fn found(origin: Origin, finding: Finding, Rules { given, settings, .. }: Rules) -> Option<Candidate<'r>> {
@@ -63,7 +63,7 @@ impl<'r> Candidate<'r> {
             Finding::Clauses(found) => found,
             Finding::Steps(proof) => {
                 let stake = Stake::guess(&proof, given, settings).ok()?;
-                return Some(Candidate::unplanned(origin, Cow::Owned(proof), stake));
+                return Some(Candidate::unplanned(origin, Cow::Owned(*proof), stake));
             }
         };
         let [lrat, cnf] = [found.lemmas.bytes(), found.cnf_bytes].map(|bytes| bytes as f64);
@@ -128,7 +128,7 @@ impl<'r> Candidate<'r> {
         };
         match state {
             State::Unplanned(proof) => {
-                let draft = draft(proof, stake.is_worth_attempts(), rules)?;
+                let draft = draft(*proof, stake.is_worth_attempts(), rules)?;
                 if draft.plan.choices.tasks().any(|task| task.is_hopeless()) {
                     return draft.confirm(None, settings).map(planned);
                 }

@@ -65,7 +65,7 @@ impl Attempt for Assisted {
         let least = results.into_iter().flatten().min_by(|a, b| a.bytes.total_cmp(&b.bytes));
         let better = least.filter(|least| self.best.as_ref().is_none_or(|best| least.bytes < best.bytes));
         let useful = better.iter().filter(|better| is_forced || better.bytes < guess(&task.proof.steps));
-        let found = Vec::from_iter(useful.map(|better| Finding::Steps(better.proof.clone())));
+        let found = Vec::from_iter(useful.map(|better| Finding::Steps(Box::new(better.proof.clone()))));
         self.best = better.or(self.best.take());
         Turn::Taken { ticks: spent.into_iter().sum(), found }
     }
