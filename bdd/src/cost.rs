@@ -250,6 +250,10 @@ pub mod contest {
     pub const MOST_SYMMETRIC: f64 = 1e6;
     /// Ticks for each byte that could be saved: what a verified checker takes to read it.
     pub const TICKS_PER_BYTE: f64 = 10.0;
+    /// Bytes, beyond which each counts for only [`LATE_SHARE`] of that. A long search has more clauses, and so slower ticks.
+    pub const EARLY_BYTES: f64 = 5e7;
+    /// See [`EARLY_BYTES`].
+    pub const LATE_SHARE: f64 = 0.75;
     /// Ticks more, which nobody minds waiting for.
     pub const FIRST_TICKS: f64 = 2e8;
     /// Ticks for each byte of an attempt's own refutation: 30 to 200, in each of up to four solvers.
@@ -265,6 +269,10 @@ pub mod contest {
     /// Bytes of `--max-memory` for each of them. With a solver's copy and the trimmed one a word takes up to 24, and the
     /// attempts get a quarter of the whole.
     pub const MEMORY_PER_WORD: u64 = 96;
+    /// Bytes of `--max-memory` that the program takes on the smallest proof, and that the attempts have no share of.
+    pub const BASE_MEMORY: u64 = 48 << 20;
+    /// Bytes of it for each thread of a contest. A thread's heap keeps tens of megabytes that it has freed.
+    pub const MEMORY_PER_THREAD: u64 = 128 << 20;
     /// The share of the time until a deadline that is kept in reserve.
     pub const RESERVE: f64 = 0.15;
     /// Bytes of LRAT that a slow machine writes and checks in a second.
@@ -301,6 +309,8 @@ pub mod frontier {
     pub const FIRST_COMPARISONS: u64 = 8_000_000;
     /// The factor by which they grow from turn to turn.
     pub const GROWTH: u64 = 5;
+    /// A turn takes all that is left, if that is less than so many times its own.
+    pub const LEAST_LEFT: u64 = 3;
     /// Comparisons for one variable order at most: a few seconds.
     pub const MOST_COMPARISONS: u64 = 500_000_000;
 }
@@ -309,7 +319,13 @@ pub mod frontier {
 pub mod search {
     /// Ticks between two looks at the budgets.
     pub const SLICE: u64 = 8_000_000;
-    /// Ticks for one solver in one turn.
+    /// Literals of a CNF that stay in a processor's cache. On a larger one each tick is charged in proportion.
+    pub const CACHED_WORDS: u64 = 150_000;
+    /// The most that a tick is charged at. Nearly every visit then misses the cache.
+    pub const MOST_CHARGE: u64 = 4;
+    /// A turn adds one in so many to the ticks that a solver has had.
+    pub const LAP_PARTS: u64 = 3;
+    /// Ticks for one solver in one turn at most.
     pub const LONGEST_LAP: u64 = 50_000_000;
     /// Ticks to find a shorter proof, for each byte of the first.
     pub const REPEATING_PER_BYTE: u64 = 250;
@@ -340,7 +356,7 @@ pub mod assisted {
     /// Terms that reading a constraint counts as, beside its own.
     pub const STEP_TERMS: usize = 8;
     /// One run may take one in so many of the ticks that are left. Those that succeed are short.
-    pub const BUDGET_PARTS: u64 = 16;
+    pub const BUDGET_PARTS: u64 = 32;
     /// Ticks for one run at most.
     pub const MOST_TICKS: u64 = 300_000_000;
     /// Once a run has succeeded, another may take so many times its ticks, and [`LEAST_TICKS`] more.

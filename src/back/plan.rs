@@ -41,10 +41,10 @@ pub struct Choices {
     /// The place of the steps that the front end has found by search. Their bytes are reported as such.
     #[serde(default)]
     pub searched: Option<Place>,
-    /// Whether a shortcut has taken the place of the proof's steps.
+    /// Stands for a `rewriter` of `hall` in plans that have no such field.
     #[serde(default)]
     pub(super) is_shortcut: bool,
-    /// The attempt that has found these steps, if they are not the proof's own.
+    /// The shortcut or attempt that has found these steps, if they are not the proof's own.
     #[serde(default)]
     pub(super) rewriter: Option<String>,
 }
@@ -64,11 +64,8 @@ impl Choices {
 
     /// The name of the attempt or shortcut that has taken the place of the proof's steps, if one has.
     pub fn departure(&self) -> Option<&str> {
-        self.attempt().or(self.is_shortcut.then_some("hall"))
-    }
-
-    pub(super) fn attempt(&self) -> Option<&str> {
-        self.recording.as_ref().map(|recording| recording.name.as_str()).or(self.rewriter.as_deref())
+        let name = self.recording.as_ref().map(|recording| &recording.name).or(self.rewriter.as_ref());
+        name.map(String::as_str).or(self.is_shortcut.then_some("hall"))
     }
 
     /// Whether an attempt's clauses have taken the place of the proof's steps.

@@ -73,7 +73,7 @@ fn run(&Cli { ref command, json, max_memory }: &Cli, tell: impl FnOnce(Failure) 
                 _ => options.observer = console::progress_bar(),
             }
             let lrat = options.lrat.clone();
-            let watch = options.deadline.map(|deadline| process::watch(deadline, tell)).transpose()?;
+            let watch = options.deadline.map(|deadline| process::watch(deadline, lrat.clone(), tell)).transpose()?;
             let performed = perform(command, options);
             drop(watch);
             let mut report = performed.inspect_err(|_| lrat.iter().for_each(|to| process::release_reader(to)))?;

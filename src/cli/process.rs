@@ -1,6 +1,6 @@
 //! What the process owes to those around it when it stops early.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
@@ -12,8 +12,13 @@ use super::failure::Failure;
 /// The library commits no file after a deadline. This is the time for a commit that began just before it.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// Ends the run as a refusal if the result has not been dropped by the deadline, whatever it is doing then.
-pub fn watch(deadline: Instant, report: impl FnOnce(Failure) + Send + 'static) -> std::io::Result<Sender<()>> {
+/// Ends the run as a refusal if the result has not been dropped by the deadline, whatever it is doing then. `lrat` may
+/// be a pipe whose reader waits.
+pub fn watch(
+    deadline: Instant,
+    lrat: Option<PathBuf>,
+    report: impl FnOnce(Failure) + Send + 'static,
+) -> std::io::Result<Sender<()>> {
     let (working, done) = channel();
     std::thread::Builder::new().spawn(move || {
         if done.recv_timeout(deadline.saturating_duration_since(Instant::now()) + GRACE)
@@ -21,6 +26,7 @@ pub fn watch(deadline: Instant, report: impl FnOnce(Failure) + Send + 'static) -
         {
             let message = "the run needs more time than --timeout allows".to_owned();
             report(Failure { class: Class::Limit, file: None, line: None, message });
+            lrat.iter().for_each(|path| release_reader(path));
             pb2lrat::abandon(Class::Limit.exit_code().into())
         }
     })?;

@@ -47,7 +47,7 @@ impl Attempt for Frontier {
         let affordable = (task.ticks / grounds.len() as u64 * COMPARISONS_PER_TICK).min(MOST_COMPARISONS);
         let wanted = (GROWTH * self.effort).max(FIRST_COMPARISONS);
         // A turn that would leave too little for the next one takes all.
-        let effort = if affordable < 3 * wanted { affordable } else { wanted };
+        let effort = if affordable < LEAST_LEFT * wanted { affordable } else { wanted };
         if effort <= self.effort {
             return Turn::Starved;
         }

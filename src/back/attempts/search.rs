@@ -62,6 +62,11 @@ impl Run {
     }
 }
 
+/// What [`CACHED_WORDS`] ticks of a solver on this ground take of the budget.
+fn charge(ground: &Ground) -> u64 {
+    (ground.cnf.words() as u64).clamp(CACHED_WORDS, MOST_CHARGE * CACHED_WORDS)
+}
+
 impl Attempt for Search {
     fn advance(&mut self, task: &Task) -> Turn {
         match (task.grounds(), &mut self.winner) {
@@ -79,9 +84,11 @@ impl Search {
             let start = |ground| Mutex::new(Run::new(ground, Tactics::default(), task.most_words / grounds.len()));
             self.runs = grounds.iter().map(start).collect();
         }
-        let running = self.runs.iter().filter(|run| run.lock().is_ok_and(|run| !run.is_full())).count() as u64;
-        let Some(affordable) = task.ticks.checked_div(running) else { return Turn::Over };
-        let more = (self.until / 3).clamp(SLICE, LONGEST_LAP).min(affordable);
+        let is_running = |(run, _): &(&Mutex<Run>, _)| run.lock().is_ok_and(|run| !run.is_full());
+        let charges = self.runs.iter().zip(grounds).filter(is_running).map(|(_, ground)| charge(ground));
+        let charge: u64 = charges.sum();
+        let Some(affordable) = task.ticks.saturating_mul(CACHED_WORDS).checked_div(charge) else { return Turn::Over };
+        let more = (self.until / LAP_PARTS).clamp(SLICE, LONGEST_LAP).min(affordable);
         if more == 0 {
             return Turn::Starved;
         }
@@ -99,7 +106,7 @@ impl Search {
         if !found.is_empty() {
             self.runs.clear();
         }
-        Turn::Taken { ticks: more * running, found }
+        Turn::Taken { ticks: (more * charge).div_ceil(CACHED_WORDS), found }
     }
 }
 
@@ -113,6 +120,7 @@ impl Winner {
         let core = &self.core;
         let again = |side: usize| {
             let (tactics, longest) = variant(2 * self.round + side);
+            // Two run at once, and each holds a trimmed copy in the end.
             let mut run = Run::new(ground, tactics, task.most_words / 4);
             let mut goals = core.derived().map(|id| core.lits(id)).filter(|goal| goal.len() <= longest);
             (goals.any(|goal| run.refutes(goal, until)).then(|| run.lemmas.trimmed()), run.solver.ticks())

@@ -16,9 +16,10 @@ use crate::Result;
 use crate::back::attempts::{Finding, Found, Listed};
 use crate::back::cost::adder::LEAST_FIXED;
 use crate::back::cost::contest::*;
-use crate::back::cost::{BINARY_SHARE, walk};
+use crate::back::cost::walk;
 use crate::back::passes::{self, Phase};
 use crate::back::plan::Plan;
+use crate::back::planner::budget::most_text;
 use crate::back::planner::{Brief, Draft};
 use crate::back::{Settings, Warrant};
 use crate::pbip::{Outline, Proof};
@@ -101,10 +102,11 @@ impl<'r> Candidate<'r> {
 
     pub fn into_plan(self) -> Option<Plan> {
         let (State::Planned(mut plan) | State::Measured(mut plan)) = self.state else { return None };
-        plan.choices.is_shortcut = matches!(self.origin, Origin::Shortcut(_));
-        if let (Origin::Attempt(attempt), None) = (self.origin, &plan.choices.recording) {
-            plan.choices.rewriter = Some(attempt.name.to_owned());
-        }
+        plan.choices.rewriter = match self.origin {
+            Origin::Shortcut(name) => Some(name.to_owned()),
+            Origin::Attempt(attempt) if !plan.choices.is_attempt() => Some(attempt.name.to_owned()),
+            _ => None,
+        };
         Some(*plan)
     }
 
@@ -112,8 +114,8 @@ impl<'r> Candidate<'r> {
     pub fn refine(self, rival: Option<f64>, rules: Rules<'r>) -> Result<Option<Candidate<'r>>> {
         let Candidate { origin, state, bytes, stake, .. } = self;
         let Rules { given, purse, settings } = rules;
-        let measured = |plan: Plan, most: f64| {
-            let bytes = measure(&plan, given, most)?;
+        let measured = |plan: Plan, [most, most_lrat]: [f64; 2]| {
+            let bytes = measure(&plan, given, most, most_lrat)?;
             Ok(bytes.map(|bytes| Candidate {
                 origin,
                 state: State::Measured(Box::new(plan)),
@@ -144,7 +146,7 @@ impl<'r> Candidate<'r> {
                     let room = MOST_WORDS.min(purse.words);
                     let useful = rival.map_or(usize::MAX, |rival| (SHORTENING * rival / walk::NUMBER) as usize);
                     match polished(&draft.plan, given, room.min(useful)) {
-                        Some(plan) => return measured(plan, f64::INFINITY),
+                        Some(plan) => return measured(plan, [f64::INFINITY; 2]),
                         None if useful < room && rival < Some(LEAST_FIXED) => return Ok(None),
                         None => {}
                     }
@@ -152,10 +154,10 @@ impl<'r> Candidate<'r> {
                 draft.confirm(None, settings).map(planned)
             }
             State::Found(found) => {
-                measured(found.into_plan(purse.has_time(bytes / POLISHED_PER_SECOND)), f64::INFINITY)
+                measured(found.into_plan(purse.has_time(bytes / POLISHED_PER_SECOND)), [f64::INFINITY; 2])
             }
             State::Planned(plan) | State::Measured(plan) => {
-                measured(*plan, rival.unwrap_or(settings.limits.max_output as f64 / BINARY_SHARE))
+                measured(*plan, [rival.unwrap_or(f64::INFINITY), most_text(settings.limits)])
             }
         }
     }
@@ -183,6 +185,6 @@ fn draft<'r>(proof: Cow<'r, Proof>, is_dear: bool, Rules { given, settings, .. }
     if first.plan.choices.trees.is_empty() || !is_changed {
         return Ok(first);
     }
-    let second = Draft::new(proof, brief, settings)?;
-    Ok(if second.plan.estimate() < first.plan.estimate() { second } else { first })
+    let second = Draft::new(proof, brief, settings).ok();
+    Ok(second.filter(|second| second.plan.estimate() < first.plan.estimate()).unwrap_or(first))
 }

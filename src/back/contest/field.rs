@@ -3,9 +3,9 @@
 use super::Rules;
 use super::candidate::{Candidate, Origin};
 use crate::back::attempts::Finding;
-use crate::back::cost::BINARY_SHARE;
 use crate::back::cost::contest::{PLANNING_SECONDS, QUICK};
 use crate::back::plan::Plan;
+use crate::back::planner::budget::most_text;
 use crate::{Error, Result};
 
 pub struct Field<'r> {
@@ -25,10 +25,10 @@ impl<'r> Field<'r> {
         self.candidates.push(candidate);
     }
 
-    /// What an attempt finds takes the place of what it had found before.
+    /// What an attempt finds takes the place of what it had found before, unless that has been measured since.
     pub fn replace(&mut self, origin: Origin, found: Vec<Finding>) {
         if !found.is_empty() {
-            self.candidates.retain(|candidate| candidate.origin != origin);
+            self.candidates.retain(|candidate| candidate.origin != origin || candidate.is_measured());
             self.candidates.extend(found.into_iter().filter_map(|found| Candidate::found(origin, found, self.rules)));
         }
     }
@@ -79,13 +79,21 @@ impl<'r> Field<'r> {
         }
     }
 
-    /// Plans a candidate that is only a guess and may yet win. Says whether there was one.
+    /// Plans a candidate that is only a guess and may yet win, unless time is short and another is in hand. Says whether it has.
     pub fn plan_contender(&mut self) -> bool {
+        if !self.rules.purse.has_time(PLANNING_SECONDS) && self.in_hand().is_some() {
+            return false;
+        }
         let most = self.most_bytes(|_| true);
         self.leader(|candidate| candidate.is_unplanned() && candidate.least < most).map(|at| self.refine(at)).is_some()
     }
 
-    /// Refines candidates until one is left. If time is short, the one that seems smallest wins.
+    /// The place of the least candidate whose bytes are real, and can be written before the deadline.
+    fn in_hand(&self) -> Option<usize> {
+        self.leader(|candidate| candidate.is_counted() && self.rules.purse.can_write(candidate.bytes))
+    }
+
+    /// Refines candidates until one is left. If time is short, one that is in hand wins, or else the one that seems smallest.
     pub fn winner(mut self) -> Result<Plan> {
         let Rules { purse, settings, .. } = self.rules;
         let is_attempt = |candidate: &Candidate| matches!(candidate.origin, Origin::Attempt(_));
@@ -93,8 +101,10 @@ impl<'r> Field<'r> {
             self.candidates.retain(is_attempt);
         }
         while let Some(first) = self.leader(|_| true) {
-            if !purse.has_time(PLANNING_SECONDS) || purse.is_late(self.least_bytes()) {
-                self.candidates = vec![self.candidates.swap_remove(first)];
+            // The leader may have to be measured before it is written.
+            if !purse.has_time(PLANNING_SECONDS) || purse.is_late(2.0 * self.least_bytes()) {
+                let chosen = self.in_hand().unwrap_or(first);
+                self.candidates = vec![self.candidates.swap_remove(chosen)];
             } else if let Some(best) = self.leader(|candidate| candidate.is_measured()) {
                 let best = self.candidates.remove(best);
                 self.candidates.retain(|other| other.least < best.bytes);
@@ -102,7 +112,7 @@ impl<'r> Field<'r> {
             } else {
                 // A plan that is sure to be refused is no reason to measure a smaller one.
                 let leading = self.candidates[first].bytes;
-                let most = settings.limits.max_output as f64 / BINARY_SHARE;
+                let most = most_text(settings.limits);
                 self.candidates.retain(|other| other.bytes <= leading || !other.is_writable() || other.least <= most);
             }
             // To measure a plan takes as long as to write it, so that comes last.

@@ -22,11 +22,13 @@ impl Write for Counter {
     }
 }
 
-/// The bytes of its CNF, unless that is the user's own, and of its text LRAT. `None` if they pass `most`.
-pub fn measure(plan: &Plan, given: Option<&Cnf>, most: f64) -> Result<Option<f64>> {
+/// The bytes of its CNF, unless that is the user's own, and of its text LRAT. `None` if they pass `most`, or
+/// the LRAT alone passes `most_lrat`.
+pub fn measure(plan: &Plan, given: Option<&Cnf>, most: f64, most_lrat: f64) -> Result<Option<f64>> {
     let job = Job::new(plan.clone(), given)?;
     let mut counter = Counter::default();
     job.write_cnf(&mut counter)?;
+    let most = most.min(counter.0 as f64 + most_lrat);
     let mut linker = job.linker();
     let outcome = (0..job.segments()).try_for_each(|segment| {
         job.translate(segment, &mut |tape| {

@@ -22,7 +22,7 @@ use self::purse::Purse;
 use self::stake::Stake;
 pub use self::stake::is_open;
 use super::attempts::{ATTEMPTS, Attempt, Grounds, Heat, Listed, Task, Turn};
-use super::cost::contest::PLANNING_SECONDS;
+
 use super::plan::Plan;
 use super::{Settings, passes};
 use crate::Result;
@@ -46,6 +46,7 @@ struct Runner {
 
 /// The front end must have proved every step.
 pub fn plan(proof: &Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Plan> {
+    let settings = &Settings { threads: purse::threads(settings), ..*settings };
     let purse = &Purse::new(settings);
     let rules = Rules { given, purse, settings };
     let stake = Stake::guess(proof, given, settings)?;
@@ -63,7 +64,7 @@ pub fn plan(proof: &Proof, given: Option<&Cnf>, settings: &Settings) -> Result<P
     let searching = [Heat::Search, Heat::Assisted].into_iter().filter(|_| settings.search);
     for heat in [Heat::Shortcuts].into_iter().chain(searching) {
         // A search with premises is long only where the steps are dear, and a guess does not say that.
-        if heat == Heat::Assisted && purse.has_time(PLANNING_SECONDS) {
+        if heat == Heat::Assisted {
             field.plan_contender();
         }
         let entrants = ATTEMPTS.iter().filter(|one| one.heat == heat && settings.tuning.allows(one.name));

@@ -1,5 +1,6 @@
 //! What the attempts may spend: ticks, memory and, only if the user has set a deadline, time.
 
+use std::num::NonZeroUsize;
 use std::time::Instant;
 
 use crate::back::Settings;
@@ -18,9 +19,16 @@ fn seconds_until(deadline: Instant) -> f64 {
     deadline.saturating_duration_since(Instant::now()).as_secs_f64()
 }
 
+/// The threads that `--max-memory` leaves room for. Their number changes no byte.
+pub fn threads(settings: &Settings) -> NonZeroUsize {
+    let most = settings.max_memory.map_or(usize::MAX, |bytes| (bytes / MEMORY_PER_THREAD) as usize);
+    NonZeroUsize::new(most).unwrap_or(NonZeroUsize::MIN).min(settings.threads)
+}
+
 impl Purse {
     pub fn new(settings: &Settings) -> Purse {
-        let words = settings.max_memory.map_or(ALL_WORDS, |bytes| ALL_WORDS.min(bytes / MEMORY_PER_WORD));
+        let share = |bytes: u64| ALL_WORDS.min(bytes.saturating_sub(BASE_MEMORY) / MEMORY_PER_WORD);
+        let words = settings.max_memory.map_or(ALL_WORDS, share);
         Purse {
             effort: settings.effort,
             words: words as usize,
@@ -30,7 +38,8 @@ impl Purse {
 
     /// Ticks that may be spent to save these bytes.
     pub fn worth(&self, bytes: f64) -> u64 {
-        self.useful(bytes).min(self.granted((FIRST_TICKS + TICKS_PER_BYTE * bytes).min(MOST_TICKS)))
+        let counted = bytes.min(EARLY_BYTES + LATE_SHARE * (bytes - EARLY_BYTES));
+        self.useful(bytes).min(self.granted((FIRST_TICKS + TICKS_PER_BYTE * counted).min(MOST_TICKS)))
     }
 
     /// Ticks after which an attempt's own refutation would have more than these bytes.
@@ -45,6 +54,11 @@ impl Purse {
     /// Whether so many seconds of work leave the reserve.
     pub fn has_time(&self, seconds: f64) -> bool {
         self.deadline.is_none_or(|(deadline, reserve)| seconds + reserve < seconds_until(deadline))
+    }
+
+    /// Whether a fast machine writes so many bytes by the deadline.
+    pub fn can_write(&self, bytes: f64) -> bool {
+        self.deadline.is_none_or(|(deadline, _)| bytes / WRITTEN_PER_SECOND / SPEED_DOUBT < seconds_until(deadline))
     }
 
     /// Whether it is time to write the best candidate, which has these bytes. One that is far too large for the time left is

@@ -89,7 +89,7 @@ impl Account<'_> {
 
     /// The bytes that a SAT solver has found, in the front end or as an attempt.
     pub fn searched(&self) -> u64 {
-        match (self.job.choices.attempt(), self.job.choices.searched) {
+        match (self.job.choices.departure(), self.job.choices.searched) {
             (Some(name), _) if attempts::is_search(name) => self.bytes.values().sum(),
             (None, Some(place)) => self
                 .job

@@ -28,7 +28,7 @@ pub enum Phase {
     Foreign,
     /// Where a valid proof is expected to be dear. The result is only one more entry of the contest.
     Shortcut,
-    /// Where it expects that, and has found no better way than to follow the steps.
+    /// Where the steps of a candidate in the contest are expected to be dear, just before they are planned.
     Dear,
     /// Once it is known that the shared argument gets no step, since that needs each sum to be syntactic.
     Late,

@@ -7,6 +7,11 @@ use crate::back::failure::explain;
 use crate::back::plan::{Plan, Recording};
 use crate::{Error, Limits, Result};
 
+/// The bytes of text beyond which an LRAT passes `--max-output`, even if it is written in binary.
+pub fn most_text(limits: &Limits) -> f64 {
+    limits.max_output as f64 / BINARY_SHARE
+}
+
 /// The error names the dearest step.
 pub fn check(plan: &Plan, limits: &Limits) -> Result<()> {
     let most = limits.max_output;
@@ -20,7 +25,7 @@ pub fn check(plan: &Plan, limits: &Limits) -> Result<()> {
     if dearest.is_hopeless() {
         return Err(explain(bdd::Error::TooManyNodes, place, plan.choices.max_nodes));
     }
-    if plan.least() * BINARY_SHARE <= most as f64 {
+    if plan.least() <= most_text(limits) {
         return Ok(());
     }
     let [bytes, total, most] = [dearest.bytes as f64, plan.estimate(), most as f64].map(readable);

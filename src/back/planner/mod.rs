@@ -22,7 +22,7 @@ pub use self::bids::{Bids, best as best_offer};
 pub use self::stepwise::{Basis, Brief, OPTIONAL};
 use self::stepwise::{Written, stepwise};
 use self::trial::{Outcome, Trial};
-use super::cost::BINARY_SHARE;
+
 use super::cost::adder::LEAST_FIXED;
 use super::cost::planner::OVERRUN;
 use super::plan::Plan;
@@ -56,18 +56,20 @@ impl<'g> Draft<'g> {
         Ok(Draft { plan, written, proof, brief })
     }
 
-    /// A plan in which no step passes `--max-nodes`, if there is one. If the brief says so, its proof goes to `pbip`.
+    /// A plan in which no step passes `--max-nodes`, if there is one. A plan that is estimated to pass `--max-output` is not
+    /// tried for that. If the brief says so, its proof goes to `pbip`.
     pub fn confirm(self, pbip: Option<&mut dyn Write>, settings: &Settings) -> Result<Plan> {
         let Draft { mut plan, mut written, proof, brief } = self;
         if let Some(proof) = proof {
-            let limit = settings.limits.max_output as f64 / BINARY_SHARE;
+            let limit = budget::most_text(settings.limits);
             let mut trial = Trial::new(&plan, brief.given.is_none(), settings);
             let allowed = limit.min(OVERRUN * plan.estimate() + LEAST_FIXED);
             if trial.run(&mut plan, allowed, settings) != Outcome::Sound {
-                let other = stepwise(proof.into_owned(), brief, None, Basis::Measured, settings)?;
-                let outcome = trial.run(&mut plan, limit.min(other.0.estimate()), settings);
-                if outcome == Outcome::TooManyNodes || plan.estimate() > other.0.estimate() {
-                    (plan, written) = other;
+                let other = stepwise(proof.into_owned(), brief, None, Basis::Measured, settings);
+                let rival = other.as_ref().map_or(f64::INFINITY, |other| other.0.estimate());
+                let outcome = trial.run(&mut plan, limit.min(rival), settings);
+                if outcome == Outcome::TooManyNodes || plan.estimate() >= rival {
+                    (plan, written) = other?;
                 }
             }
         }

@@ -59,7 +59,7 @@ impl Trial {
     pub fn run(&mut self, plan: &mut Plan, most: f64, settings: &Settings) -> Outcome {
         let foreign = Foreign::default();
         let mut total = plan.estimate();
-        while !self.is_failed && total <= most && !self.open.is_empty() {
+        while !self.is_failed && total < most && !self.open.is_empty() {
             let round = self.open.split_off(self.open.len().saturating_sub(TRIALS_PER_ROUND));
             let measured = settings.map_with(round.len(), |scope: &mut Scope, index| {
                 let Task { step, choice, bytes } = &plan.choices.segments[round[index].0].tasks[round[index].1];
@@ -80,7 +80,7 @@ impl Trial {
         }
         match () {
             _ if self.is_failed => Outcome::TooManyNodes,
-            _ if total > most => Outcome::Dearer,
+            _ if total > most || !self.open.is_empty() => Outcome::Dearer,
             _ => Outcome::Sound,
         }
     }
