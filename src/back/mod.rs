@@ -15,6 +15,7 @@
 mod adder;
 mod attempts;
 mod contest;
+mod cost;
 mod emit;
 mod encoding;
 mod failure;
@@ -32,7 +33,6 @@ use std::io::Write;
 use std::num::NonZeroUsize;
 use std::time::Instant;
 
-use bdd::cost;
 use lrat::Cnf;
 
 pub use self::emit::{Account, Job, Part, StepCost, StrategyCost};
