@@ -55,6 +55,6 @@ pub fn pbip(bytes: &[u8]) -> Result<()> {
     let mut parts = bytes.rsplitn(2, |&byte| byte == b'#').map(|part| Input::from_bytes("part", part));
     let (Some(text), cnf) = (parts.next(), parts.next()) else { return Ok(()) };
     let formula = cnf.map(|cnf| read_formula(&cnf, None, &mut Names::default(), &limits())).transpose()?;
-    let cnf = formula.and_then(|formula| formula.dimacs);
+    let cnf = formula.and_then(|formula| formula.dimacs).map(crate::pbip::cnf_of);
     verify::check_pbip(&pbip::read(&text, cnf.as_ref(), &limits())?, cnf.as_ref(), &limits())
 }

@@ -26,12 +26,10 @@
 mod back;
 mod bundle;
 mod compare;
-mod constraint;
-mod error;
-mod formats;
+mod from_lrat;
 mod front;
 mod generate;
-mod limits;
+
 mod pbip;
 mod pipeline;
 mod progress;
@@ -41,15 +39,18 @@ mod spill;
 mod trim;
 mod tuning;
 mod verify;
-mod whereabouts;
+use ::formats::{self, self as error, self as limits};
+use constraints as constraint;
+use from_lrat::from_lrat;
 
 pub use back::{StepCost, StrategyCost};
 pub use compare::{Formalism, FormulaSize, Size, Solver, compare, compare_into};
-pub use error::{Class, Error, Result};
-pub use formats::{Input, WcnfConvention};
+pub use formats::{Class, Error, Form, Input, Limits, Result, WcnfConvention};
 pub use front::Trace;
 pub use generate::{Family, generate};
-pub use limits::{Form, Limits};
+
+#[doc(hidden)]
+pub use formats::Whereabouts;
 pub use pipeline::{BytesByKind, Options, Report, Seconds};
 pub use pipeline::{abandon, check, check_lrat, encode, translate, trim};
 pub use progress::{Observer, Progress};
@@ -58,8 +59,6 @@ pub use shards::{join, shard, split};
 pub use tuning::Tuning;
 #[doc(hidden)]
 pub use verify::{SUBCOMMAND as OFFICIAL_SUBCOMMAND, serve as serve_official};
-#[doc(hidden)]
-pub use whereabouts::Whereabouts;
 
 #[cfg(fuzzing)]
 #[doc(hidden)]

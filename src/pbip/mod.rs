@@ -16,8 +16,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use formats::Place;
 pub use outline::{Kind, Outline};
-pub use read::{definition, is_own, read};
+pub use read::{cnf_of, definition, is_own, read};
 pub use store::{ByStep, StepId, Steps, View};
 pub use write::write;
 
@@ -38,13 +39,6 @@ pub struct Step {
     pub rule: Rule,
     /// Where the step comes from, for messages.
     pub place: Place,
-}
-
-/// A line of one of the proof files, which count from 0. Line 0 is no line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Place {
-    pub file: u32,
-    pub line: u64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -297,3 +297,9 @@ fn arrange(mut proof: Proof) -> Result<Proof> {
     }
     Ok(proof)
 }
+
+/// A DIMACS file as the LRAT sees it.
+pub fn cnf_of(formats::Dimacs { variables, clauses }: formats::Dimacs) -> lrat::Cnf {
+    let lit = |number| lrat::Lit::new(number).expect("the reader gives only literals");
+    lrat::Cnf { variables, clauses: clauses.into_iter().map(|clause| clause.into_iter().map(lit).collect()).collect() }
+}

@@ -15,7 +15,7 @@ fn checked(cnf: Option<&str>, text: &str) -> Result<Proof> {
     let limits = &Limits::default();
     let formula =
         cnf.map(|cnf| read_formula(&Input::from_bytes("f", cnf), None, &mut Names::default(), limits).unwrap());
-    let cnf = formula.and_then(|formula| formula.dimacs);
+    let cnf = formula.and_then(|formula| formula.dimacs).map(crate::pbip::cnf_of);
     let proof = read(&Input::from_bytes("p", text), cnf.as_ref(), limits)?;
     check_pbip(&proof, cnf.as_ref(), limits).map(|()| proof)
 }

@@ -5,12 +5,12 @@ use std::time::Instant;
 
 use lrat::{Checker, Mode};
 
+use super::followed::Followed;
 use super::prepare::{claim_words, read_pbip, uncounted};
 use super::{Evidence, Options, Report, Review};
 use crate::formats::Kind;
 use crate::formats::veripb::Guarantee;
 use crate::front::{Claim, Stage};
-use crate::whereabouts::Followed;
 use crate::{Error, Input, Result, formats, spill, verify};
 
 const ONLY_CLAUSAL: &str = "`check-lrat` takes a DIMACS formula and then its LRAT proof; `check` takes VeriPB and PBIP";

@@ -8,6 +8,7 @@ mod children;
 mod destination;
 mod encoding;
 mod extension;
+mod followed;
 mod options;
 mod outputs;
 mod prepare;

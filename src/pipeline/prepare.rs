@@ -167,7 +167,7 @@ impl Prepared {
         let files: Vec<String> = stages.iter().map(|stage| stage.proof.name().to_owned()).collect();
         report.assumptions = listed_assumptions(&outcome, &files);
         let Outcome { claim, proof, formula, assumptions, breakings, .. } = outcome;
-        let own = formula.dimacs.filter(|_| claim == Claim::Unsat && assumptions.is_empty());
+        let own = formula.dimacs.filter(|_| claim == Claim::Unsat && assumptions.is_empty()).map(pbip::cnf_of);
         let given = own.map(|dimacs| own_cnf(&stages[0].formula, dimacs, &mut report)).transpose()?;
         let claim = claim_words(claim, !assumptions.is_empty());
         let mut constraints = Some(formula.constraints);
@@ -248,7 +248,10 @@ pub fn written_rups(proof: &Proof) -> u64 {
 pub fn read_pbip(cnf: Option<&Input>, proof: &Input, options: &Options) -> Result<(Option<Cnf>, Proof)> {
     let read_cnf = |cnf: &Input| {
         let formula = formats::read_formula(cnf, None, &mut Names::default(), &options.limits)?;
-        formula.dimacs.ok_or_else(|| Error::usage("the formula of a PBIP proof must be in DIMACS").in_file(cnf.name()))
+        formula
+            .dimacs
+            .map(pbip::cnf_of)
+            .ok_or_else(|| Error::usage("the formula of a PBIP proof must be in DIMACS").in_file(cnf.name()))
     };
     Whereabouts::name_proofs([proof.name().to_owned()]);
     let dimacs = cnf.map(read_cnf).transpose()?;

@@ -158,13 +158,13 @@ impl<'a> Pool<'a> {
                 drop(state);
                 let mut accounts = Vec::new();
                 let formatted =
-                    placed.and_then(|placed| placed.itemise(self.format, &mut accounts).map_err(Error::from_lrat));
+                    placed.and_then(|placed| placed.itemise(self.format, &mut accounts).map_err(crate::from_lrat));
                 state = self.lock();
                 let place = number - state.delivered;
                 state.chunks[place] = Some(formatted.map(|(bytes, counts)| Chunk { segment, bytes, counts, accounts }));
             } else if state.is_drained() && (state.linker.is_refuted() || state.head == self.segments) {
                 let refuted = state.linker.is_refuted().then_some(());
-                state.end = Some(refuted.ok_or_else(|| Error::from_lrat(lrat::Error::Incomplete)));
+                state.end = Some(refuted.ok_or_else(|| crate::from_lrat(lrat::Error::Incomplete)));
             } else if self.may_produce(&state, own) {
                 return Some(state);
             } else {
@@ -213,7 +213,7 @@ impl<'a> State<'a> {
             let head = self.started.front_mut()?;
             if let Some(tape) = head.tapes.pop_front() {
                 self.backlog -= tape.size();
-                return Some(self.linker.place(tape).map_err(Error::from_lrat));
+                return Some(self.linker.place(tape).map_err(crate::from_lrat));
             }
             if let Err(error) = head.end.take()? {
                 return Some(Err(error));

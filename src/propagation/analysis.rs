@@ -4,14 +4,13 @@
 //! slack allows, the costliest first.
 
 use std::collections::BinaryHeap;
-use std::num::NonZeroU32;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Cause, Trail};
+use super::{Cause, Numbered, Trail};
 use crate::constraint::{Constraint, Int, Lit};
-use crate::spill::packed::{self, Pair};
+use crate::spill::packed;
 
 /// The propagations that a conflict needs, in order.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -20,28 +19,6 @@ pub struct Trace<P> {
     #[serde(with = "packed")]
     pub units: Vec<(Cause<P>, Lit)>,
     pub conflict: Cause<P>,
-}
-
-/// A premise that is a number from 1.
-pub trait Numbered: Copy {
-    fn number(self) -> NonZeroU32;
-
-    fn numbered(number: NonZeroU32) -> Self;
-}
-
-impl<P: Numbered> Pair for (Cause<P>, Lit) {
-    #[inline]
-    fn split(self) -> [u32; 2] {
-        [self.1.split()[0], self.0.premise().map_or(0, |premise| premise.number().get())]
-    }
-
-    #[inline]
-    fn join([lit, cause]: [u32; 2]) -> Self {
-        (
-            NonZeroU32::new(cause).map_or(Cause::NegatedTarget, |number| Cause::Premise(P::numbered(number))),
-            Lit::join([lit, 0]),
-        )
-    }
 }
 
 impl<P: Copy> Trace<P> {

@@ -1,7 +1,4 @@
-//! Reverse unit propagation over a short list of constraints, with no index.
-//!
-//! The list is swept forwards and backwards in turn, so it takes two sweeps if it is in the order of
-//! propagation or in the order of resolution.
+//! Reverse unit propagation over a short list of constraints, with the propagations that its conflict needs.
 
 use super::{Analysis, Cause, Graph, Trace, Trail};
 use crate::constraint::Constraint;
@@ -23,9 +20,7 @@ impl<P> Default for Hinted<P> {
 impl<P: Copy + Eq> Hinted<P> {
     /// An empty trail with room for this many variables, for a caller that propagates in an order of its own.
     pub fn restart(&mut self, variables: usize) -> &mut Trail<P> {
-        self.trail.truncate(0);
-        self.trail.begin_assuming();
-        self.trail.reserve(variables);
+        self.trail.restart(variables);
         &mut self.trail
     }
 
@@ -37,27 +32,7 @@ impl<P: Copy + Eq> Hinted<P> {
         graph: impl Graph<P>,
         sweeps: usize,
     ) -> Option<Cause<P>> {
-        let negation = target.negated();
-        let last_lits =
-            premises.iter().map(|premise| graph.body(*premise)).chain([target]).filter_map(|body| body.lits().last());
-        let trail = self.restart(last_lits.max().map_or(0, |lit| lit.var().index() + 1));
-        for sweep in 0..sweeps {
-            let before = trail.lits().len();
-            let listed =
-                (0..premises.len()).map(|at| premises[if sweep % 2 == 0 { at } else { premises.len() - 1 - at }]);
-            let listed = listed.map(|premise| (Cause::Premise(premise), graph.body(premise)));
-            for (cause, body) in [(Cause::NegatedTarget, &negation)].into_iter().chain(listed) {
-                let slack = trail.slack(body);
-                if slack.is_negative() {
-                    return Some(cause);
-                }
-                trail.force(body, &slack, cause);
-            }
-            if trail.lits().len() == before {
-                break;
-            }
-        }
-        None
+        self.trail.refute(target, premises, |premise| graph.body(premise), sweeps)
     }
 
     /// The propagations that a conflict with the present trail needs.

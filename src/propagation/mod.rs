@@ -7,9 +7,8 @@
 mod analysis;
 mod hinted;
 mod learning;
-mod trail;
 
-pub use analysis::{Analysis, Graph, Numbered, Trace};
+pub use analysis::{Analysis, Graph, Trace};
+pub use constraints::{Cause, Numbered, Trail};
 pub use hinted::{FEW_SWEEPS, Hinted};
 pub use learning::Learner;
-pub use trail::{Cause, Trail};

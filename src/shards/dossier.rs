@@ -63,9 +63,9 @@ fn agrees(dossier: &Dossier, plan: &Loaded) -> bool {
 
 fn has_inputs(formula: &Formula, solutions: &[Vec<String>], names: &mut Names, plan: &Loaded) -> bool {
     if let Some(given) = &plan.prepared.given {
-        return formula.dimacs.as_ref().is_some_and(|own| own.clauses == given.clauses);
+        return formula.dimacs.clone().is_some_and(|own| crate::pbip::cnf_of(own).clauses == given.clauses);
     }
-    let preserved = formula.preserved.as_ref().unwrap_or(&formula.variables);
+    let preserved = formula.preserved_variables();
     let mut lit = |word: &String| Lit::new(names.intern(word.trim_start_matches('~')), word.starts_with('~'));
     let is_preserved = |var: Var| preserved.binary_search(&var).is_ok();
     let blocking = FxHashSet::from_iter(solutions.iter().map(|words| {

@@ -14,7 +14,6 @@
 //! by [`Spill::relax`], on a clone if need be, or by [`Spill::iter`], which fills no slot.
 
 mod file;
-pub mod packed;
 
 use std::borrow::Cow;
 use std::ops::{Index, IndexMut};
@@ -22,6 +21,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, OnceLock};
 
+pub use constraints::packed;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 

@@ -33,7 +33,7 @@ pub fn measure(plan: &Plan, given: Option<&Cnf>, most: f64, most_lrat: f64) -> R
     let outcome = (0..job.segments()).try_for_each(|segment| {
         job.translate(segment, &mut |tape| {
             let formatted = linker.place(tape).and_then(|placed| placed.format(Format::Text));
-            counter.0 += formatted.map_err(Error::from_lrat)?.1.bytes();
+            counter.0 += formatted.map_err(crate::from_lrat)?.1.bytes();
             if counter.0 as f64 <= most { Ok(()) } else { Err(Error::limit("it is too large")) }
         })?;
         linker.next_segment();
