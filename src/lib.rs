@@ -36,6 +36,7 @@ mod progress;
 mod propagation;
 mod shards;
 mod spill;
+mod trace;
 mod trim;
 mod tuning;
 mod verify;
@@ -46,8 +47,8 @@ use from_lrat::from_lrat;
 pub use back::{StepCost, StrategyCost};
 pub use compare::{Formalism, FormulaSize, Size, Solver, compare, compare_into};
 pub use formats::{Class, Error, Form, Input, Limits, Result, WcnfConvention};
-pub use front::Trace;
 pub use generate::{Family, generate};
+pub use trace::Trace;
 
 #[doc(hidden)]
 pub use formats::Whereabouts;

@@ -4,48 +4,23 @@
 //! so the lines that trimming passes over cost only their operations. The facts of a long proof [`Spill`] to a file.
 
 use std::collections::BTreeSet;
-use std::num::NonZeroU32;
+
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
+use check::cutting::{Calculator, Numbers, Op};
+pub use check::facts::FactId;
+use check::facts::Store;
+use check::witness::Witness;
 use serde::{Deserialize, Serialize};
 
-use super::cutting::{Calculator, Numbers, Op};
 use super::order::LoadedOrder;
-use super::witness::Witness;
-use crate::constraint::{Constraint, Lit, Names, Objective};
+use crate::constraint::{Constraint, Lit, Names, Objective, Var};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::pbip::{Place, Source};
-use crate::propagation::Numbered;
+use crate::propagation::Graph;
 use crate::spill::{Item, Spill};
-
-/// A fact's place in the ledger, which is also the time of its birth. It is stored plus one, so that a
-/// propagation's cause takes four bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct FactId(NonZeroU32);
-
-impl Numbered for FactId {
-    #[inline]
-    fn number(self) -> NonZeroU32 {
-        self.0
-    }
-
-    #[inline]
-    fn numbered(number: NonZeroU32) -> FactId {
-        FactId(number)
-    }
-}
-
-impl FactId {
-    pub fn new(index: usize) -> FactId {
-        FactId(u32::try_from(index + 1).ok().and_then(NonZeroU32::new).expect("memory runs out long before 2^32 facts"))
-    }
-
-    pub fn index(self) -> usize {
-        self.0.get() as usize - 1
-    }
-}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Fact {
@@ -172,12 +147,26 @@ pub struct Ledger {
     pub deaths: Vec<(FactId, FactId)>,
     pub numbers: Numbers,
     calculator: Calculator,
+    /// By variable, whether the proof has had it so far.
+    mentioned: Vec<bool>,
+}
+
+impl Default for Ledger {
+    fn default() -> Ledger {
+        Ledger::new(&Limits::default())
+    }
 }
 
 impl Ledger {
-    pub fn new(facts: Spill<Fact>, limits: &Limits) -> Ledger {
-        let (names, numbers) = Default::default();
-        Ledger { names, facts, deaths: Vec::new(), numbers, calculator: Calculator::new(limits) }
+    pub fn new(limits: &Limits) -> Ledger {
+        Ledger {
+            names: Names::default(),
+            facts: Spill::default(),
+            deaths: Vec::new(),
+            numbers: Numbers::default(),
+            calculator: Calculator::new(limits),
+            mentioned: Vec::new(),
+        }
     }
 
     /// The present time: the id that the next fact will get.
@@ -192,14 +181,32 @@ impl Ledger {
         id
     }
 
-    /// Frees a fact that nothing will look at again.
-    pub fn forget(&mut self, fact: FactId) {
-        (self[fact].body, self[fact].origin) = (None, Origin::Lemma);
+    /// The same for a fact of the proof itself.
+    pub fn record(&mut self, body: Option<Arc<Constraint>>, origin: Origin, place: Place, scoped: bool) -> FactId {
+        if let Some(body) = &body {
+            self.mention(body.lits().iter().map(|lit| lit.var()));
+        }
+        let id = self.now();
+        self.facts.push(Fact { body, origin, place, visible: false, scoped, core_since: None });
+        id
+    }
+
+    pub fn mention(&mut self, vars: impl IntoIterator<Item = Var>) {
+        for var in vars {
+            if var.index() >= self.mentioned.len() {
+                self.mentioned.resize(var.index() + 1, false);
+            }
+            self.mentioned[var.index()] = true;
+        }
+    }
+
+    pub fn is_fresh(&self, var: Var) -> bool {
+        self.mentioned.get(var.index()) != Some(&true)
     }
 
     /// The body of a fact that was stated, or has been evaluated.
     pub fn body(&self, fact: FactId) -> &Arc<Constraint> {
-        self[fact].body.as_ref().expect("a fact is evaluated before it is used")
+        evaluated(&self[fact])
     }
 
     /// The body of any fact, computed now if need be, along with those of its operands.
@@ -232,17 +239,7 @@ impl Ledger {
     }
 
     fn calculate(&mut self, ops: &[Op]) -> Result<Arc<Constraint>> {
-        if let [Op::Push(operand)] = *ops {
-            return Ok(self.body(operand).clone());
-        }
-        self.calculator.run(ops, &self.numbers, &self.facts).map(Arc::new)
-    }
-
-    pub fn check_contradiction(&mut self, fact: FactId) -> Result<()> {
-        if self.evaluate(fact)?.is_contradiction() {
-            return Ok(());
-        }
-        Err(Error::invalid(format!("{} is not a contradiction", self.quote(self.body(fact)))))
+        self.calculator.run(ops, &self.numbers, &|operand| evaluated(&self.facts[operand.index()]))
     }
 
     /// Places an error at the line that a fact comes from.
@@ -250,13 +247,68 @@ impl Ledger {
         error.at_place(self[fact].place.file, self[fact].place.line)
     }
 
-    /// A constraint for a message, in quotes and cut short if it is long.
-    pub fn quote(&self, constraint: &Constraint) -> String {
-        const SHOWN: usize = 12;
-        let term = |(lit, coefficient)| format!("{coefficient} {} ", self.names.literal(lit));
-        let terms: String = constraint.terms().take(SHOWN).map(term).collect();
-        let rest = if constraint.len() > SHOWN { "... " } else { "" };
-        format!("`{terms}{rest}>= {}`", constraint.degree())
+    /// The error for a goal that [`Database::prove`](check::database::Database::prove) cannot prove.
+    pub fn unproved(&self, goal: &Constraint) -> Error {
+        Error::invalid(format!("the proof goal {} has no subproof, and does not follow by itself", self.quote(goal)))
+    }
+}
+
+fn evaluated(fact: &Fact) -> &Arc<Constraint> {
+    fact.body.as_ref().expect("a fact is evaluated before it is used")
+}
+
+/// The ledger hears from the proof's state when each fact enters the database, joins the core and dies.
+impl Store for Ledger {
+    fn names(&self) -> &Names {
+        &self.names
+    }
+
+    fn names_mut(&mut self) -> &mut Names {
+        &mut self.names
+    }
+
+    fn numbers_mut(&mut self) -> &mut Numbers {
+        &mut self.numbers
+    }
+
+    fn now(&self) -> FactId {
+        Ledger::now(self)
+    }
+
+    /// Mostly the state makes a fact to start a block with. The recorder gives any other its origin afterwards.
+    fn add(&mut self, body: Arc<Constraint>, place: Place, is_scoped: bool) -> FactId {
+        self.record(Some(body), Origin::Hypothesis, place, is_scoped)
+    }
+
+    fn known(&self, fact: FactId) -> Option<&Arc<Constraint>> {
+        self[fact].body.as_ref()
+    }
+
+    fn retains(&self, _: FactId) -> bool {
+        true
+    }
+
+    fn evaluate(&mut self, fact: FactId) -> Result<&Arc<Constraint>> {
+        Ledger::evaluate(self, fact)
+    }
+
+    fn on_entering_database(&mut self, fact: FactId) {
+        self[fact].visible = true;
+    }
+
+    fn on_entering_core(&mut self, fact: FactId) {
+        self[fact].core_since = Some(self.now());
+    }
+
+    fn on_leaving_database(&mut self, fact: FactId) {
+        self.deaths.push((self.now(), fact));
+    }
+}
+
+impl Graph<FactId> for &Ledger {
+    #[inline]
+    fn body(&self, premise: FactId) -> &Constraint {
+        Ledger::body(self, premise)
     }
 }
 

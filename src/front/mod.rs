@@ -3,69 +3,41 @@
 //! There are three passes. [`record`] reads the steps into a [`ledger`] of facts and settles the claim.
 //! [`justify`] walks the ledger backwards and finds a reason for each fact that the contradiction needs.
 //! [`lower`] walks forwards and turns those reasons into PBIP steps, with subproofs, witnesses and
-//! [`symmetry`] breaking replaced by definitions. [`check`] is the first pass alone, proving every step as it is read.
+//! [`symmetry`] breaking replaced by definitions. Only the needed steps are judged here. [`review`] has the
+//! checker judge them all.
 
-mod claim;
-mod convention;
-mod copies;
-mod cutting;
-mod database;
 mod justify;
 mod ledger;
 mod lower;
 mod order;
-mod propagate;
 mod reason;
 mod record;
-mod solutions;
+mod review;
 mod symmetry;
-mod trace;
-mod witness;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
-pub use claim::Claim;
-pub use convention::settle_convention;
+use check::rules::check_solutions_against;
+pub use check::state::UNFINISHED_ADVICE;
+pub use check::{Claim, Stage};
+use check::{database, database as propagate, witness};
 pub use justify::CONSTRUCTIONS;
 pub use reason::Breaking;
-use record::{Mode, Recorder};
-pub use trace::Trace;
+use record::Recorder;
+pub use review::review;
 
 use crate::Tuning;
 use crate::constraint::{Constraint, Lit, Names, Var};
 use crate::error::Result;
-use crate::formats::veripb::Guarantee;
-use crate::formats::{Formula, Input, WcnfConvention};
+use crate::formats::Formula;
 use crate::limits::Limits;
 use crate::pbip::{self, Place, Rule, Source};
-
-/// What to do about the commonest log that ends unfinished.
-pub const UNFINISHED_ADVICE: &str =
-    "Exact's `toOptimum()`, which CPMpy's `solve()` calls, leaves such a log; `runFull(True)` writes a whole one";
-
-/// A formula and its proof. In a chain, each formula is the output of the proof before it.
-#[derive(Clone, Debug)]
-pub struct Stage {
-    pub formula: Input,
-    pub proof: Input,
-    /// How the formula is read, if it is WCNF.
-    pub convention: Option<WcnfConvention>,
-}
-
-impl Stage {
-    pub fn new(formula: &Input, proof: &Input) -> Stage {
-        Stage { formula: formula.clone(), proof: proof.clone(), convention: None }
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// Whether the rule `a` may be relied on. Otherwise it is an invalid step.
     pub allow_assumptions: bool,
-    /// Whether the steps are checked beside a translation, which itself judges the assumptions that it needs and
-    /// the links of a chain. An output formula is then compared only if it is both given and spoken of.
-    pub is_review: bool,
+
     /// Whether a SAT solver may refute what is left once `dom` steps have broken a symmetry.
     pub search: bool,
     /// Whether `dom` steps must be translated as they stand, by sorting.
@@ -74,10 +46,6 @@ pub struct Options {
     /// Whether the outcome has the solutions of an enumeration.
     pub keeps_solutions: bool,
     pub limits: Limits,
-    /// Only for [`check`].
-    pub trace: Option<Trace>,
-    /// Ends the reading with an error, once it is set.
-    pub cancelled: Arc<AtomicBool>,
 }
 
 /// What the last proof claims about the first formula, and the evidence.
@@ -128,26 +96,12 @@ impl Outcome {
     }
 }
 
-/// What a proof establishes when every step has been checked.
-#[derive(Clone, Debug)]
-pub struct Checked {
-    pub claim: Claim,
-    pub output: Option<Guarantee>,
-    /// How many assumptions were taken on trust.
-    pub assumptions: u64,
-    pub warnings: Vec<String>,
-    /// See [`Formula::absent_variables`].
-    pub absent_variables: usize,
-    /// As for an [`Outcome`].
-    pub is_unfinished: bool,
-}
-
 /// Reads a chain of at least one stage, and checks the steps that its claim needs.
 pub fn translate(stages: &[Stage], options: &Options) -> Result<Outcome> {
-    let mut recorder = Recorder::new(Mode::Translate, options);
+    let mut recorder = Recorder::new(options);
     for (index, stage) in stages.iter().enumerate() {
         // A later stage is read on top of the earlier ones, which a check of each stage alone does not see.
-        let read = recorder.read(stage, None, index + 1 == stages.len());
+        let read = recorder.read(stage, index + 1 == stages.len());
         read.map_err(|error| if index == 0 { error } else { error.beyond_review() })?;
     }
     let (mut ledger, contradiction, mut outcome) = recorder.into_outcome();
@@ -159,18 +113,11 @@ pub fn translate(stages: &[Stage], options: &Options) -> Result<Outcome> {
         let assumed = proof.steps.inputs().filter(|(_, step)| matches!(step.rule, Rule::Input(Source::Assumption)));
         outcome.assumptions = assumed.map(|(_, step)| (step.place, step.constraint.clone())).collect();
         let solutions = outcome.claim.witnesses(outcome.solution.as_ref(), &outcome.excluded);
-        solutions::check_assumptions(solutions, &outcome.assumptions, &proof.names)
+        check_solutions_against(solutions, &outcome.assumptions, &proof.names)
             .map_err(|error| error.resolve(&files))?;
         outcome.proof = Some(proof);
     } else {
         outcome.names = ledger.names;
     }
     Ok(outcome)
-}
-
-/// Checks every step as the proof stands. `output` is the formula that `output ... FILE` speaks of.
-pub fn check(stage: &Stage, output: Option<&Input>, options: &Options) -> Result<Checked> {
-    let mut recorder = Recorder::new(Mode::Check, options);
-    recorder.read(stage, output, true)?;
-    Ok(recorder.into_checked())
 }

@@ -5,11 +5,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use check::witness::Witness;
 use serde::{Deserialize, Serialize};
 
 use super::ledger::{FactId, Redundance};
 use super::symmetry::Family;
-use super::witness::Witness;
 use crate::constraint::{Constraint, Int, Lit};
 use crate::pbip::{Place, Source};
 use crate::propagation::Trace;

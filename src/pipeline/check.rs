@@ -6,7 +6,7 @@ use std::time::Instant;
 use lrat::{Checker, Mode};
 
 use super::followed::Followed;
-use super::prepare::{claim_words, read_pbip, uncounted};
+use super::prepare::{read_pbip, uncounted};
 use super::{Evidence, Options, Report, Review};
 use crate::formats::Kind;
 use crate::formats::veripb::Guarantee;
@@ -62,16 +62,10 @@ fn check_veripb(stage: &Stage, output: Option<&Input>, options: &Options, report
         let warning = "the log ends unfinished, with no contradiction, so it claims nothing; was it cut short?";
         report.warnings.push(format!("{}: {warning}", stage.proof.name()));
     }
-    let assumed = checked.assumptions > 0;
-    if assumed {
+    if checked.assumptions > 0 {
         report.warnings.push(format!("unchecked assumptions in the proof: {}", checked.assumptions));
     }
-    Ok(match checked.output {
-        Some(guarantee) if output.is_some() || checked.claim == Claim::None => {
-            claim_words(format_args!("OUTPUT {}", guarantee.keyword()), assumed)
-        }
-        _ => claim_words(checked.claim, assumed),
-    })
+    Ok(checked.to_string())
 }
 
 /// Checks a text or binary LRAT refutation, whichever program wrote it.

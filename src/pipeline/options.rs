@@ -132,6 +132,13 @@ impl Options {
         if self.binary { lrat::Format::Binary } else { lrat::Format::Text }
     }
 
+    pub(crate) fn checker(&self) -> check::Options {
+        let mut options = check::Options::default();
+        options.assumptions = if self.allow_assumptions { check::Assumed::Allowed } else { check::Assumed::Refused };
+        options.limits = self.limits.clone();
+        options
+    }
+
     pub(crate) fn front(&self) -> front::Options {
         front::Options {
             allow_assumptions: self.allow_assumptions,

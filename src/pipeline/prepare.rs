@@ -237,7 +237,7 @@ pub fn discard(value: impl Send + 'static) {
     drop(std::thread::Builder::new().spawn(move || drop(value)));
 }
 
-pub fn claim_words(claim: impl std::fmt::Display, under_assumptions: bool) -> String {
+fn claim_words(claim: impl std::fmt::Display, under_assumptions: bool) -> String {
     format!("{claim}{}", if under_assumptions { " UNDER ASSUMPTIONS" } else { "" })
 }
 

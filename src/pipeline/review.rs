@@ -8,8 +8,10 @@ use std::sync::atomic::Ordering;
 use std::thread::{Builder, JoinHandle};
 use std::time::Instant;
 
+use check::{Checked, Stage, settle_convention};
+
 use super::{Options, Report, Scratch, timed};
-use crate::front::{self, Checked, Stage};
+use crate::front;
 use crate::verify::{Official, Opinion, Request};
 use crate::{Class, Error, Input, Result, Whereabouts};
 
@@ -17,9 +19,25 @@ use crate::{Class, Error, Input, Result, Whereabouts};
 #[derive(Default)]
 pub struct Review {
     runs: Vec<Run>,
-    front: front::Options,
+    pass: Pass,
     /// Holds the official checker's files, so it is dropped after the runs.
     scratch: Option<Scratch>,
+}
+
+/// How the forward pass is run.
+#[derive(Clone, Default)]
+struct Pass {
+    options: check::Options,
+    is_beside_translation: bool,
+}
+
+impl Pass {
+    fn run(&self, stage: &Stage, output: Option<&Input>) -> Result<Checked> {
+        match self.is_beside_translation {
+            true => front::review(stage, output, &self.options),
+            false => check::check(stage, output, &self.options, None),
+        }
+    }
 }
 
 struct Run {
@@ -37,17 +55,18 @@ impl Review {
     /// Starts the review of proofs that are about to be translated, and settles how their formulas are read.
     pub fn start(stages: &mut [Stage], options: &Options) -> Result<Review> {
         let mut review = Review::default();
-        review.front = front::Options { is_review: true, ..options.front() };
+        review.pass = Pass { options: options.checker(), is_beside_translation: true };
         for index in 0..stages.len() {
             let output = stages.get(index + 1).map(|next| next.formula.clone());
             review.add(&mut stages[index], output, options)?;
         }
         for run in review.runs.iter_mut().filter(|run| options.check_every_step && run.checked.is_none()) {
-            let (formula, proof) = (run.stage.formula.unobserved(), run.stage.proof.unobserved());
-            let (stage, output, front) =
-                (Stage { formula, proof, ..run.stage }, run.output.clone(), review.front.clone());
+            let stage =
+                Stage { formula: run.stage.formula.unobserved(), proof: run.stage.proof.unobserved(), ..run.stage };
+            let output = run.output.clone();
+            let pass = review.pass.clone();
             // If there is no thread to be had, the pass runs when its result is asked for.
-            run.thread = Builder::new().spawn(move || front::check(&stage, output.as_ref(), &front)).ok();
+            run.thread = Builder::new().spawn(move || pass.run(&stage, output.as_ref())).ok();
         }
         Ok(review)
     }
@@ -55,19 +74,18 @@ impl Review {
     /// Checks one proof as it stands. `output` is its output formula.
     pub fn check(mut stage: Stage, output: Option<&Input>, options: &Options, report: &mut Report) -> Result<Checked> {
         let mut review = Review::default();
-        review.front = options.front();
+        review.pass.options = options.checker();
         let checked = timed(&mut report.seconds.front, || {
             review.add(&mut stage, output.cloned(), options)?;
-            if options.trace.is_some() {
-                let traced = front::Options { trace: options.trace.clone(), ..options.front() };
-                match front::check(&stage, output, &traced) {
+            if let Some(trace) = &options.trace {
+                match check::check(&stage, output, &review.pass.options, Some(&mut trace.tracer())) {
                     Err(error) if error.class() == Class::Io => return Err(error),
                     // The search for a WCNF convention has reached the same result, and says more about it.
                     checked => _ = review.runs[0].checked.get_or_insert(checked),
                 }
             }
             let run = &mut review.runs[0];
-            run.result(&review.front, options).clone().map_err(|error| run.advise(error))
+            run.result(&review.pass, options).clone().map_err(|error| run.advise(error))
         })?;
         report.warnings.extend(checked.warnings.iter().cloned());
         review.finish(options, report).map(|()| checked)
@@ -77,7 +95,8 @@ impl Review {
         let earlier = self.runs.iter().map(|run| &run.stage);
         Whereabouts::name_proofs(earlier.chain([&*stage]).map(|stage| stage.proof.name().to_owned()));
         let inputs = [stage.formula.clone(), stage.proof.clone()];
-        let settle = || front::settle_convention(stage, options.wcnf, output.as_ref(), &self.front);
+        let settle =
+            || settle_convention(stage, options.wcnf, &options.limits, |stage| self.pass.run(stage, output.as_ref()));
         let checked = options.observer.reading("checking every step", &inputs, settle)?;
         let official = options.official.as_ref().map(|program| {
             let scratch = self.scratch.take().map_or_else(Scratch::folder, Ok)?;
@@ -92,7 +111,7 @@ impl Review {
     pub fn poll(&mut self, options: &Options) -> Result<()> {
         let is_done =
             |run: &&mut Run| run.checked.is_some() || run.thread.as_ref().is_some_and(JoinHandle::is_finished);
-        self.runs.iter_mut().take_while(is_done).try_for_each(|run| run.fault(&self.front, options))
+        self.runs.iter_mut().take_while(is_done).try_for_each(|run| run.fault(&self.pass, options))
     }
 
     /// Waits for the forward pass and then for the official checker, and records who has checked what.
@@ -101,7 +120,7 @@ impl Review {
         for run in &mut self.runs {
             report.checks.extend(run.stage.convention.map(|convention| convention.describe(run.stage.formula.name())));
             if options.check_every_step || run.checked.is_some() {
-                timed(&mut seconds, || run.fault(&self.front, options))?;
+                timed(&mut seconds, || run.fault(&self.pass, options))?;
             }
             match &run.checked {
                 Some(Ok(_)) => {
@@ -143,7 +162,7 @@ impl Review {
         if error.class() == Class::Io {
             return error;
         }
-        match self.runs.iter_mut().try_for_each(|run| run.fault(&self.front, options)) {
+        match self.runs.iter_mut().try_for_each(|run| run.fault(&self.pass, options)) {
             Err(fault) if error.is_beyond_review() && self.position(&error) < self.position(&fault) => error,
             Err(fault) => fault,
             Ok(()) if self.runs.is_empty() || !self.runs.iter().all(|run| matches!(run.checked, Some(Ok(_)))) => error,
@@ -164,13 +183,13 @@ impl Review {
 
 impl Drop for Review {
     fn drop(&mut self) {
-        self.front.cancelled.store(true, Ordering::Relaxed);
+        self.pass.options.cancelled.store(true, Ordering::Relaxed);
     }
 }
 
 impl Run {
     /// Waits for the forward pass, or runs it now.
-    fn result(&mut self, front: &front::Options, options: &Options) -> &Result<Checked> {
+    fn result(&mut self, pass: &Pass, options: &Options) -> &Result<Checked> {
         self.checked.get_or_insert_with(|| match self.thread.take() {
             Some(thread) => {
                 options.observer.phase("checking every step");
@@ -178,15 +197,15 @@ impl Run {
             }
             None => {
                 let inputs = [self.stage.formula.clone(), self.stage.proof.clone()];
-                let check = || front::check(&self.stage, self.output.as_ref(), front);
+                let check = || pass.run(&self.stage, self.output.as_ref());
                 options.observer.reading("checking every step", &inputs, check)
             }
         })
     }
 
     /// The error of the forward pass, unless that leaves open whether the proof is valid.
-    fn fault(&mut self, front: &front::Options, options: &Options) -> Result<()> {
-        let fault = self.result(front, options).as_ref().err().filter(|error| !is_undecided(error)).cloned();
+    fn fault(&mut self, pass: &Pass, options: &Options) -> Result<()> {
+        let fault = self.result(pass, options).as_ref().err().filter(|error| !is_undecided(error)).cloned();
         fault.map_or(Ok(()), |fault| Err(self.advise(fault)))
     }
 

@@ -67,6 +67,7 @@ impl Clone for Shelf {
 }
 
 impl Shelf {
+    #[cfg(test)]
     pub fn closed() -> Shelf {
         Shelf { is_closed: true, ..Shelf::default() }
     }

@@ -91,11 +91,6 @@ fn weigh<T: Item>(item: &T) -> usize {
 }
 
 impl<T: Item> Spill<T> {
-    /// One that uses no file. It still gives up the room of its blank items.
-    pub fn in_memory() -> Spill<T> {
-        Spill { shelf: Shelf::closed(), budget: *FIRST_BUDGET / LATER_SHARE, ..Spill::default() }
-    }
-
     /// Lets it keep so many more bytes, for a caller that knows its working set to be large. Tests still have it spill.
     pub fn allow(&mut self, bytes: usize) {
         let bytes = if *FIRST_BUDGET == 0 { 0 } else { bytes };

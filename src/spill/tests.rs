@@ -37,7 +37,9 @@ fn sample(rng: &mut fastrand::Rng) -> Sample {
 fn it_is_a_vector_whenever_it_spills_and_whatever_its_clones_do() {
     for seed in 0..40 {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let mut pairs = vec![(if seed % 4 == 0 { Spill::in_memory() } else { Spill::default() }, Vec::new())];
+        // A closed shelf is what a full disk leaves.
+        let shelf = if seed % 4 == 0 { Shelf::closed() } else { Shelf::default() };
+        let mut pairs = vec![(Spill { shelf, ..Spill::default() }, Vec::new())];
         for _ in 0..1500 {
             let which = rng.usize(..pairs.len());
             let (spill, plain) = &mut pairs[which];

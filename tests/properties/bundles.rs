@@ -6,8 +6,8 @@ use std::process::Command;
 
 use pb2lrat::{Form, Input, Options};
 
+use crate::cases::{cases, damage};
 use crate::prover::{self, Care};
-use crate::{cases, damage};
 
 /// The lines that `bundles.py` prints.
 fn drive<'a>(arguments: impl IntoIterator<Item = &'a Path>) -> Vec<String> {

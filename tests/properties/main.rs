@@ -1,36 +1,30 @@
 //! Random proofs of random formulas, through the whole library and against brute force.
 //!
-//! The official checker does not run, so nothing here leans on it. `PB2LRAT_SEEDS` sets how many cases each
-//! test tries, or as `FIRST..END` which.
+//! The official checker does not run, so nothing here leans on it. The provers are those of the checker's own tests.
 
 mod bundles;
+#[path = "../../check/tests/properties/cases.rs"]
+mod cases;
+#[path = "../../check/tests/properties/maxsat.rs"]
 mod maxsat;
+#[path = "../../check/tests/properties/model.rs"]
 mod model;
+#[path = "../../check/tests/properties/order.rs"]
 mod order;
+#[path = "../../check/tests/properties/problem.rs"]
 mod problem;
+#[path = "../../check/tests/properties/prover.rs"]
 mod prover;
+#[path = "../../check/tests/properties/strengthening.rs"]
 mod strengthening;
 mod symmetry;
+#[path = "../../check/tests/properties/walk.rs"]
 mod walk;
 
-use fastrand::Rng;
+use cases::{cases, damage};
 use pb2lrat::{Class, Error, Form, Input, Options};
 use problem::Problem;
 use prover::{Care, Soundness, Written};
-
-fn seeds(usual: u64) -> std::ops::Range<u64> {
-    let seeds = std::env::var("PB2LRAT_SEEDS").unwrap_or(usual.to_string());
-    let [first, end] = <[&str; 2]>::from(seeds.split_once("..").unwrap_or(("0", &seeds)));
-    first.parse().expect("a seed")..end.parse().expect("a seed")
-}
-
-fn cases(usual: u64) -> impl Iterator<Item = (Rng, Problem)> {
-    seeds(usual).map(|seed| {
-        let mut rng = Rng::with_seed(seed);
-        let problem = Problem::random(&mut rng, [0, 0, 0, 31, 32, 63, 127][seed as usize % 7]);
-        (rng, problem)
-    })
-}
 
 /// The claim of `check`, if it gives one. That must be true, and `translate` must end the same way.
 fn judge(problem: &Problem, proof: &str, options: &Options) -> Result<String, Error> {
@@ -187,24 +181,20 @@ fn whatever_is_accepted_is_true() {
     assert!(accepted > 300 && unsound > 300 && false_claims > 100);
 }
 
-/// Changes one word of a line into another of its kind, or else drops the line.
-fn damage(proof: &str, line: usize, rng: &mut Rng) -> String {
-    let mut lines: Vec<_> = proof.lines().map(str::to_owned).collect();
-    let changed = |word: &str, rng: &mut Rng| match (word, word.parse::<num_bigint::BigInt>()) {
-        (_, Ok(number)) => Some((number + if rng.bool() { 1i8 } else { -1 }).to_string()),
-        ("SAT", _) => Some("UNSAT".to_owned()),
-        ("UNSAT", _) => Some("SAT".to_owned()),
-        ("INF", _) => Some("0".to_owned()),
-        _ if word.starts_with('x') => Some(format!("~{word}")),
-        _ => word.strip_prefix("~x").map(|number| format!("x{number}")),
-    };
-    let mut words: Vec<_> = lines[line].split(' ').map(str::to_owned).collect();
-    let changes: Vec<_> =
-        words.iter().enumerate().filter_map(|(index, word)| Some((index, changed(word, rng)?))).collect();
-    match rng.choice(changes).filter(|_| rng.u8(..8) != 0) {
-        Some((index, word)) => words[index] = word,
-        None => words.clear(),
+#[test]
+fn whatever_a_blind_proof_gets_certified_is_true() {
+    fn options() -> Options {
+        let mut options = Options::default();
+        options.allow_assumptions = true;
+        options
     }
-    lines[line] = words.join(" ");
-    lines.join("\n")
+    let translate = |inputs: &[Input]| {
+        let folder = tempfile::tempdir().expect("a temporary folder");
+        let report = pb2lrat::translate(inputs, &folder.path().join("f"), &options()).ok()?;
+        Some((report.verdict?, report.assumptions))
+    };
+    walk::explore(walk::Judges {
+        check: |inputs| pb2lrat::check(inputs, &options()).ok()?.verdict,
+        translate: Some(translate),
+    });
 }

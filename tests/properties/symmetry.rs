@@ -8,7 +8,7 @@ use std::fmt::Write;
 use fastrand::Rng;
 use pb2lrat::{Class, Input, Options};
 
-use crate::seeds;
+use crate::cases::seeds;
 
 type Symmetry = Vec<i32>;
 /// At least so many of the literals.

@@ -1,27 +1,27 @@
-//! Tables of one-line proofs for each rule, accepted and refused. `|` stands for a line break.
+//! The checker's tables of one-line proofs, through the whole library: `translate` must end as `check` does.
 //!
 //! The official checker does not run, so every verdict is this library's own.
 
+#[path = "../../check/tests/rules/claims.rs"]
 mod claims;
 mod counting;
+#[path = "../../check/tests/rules/database.rs"]
 mod database;
+#[path = "../../check/tests/rules/implication.rs"]
 mod implication;
+#[path = "../../check/tests/rules/maxsat.rs"]
 mod maxsat;
+#[path = "../../check/tests/rules/notation.rs"]
+mod notation;
+#[path = "../../check/tests/rules/orders.rs"]
 mod orders;
 mod scale;
+#[path = "../../check/tests/rules/strengthening.rs"]
 mod strengthening;
+mod translation;
 
+use notation::{OK, expect_verdict, inputs, proof};
 use pb2lrat::{Error, Input, Options, Report};
-
-const OK: &str = "VERIFIED NONE";
-
-fn inputs(texts: &[&str]) -> Vec<Input> {
-    texts
-        .iter()
-        .zip(1..)
-        .map(|(text, number)| Input::from_bytes(&format!("file{number}"), text.replace('|', "\n")))
-        .collect()
-}
 
 fn check(texts: &[&str]) -> Result<Report, Error> {
     pb2lrat::check(&inputs(texts), &Options::default())
@@ -36,26 +36,9 @@ fn translate(texts: &[&str]) -> Result<Report, Error> {
     translate_with(texts, &Options::default())
 }
 
-/// A whole proof. In 2.0 and 3.0, an output or a conclusion that the steps leave out is `NONE`.
-fn proof(version: &str, steps: &str) -> String {
-    let end = if version == "3.0" { " ;" } else { "" };
-    let (steps, conclusion) =
-        steps.split_once("conclusion").map_or((steps, format!(" NONE{end}")), |(a, b)| (a, b.into()));
-    let output = if steps.contains("output") { String::new() } else { format!("output NONE{end}") };
-    let footer = format!("{output}|conclusion{conclusion}|end pseudo-Boolean proof{end}|");
-    format!("pseudo-Boolean proof version {version}|{steps}|{}", if version.starts_with('1') { "" } else { &footer })
-}
-
-/// `expected` is a verdict, or an exit status and words from the message, like `1: has been deleted`.
 #[track_caller]
 fn expect(result: Result<Report, Error>, expected: &str, steps: &str) {
-    let outcome =
-        result.map_or_else(|e| format!("{}: {e}", e.class().exit_code()), |report| report.verdict.unwrap_or_default());
-    let fits = match expected.split_once(": ") {
-        Some((status, words)) => outcome.starts_with(status) && outcome.contains(words),
-        None => outcome == expected,
-    };
-    assert!(fits, "{steps}\nexpected {expected}\nbut got  {outcome}");
+    expect_verdict(result.map(|report| report.verdict.unwrap_or_default()), expected, steps);
 }
 
 /// Runs `check` on each row, and also `translate` on those with a claim, which must end the same way.

@@ -11,15 +11,13 @@ mod rup;
 
 use std::sync::Arc;
 
+use check::cutting::Calculator;
+use check::database::{Database, Tier};
+use check::facts::Store;
 pub use dominance::CONSTRUCTIONS;
-use dominance::Dominance;
-use rup::RootUnits;
 
 use super::Options;
-use super::cutting::Calculator;
-use super::database::{Database, unproved};
 use super::ledger::{Fact, FactId, Ledger, Origin};
-use super::propagate::Tier;
 use super::reason::{Justified, Reason};
 use crate::Whereabouts;
 use crate::constraint::{Constraint, Int};
@@ -27,6 +25,8 @@ use crate::error::{Class, Error, Result};
 use crate::pbip::{Place, Source};
 use crate::propagation::{Analysis, Hinted};
 use crate::spill::Spill;
+use dominance::Dominance;
+use rup::RootUnits;
 
 /// The ledger gains the lemmas that the reasons mention.
 ///
@@ -191,7 +191,7 @@ impl<'a> Justifier<'a> {
             Origin::Rup { hints } => Reason::Rup { trace: self.rup(&body, hints.as_deref())?, written: true },
             Origin::Implied(hint) => self.implied(&body, hint)?,
             Origin::Refuted { hypothesis, contradiction } => self.refuted(fact, hypothesis, contradiction)?,
-            Origin::Obligation => self.automatic(&body, &[])?.ok_or_else(|| unproved(self.ledger, &body))?,
+            Origin::Obligation => self.automatic(&body, &[])?.ok_or_else(|| self.ledger.unproved(&body))?,
             Origin::Redundant(step) => self.redundance(fact, &body, step)?,
             Origin::Converse(definition) => Reason::Converse(definition),
             Origin::Dominant { step, order } => return self.dominant(fact, step, order),

@@ -6,10 +6,11 @@
 
 use std::sync::Arc;
 
+use check::cutting::{Op, Scalar, remainder};
+
 use super::Justifier;
 use crate::constraint::{Constraint, Int, Lit};
 use crate::error::Result;
-use crate::front::cutting::{Op, Scalar, remainder};
 use crate::front::ledger::{FactId, Origin};
 use crate::front::reason::Reason;
 
@@ -60,7 +61,7 @@ impl Justifier<'_> {
     }
 
     fn calculate(&mut self, op: Op) -> Result<()> {
-        self.calculator.apply(op, &self.ledger.numbers, &self.ledger.facts)
+        self.calculator.apply(op, &self.ledger.numbers, &|operand| self.ledger.body(operand))
     }
 
     /// Applies an operation that is not linear to the sum of `parts`. Returns the result, if it is any different.

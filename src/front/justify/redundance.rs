@@ -5,12 +5,13 @@
 
 use std::sync::Arc;
 
+use check::database::Automatic;
+use check::facts::Store;
 use fxhash::FxHashMap;
 
 use super::Justifier;
 use crate::constraint::{Constraint, Int};
 use crate::error::Result;
-use crate::front::database::{Automatic, unproved};
 use crate::front::ledger::{FactId, Origin, Redundance};
 use crate::front::reason::{Carried, Reason, Renaming};
 use crate::propagation::Cause;
@@ -102,7 +103,7 @@ impl Justifier<'_> {
         step: &Redundance,
         proved: &mut Proved,
     ) -> Result<FactId> {
-        self.goal(goal.clone(), of, step, proved)?.ok_or_else(|| unproved(self.ledger, &goal))
+        self.goal(goal.clone(), of, step, proved)?.ok_or_else(|| self.ledger.unproved(&goal))
     }
 
     /// A fact for a goal, which may be the image `of` an older fact.

@@ -1,141 +1,90 @@
-//! The present objective, and the rules on it: `obju` and `eobj`.
+//! The claim's bound on the objective, as that changes.
 //!
-//! A presolver changes a long objective by a term at a time. So updates are only collected, each with its goal
-//! `new <= old`, until some step needs the objective whole. That step *settles* them: the claim's bound on the new
-//! objective becomes one fact, the sum of the bound before and all those goals.
+//! The bound holds from the start, though its value is known only at the end. A run of `obju` steps is collected, each with its
+//! goal `new <= old`, until some step needs the objective whole. The bound on the new objective is then one fact: the sum of the
+//! bound before and all those goals.
 
 use std::sync::Arc;
 
-use fxhash::FxHashMap;
+use check::facts::Store;
+use check::rules;
+use check::state::Purpose;
+use check::witness::Witness;
+use constraints::{Constraint, Int, Objective};
+use formats::Result;
 
 use super::Recorder;
-use super::subproof::Purpose;
-use crate::constraint::{Constraint, Int, Lit, Objective, Var};
-use crate::error::{Error, Result};
 use crate::front::ledger::{FactId, Origin};
-use crate::front::witness::Witness;
 
-pub struct Present {
-    /// As it was last settled.
-    settled: Arc<Objective>,
-    /// The facts that will hold the claim's bound on each settled objective. The last is on this one.
-    bounds: Vec<FactId>,
-    /// What the updates since then have added to the coefficient of each variable that they mention, and to the constant.
-    changes: FxHashMap<Var, Int>,
-    constant: Int,
-    /// Their goals.
+#[derive(Default)]
+pub struct Bounds {
+    /// One for each objective that has been needed whole, in order.
+    facts: Vec<FactId>,
+    /// Of the updates since the last.
     goals: Vec<FactId>,
-    is_settled: bool,
-}
-
-impl Present {
-    /// The proof goal that a witness does not make it larger. It takes time only in the size of the witness.
-    pub fn goal(&self, witness: &Witness) -> Constraint {
-        let changes = witness.domain().filter_map(|var| Some((Lit::new(var, false), self.changes.get(&var)?.clone())));
-        let terms =
-            witness.domain().filter_map(|var| self.settled.term(var)).map(|(lit, weight)| (lit, weight.clone()));
-        witness.objective_goal(&Objective::new(terms.chain(changes), Int::ZERO))
-    }
-
-    pub fn bounds(&self) -> &[FactId] {
-        &self.bounds
-    }
-
-    /// Whether it is known to be this one still.
-    pub fn is(&self, objective: &Objective) -> bool {
-        self.is_settled && *self.settled == *objective
-    }
-}
-
-fn missing() -> Error {
-    Error::invalid("this step needs an objective, and the formula has none")
 }
 
 impl Recorder<'_> {
-    pub(super) fn start_objective(&mut self, objective: Objective) {
-        let (settled, (changes, constant, goals)) = (Arc::new(objective), Default::default());
-        let bounds = vec![self.note_bound(&settled, Vec::new())];
-        self.objective = Some(Present { settled, bounds, changes, constant, goals, is_settled: true });
+    pub(super) fn start_bounds(&mut self) {
+        self.note_bound(Vec::new());
     }
 
-    /// Makes room for the claim's bound. Only the backward pass sees that fact.
-    fn note_bound(&mut self, objective: &Arc<Objective>, summands: Vec<FactId>) -> FactId {
-        let origin = Origin::Bound { objective: objective.clone(), summands: summands.into() };
-        let bound = self.note(Some(Arc::default()), origin);
-        // A subproof may ask for the objective, which outlasts it.
-        let fact = &mut self.ledger[bound];
-        (fact.visible, fact.scoped, fact.core_since) = (true, false, Some(bound));
-        bound
-    }
-
-    /// The objective whole, if there is one, and the fact of the claim's bound on it.
-    pub(super) fn settled_objective(&mut self) -> Option<(Arc<Objective>, FactId)> {
-        let mut present = self.objective.take()?;
-        if !std::mem::replace(&mut present.is_settled, true) {
-            let changes = present.changes.drain().map(|(var, change)| (Lit::new(var, false), change));
-            present.settled =
-                Arc::new(present.settled.plus(&Objective::new(changes, std::mem::take(&mut present.constant))));
-            let old = present.bounds[present.bounds.len() - 1];
-            let summands = [old].into_iter().chain(present.goals.drain(..)).collect();
-            present.bounds.push(self.note_bound(&present.settled, summands));
-            self.bury(old);
+    /// The bound on the present objective, if there is one.
+    pub(super) fn present_bound(&mut self) -> Option<FactId> {
+        let old = *self.bounds.facts.last()?;
+        if !self.bounds.goals.is_empty() {
+            let summands = [old].into_iter().chain(self.bounds.goals.drain(..)).collect();
+            self.note_bound(summands);
+            self.ledger().on_leaving_database(old);
         }
-        let present = self.objective.insert(present);
-        Some((present.settled.clone(), present.bounds[present.bounds.len() - 1]))
+        self.bounds.facts.last().copied()
     }
 
-    pub(super) fn required_objective(&mut self) -> Result<(Arc<Objective>, FactId)> {
-        self.settled_objective().ok_or_else(missing)
+    /// Makes room for a bound. Only the backward pass sees that fact.
+    fn note_bound(&mut self, summands: Vec<FactId>) {
+        let Some(objective) = self.state.whole_objective() else { return };
+        let bound = self.note(Constraint::default(), Origin::Bound { objective, summands: summands.into() });
+        let fact = &mut self.ledger()[bound];
+        fact.visible = true;
+        fact.scoped = false;
+        fact.core_since = Some(bound);
+        self.bounds.facts.push(bound);
     }
 
-    /// A translation carries the bound across a witness by the goal on the present objective, which it must be about.
-    pub(super) fn settle_objective_for(&mut self, witness: &Witness) {
-        let is_touched = |present: &Present| {
-            witness.domain().any(|var| present.changes.contains_key(&var) || present.settled.term(var).is_some())
-        };
-        if !self.checking() && self.objective.as_ref().is_some_and(is_touched) {
-            self.settled_objective();
+    /// Makes every bound say that its objective is below this value.
+    pub(super) fn state_bounds(&mut self, lower: &Int) {
+        for &bound in &self.bounds.facts {
+            let fact = &mut self.state.facts[bound];
+            if let Origin::Bound { objective, .. } = &fact.origin {
+                fact.body = Some(Arc::new(objective.at_most(&(lower - &Int::ONE))));
+            }
         }
     }
 
     pub(super) fn obju(&mut self, written: Objective, is_difference: bool, subproof: bool) -> Result<()> {
-        self.objective.as_ref().ok_or_else(missing)?;
-        let difference = if is_difference { written } else { written.plus(&self.required_objective()?.0.negated()) };
-        self.variables.mention(difference.terms().map(|term| term.0.var()));
-        self.open(Purpose::Update { difference }, Witness::default(), subproof)
+        if !is_difference {
+            self.present_bound();
+        }
+        let difference = self.state.objective_difference(written, is_difference)?;
+        self.ledger().mention(difference.terms().map(|term| term.0.var()));
+        self.open(Purpose::Update(difference), Witness::default(), subproof)
     }
 
     /// Ends an `obju`, whose subproof has `proved` these goals.
-    pub(super) fn update_objective(&mut self, difference: &Objective, proved: &[FactId]) {
-        let goal = (!self.checking()).then(|| {
-            let goal = difference.at_most(&Int::ZERO);
-            let written = proved.iter().copied().find(|&fact| **self.ledger.body(fact) == goal);
-            // A fact inside a subproof is lowered only on demand, and by then its premises may have been renamed.
-            self.note(Some(Arc::new(goal)), written.map_or(Origin::Obligation, |fact| Origin::Implied(Some(fact))))
-        });
-        let Some(present) = &mut self.objective else { return };
-        present.constant += &difference.constant();
-        for (lit, weight) in difference.terms() {
-            let change = present.changes.entry(lit.var()).or_default();
-            if lit.is_negative() {
-                *change -= weight;
-                present.constant += weight;
-            } else {
-                *change += weight;
-            }
-        }
-        present.goals.extend(goal);
-        present.is_settled = false;
-        if let Some((objective, _)) = self.is_tracing().then(|| self.settled_objective()).flatten() {
-            self.trace_remark(|this| format!("min: {}", objective.display(&this.ledger.names)));
-        }
+    pub(super) fn note_update(&mut self, difference: &Objective, proved: &[FactId]) {
+        let goal = difference.at_most(&Int::ZERO);
+        let written = proved.iter().copied().find(|&fact| **self.state.facts.body(fact) == goal);
+        // A fact inside a subproof is lowered only on demand, and by then its premises may have been renamed.
+        let fact = self.note(goal, written.map_or(Origin::Obligation, |fact| Origin::Implied(Some(fact))));
+        self.bounds.goals.push(fact);
     }
 
-    pub(super) fn eobj(&mut self, expected: &Objective) -> Result<()> {
-        // Inside a subproof, a translation cannot make room for a bound. It leaves this step to the review.
-        if (self.checking() || self.blocks.is_empty()) && *self.required_objective()?.0 != *expected {
-            return Err(Error::invalid("the objective is not the one that this step states"));
+    /// Inside a subproof there is no room for a bound, so there this step is left to the review.
+    pub(super) fn eobj(&mut self, stated: &Objective) -> Result<()> {
+        if self.state.is_in_block() {
+            return Ok(());
         }
-        Ok(())
+        self.present_bound();
+        rules::eobj(&mut self.state, stated)
     }
 }

@@ -38,7 +38,7 @@ impl Comparison {
 
 impl Lexicographic {
     pub fn recognise(loaded: &LoadedOrder) -> Option<Lexicographic> {
-        let digits = loaded.order.digits.get_or_init(|| {
+        let digits = loaded.digits.get_or_init(|| {
             let mut evaluator = Evaluator::new(&loaded.order);
             guesses(&loaded.order).into_iter().find(|digits| evaluator.agrees(digits))
         });
@@ -167,15 +167,9 @@ mod tests {
         let terms = terms.map(|(var, weight)| (Lit::new(var, false), weight.into()));
         let definition = vec![Constraint::from_terms(terms, 0.into())];
         let (name, auxiliaries, specification) = Default::default();
-        let order = Preorder {
-            name,
-            roles: roles.collect(),
-            auxiliaries,
-            specification,
-            definition,
-            digits: Default::default(),
-        };
-        let loaded = LoadedOrder::new(Arc::new(order), (1..=weights.len() as i32).map(lit).collect());
+        let order = Preorder { name, roles: roles.collect(), auxiliaries, specification, definition };
+        let loaded = check::order::LoadedOrder::new(Arc::new(order), (1..=weights.len() as i32).map(lit).collect());
+        let loaded = LoadedOrder { loaded: Arc::new(loaded), digits: Default::default() };
         let mut places: Vec<_> = Lexicographic::recognise(&loaded)?.places.into_values().collect();
         places.sort_unstable();
         Some(places.into_iter().map(|place| place.1).collect())

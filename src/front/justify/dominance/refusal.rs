@@ -2,6 +2,8 @@
 
 use fxhash::FxHashSet;
 
+use check::facts::Store;
+
 use super::super::Justifier;
 use super::Epoch;
 use crate::error::Error;

@@ -1,0 +1,216 @@
+//! Unit propagation over a changing set of constraints.
+//!
+//! What the constraints force by themselves, the root of the trail, is kept from one query to the next. It is
+//! cut back only when one of its causes is removed. Constraints propagate in an order that keeps the
+//! refutation small: first those that it needs anyway, and clauses before sums.
+
+use std::sync::Arc;
+
+use constraints::{Cause, Constraint, Lit, Trail};
+use formats::Error;
+use fxhash::FxHashMap;
+
+use super::clauses::Clauses;
+use super::counters::{Counters, Slot};
+use crate::facts::{FactId, Store};
+
+/// How welcome a constraint is as a cause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tier {
+    /// Using it costs nothing more.
+    Needed,
+    /// Using it means justifying it.
+    Spare,
+    /// Using it weakens the verdict or ends the translation. It never propagates at the root.
+    LastResort,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Progress {
+    Fixpoint,
+    Forced,
+    Conflict(Cause<FactId>),
+}
+
+#[derive(Default)]
+pub struct Engine {
+    trail: Trail<FactId>,
+    clauses: Clauses,
+    counters: Counters,
+    /// The counter of the negated target, if that was not a clause.
+    target: Option<Slot>,
+    /// The literals of the trail whose causes have been removed.
+    orphans: Vec<Lit>,
+    /// The latest unit clause of each literal, while it lives.
+    units: FxHashMap<Lit, FactId>,
+    /// Clauses that are about to be added, by the literal that they force from those before it on the trail.
+    adopters: FxHashMap<Lit, FactId>,
+    /// How many root literals have been taken back, beyond `FAIR_CUT` for each query.
+    waste: usize,
+}
+
+const FAIR_CUT: usize = 128;
+/// For each variable.
+const MOST_WASTE: usize = 8;
+
+impl Engine {
+    pub fn trail(&self) -> &Trail<FactId> {
+        &self.trail
+    }
+
+    /// Takes the trail back to what is left of its root. This must come before `add` and `refute`.
+    pub fn rewind(&mut self, variables: usize) {
+        self.trail.reserve(variables);
+        self.clauses.reserve(variables);
+        self.counters.reserve(variables);
+        if let Some(slot) = self.target.take() {
+            self.counters.remove_slot(slot);
+        }
+        let root = self.trail.assumed_from().unwrap_or(self.trail.lits().len());
+        let mut len = self.first_orphan(root);
+        // Units come first on the root, and all their consequences after them. So a backward pass that takes the units
+        // away one by one would propagate the whole root each time. Once that shows, the root is built anew.
+        self.waste = (self.waste + root - len).saturating_sub(FAIR_CUT);
+        let is_wasteful = self.waste > MOST_WASTE * (variables + FAIR_CUT);
+        if is_wasteful {
+            (len, self.waste) = (0, 0);
+        }
+        let released = self.trail.lits()[len..root].to_vec();
+        self.counters.rewind(len, &self.trail);
+        self.clauses.rewind(len);
+        self.trail.truncate(len);
+        for lit in released {
+            self.clauses.release(lit, &self.trail);
+            self.counters.release(lit);
+        }
+        if is_wasteful {
+            self.clauses.keep_in_order();
+        }
+    }
+
+    pub fn has_orphans(&self) -> bool {
+        !self.orphans.is_empty()
+    }
+
+    /// Says that a fact is about to be added, in time for `rewind` to make it an orphan's cause.
+    pub fn announce(&mut self, fact: FactId, body: &Constraint) {
+        let trail = &self.trail;
+        if !body.is_clause() || body.lits().last().is_none_or(|last| last.var().index() >= trail.variables()) {
+            return;
+        }
+        let Some(&lit) = body.lits().iter().find(|&&lit| trail.is_true(lit)) else { return };
+        if body.lits().iter().all(|&other| other == lit || trail.was_false(other, trail.entry(lit).position as usize)) {
+            self.adopters.insert(lit, fact);
+        }
+    }
+
+    /// The position at which the root has to be cut. A solver that derives a unit may delete its reason, and a backward pass
+    /// exchanges the two again. If a cut would lose much, the new clause only takes the old one's place.
+    fn first_orphan(&mut self, root: usize) -> usize {
+        let mut cut = root;
+        for lit in self.orphans.drain(..) {
+            let position = self.trail.entry(lit).position as usize;
+            match self.adopters.get(&lit).or(self.units.get(&lit)).filter(|_| position + FAIR_CUT < root) {
+                Some(&clause) => self.trail.change_cause(lit, Cause::Premise(clause)),
+                None => cut = cut.min(position),
+            }
+        }
+        if !self.adopters.is_empty() {
+            self.adopters = FxHashMap::default();
+        }
+        cut
+    }
+
+    /// Makes room at once for the facts below this number.
+    pub fn reserve(&mut self, facts: usize) {
+        self.clauses.reserve_facts(facts);
+    }
+
+    pub fn add(&mut self, fact: FactId, body: &Arc<Constraint>, tier: Tier) {
+        if body.is_clause() && !body.lits().is_empty() && tier != Tier::LastResort {
+            if let [unit] = *body.lits() {
+                self.units.insert(unit, fact);
+            }
+            self.clauses.add(fact, body.lits(), tier);
+        } else if !body.is_trivial() {
+            self.counters.add(Cause::Premise(fact), body.clone(), tier, &self.trail);
+        }
+    }
+
+    pub fn remove(&mut self, fact: FactId) {
+        let (clause, counter) = (self.clauses.remove(fact), self.counters.remove(fact));
+        let lits = counter.as_ref().map_or(clause, |body| body.lits());
+        let caused = |&&lit: &&Lit| self.trail.is_true(lit) && self.trail.entry(lit).cause == Cause::Premise(fact);
+        self.orphans.extend(lits.iter().filter(caused));
+        if let [first, .., last] = *lits
+            && first == last
+            && self.units.get(&first) == Some(&fact)
+        {
+            self.units.remove(&first);
+        }
+    }
+
+    /// Moves a constraint to the needed tier.
+    pub fn promote(&mut self, fact: FactId) {
+        self.clauses.promote(fact);
+        self.counters.promote(fact);
+    }
+
+    /// Assumes that `target` is false, and propagates up to a conflict or a fixpoint.
+    pub fn refute(&mut self, target: &Constraint) -> Option<Cause<FactId>> {
+        if let Some(conflict) = self.propagate() {
+            return Some(conflict);
+        }
+        self.trail.begin_assuming();
+        if target.is_trivial() {
+            return Some(Cause::NegatedTarget);
+        } else if !target.is_clause() {
+            let negation = Arc::new(target.negated());
+            self.target = Some(self.counters.add(Cause::NegatedTarget, negation, Tier::Needed, &self.trail));
+        } else if target.lits().iter().any(|&lit| self.trail.is_true(lit)) {
+            return Some(Cause::NegatedTarget);
+        } else {
+            for &lit in target.lits() {
+                if !self.trail.is_false(lit) {
+                    self.trail.assign(!lit, Cause::NegatedTarget, None);
+                }
+            }
+        }
+        self.propagate()
+    }
+
+    fn propagate(&mut self) -> Option<Cause<FactId>> {
+        let Engine { trail, clauses, counters, .. } = self;
+        loop {
+            let progress = clauses
+                .propagate(true, trail)
+                .or_else(|| counters.conflict(trail).map_or(Progress::Fixpoint, Progress::Conflict))
+                .or_else(|| counters.propagate(true, trail))
+                .or_else(|| clauses.propagate(false, trail))
+                .or_else(|| counters.propagate(false, trail))
+                .or_else(|| if trail.assumed_from().is_some() { counters.resort(trail) } else { Progress::Fixpoint });
+            match progress {
+                Progress::Fixpoint => return None,
+                Progress::Forced => {}
+                Progress::Conflict(cause) => return Some(cause),
+            }
+        }
+    }
+}
+
+impl Progress {
+    fn or_else(self, next: impl FnOnce() -> Progress) -> Progress {
+        if self == Progress::Fixpoint { next() } else { self }
+    }
+}
+
+/// The error for a `rup` step that ends on this trail with no conflict.
+pub fn stuck(trail: &Trail<FactId>, store: &impl Store, target: &Constraint) -> Error {
+    const SHOWN: usize = 12;
+    // What holds without the negation is of less interest, unless it is all that there is.
+    let assumed = &trail.lits()[trail.assumed_from().filter(|&start| start < trail.lits().len()).unwrap_or(0)..];
+    let lits: String = assumed.iter().take(SHOWN).map(|&lit| format!(" {}", store.names().literal(lit))).collect();
+    let (count, rest) = (assumed.len(), if assumed.len() > SHOWN { " ..." } else { "" });
+    Error::invalid(format!("{} does not follow by unit propagation", store.quote(target)))
+        .note(format!("propagation stops after {count} literals with no conflict:{lits}{rest}"))
+}

@@ -1,0 +1,22 @@
+//! The check of every step beside a translation.
+//!
+//! It differs from `check` in the two things that a translation judges by itself, as far as its claim needs them: the
+//! assumptions, and what the last proof says about its output.
+
+use check::{Assumed, Checked, Options, Stage};
+use formats::veripb::Rule;
+use formats::{Input, Result};
+
+/// `next` is the formula of the next stage. It is compared with the output only if the proof speaks of it.
+pub fn review(stage: &Stage, next: Option<&Input>, options: &Options) -> Result<Checked> {
+    let mut options = options.clone();
+    options.assumptions = Assumed::Unjudged;
+    let (mut checker, mut reader) = stage.start(next, &options, false)?;
+    checker.read(&mut reader, |checker, mut step| {
+        if let (Rule::Output(output), None) = (&mut step.rule, next) {
+            *output = None;
+        }
+        checker.step(step)
+    })?;
+    Ok(checker.into_checked())
+}
