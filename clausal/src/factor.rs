@@ -10,13 +10,9 @@
 use fxhash::FxHashMap;
 use lrat::Lit;
 
+use crate::cost::factor::{DECAY, LEAST_HINTS, MOST_ROUNDS};
 use crate::{Id, Lemmas};
 
-/// Each round merges the pairs that are at least this share as frequent as those of the round before.
-const DECAY: f64 = 0.7;
-const MOST_ROUNDS: usize = 40;
-/// The lemmas about BDD nodes have fewer hints, and too little in common to be worth the time.
-const LEAST_HINTS: usize = 8;
 /// A hint whose literal several others use, or none.
 const SHARED: u32 = u32::MAX;
 

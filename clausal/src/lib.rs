@@ -5,6 +5,7 @@
 //! through the LRAT checker like every other clause. Effort is counted in steps and never in seconds, so the same input
 //! gives the same proof on any machine.
 
+pub mod cost;
 mod extension;
 mod factor;
 mod lemmas;

@@ -2,11 +2,8 @@
 
 use lrat::{ClauseId, Hint, Tape};
 
+use crate::cost::write::{MOST_DEAD, TAPE_BYTES};
 use crate::{Id, Lemmas};
-
-/// Dead clauses that a checker is left to hold. A deletion takes a tenth of the bytes of a short lemma.
-pub const MOST_DEAD: usize = 200_000;
-pub const TAPE_BYTES: usize = 240 << 10;
 
 impl Lemmas {
     /// The derived clauses, as the one segment of a proof that has no slots.

@@ -6,6 +6,7 @@
 //! [`symmetry`] breaking replaced by definitions. Only the needed steps are judged here. [`review`] has the
 //! checker judge them all.
 
+mod cost;
 mod justify;
 mod ledger;
 mod lower;

@@ -3,7 +3,7 @@
 //! A constraint that is no clause gives an *explanation* for each of its propagations: a clause that follows from it alone.
 //! So the solver's work comes out as RUP steps on the constraints themselves.
 
-use bdd::cost::search::SLICE;
+use clausal::cost::solver::SLICE;
 use clausal::{Id, Lemmas, Outcome, Row, Solver, Tactics};
 use fxhash::FxHashMap;
 

@@ -11,7 +11,7 @@ use lrat::{ClauseId, Cnf, Error, Hint, Kind, Lit, Tape, Var};
 
 use super::output::{Clause, Output, PROVISIONAL, too_large, unsound};
 use super::signed;
-use crate::write::TAPE_BYTES;
+use crate::cost::write::TAPE_BYTES;
 
 /// The clauses that extend a CNF.
 #[derive(Default)]

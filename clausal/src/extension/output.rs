@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use lrat::{ClauseId, Error, Hint, Kind, Lit, Tape};
 
-use crate::write::{MOST_DEAD, TAPE_BYTES};
+use crate::cost::write::{MOST_DEAD, TAPE_BYTES};
 
 /// A clause of the extended CNF or of its refutation.
 #[derive(Clone)]

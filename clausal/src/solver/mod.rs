@@ -15,12 +15,8 @@ use self::clauses::{Clauses, DECIDED, Literal, Ref};
 pub use self::linear::Row;
 use self::linear::Rows;
 use self::order::Order;
+use crate::cost::solver::{DECISIONS_PER_CONFLICT, TICKS_PER_IDLE_DECISION};
 use crate::{Id, Lemmas};
-
-/// Where a conflict takes more decisions than this on average, nearly all have no part in it and are made again after it.
-/// On a long chain of easy lemmas that takes quadratic time. So further ones are charged for heavily, and the budget ends it.
-const DECISIONS_PER_CONFLICT: u64 = 300;
-const TICKS_PER_IDLE_DECISION: u64 = 1000;
 
 /// How a solver searches. No choice is best for all formulas.
 #[derive(Clone, Copy, Debug)]

@@ -10,8 +10,7 @@ use crate::constraint::{Constraint, Lit, Var};
 use crate::front::order::{Digit, LoadedOrder, Preorder, Role};
 use crate::propagation::{FEW_SWEEPS, Graph, Hinted};
 
-/// Places at which a sequence is tried. A longer one is sampled, since each try costs the whole definition.
-const PROBES: usize = 32;
+use crate::front::cost::symmetry::PROBES;
 
 /// An order that puts first the assignment which is false on the first of its literals where two differ.
 pub struct Lexicographic {

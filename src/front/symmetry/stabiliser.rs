@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use bdd::cost::dominance::{MOST_MOVED, MOST_SHORTENED, NARROWINGS, SCHREIER_KEPT, SCHREIER_TRIED};
+use crate::front::cost::symmetry::{FOLDS_TRIED, MOST_MOVED, MOST_SHORTENED, SCHREIER_KEPT, SCHREIER_TRIED};
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::Permutation;
@@ -43,7 +43,7 @@ impl Orbit {
             };
             (witness, Vec::from_iter(clause.iter().filter_map(image)))
         };
-        let candidates = clause[1..].iter().take(NARROWINGS).map(candidate);
+        let candidates = clause[1..].iter().take(FOLDS_TRIED).map(candidate);
         candidates
             .min_by(|(a, of_a), (b, of_b)| (a.support().len() * of_b.len()).cmp(&(b.support().len() * of_a.len())))
     }

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use bdd::cost::dominance::{MOST_STEPS, SUCCESSOR_STEPS};
+use crate::front::cost::steps;
 use fxhash::FxHashMap;
 
 use super::super::Justifier;
@@ -36,7 +36,7 @@ impl Wanted {
     /// Counts more steps, and says whether all of them still fit in memory.
     pub fn spend(&mut self, steps: usize) -> bool {
         self.steps = self.steps.saturating_add(steps);
-        self.steps <= MOST_STEPS
+        self.steps <= steps::MOST
     }
 
     /// Passes a fact's birth, and says whether it is wanted.
@@ -68,7 +68,7 @@ impl Justifier<'_> {
             }
         }
         carried.iter().filter_map(|carried| carried.image).for_each(|image| wanted.add(image));
-        let fits = wanted.spend(2 * carried.len() + SUCCESSOR_STEPS * symmetry.support().len());
+        let fits = wanted.spend(steps::CARRIED * carried.len() + steps::SUCCESSOR * symmetry.support().len());
         Ok(if fits { Ok(carried) } else { Err(Obstacle::Size) })
     }
 

@@ -13,7 +13,7 @@
 
 use std::sync::Arc;
 
-use bdd::cost::dominance::{MOST_MOVED, MOST_VISITS, VISIT};
+use crate::front::cost::fixing::{MOST_MOVED, MOST_VISITS, TICKS_PER_VISIT};
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::super::Justifier;
@@ -76,7 +76,7 @@ impl Justifier<'_> {
             let (first, mut progress) = (this.ledger.now(), Progress::default());
             given.into_iter().for_each(|fact| this.assume(&mut progress, fact));
             let contradiction = this.descend(&epoch.symmetries, &mut chooser, &mut progress)?;
-            this.dominance.ticks += VISIT * (progress.visits + progress.moved) as u64;
+            this.dominance.ticks += TICKS_PER_VISIT * (progress.visits + progress.moved) as u64;
             this.conclude(first, contradiction, progress, ticks)
         })?;
         Ok(Attempt { fixed, has_hesitated: chooser.has_hesitated })

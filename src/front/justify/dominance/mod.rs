@@ -25,10 +25,8 @@ mod sorting;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use bdd::cost::dominance::worth;
-use bdd::cost::dominance::{MOST_TICKS, PLACE, SECOND_TRY, SUCCESSOR};
-use bdd::cost::search::SLICE;
-use bdd::cost::walk::{CHAIN_NODE, LINE, NAMING, NODE, NUMBER};
+use crate::front::cost::bytes::*;
+use crate::front::cost::fixing::{LEAST_TICKS, SECOND_TRY, worth};
 use fxhash::FxHashSet;
 
 use self::fixing::{Attempt, Fixed};
@@ -224,11 +222,11 @@ impl Justifier<'_> {
             // The budget is for all epochs together, and each search leaves a part of it to the next.
             let before = self.dominance.ticks;
             let Some(budget) = to_beat.map_or(u64::MAX, worth).checked_sub(before) else { break };
-            let left = if self.options.search { MOST_TICKS.saturating_sub(before) / 4 * 3 } else { 0 };
+            let left = if self.options.search { crate::front::cost::search::share(before) } else { 0 };
             let Attempt { fixed, has_hesitated } = self.fix(epoch, policy, budget.min(left).min(most))?;
             if let Some(fixed) = fixed {
                 let bytes = self.bytes(fixed.contradiction);
-                most = SECOND_TRY * (self.dominance.ticks - before).max(SLICE);
+                most = SECOND_TRY * (self.dominance.ticks - before).max(LEAST_TICKS);
                 if to_beat.is_none_or(|least| bytes < least) {
                     (best, to_beat) = (Some(fixed), Some(bytes));
                 }
@@ -273,7 +271,7 @@ impl Justifier<'_> {
         let line = |fact: FactId, hints: usize| {
             let body = self.ledger.body(fact);
             let length = body.len() as f64;
-            LINE + NUMBER * (length + hints as f64) + if body.is_clause() { 0.0 } else { NODE * length }
+            LINE + NUMBER * (length + hints as f64) + if body.is_clause() { 0.0 } else { TERM * length }
         };
         let of = |fact: FactId| {
             let Some(reason) = &self.reasons[fact.index()] else { return 0.0 };
@@ -290,7 +288,7 @@ impl Justifier<'_> {
                         PLACE * (sorting.swaps.len() * sorting.family.members[0].1.len()) as f64
                     }
                     Reason::Hypothesis | Reason::Definition { .. } => {
-                        NAMING + CHAIN_NODE * self.ledger.body(fact).len() as f64
+                        DEFINITION + DEFINED_TERM * self.ledger.body(fact).len() as f64
                     }
                     _ => line(fact, 2),
                 }

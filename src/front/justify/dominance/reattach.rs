@@ -20,7 +20,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use bdd::cost::dominance::{CASES, MOST_CASES};
+use crate::front::cost::reattach::{MOST_GATE_TERMS, MOST_TICKS, TICKS_PER_CLAUSE};
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::super::Justifier;
@@ -33,9 +33,6 @@ use crate::front::propagate::Tier;
 use crate::front::reason::{LexClauses, Reason};
 use crate::front::symmetry::{Comparison, LexLeader, Lexicographic};
 use crate::pbip::{denied, is_clausal};
-
-/// Terms of a constraint that may define a breaker's variable: those of a place, and three of the chain.
-const GATE: usize = 5;
 
 /// The bridge `lit -> c(place + 1)` of a leader, which may or may not hold.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -205,9 +202,9 @@ impl Justifier<'_> {
         // trouble: the last of a chain would make the whole comparison needed.
         let is_own = body.len() > 0 && body.lits().iter().all(|lit| !state.order.compares(lit.var()));
         let reason = self.propagated(&body)?.or_else(|| {
-            let is_worth_cases = is_clausal(&body) && !is_own && self.dominance.ticks < MOST_CASES;
+            let is_worth_cases = is_clausal(&body) && !is_own && self.dominance.ticks < MOST_TICKS;
             is_worth_cases
-                .then(|| self.search(denied(&body), CASES))?
+                .then(|| self.search(denied(&body), TICKS_PER_CLAUSE))?
                 .map(|part| Reason::Sum(vec![(part, body.degree().clone())]))
         });
         let Some(reason) = reason else { return Ok(false) };
@@ -220,7 +217,7 @@ impl Justifier<'_> {
 impl Reattachment<'_> {
     /// Notes the bridges that a new constraint of the database makes worth a try.
     fn suggest(&mut self, body: &Constraint) {
-        let own = body.lits().iter().filter(|lit| body.len() <= GATE && !self.order.compares(lit.var()));
+        let own = body.lits().iter().filter(|lit| body.len() <= MOST_GATE_TERMS && !self.order.compares(lit.var()));
         for &lit in own {
             self.untried.extend(self.failed.remove(&lit.var()).into_iter().flatten());
             let places = body.lits().iter().filter_map(|left| self.places.get(&left.var())).flatten();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bdd::cost::dominance::{MOST_TICKS, MOST_WORDS};
+use crate::front::cost::search::{MOST_TICKS, MOST_WORDS};
 use clausal::Tactics;
 
 use super::super::Justifier;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bdd::cost::dominance::PLACE_STEPS;
+use crate::front::cost::steps;
 
 use super::super::Justifier;
 use super::Epoch;
@@ -43,7 +43,7 @@ impl Justifier<'_> {
         let (first_image, mut sortings) = (self.ledger.now(), Vec::new());
         for family in families.into_iter().rev() {
             let (mut swaps, places) = (Vec::new(), family.members[0].1.len());
-            if !wanted.spend(family.shape.swap_count().saturating_mul(PLACE_STEPS * places)) {
+            if !wanted.spend(family.shape.swap_count().saturating_mul(steps::PLACE * places)) {
                 return Ok(Err(Obstacle::Size));
             }
             for symmetry in family.shape.swaps().rev() {
