@@ -11,19 +11,8 @@ use crate::{Id, Lemmas};
 impl Lemmas {
     /// What the last clause needs, with dense ids and extension variables.
     pub fn trimmed(&self) -> Lemmas {
-        // By id, the last clause that needs it.
-        let mut needed_until: Vec<Id> = vec![0; self.last() as usize + 1];
-        needed_until[self.last() as usize] = self.last();
+        let needed_until = self.needed_until(self.last());
         let mut hints = Vec::new();
-        for id in self.derived().rev() {
-            if needed_until[id as usize] > 0 {
-                self.needed_hints(id, &needed_until, &mut hints);
-                for hint in &hints {
-                    let until = &mut needed_until[hint.unsigned_abs() as usize];
-                    *until = id.max(*until);
-                }
-            }
-        }
         let (mut new, mut new_ids) = (self.only_inputs(), Vec::from_iter(0..=self.last() as i32));
         let (mut new_vars, mut lits) = (vec![None; (self.variables - self.shared) as usize], Vec::new());
         for id in self.derived().filter(|id| needed_until[*id as usize] > 0) {
@@ -41,6 +30,29 @@ impl Lemmas {
             new_ids[id as usize] = new.push(&lits, &hints, self.is_rat(id)) as i32;
         }
         new
+    }
+
+    /// The derived clauses that `root` needs, and itself if it is derived, in order.
+    pub fn needed_by(&self, root: Id) -> impl Iterator<Item = Id> {
+        let needed_until = self.needed_until(root);
+        (self.inputs() + 1..=root).filter(move |id| needed_until[*id as usize] > 0)
+    }
+
+    /// By id up to `root`, the last clause that needs it on the way to `root`, or 0.
+    fn needed_until(&self, root: Id) -> Vec<Id> {
+        let mut needed_until: Vec<Id> = vec![0; root as usize + 1];
+        needed_until[root as usize] = root;
+        let mut hints = Vec::new();
+        for id in (self.inputs() + 1..=root).rev() {
+            if needed_until[id as usize] > 0 {
+                self.needed_hints(id, &needed_until, &mut hints);
+                for hint in &hints {
+                    let until = &mut needed_until[hint.unsigned_abs() as usize];
+                    *until = id.max(*until);
+                }
+            }
+        }
+        needed_until
     }
 
     fn needed_hints(&self, id: Id, needed_until: &[Id], kept: &mut Vec<i32>) {

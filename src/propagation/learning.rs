@@ -3,8 +3,7 @@
 //! A constraint that is no clause gives an *explanation* for each of its propagations: a clause that follows from it alone.
 //! So the solver's work comes out as RUP steps on the constraints themselves.
 
-use clausal::cost::solver::SLICE;
-use clausal::{Id, Lemmas, Outcome, Row, Solver, Tactics};
+use clausal::{Id, Lemmas, Row, Solver, Tactics};
 use fxhash::FxHashMap;
 
 use crate::constraint::{Constraint, Lit, Var};
@@ -48,29 +47,15 @@ impl<P: Copy> Learner<P> {
     /// Finds a clause that has some of the goal's literals and no others, within these ticks and words of memory.
     pub fn prove(&mut self, goal: &[Lit], ticks: u64, most_words: usize) -> Option<Id> {
         let goal = Vec::from_iter(goal.iter().filter_map(|&lit| outer(lit)));
-        while self.ticks() < ticks && self.lemmas.words() < most_words {
-            match self.solver.prove(&goal, &mut self.lemmas, ticks.min(self.solver.ticks() + SLICE)) {
-                Outcome::Proved(last) => return Some(last),
-                Outcome::Satisfiable => break,
-                Outcome::Unknown => {}
-            }
-        }
-        None
+        self.solver.prove_within(&goal, &mut self.lemmas, ticks, most_words)
     }
 
     /// Hands each clause that `last` needs to `add`, with the premises from which it follows by propagation. That gives the
     /// name which stands for it from then on.
     pub fn replay(&self, last: Id, mut add: impl FnMut(Constraint, &[P]) -> Option<P>) -> Option<P> {
         let Learner { clauses, rows, lemmas, solver } = self;
-        let mut is_used = vec![false; last as usize + 1];
-        is_used[last as usize] = true;
-        for id in (1..=last).rev() {
-            if is_used[id as usize] {
-                lemmas.hints(id).iter().for_each(|&hint| is_used[hint as usize] = true);
-            }
-        }
         let mut names: FxHashMap<Id, P> = (1..).zip(clauses.iter().copied()).collect();
-        for id in (lemmas.inputs() + 1..=last).filter(|id| is_used[*id as usize]) {
+        for id in lemmas.needed_by(last) {
             let hints = lemmas.hints(id).iter().map(|&hint| names[&(hint as Id)]);
             let premises = Vec::from_iter(hints.chain(solver.row_of(id).map(|row| rows[row])));
             names.insert(id, add(Constraint::clause(lemmas.lits(id).iter().map(|&lit| inner(lit))), &premises)?);

@@ -15,7 +15,7 @@ use self::clauses::{Clauses, DECIDED, Literal, Ref};
 pub use self::linear::Row;
 use self::linear::Rows;
 use self::order::Order;
-use crate::cost::solver::{DECISIONS_PER_CONFLICT, TICKS_PER_IDLE_DECISION};
+use crate::cost::solver::{DECISIONS_PER_CONFLICT, SLICE, TICKS_PER_IDLE_DECISION};
 use crate::{Id, Lemmas};
 
 /// How a solver searches. No choice is best for all formulas.
@@ -182,6 +182,20 @@ impl Solver {
                 },
             }
         }
+    }
+
+    /// As [`Solver::prove`], but it also gives up once the lemmas have `most_words`.
+    ///
+    /// It looks at them after each [`SLICE`] of ticks, and then goes on from the root.
+    pub fn prove_within(&mut self, goal: &[Lit], lemmas: &mut Lemmas, until: u64, most_words: usize) -> Option<Id> {
+        while self.ticks() < until && lemmas.words() < most_words {
+            match self.prove(goal, lemmas, until.min(self.ticks() + SLICE)) {
+                Outcome::Proved(id) => return Some(id),
+                Outcome::Satisfiable => return None,
+                Outcome::Unknown => {}
+            }
+        }
+        None
     }
 
     fn decide(&mut self, var: u32) {

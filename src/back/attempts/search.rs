@@ -6,7 +6,7 @@
 
 use std::sync::Mutex;
 
-use clausal::{Lemmas, Outcome, Solver, Tactics};
+use clausal::{Lemmas, Solver, Tactics};
 
 use super::{Attempt, Ground, Task, Turn};
 use crate::back::cost::search::*;
@@ -52,12 +52,7 @@ impl Run {
 
     /// Whether the empty clause has been derived by these ticks.
     fn refutes(&mut self, goal: &[lrat::Lit], until: u64) -> bool {
-        while self.solver.ticks() < until && !self.is_full() {
-            match self.solver.prove(goal, &mut self.lemmas, until.min(self.solver.ticks() + SLICE)) {
-                Outcome::Unknown => {}
-                Outcome::Proved(_) | Outcome::Satisfiable => break,
-            }
-        }
+        self.solver.prove_within(goal, &mut self.lemmas, until, self.most_words);
         self.lemmas.is_refutation()
     }
 }
