@@ -24,7 +24,9 @@ mod link;
 mod scan;
 mod steps;
 mod store;
+mod table;
 mod tape;
+mod trail;
 mod types;
 
 pub use check::{Checker, Mode, Statistics, check_tapes};
@@ -36,3 +38,5 @@ pub use link::{Linker, Placed};
 pub use steps::{Step, read_steps};
 pub use tape::{Hint, Kind, Tape};
 pub use types::{ClauseId, Lit, Var};
+#[doc(hidden)]
+pub use {table::Table, trail::Trail};

@@ -4,12 +4,11 @@
 //! the conflict does not need is dropped, so the hints always suit the strictest checker. A wrong
 //! offer can make a step fail, but never makes an unsound one.
 
-use lrat::{ClauseId, Hint, Kind, Lit};
+use lrat::{ClauseId, Hint, Kind, Lit, Trail};
 use smallvec::SmallVec;
 
 use crate::Error;
 use crate::kernel::log::Log;
-use crate::kernel::table::Table;
 
 /// A clause with its id.
 #[derive(Clone, Debug)]
@@ -35,15 +34,6 @@ pub(crate) fn some<const N: usize>(lits: [Option<Lit>; N]) -> SmallVec<[Lit; 4]>
     SmallVec::from_buf_and_len(all, length)
 }
 
-struct Entry {
-    lit: Lit,
-    /// `None` for an assumption.
-    reason: Option<ClauseId>,
-    /// Where the entry's antecedents end in `Deriver::causes`. They start at the end of the last entry's.
-    causes_end: u32,
-    needed: bool,
-}
-
 #[derive(Clone, Copy, PartialEq)]
 enum Status {
     Open,
@@ -55,10 +45,7 @@ enum Status {
 }
 
 pub(crate) struct Deriver {
-    /// For each true literal, its place in `trail` plus one.
-    place: Table<u32>,
-    trail: Vec<Entry>,
-    causes: Vec<u32>,
+    trail: Trail<ClauseId>,
     status: Status,
     /// The hints of the RAT candidates so far.
     candidates: Vec<Hint>,
@@ -68,34 +55,27 @@ pub(crate) struct Deriver {
 
 impl Deriver {
     pub fn new() -> Self {
-        let (place, trail, causes, candidates, hints, lits) = Default::default();
-        Deriver { place, trail, causes, status: Status::Open, candidates, hints, lits }
-    }
-
-    fn place_of(&self, lit: Lit) -> Option<usize> {
-        (self.place.get(lit.index()) as usize).checked_sub(1)
+        let (trail, candidates, hints, lits) = Default::default();
+        Deriver { trail, status: Status::Open, candidates, hints, lits }
     }
 
     pub fn is_true(&self, lit: Lit) -> bool {
-        self.place_of(lit).is_some()
+        self.trail.is_true(lit)
     }
 
     pub fn is_closed(&self) -> bool {
         self.status != Status::Open
     }
 
-    fn push(&mut self, lit: Lit, reason: Option<ClauseId>) {
-        self.trail.push(Entry { lit, reason, causes_end: self.causes.len() as u32, needed: false });
-        self.place.set(lit.index(), self.trail.len() as u32);
-    }
-
     pub fn assume(&mut self, lit: Lit) {
         if self.is_closed() || self.is_true(lit) {
             return;
         }
-        match self.place_of(!lit) {
-            Some(place) => (self.trail[place].needed, self.status) = (true, Status::Clash),
-            None => self.push(lit, None),
+        if self.is_true(!lit) {
+            self.trail.need(!lit);
+            self.status = Status::Clash;
+        } else {
+            self.trail.assume(lit);
         }
     }
 
@@ -105,25 +85,8 @@ impl Deriver {
     }
 
     pub fn offer(&mut self, id: ClauseId, clause: &[Lit]) {
-        if self.is_closed() {
-            return;
-        }
-        let (start, mut unit) = (self.causes.len(), None);
-        for &lit in clause {
-            if let Some(place) = self.place_of(!lit) {
-                self.causes.push(place as u32);
-            } else if unit.is_some() || self.is_true(lit) {
-                return self.causes.truncate(start);
-            } else {
-                unit = Some(lit);
-            }
-        }
-        match unit {
-            Some(lit) => self.push(lit, Some(id)),
-            None => {
-                self.status = Status::Conflict(id);
-                self.causes.drain(start..).for_each(|place| self.trail[place as usize].needed = true);
-            }
+        if !self.is_closed() && self.trail.offer(id, clause) {
+            self.status = Status::Conflict(id);
         }
     }
 
@@ -139,20 +102,12 @@ impl Deriver {
             self.hints.push(Hint::propagate(id));
         }
         self.status = Status::Open;
-        while self.trail.len() > base {
-            let Some(entry) = self.trail.pop() else { break };
-            let start = self.trail.last().map_or(0, |last| last.causes_end as usize);
-            self.place.set(entry.lit.index(), 0);
-            match entry.reason {
-                Some(id) if entry.needed => {
-                    self.hints.push(Hint::propagate(id));
-                    self.causes[start..].iter().for_each(|&place| self.trail[place as usize].needed = true);
-                }
-                None if entry.needed || keep_assumptions => self.lits.push(!entry.lit),
-                _ => {}
+        let assumption = |lit: Lit, is_needed| {
+            if is_needed || keep_assumptions {
+                self.lits.push(!lit);
             }
-            self.causes.truncate(start);
-        }
+        };
+        self.trail.unwind(base, |id| self.hints.push(Hint::propagate(id)), assumption);
     }
 
     /// Forgets the step under way.
@@ -166,7 +121,7 @@ impl Deriver {
         if self.is_closed() {
             return Ok(());
         }
-        let base = self.trail.len();
+        let base = self.trail.depth();
         self.deny(&clause.lits[1..]);
         refute(self);
         if !self.is_closed() {
@@ -180,8 +135,9 @@ impl Deriver {
 
     /// Says that the pivot has no candidates but those refuted.
     pub fn end_candidates(&mut self) {
-        if let (Status::Open, Some(pivot)) = (self.status, self.trail.first_mut()) {
-            (pivot.needed, self.status) = (true, Status::Redundant);
+        if let (Status::Open, Some(pivot)) = (self.status, self.trail.first()) {
+            self.trail.need(pivot);
+            self.status = Status::Redundant;
         }
     }
 

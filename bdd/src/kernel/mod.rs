@@ -5,5 +5,4 @@
 
 pub mod derive;
 pub mod log;
-pub mod table;
 pub mod writer;

@@ -3,7 +3,7 @@
 use std::io;
 use std::rc::Rc;
 
-use lrat::{ClauseId, Error, Hint, Kind, Lit, Tape};
+use lrat::{ClauseId, Error, Hint, Kind, Lit, Tape, Trail};
 
 use crate::cost::write::{MOST_DEAD, TAPE_BYTES};
 
@@ -32,15 +32,14 @@ pub struct Output<'s> {
     last_input: u32,
     last: u32,
     retired: Vec<ClauseId>,
-    /// By literal. All are false between steps.
-    is_true: Vec<bool>,
-    trail: Vec<Lit>,
+    /// It is empty between steps. The offers come from a proof's text, and so may repeat a literal.
+    trail: Trail<u32, true>,
 }
 
 impl<'s> Output<'s> {
     pub fn new(last_input: u32, sink: &'s mut dyn FnMut(Tape) -> Result<(), Error>) -> Self {
-        let (tape, retired, is_true, trail) = Default::default();
-        Output { tape, sink, last_input, last: last_input, retired, is_true, trail }
+        let (tape, retired, trail) = Default::default();
+        Output { tape, sink, last_input, last: last_input, retired, trail }
     }
 
     pub fn add(&mut self, kind: Kind, lits: &[Lit], hints: impl Iterator<Item = u32>) -> Result<Clause, Error> {
@@ -61,61 +60,31 @@ impl<'s> Output<'s> {
         lits: &[Lit],
         offers: impl Iterator<Item = &'c Clause>,
     ) -> Result<Option<Clause>, Error> {
-        let (used, conflict) = self.run(lits, offers);
-        self.unassign();
-        let Some(conflict) = conflict else { return Ok(None) };
-        // Going back, a literal is marked if a later hint needs it to be true.
-        let mut hints = vec![conflict.id];
-        conflict.lits.iter().for_each(|&lit| self.assign(!lit));
-        for (clause, forced) in used.into_iter().rev() {
-            if self.holds(forced) {
-                clause.lits.iter().filter(|&&lit| lit != forced).for_each(|&lit| self.assign(!lit));
-                hints.push(clause.id);
-            }
+        let conflict = self.run(lits, offers);
+        let mut hints = Vec::from_iter(conflict);
+        self.trail.unwind(0, |id| hints.push(id), |_, _| {});
+        if conflict.is_none() {
+            return Ok(None);
         }
-        self.unassign();
         let distinct = lits.iter().enumerate().filter(|(at, lit)| !lits[..*at].contains(lit)).map(|(_, lit)| *lit);
         self.add(Kind::Lemma, &Vec::from_iter(distinct), hints.into_iter().rev()).map(Some)
     }
 
     /// Whether the offers give this literal or a conflict, once a clause is false.
     pub fn propagates<'c>(&mut self, lits: &[Lit], offers: impl Iterator<Item = &'c Clause>, lit: Lit) -> bool {
-        let does = self.run(lits, offers).1.is_some() || self.holds(lit);
-        self.unassign();
+        let does = self.run(lits, offers).is_some() || self.trail.is_true(lit);
+        self.trail.unwind(0, |_| {}, |_, _| {});
         does
     }
 
-    /// Returns each offer that was unit with its literal, and the one that was false.
-    fn run<'c>(
-        &mut self,
-        lits: &[Lit],
-        offers: impl Iterator<Item = &'c Clause>,
-    ) -> (Vec<(&'c Clause, Lit)>, Option<&'c Clause>) {
-        lits.iter().for_each(|&lit| self.assign(!lit));
-        let mut used = Vec::new();
-        for clause in offers {
-            let mut open = clause.lits.iter().copied().filter(|&lit| !self.holds(!lit));
-            let Some(first) = open.next() else { return (used, Some(clause)) };
-            if open.all(|lit| lit == first) && !self.holds(first) {
-                self.assign(first);
-                used.push((clause, first));
+    /// Propagates the offers once a clause is false, and returns the id of the first that is a conflict.
+    fn run<'c>(&mut self, lits: &[Lit], mut offers: impl Iterator<Item = &'c Clause>) -> Option<u32> {
+        for &lit in lits {
+            if !self.trail.is_true(!lit) {
+                self.trail.assume(!lit);
             }
         }
-        (used, None)
-    }
-
-    fn holds(&self, lit: Lit) -> bool {
-        self.is_true.get(lit.index()) == Some(&true)
-    }
-
-    fn assign(&mut self, lit: Lit) {
-        self.is_true.resize(self.is_true.len().max(lit.index() + 1), false);
-        self.is_true[lit.index()] = true;
-        self.trail.push(lit);
-    }
-
-    fn unassign(&mut self) {
-        self.trail.drain(..).for_each(|lit| self.is_true[lit.index()] = false);
+        offers.find(|clause| self.trail.offer(clause.id, &clause.lits)).map(|clause| clause.id)
     }
 
     /// A lemma is deleted soon after this. The clauses of the extended CNF stay: a checker holds them all at the start.

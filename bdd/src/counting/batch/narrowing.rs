@@ -9,14 +9,13 @@
 //!
 //! and each cover under them has to rule out only those. The lemmas form a stack, as the decisions do.
 
-use lrat::{ClauseId, Kind, Lit};
+use lrat::{ClauseId, Kind, Lit, Table};
 use smallvec::SmallVec;
 
 use super::{Cover, Exclusion, Exclusions, Position};
 use crate::cost::batch::{NAMING, NARROWING, RULING_OUT};
 use crate::diagram::propagate::propagate;
 use crate::kernel::derive::{Cite, Deriver};
-use crate::kernel::table::Table;
 use crate::kernel::writer::Writer;
 use crate::{Error, Trusted};
 

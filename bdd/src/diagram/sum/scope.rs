@@ -3,10 +3,9 @@
 //! A variable is dropped if the goal fixes it, or if nothing can cancel it. Those that remain are
 //! numbered from 0 in level order. The tables are indexed by variable and reused between sums.
 
-use lrat::Lit;
+use lrat::{Lit, Table};
 
 use super::{Goal, Summand};
-use crate::kernel::table::Table;
 use crate::{Diagram, Linear, NodeId, Term, Weight};
 
 /// Dropping a summand can leave more variables with nothing to cancel them. Chasing that to the end

@@ -8,12 +8,13 @@ const PAGE: usize = 1 << 10;
 
 /// Every entry is `T::default()` until it is set.
 #[derive(Default)]
-pub(crate) struct Table<T> {
+pub struct Table<T> {
     near: Vec<T>,
     far: FxHashMap<usize, Box<[T; PAGE]>>,
 }
 
 impl<T: Copy + Default> Table<T> {
+    /// The entry at an index.
     #[inline]
     pub fn get(&self, index: usize) -> T {
         match self.near.get(index) {
@@ -23,6 +24,7 @@ impl<T: Copy + Default> Table<T> {
         }
     }
 
+    /// Replaces the entry at an index.
     #[inline]
     pub fn set(&mut self, index: usize, value: T) {
         match self.near.get_mut(index) {
