@@ -52,6 +52,8 @@ pub use trace::Trace;
 
 #[doc(hidden)]
 pub use formats::Whereabouts;
+#[doc(hidden)]
+pub use pipeline::write_through;
 pub use pipeline::{BytesByKind, Options, Report, Seconds};
 pub use pipeline::{abandon, check, check_lrat, encode, translate, trim};
 pub use progress::{Observer, Progress};

@@ -1,9 +1,9 @@
 //! Has a SAT solver refute a CNF, for the size of its own proof.
 
+use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
-use std::{fs, thread};
+use std::time::Duration;
 
 use super::{Formalism, Size, Tally};
 use crate::pipeline::{Scratch, Supervised, failure_of};
@@ -11,7 +11,8 @@ use crate::{Input, Result};
 
 /// The SAT competition's exit status for an unsatisfiable formula.
 const EXIT_UNSATISFIABLE: i32 = 20;
-const POLL: Duration = Duration::from_millis(2);
+/// How closely the solver's time is measured.
+const PRECISION: Duration = Duration::from_millis(2);
 
 /// A solver that is run as `PROGRAM --no-binary CNF DRAT`, as CaDiCaL and Kissat are.
 #[derive(Clone, Debug)]
@@ -33,15 +34,11 @@ impl Solver {
         let mut command = Command::new(&self.program);
         command.arg("--no-binary").args([&formula, &proof]);
         command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-        let (start, child) = (Instant::now(), Supervised::start(&mut command).map_err(failure_of(&self.program))?);
-        let status = loop {
-            match child.status()? {
-                Some(status) => break status,
-                None if start.elapsed() < self.time_limit => thread::sleep(POLL),
-                None => return Ok(Size::unknown(Formalism::Drat, format!("no proof within {:?}", self.time_limit))),
-            }
+        let child = Supervised::start(&mut command).map_err(failure_of(&self.program))?;
+        let Some(status) = child.wait(Some(self.time_limit), PRECISION)? else {
+            return Ok(Size::unknown(Formalism::Drat, format!("no proof within {:?}", self.time_limit)));
         };
-        let seconds = start.elapsed().as_secs_f64();
+        let seconds = child.age().as_secs_f64();
         if status.code() != Some(EXIT_UNSATISFIABLE) {
             return Ok(Size::unknown(Formalism::Drat, format!("the solver found no refutation ({status})")));
         }

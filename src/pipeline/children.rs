@@ -3,6 +3,7 @@
 use std::io;
 use std::process::{Child, Command, ExitStatus};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 static RUNNING: Mutex<Vec<Child>> = Mutex::new(Vec::new());
 
@@ -19,25 +20,47 @@ pub fn kill_all() -> impl Sized {
 }
 
 /// A child that is killed when this is dropped.
-pub struct Supervised(u32);
+pub struct Supervised {
+    id: u32,
+    start: Instant,
+}
 
 impl Supervised {
     pub fn start(command: &mut Command) -> io::Result<Supervised> {
-        let (mut children, child) = (running(), command.spawn()?);
+        let start = Instant::now();
+        // With the list locked, a signal cannot miss the new child.
+        let mut children = running();
+        let child = command.spawn()?;
         let id = child.id();
         children.push(child);
-        Ok(Supervised(id))
+        Ok(Supervised { id, start })
     }
 
-    /// Its exit status, if it has ended.
-    pub fn status(&self) -> io::Result<Option<ExitStatus>> {
-        running().iter_mut().find(|child| child.id() == self.0).map_or(Ok(None), Child::try_wait)
+    /// The time since its start.
+    pub fn age(&self) -> Duration {
+        self.start.elapsed()
+    }
+
+    /// Its exit status, or `None` if it still runs at `most_age`. Its end is noticed at most `precision` late.
+    pub fn wait(&self, most_age: Option<Duration>, precision: Duration) -> io::Result<Option<ExitStatus>> {
+        loop {
+            let status = self.status()?;
+            if status.is_some() || most_age.is_some_and(|most| self.age() >= most) {
+                return Ok(status);
+            }
+            // The pauses grow with its age, so that the wait adds little to a short run.
+            std::thread::sleep((self.age() / 50).min(precision));
+        }
+    }
+
+    fn status(&self) -> io::Result<Option<ExitStatus>> {
+        running().iter_mut().find(|child| child.id() == self.id).map_or(Ok(None), Child::try_wait)
     }
 }
 
 impl Drop for Supervised {
     fn drop(&mut self) {
-        for mut child in running().extract_if(.., |child| child.id() == self.0) {
+        for mut child in running().extract_if(.., |child| child.id() == self.id) {
             drop(child.kill().and_then(|()| child.wait()));
         }
     }

@@ -30,7 +30,7 @@ pub use prepare::{Evidence, Prepared, front_end};
 pub use report::{BytesByKind, Report, Seconds, timed};
 pub use review::Review;
 pub use schedule::{Emit, Produce};
-pub use staged::{Scratch, Staged, StagedFolder, abandon, commit, failure_of};
+pub use staged::{Scratch, Staged, StagedFolder, abandon, commit, failure_of, write_through};
 pub use stream::write_lrat;
 pub use translate::translate;
 pub use trim::trim;

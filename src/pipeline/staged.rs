@@ -260,6 +260,17 @@ pub fn commit(mut files: Vec<Staged>) -> Result<Vec<String>> {
     Ok(files.into_iter().map(|file| file.destination.display().to_string()).collect())
 }
 
+/// Writes one file that belongs to no other output. It follows a link, and writes straight into a pipe or a device.
+pub fn write_through(path: &Path, bytes: &[u8]) -> Result<()> {
+    if path.metadata().is_ok_and(|found| !found.is_file()) {
+        return fs::write(path, bytes).map_err(failure_of(path));
+    }
+    // A rename would replace the link itself.
+    let target = path.canonicalize().ok().filter(|_| path.is_symlink());
+    let staged = Staged::write(target.as_deref().unwrap_or(path), |out| Ok(out.write_all(bytes)?))?;
+    commit(vec![staged]).map(drop)
+}
+
 /// Keeps other runs from naming files in the same folders, until the result is dropped.
 ///
 /// A run holds the locks for a few renames. So one that stays taken is some other program's, and is passed over,

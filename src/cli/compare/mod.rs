@@ -67,9 +67,7 @@ pub fn run(arguments: &Compare, mut options: Options, json: bool) -> Result<u8> 
         case.error.iter().for_each(console::error);
         cases.push(case);
     }
-    let unplotted = plot.and_then(|(path, format)| {
-        plot::draw(&cases, options.search).write(path, format).context(InFile::new(path)).err()
-    });
+    let unplotted = plot.and_then(|(path, format)| plot::draw(&cases, options.search).write(path, format).err());
     let unplotted = unplotted.as_ref().map(Failure::of).inspect(|failure| console::error(failure));
     let failures = cases.iter().filter_map(|case| case.failure.as_ref());
     let error = unplotted.as_ref().or(failures.min_by_key(|failure| failure.class.exit_code()));

@@ -3,7 +3,6 @@
 //! Lengths are in points, from the top left. Text is in Helvetica, which every PDF reader has, so no font is looked up
 //! and the bytes are the same on any machine.
 
-use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Result, bail};
@@ -91,17 +90,7 @@ impl Picture {
             Format::Svg => self.svg(),
             Format::Pdf => self.pdf(),
         };
-        // A rename would replace a device, a pipe or a link, and not write to it.
-        if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-            return Ok(std::fs::write(path, bytes)?);
-        }
-        let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        std::fs::create_dir_all(folder)?;
-        let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-        file.write_all(&bytes)?;
-        file.persist(path)?;
-        Ok(())
+        Ok(pb2lrat::write_through(path, &bytes)?)
     }
 
     fn svg(&self) -> Vec<u8> {
