@@ -21,17 +21,21 @@
 mod counter;
 mod groups;
 mod narrowing;
+mod prefixes;
 mod registers;
 mod selectors;
+mod units;
 
 use std::ops::Range;
 
 use fxhash::FxHashMap;
 use lrat::{ClauseId, Lit};
 
-use self::narrowing::{Narrowing, Units};
+use self::narrowing::Narrowing;
+use self::prefixes::SearchTree;
 use self::registers::{Listing, Register};
 use self::selectors::Selectors;
+use self::units::Units;
 use super::tally;
 use crate::cost::batch::*;
 use crate::cost::tally::NODE;
@@ -160,6 +164,7 @@ impl Membership {
 pub struct Batch {
     positions: Vec<Position>,
     selectors: Selectors,
+    tree: SearchTree,
     narrowing: Narrowing,
     exclusions: Exclusions,
     /// By cover.
@@ -206,7 +211,8 @@ impl Prover<'_> {
         let clauses = counted.positions.iter().map(|position| position.is_true.id);
         Ok(Batch {
             lasting: clauses.chain(cell_covers()).collect(),
-            narrowing: Narrowing::new(counted.some_uncovered, constraint.lits.len(), covers),
+            tree: SearchTree::new(covers),
+            narrowing: Narrowing::new(counted.some_uncovered, constraint.lits.len()),
             positions: counted.positions,
             selectors,
             exclusions,
@@ -224,16 +230,20 @@ impl Prover<'_> {
         units: &[Lit],
         reason: impl Fn(usize) -> Option<&'t Trusted>,
     ) -> Result<Trusted, Error> {
-        let Batch { positions, selectors, narrowing, exclusions, memberships, lasting, next } = batch;
+        let Batch { positions, selectors, tree, narrowing, exclusions, memberships, lasting, next } = batch;
         let members = std::mem::take(memberships.get_mut(*next).ok_or(Error::NotImplied)?);
         let mut writer = Writer::new(&mut self.log, &mut self.rup);
         let units = Units { lits: units, reason: &reason };
-        narrowing.advance(*next, (positions, exclusions), &units, &mut writer)?;
+        narrowing.backtrack(*next, &mut writer);
+        for prefix in tree.prefixes(*next) {
+            narrowing.try_prefix(&prefix, (positions, exclusions), &units, &mut writer)?;
+        }
         let clause = selectors.pass_over(*next, &mut writer, |rup| {
             members.iter().for_each(|member| member.offer(rup));
             narrowing.propagate(&units, rup);
             narrowing.refute(positions, rup);
             if !rup.is_closed() {
+                // Some unit needs one that has been left out.
                 units.propagate(|_| true, rup);
                 narrowing.refute(positions, rup);
             }
