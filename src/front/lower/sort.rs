@@ -32,9 +32,9 @@ impl Lowerer {
         let held = match &family.shape {
             Shape::Rows { rows, .. } => {
                 let adjacent = self.insertion_sort(rows, swaps);
-                family.members.iter().map(|(_, words)| self.transitive(words, rows, &adjacent)).collect()
+                family.members.iter().map(|member| self.transitive(&member.prefix, rows, &adjacent)).collect()
             }
-            Shape::Cycle { symmetry, .. } => vec![self.rotate(&family.members[0].1, symmetry, swaps)],
+            Shape::Cycle { symmetry, .. } => vec![self.rotate(&family.members[0].prefix, symmetry, swaps)],
         };
         for (clauses, Known { fact, step }) in lex.iter().zip(held) {
             let names =

@@ -1,24 +1,34 @@
 //! Recognises a lexicographic order by what its definition does, and not by how it is written.
 //!
-//! The shape of the definition suggests a few sequences of literals. Each is tried on the pairs of assignments that
-//! tell a lexicographic order from any other: those that agree up to one place, and favour the other side after it.
+//! The order on a sequence of literals z reads an assignment as a binary *word*, whose most significant *place* is the
+//! first. It may be written with exponential coefficients or with auxiliary variables. With two places, for example:
+//!
+//! ```text
+//! 2 v1 + v2 - 2 u1 - u2 >= 0
+//! ```
+//!
+//! The shape of the definition suggests a few sequences z. Each is tested on the words that tell a lexicographic order
+//! from any other: one place must outweigh all the later ones together, so wherever that place is,
+//!
+//! ```text
+//! 0..0 0 1..1  <  0..0 1 0..0
+//! ```
 
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::Permutation;
 use crate::constraint::{Constraint, Lit, Var};
+use crate::front::cost::symmetry::PROBES;
 use crate::front::order::{Digit, LoadedOrder, Preorder, Role};
 use crate::propagation::{FEW_SWEEPS, Graph, Hinted};
 
-use crate::front::cost::symmetry::PROBES;
-
-/// An order that puts first the assignment which is false on the first of its literals where two differ.
+/// A lexicographic order. Of two assignments, the smaller is false at the first place where they differ.
 pub struct Lexicographic {
-    /// By variable, its place and its literal.
+    /// By variable, its place and the literal that stands there.
     places: FxHashMap<Var, (usize, Lit)>,
 }
 
-/// `left <= right` as words, with false before true.
+/// `left <= right`, for two words of the same length, with false before true.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Comparison {
     pub left: Vec<Lit>,
@@ -41,13 +51,14 @@ impl Lexicographic {
             let mut evaluator = Evaluator::new(&loaded.order);
             guesses(&loaded.order).into_iter().find(|digits| evaluator.agrees(digits))
         });
-        let digits = digits.as_ref()?;
-        Some(Lexicographic::new(
-            digits.iter().map(|&(at, negated)| if negated { !loaded.lits[at] } else { loaded.lits[at] }),
-        ))
+        let lit = |&(argument, is_negated): &Digit| {
+            let lit = loaded.lits[argument];
+            if is_negated { !lit } else { lit }
+        };
+        Some(Lexicographic::new(digits.as_ref()?.iter().map(lit)))
     }
 
-    /// The most significant literal comes first.
+    /// The most significant literal comes first. A variable that occurs twice has its first place.
     pub fn new(lits: impl IntoIterator<Item = Lit>) -> Lexicographic {
         let mut places = FxHashMap::default();
         for (place, lit) in lits.into_iter().enumerate() {
@@ -60,28 +71,36 @@ impl Lexicographic {
         self.places.contains_key(&var)
     }
 
-    /// Sorts the order's own literals by place, each before its negation, and then all others.
+    /// A key that sorts the order's own literals by place, each before its negation, and then all others.
     pub fn rank(&self, lit: Lit) -> (usize, bool, Lit) {
-        self.places.get(&lit.var()).map_or((usize::MAX, lit.is_negative(), lit), |&(at, own)| (at, own != lit, lit))
+        match self.places.get(&lit.var()) {
+            Some(&(place, own)) => (place, own != lit, lit),
+            None => (usize::MAX, lit.is_negative(), lit),
+        }
     }
 
     /// `z <= s(z)`, without the places that cannot decide it.
     ///
-    /// A place counts only if the earlier ones are equal. The last place of a cycle of s is then equal too, and is left
-    /// out. If the cycle negates, that place cannot be equal, and is the last of all.
+    /// A place counts only if both words are equal at all earlier ones. So the last place of a cycle of s is left out:
+    /// the others make it equal too. With `s = (a c)(b d)`, the comparison `abcd <= cdab` becomes `ab <= cd`. If the cycle
+    /// leads to the negation of its start, its last place cannot be equal, and no later one counts.
     pub fn comparison(&self, symmetry: &Permutation) -> Comparison {
         let mut moved: Vec<_> = symmetry.support().filter_map(|var| self.places.get(&var).copied()).collect();
         moved.sort_unstable();
-        let (mut comparison, mut listed) = (Comparison::default(), FxHashSet::default());
+        let mut comparison = Comparison::default();
+        let mut earlier = FxHashSet::default();
         for (_, lit) in moved {
-            listed.insert(lit.var());
-            let cycle = std::iter::successors(Some(symmetry.image(lit)), |&other| Some(symmetry.image(other)));
-            let end = { cycle }.find(|other| other.var() == lit.var() || !listed.contains(&other.var()));
-            if end != Some(lit) {
+            // Each earlier literal equals its image, so `s(lit)` equals `end`.
+            let mut end = symmetry.image(lit);
+            while earlier.contains(&end.var()) {
+                end = symmetry.image(end);
+            }
+            earlier.insert(lit.var());
+            if end != lit {
                 comparison.left.push(lit);
                 comparison.right.push(symmetry.image(lit));
             }
-            if end == Some(!lit) {
+            if end == !lit {
                 break;
             }
         }
@@ -89,27 +108,54 @@ impl Lexicographic {
     }
 }
 
-/// One constraint gives the sequence by its weights. A specification is a chain, which starts at either end.
+/// The sequences of digits that the order might compare.
 fn guesses(order: &Preorder) -> Vec<Vec<Digit>> {
-    let right = |lit: &Lit| if let Role::Right(at) = order.roles[&lit.var()] { Some(at) } else { None };
-    if let ([], [only]) = (&order.specification[..], &order.definition[..]) {
-        let mut terms: Vec<_> = only.terms().filter_map(|(lit, weight)| Some((weight, right(&lit)?, lit))).collect();
-        terms.sort_unstable_by(|a, b| b.cmp(a));
-        return vec![terms.into_iter().map(|(_, at, lit)| (at, lit.is_negative())).collect()];
+    match (&order.specification[..], &order.definition[..]) {
+        ([], [only]) => vec![by_weight(order, only)],
+        _ => along_chain(order),
     }
+}
+
+/// The arguments of a definition that is one constraint, the heaviest first.
+fn by_weight(order: &Preorder, definition: &Constraint) -> Vec<Digit> {
+    let mut terms = Vec::new();
+    for (lit, weight) in definition.terms() {
+        if let Some(argument) = right_argument(order, lit) {
+            terms.push((weight, argument, lit));
+        }
+    }
+    terms.sort_unstable();
+    terms.into_iter().rev().map(|(_, argument, lit)| (argument, lit.is_negative())).collect()
+}
+
+/// A specification defines a chain of auxiliary variables, one place after the other. It may start at either end, and
+/// put either value first.
+fn along_chain(order: &Preorder) -> Vec<Vec<Digit>> {
     let mut seen = FxHashSet::default();
-    let mentioned = order.specification.iter().flat_map(|body| body.lits()).filter_map(right);
-    let chain: Vec<usize> = mentioned.filter(|&at| seen.insert(at)).collect();
-    let signed = |negated| {
-        let digits = chain.iter().map(move |&at| (at, negated));
-        [digits.clone().collect(), digits.rev().collect()]
-    };
-    [false, true].into_iter().flat_map(signed).collect()
+    let lits = order.specification.iter().flat_map(|body| body.lits());
+    let mut arguments: Vec<usize> = lits.filter_map(|&lit| right_argument(order, lit)).collect();
+    arguments.retain(|&argument| seen.insert(argument));
+    let mut guesses = Vec::new();
+    for is_negated in [false, true] {
+        let digits = arguments.iter().map(|&argument| (argument, is_negated));
+        guesses.push(digits.clone().collect());
+        guesses.push(digits.rev().collect());
+    }
+    guesses
+}
+
+/// The i for which this is a literal of `v(i)`.
+fn right_argument(order: &Preorder, lit: Lit) -> Option<usize> {
+    match order.roles[&lit.var()] {
+        Role::Right(argument) => Some(argument),
+        Role::Left(_) | Role::Auxiliary(_) => None,
+    }
 }
 
 /// Says of two assignments whether the order has `u <= v`.
 struct Evaluator<'o> {
     order: &'o Preorder,
+    /// The specification, and then the definition.
     constraints: Vec<&'o Constraint>,
     hinted: Hinted<usize>,
 }
@@ -126,28 +172,37 @@ impl<'o> Evaluator<'o> {
         Evaluator { order, constraints, hinted: Hinted::default() }
     }
 
+    /// Whether the order is lexicographic on these digits, as far as evenly spaced places show.
     fn agrees(&mut self, digits: &[Digit]) -> bool {
-        let mut probes = (0..digits.len()).step_by(digits.len().div_ceil(PROBES).max(1));
-        !digits.is_empty()
-            && probes.all(|probe| {
-                // 0..0 0 1..1 and 0..0 1 0..0, which follow each other.
-                let (mut low, mut high) = (vec![false; self.order.arity()], vec![false; self.order.arity()]);
-                for (place, &(at, negated)) in digits.iter().enumerate() {
-                    (low[at], high[at]) = ((place > probe) != negated, (place == probe) != negated);
-                }
-                self.is_at_most(&low, &high) && !self.is_at_most(&high, &low)
-            })
+        if digits.is_empty() {
+            return false;
+        }
+        let spacing = digits.len().div_ceil(PROBES);
+        (0..digits.len()).step_by(spacing).all(|probe| {
+            let low = self.assignment(digits, |place| place > probe);
+            let high = self.assignment(digits, |place| place == probe);
+            self.is_at_most(&low, &high) && !self.is_at_most(&high, &low)
+        })
+    }
+
+    /// The values of the order's arguments that spell a word.
+    fn assignment(&self, digits: &[Digit], is_one: impl Fn(usize) -> bool) -> Vec<bool> {
+        let mut values = vec![false; self.order.arity()];
+        for (place, &(argument, is_negated)) in digits.iter().enumerate() {
+            values[argument] = is_one(place) != is_negated;
+        }
+        values
     }
 
     /// The arguments propagate the auxiliary variables, and then the definition holds or is in conflict.
     fn is_at_most(&mut self, left: &[bool], right: &[bool]) -> bool {
-        let denied = self.order.roles.iter().filter_map(|(&var, role)| match *role {
-            Role::Left(at) => Some(Lit::new(var, left[at])),
-            Role::Right(at) => Some(Lit::new(var, right[at])),
+        let false_lits = self.order.roles.iter().filter_map(|(&var, role)| match *role {
+            Role::Left(argument) => Some(Lit::new(var, left[argument])),
+            Role::Right(argument) => Some(Lit::new(var, right[argument])),
             Role::Auxiliary(_) => None,
         });
         let all: Vec<usize> = (0..self.constraints.len()).collect();
-        self.hinted.refute(&Constraint::clause(denied), &all, &self.constraints[..], FEW_SWEEPS).is_none()
+        self.hinted.refute(&Constraint::clause(false_lits), &all, &self.constraints[..], FEW_SWEEPS).is_none()
     }
 }
 

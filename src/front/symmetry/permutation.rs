@@ -1,4 +1,7 @@
-//! Permutations of literals that commute with negation.
+//! Permutations of literals that commute with negation: `s(~l) = ~s(l)`.
+//!
+//! So the images of the positive literals say all. The cycle `(x ~y)` takes x to ~y and y to ~x, and `(x ~x)` is a
+//! *negation*. Only the variables that move are stored, in order, so equal permutations are equal as values.
 
 use fxhash::FxHashSet;
 use num_integer::Integer;
@@ -23,12 +26,18 @@ impl Permutation {
 
     /// `None` if the witness has a constant, or is no bijection.
     pub fn of(witness: &Witness) -> Option<Permutation> {
-        let mut images = FxHashSet::default();
-        let pair = |&(var, image): &(Var, Image)| match image {
-            Image::Lit(lit) if witness.image(lit).is_some() && images.insert(lit.var()) => Some((var, lit)),
-            _ => None,
-        };
-        witness.pairs().iter().map(pair).collect::<Option<_>>().map(Permutation)
+        let mut pairs = Vec::new();
+        let mut reached = FxHashSet::default();
+        for &(var, image) in witness.pairs() {
+            let Image::Lit(image) = image else { return None };
+            // A variable that does not move is its own image already.
+            let moves = witness.image(image).is_some();
+            if !moves || !reached.insert(image.var()) {
+                return None;
+            }
+            pairs.push((var, image));
+        }
+        Some(Permutation(pairs))
     }
 
     pub fn witness(&self) -> Witness {
@@ -36,12 +45,25 @@ impl Permutation {
     }
 
     /// The variables that it moves.
-    pub fn support(&self) -> impl ExactSizeIterator<Item = Var> + Clone {
-        self.0.iter().map(|pair| pair.0)
+    pub fn support(&self) -> impl Iterator<Item = Var> {
+        self.0.iter().map(|&(var, _)| var)
+    }
+
+    /// How many variables it moves. The bytes of a swap grow with that.
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The positive literals that it moves.
+    pub fn moved(&self) -> impl Iterator<Item = Lit> {
+        self.support().map(|var| Lit::new(var, false))
     }
 
     pub fn image(&self, lit: Lit) -> Lit {
-        self.0.binary_search_by_key(&lit.var(), |pair| pair.0).map_or(lit, |at| signed(self.0[at].1, lit))
+        match self.0.binary_search_by_key(&lit.var(), |&(var, _)| var) {
+            Ok(index) => signed(self.0[index].1, lit),
+            Err(_) => lit,
+        }
     }
 
     pub fn moves(&self, lit: Lit) -> bool {
@@ -73,28 +95,36 @@ impl Permutation {
     /// This one first, and then the other.
     pub fn then(&self, other: &Permutation) -> Permutation {
         let own = self.pairs().map(|(lit, image)| (lit, other.image(image)));
-        Permutation::new(own.chain(other.pairs().filter(|pair| !self.moves(pair.0))))
+        let only_other = other.pairs().filter(|&(lit, _)| !self.moves(lit));
+        Permutation::new(own.chain(only_other))
     }
 
-    /// It takes `by(l)` to `by(self(l))`. The conjugate of a swap of two rows is the swap of their images.
+    /// It takes `by(l)` to `by(self(l))`. So if this one exchanges two rows, the result exchanges their images.
     pub fn conjugate(&self, by: &Permutation) -> Permutation {
         Permutation::new(self.pairs().map(|(lit, image)| (by.image(lit), by.image(image))))
     }
 
     /// Only its cycles through the variables that are kept, which must be whole cycles.
     pub fn restricted(&self, is_kept: impl Fn(Var) -> bool) -> Permutation {
-        Permutation(self.0.iter().copied().filter(|pair| is_kept(pair.0)).collect())
+        Permutation(self.0.iter().copied().filter(|&(var, _)| is_kept(var)).collect())
     }
 
-    /// The least power that fixes all these literals, or `None` if that passes 2^32.
-    pub fn order_on(&self, lits: impl IntoIterator<Item = Lit>) -> Option<u32> {
-        let (mut order, mut seen) = (1, FxHashSet::default());
-        for first in lits {
-            let cycle = std::iter::successors(Some(first), |&lit| Some(self.image(lit)));
-            let length = cycle.take_while(|&lit| seen.insert(lit)).count().max(1);
-            order = u32::try_from(u64::from(order).lcm(&(length as u64))).ok()?;
+    /// The least power that fixes all these literals, or `None` if that passes 2^32. On all literals it is what group
+    /// theory calls the order.
+    pub fn period_on(&self, lits: impl IntoIterator<Item = Lit>) -> Option<u32> {
+        let mut period = 1;
+        let mut seen = FxHashSet::default();
+        for mut lit in lits {
+            let mut cycle_length = 0;
+            while seen.insert(lit) {
+                lit = self.image(lit);
+                cycle_length += 1;
+            }
+            if cycle_length > 0 {
+                period = u32::try_from(u64::from(period).lcm(&cycle_length)).ok()?;
+            }
         }
-        Some(order)
+        Some(period)
     }
 }
 
@@ -122,12 +152,13 @@ pub mod tests {
 
     #[test]
     fn products_inverses_and_conjugates_agree() {
-        let (first, second) = (cycles(&[&[1, -2, 3], &[4, -4]]), cycles(&[&[3, 5], &[1, 4]]));
+        let first = cycles(&[&[1, -2, 3], &[4, -4]]);
+        let second = cycles(&[&[3, 5], &[1, 4]]);
         assert_eq!(first.then(&second).image(lit(-2)), lit(5));
         assert_eq!(first.then(&first.inverse()), Permutation::default());
         assert_eq!(first.conjugate(&second), second.inverse().then(&first).then(&second));
-        assert_eq!([1, 4].map(|var| first.order_on([lit(var)])), [Some(3), Some(2)]);
-        assert_eq!(first.order_on((1..6).map(lit)), Some(6));
+        assert_eq!([1, 4].map(|var| first.period_on([lit(var)])), [Some(3), Some(2)]);
+        assert_eq!(first.period_on((1..6).map(lit)), Some(6));
     }
 
     #[test]

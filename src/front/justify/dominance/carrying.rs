@@ -1,28 +1,38 @@
-//! Which facts each swap has to carry.
+//! Which facts each swap has to *carry*: to derive again, over the successors of the variables that it moves.
 //!
-//! Going backwards, a fact that is wanted after a swap is wanted before it too, and so is its image under the witness.
+//! A fact C holds after a swap by s, by cases on the swap's condition h:
+//!
+//! ```text
+//! ~h & C    -> C'
+//!  h & s(C) -> C'
+//! ```
+//!
+//! So the swaps are passed backwards, with the set of the facts that are *wanted* from that time on. A fact that is wanted
+//! after a swap is wanted before it too, and so is its image. For example, if `x | y` is wanted after a swap by `(y z)`,
+//! then `x | y` and `x | z` are wanted before it.
 
 use std::sync::Arc;
 
-use crate::front::cost::steps;
 use fxhash::FxHashMap;
 
 use super::super::Justifier;
-use super::refusal::Obstacle;
+use super::refusal::{Obstacle, Stop};
 use crate::constraint::{Constraint, Lit};
 use crate::error::Result;
+use crate::front::cost::steps;
 use crate::front::database::Database;
 use crate::front::ledger::FactId;
 use crate::front::propagate::Tier;
 use crate::front::reason::Carried;
 use crate::front::symmetry::Permutation;
 
+/// The state of a backward pass over swaps.
 #[derive(Default)]
 pub struct Wanted {
     facts: Database,
-    /// Facts that can serve as images.
+    /// The facts that can serve as images, whether or not they are wanted yet.
     pub by_body: FxHashMap<Arc<Constraint>, FactId>,
-    /// The steps of PBIP for the swaps so far.
+    /// The steps of PBIP for the swaps that have been passed.
     steps: usize,
 }
 
@@ -33,55 +43,63 @@ impl Wanted {
         }
     }
 
-    /// Counts more steps, and says whether all of them still fit in memory.
-    pub fn spend(&mut self, steps: usize) -> bool {
-        self.steps = self.steps.saturating_add(steps);
-        self.steps <= steps::MOST
-    }
-
-    /// Passes a fact's birth, and says whether it is wanted.
-    pub fn pass(&mut self, fact: FactId) -> bool {
+    /// Passes the time at which a fact is derived, and says whether it was wanted after that.
+    pub fn take(&mut self, fact: FactId) -> bool {
         let is_wanted = self.facts.contains(fact);
         self.facts.remove(fact);
         is_wanted
     }
+
+    /// Counts more steps, and fails if all of them together would not fit in memory.
+    pub fn spend(&mut self, more: usize) -> Result<(), Obstacle> {
+        self.steps = self.steps.saturating_add(more);
+        if self.steps <= steps::MOST { Ok(()) } else { Err(Obstacle::Size) }
+    }
 }
 
 impl Justifier<'_> {
-    /// Passes a swap. A clause with the literal `gained`, which the swap makes true, needs no image. An image that is not
-    /// known yet has to follow from the database.
-    pub(super) fn carried(
+    /// Passes a swap backwards: returns the wanted facts that it moves, and wants their images.
+    ///
+    /// If the literal `made_true` is true after the swap whenever its condition was, a clause that has it needs no image.
+    pub(super) fn pass_swap(
         &mut self,
         wanted: &mut Wanted,
         symmetry: &Permutation,
-        gained: Option<Lit>,
-    ) -> Result<Result<Vec<Carried>, Obstacle>> {
+        made_true: Option<Lit>,
+    ) -> Result<Vec<Carried>, Stop> {
         let mut carried = Vec::new();
         for fact in wanted.facts.mentioning(self.ledger, symmetry.support())? {
             let body = self.ledger.body(fact);
-            if body.is_clause() && gained.is_some_and(|lit| body.lits().contains(&lit)) {
+            if body.is_clause() && made_true.is_some_and(|lit| body.lits().contains(&lit)) {
                 carried.push(Carried { fact, image: None });
-            } else if let image @ Some(_) = self.image(wanted, symmetry.apply(body), fact)? {
-                carried.push(Carried { fact, image });
             } else {
-                return Ok(Err(Obstacle::Asymmetric(fact)));
+                let image = self.image(wanted, symmetry, fact)?.ok_or(Obstacle::Asymmetric(fact))?;
+                carried.push(Carried { fact, image: Some(image) });
             }
         }
-        carried.iter().filter_map(|carried| carried.image).for_each(|image| wanted.add(image));
-        let fits = wanted.spend(steps::CARRIED * carried.len() + steps::SUCCESSOR * symmetry.support().len());
-        Ok(if fits { Ok(carried) } else { Err(Obstacle::Size) })
+        for image in carried.iter().filter_map(|carried| carried.image) {
+            wanted.add(image);
+        }
+        wanted.spend(steps::CARRIED * carried.len() + steps::SUCCESSOR * symmetry.size())?;
+        Ok(carried)
     }
 
-    fn image(&mut self, wanted: &mut Wanted, image: Constraint, of: FactId) -> Result<Option<FactId>> {
-        if let Some(&known) = wanted.by_body.get(&image) {
+    /// A fact that states the image of this one: a known one, or else a lemma that follows from the database as a proof
+    /// goal with no subproof would.
+    fn image(&mut self, wanted: &mut Wanted, symmetry: &Permutation, fact: FactId) -> Result<Option<FactId>> {
+        let body = symmetry.apply(self.ledger.body(fact));
+        if let Some(&known) = wanted.by_body.get(&body) {
             return Ok(Some(known));
         }
-        let (copy, image) = (self.database.first_copy(self.ledger, &image)?, Arc::new(image));
-        let found = match copy {
-            None => self.automatic(&image, &[of])?.map(|reason| self.lemma(image.clone(), reason)),
-            copy => copy,
+        let body = Arc::new(body);
+        let image = match self.database.first_copy(self.ledger, &body)? {
+            Some(copy) => copy,
+            None => {
+                let Some(reason) = self.automatic(&body, &[fact])? else { return Ok(None) };
+                self.lemma(body.clone(), reason)
+            }
         };
-        wanted.by_body.extend(found.map(|fact| (image, fact)));
-        Ok(found)
+        wanted.by_body.insert(body, image);
+        Ok(Some(image))
     }
 }

@@ -1,221 +1,201 @@
-//! Fixes literals down a chain of stabilisers, and refutes what is left.
+//! The construction that uses only the witnesses: it fixes literals down a chain of stabilisers, and refutes what is left.
 //!
-//! Take a literal l, the *leader*, and another literal o of its orbit. Where o is true, a swap by a symmetry that takes l
-//! to o makes l true. That gives the clause `l | ~o`, and it spoils no earlier such clause, since it never makes l false.
+//! Between two levels of the chain, nothing in the database propagates, and the group takes each of its constraints to
+//! another. A level has a literal l, the *leader*, and makes swaps of one of two kinds:
 //!
-//! If a clause lies within the orbit, l becomes a unit, and one swap may take many literals off that clause: it is made
-//! where any of them is true, and moves each to one that stays. Either way, what is known is symmetric under the elements
-//! that fix l, and they are the next group. See "Orbitopal Fixing in SAT" and "Symmetry Breaking Inequalities from the
-//! Schreier-Sims Table".
+//! ```text
+//! known before              condition      symmetry           known after
+//! nothing                   o              s(l) = o           l | ~o
+//! k1 | k2 | o1 | o2 | R     o1 | o2        s(k1) = o1,        k1 | k2 | R
+//!                                          s(k2) = o2
+//! ```
 //!
-//! For pigeons: the first is in some hole, so it is put in hole 1. What propagation leaves is a smaller pigeonhole formula,
-//! and the stabiliser has all its symmetry.
+//! The first kind is made for several o of l's orbit. It never makes l false, so it spoils no earlier such clause. The
+//! second kind, a [`Fold`], is for a clause that lies within the orbit, and is repeated until only the unit l is left.
+//! Either way, what is then known is symmetric under the elements that fix l, and they are the next group. See "Orbitopal
+//! Fixing in SAT" and "Symmetry Breaking Inequalities from the Schreier-Sims Table".
+//!
+//! For example, take three pigeons and two holes. The clause that pigeon 1 is in some hole lies within an orbit, and a swap
+//! of the holes puts that pigeon in hole 1. Propagation then puts both the others in hole 2, which is a contradiction. With
+//! more pigeons it leaves a smaller pigeonhole formula, and the stabiliser has all the symmetry of that.
+//!
+//! The swaps are made forwards, with nothing carried. Once there is a contradiction, a backward pass keeps the lemmas that
+//! it needs and finds what each swap has to [carry](super::carrying).
 
 use std::sync::Arc;
 
-use crate::front::cost::fixing::{MOST_MOVED, MOST_VISITS, TICKS_PER_VISIT};
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::super::Justifier;
 use super::Epoch;
 use super::carrying::Wanted;
-use super::leader::{Chooser, Level, Policy};
+use super::leader::{Chooser, Level};
+use super::refusal::Stop;
 use crate::constraint::{Constraint, Lit, Var};
 use crate::error::Result;
+use crate::front::cost::fixing::{MOST_MOVED, MOST_VISITS, TICKS_PER_VISIT};
 use crate::front::ledger::{FactId, Origin};
 use crate::front::propagate::Tier;
 use crate::front::reason::{Breaking, Fixing, Reason, Swap};
-use crate::front::symmetry::{Group, Lexicographic, Permutation};
+use crate::front::symmetry::{Fold, Group, Orbit, Permutation};
 
 /// A refutation of what is alive at the start of an epoch.
 pub struct Fixed {
+    /// The needed lemmas up to the last swap and its propagation, in order. Those of a search are lowered on demand.
     pub interlude: Vec<FactId>,
     pub contradiction: FactId,
     pub breaking: Breaking,
 }
 
-pub struct Attempt {
-    pub fixed: Option<Fixed>,
-    /// Whether an eager policy would have chosen otherwise.
-    pub has_hesitated: bool,
+/// The state of one descent down the chain.
+#[derive(Default)]
+struct Descent {
+    /// Nothing is wanted until the backward pass. As images it knows every fact that has been in the database.
+    wanted: Wanted,
+    /// By the fact that each gains.
+    swaps: FxHashMap<FactId, MadeSwap>,
+    /// How many of those facts are units.
+    units: usize,
+    /// The variables that the swaps move, in all.
+    moved: usize,
+    /// Visits to literals, as a measure of the time taken.
+    visits: usize,
 }
 
-#[derive(Default)]
-struct Progress {
-    /// It has every fact that has been in the database.
-    wanted: Wanted,
-    /// By the fact that it gains: the literal that a swap is sure to make true, and its symmetry.
-    swaps: FxHashMap<FactId, (Option<Lit>, Permutation)>,
-    units: usize,
-    visits: usize,
-    /// The variables that those swaps move, in all.
-    moved: usize,
+/// What the backward pass has to know of a swap.
+struct MadeSwap {
+    symmetry: Permutation,
+    /// The literal that is true afterwards if the condition was, if there is one.
+    made_true: Option<Lit>,
 }
 
 impl Justifier<'_> {
-    /// What is left has to be refuted within these ticks of search.
-    pub(super) fn fix(&mut self, epoch: &Epoch, policy: Policy, ticks: u64) -> Result<Attempt> {
+    /// `None` unless what the swaps leave is refuted within these ticks of search.
+    pub(super) fn fix(&mut self, epoch: &Epoch, chooser: &mut Chooser, ticks: u64) -> Result<Option<Fixed>> {
+        let given = self.given_facts(epoch)?;
+        self.with_empty_database(|this| {
+            let first_lemma = this.ledger.now();
+            let mut descent = Descent::default();
+            for fact in given {
+                this.enter(&mut descent, fact);
+            }
+            let contradiction = this.descend(&mut descent, &epoch.symmetries, chooser)?;
+            this.dominance.ticks += TICKS_PER_VISIT * (descent.visits + descent.moved) as u64;
+            this.complete(descent, first_lemma, contradiction, ticks)
+        })
+    }
+
+    /// The live facts that the witnesses can be expected to preserve, in order: the core as it stands at the epoch's first
+    /// step, and those whose variables do not move.
+    fn given_facts(&mut self, epoch: &Epoch) -> Result<Vec<FactId>> {
         let moved: FxHashSet<Var> = epoch.symmetries.iter().flat_map(Permutation::support).collect();
-        let deaths = &self.ledger.deaths[..self.ledger.deaths.partition_point(|death| death.0 <= epoch.first)];
-        let (deleted, mut given) = (
-            FxHashSet::from_iter(deaths.iter().rev().take_while(|death| death.0 > epoch.start).map(|death| death.1)),
-            Vec::new(),
-        );
+        let deaths_until = |time: FactId| self.ledger.deaths.partition_point(|death| death.0 <= time);
+        let deaths = &self.ledger.deaths[deaths_until(epoch.start)..deaths_until(epoch.first_step)];
+        let deleted: FxHashSet<FactId> = deaths.iter().map(|&(_, fact)| fact).collect();
+        let mut given = Vec::new();
         for fact in self.database.facts().to_vec() {
-            // Only the core need be symmetric, as it stands at the first step.
-            let is_core =
-                self.ledger[fact].core_since.is_some_and(|since| since <= epoch.start) && !deleted.contains(&fact);
-            let is_still = self.ledger.evaluate(fact)?.lits().iter().all(|lit| !moved.contains(&lit.var()));
-            let is_dear = matches!(self.ledger[fact].origin, Origin::Assumption { .. } | Origin::Dominant { .. });
-            given.extend(((is_core || is_still) && (!is_dear || self.needed[fact.index()])).then_some(fact));
+            let was_core = self.ledger[fact].core_since.is_some_and(|since| since <= epoch.start);
+            let is_core = was_core && !deleted.contains(&fact);
+            let is_unmoved = self.ledger.evaluate(fact)?.lits().iter().all(|lit| !moved.contains(&lit.var()));
+            // To need one more of these could have the proof refused.
+            let is_risky = matches!(self.ledger[fact].origin, Origin::Assumption { .. } | Origin::Dominant { .. });
+            if (is_core || is_unmoved) && (!is_risky || self.needed[fact.index()]) {
+                given.push(fact);
+            }
         }
         given.sort_unstable();
-        let by_number = Lexicographic::new([]);
-        let mut chooser = Chooser { order: epoch.order.as_ref().unwrap_or(&by_number), policy, has_hesitated: false };
-        let fixed = self.aside(|this| {
-            let (first, mut progress) = (this.ledger.now(), Progress::default());
-            given.into_iter().for_each(|fact| this.assume(&mut progress, fact));
-            let contradiction = this.descend(&epoch.symmetries, &mut chooser, &mut progress)?;
-            this.dominance.ticks += TICKS_PER_VISIT * (progress.visits + progress.moved) as u64;
-            this.conclude(first, contradiction, progress, ticks)
-        })?;
-        Ok(Attempt { fixed, has_hesitated: chooser.has_hesitated })
+        Ok(given)
     }
 
-    /// Goes down the chain of stabilisers, to its end or to a contradiction. The swaps carry nothing yet.
+    /// Goes down the chain of stabilisers, to a contradiction, to its end, or as far as the limits allow.
     fn descend(
         &mut self,
+        descent: &mut Descent,
         witnesses: &[Permutation],
         chooser: &mut Chooser,
-        progress: &mut Progress,
     ) -> Result<Option<FactId>> {
-        let mut contradiction = self.simplify(progress)?;
-        let mut group = if contradiction.is_none() { self.group(witnesses, progress)? } else { Group::default() };
-        while contradiction.is_none()
-            && progress.visits < MOST_VISITS
-            && progress.moved < MOST_MOVED
-            && let Some(Level { leader, others, is_clause }) = chooser.next(&group, &mut self.database, self.ledger)?
-            && let Some(orbit) = group.orbit(leader)
-        {
-            let mut clause = [&[leader], &others[..]].concat();
-            let body = Arc::new(Constraint::clause(clause.clone()));
-            if is_clause && let Some(reason) = self.propagated(&body)? {
-                let mut fact = self.lemma(body, reason);
-                while let Some((symmetry, moved)) = orbit.narrowing(&clause) {
-                    progress.visits += clause.len();
-                    clause.retain(|lit| !moved.contains(lit));
-                    fact = self.swap(progress, &clause, Some(fact), moved, symmetry);
-                }
-                self.assume(progress, fact);
-            } else {
-                for other in others {
-                    let fact = self.swap(progress, &[leader, !other], None, vec![other], orbit.witness(other));
-                    self.assume(progress, fact);
-                }
+        if let Some(contradiction) = self.simplify(descent)? {
+            return Ok(Some(contradiction));
+        }
+        let mut group = self.symmetry_group(descent, witnesses)?;
+        while descent.visits < MOST_VISITS && descent.moved < MOST_MOVED {
+            let Some(level) = chooser.next(&group, &mut self.database, self.ledger)? else { break };
+            let Some(orbit) = Orbit::new(group.generators(), level.leader) else { break };
+            self.fix_level(descent, level, &orbit)?;
+            let contradiction = self.simplify(descent)?;
+            let open = self.open_variables(descent);
+            if contradiction.is_some() {
+                return Ok(contradiction);
             }
-            contradiction = self.simplify(progress)?;
-            let open = self.open_variables(progress);
             group = group.stabiliser(&orbit).restricted(|var| open.contains(&var));
         }
-        Ok(contradiction)
+        Ok(None)
     }
 
-    /// The fact of a clause that a swap gains. Its first literal is the leader.
+    /// Makes the swaps of one level, and puts what they gain into the database.
+    fn fix_level(&mut self, descent: &mut Descent, level: Level, orbit: &Orbit) -> Result<()> {
+        let Level { leader, others, is_clause } = level;
+        let mut clause = [&[leader], &others[..]].concat();
+        let body = Arc::new(Constraint::clause(clause.clone()));
+        if is_clause && let Some(reason) = self.propagated(&body)? {
+            let mut fact = self.lemma(body, reason);
+            while let Some(Fold { symmetry, removed }) = orbit.best_fold(&clause) {
+                descent.visits += clause.len();
+                clause.retain(|lit| !removed.contains(lit));
+                fact = self.swap(descent, symmetry, removed, Some(fact), &clause);
+            }
+            self.enter(descent, fact);
+        } else {
+            for other in others {
+                let fact = self.swap(descent, orbit.representative(other), vec![other], None, &[leader, !other]);
+                self.enter(descent, fact);
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes a swap where one of the conditions is true, and returns the fact of the clause that it gains. That clause
+    /// starts with the leader. `from` is the clause that it shortens, for a fold.
     fn swap(
         &mut self,
-        progress: &mut Progress,
-        gained: &[Lit],
-        from: Option<FactId>,
-        conditions: Vec<Lit>,
+        descent: &mut Descent,
         symmetry: &Permutation,
+        conditions: Vec<Lit>,
+        from: Option<FactId>,
+        gained: &[Lit],
     ) -> FactId {
-        let (leader, gained) = (gained[0], Constraint::clause(gained.to_vec()));
-        let made_true = (conditions.len() == 1).then_some(leader);
-        progress.units += usize::from(gained.len() == 1);
-        progress.moved += symmetry.support().len();
-        let fixing = Fixing { from, conditions, swap: Swap { witness: symmetry.witness(), carried: Vec::new() } };
-        let fact = self.lemma(Arc::new(gained), Reason::Fixing(Box::new(fixing)));
-        progress.swaps.insert(fact, (made_true, symmetry.clone()));
+        let made_true = (conditions.len() == 1).then_some(gained[0]);
+        let body = Constraint::clause(gained.to_vec());
+        descent.units += usize::from(body.len() == 1);
+        descent.moved += symmetry.size();
+        let swap = Swap { witness: symmetry.witness(), carried: Vec::new() };
+        let fact = self.lemma(Arc::new(body), Reason::Fixing(Box::new(Fixing { from, conditions, swap })));
+        descent.swaps.insert(fact, MadeSwap { symmetry: symmetry.clone(), made_true });
         fact
     }
 
-    /// Searches if there is no contradiction yet. Then goes back through the lemmas from `first` on, keeps those that are
-    /// needed, and gives each swap what it has to carry.
-    fn conclude(
-        &mut self,
-        first: FactId,
-        contradiction: Option<FactId>,
-        progress: Progress,
-        ticks: u64,
-    ) -> Result<Option<Fixed>> {
-        let (last, searched) =
-            (self.ledger.now(), contradiction.is_none().then(|| self.ledger[self.contradiction].place));
-        let place = std::mem::replace(&mut self.place, self.ledger[self.contradiction].place);
-        let contradiction = contradiction.or_else(|| self.search(&[], ticks));
-        self.place = place;
-        let Some(contradiction) = contradiction else { return Ok(None) };
-        let Progress { mut wanted, swaps, units, .. } = progress;
-        if contradiction < last {
-            wanted.add(contradiction)
-        } else {
-            self.want_premises(&mut wanted, contradiction, last)
-        }
-        let mut interlude = Vec::new();
-        for fact in (first.index()..last.index()).rev().map(FactId::new) {
-            if !wanted.pass(fact) {
-                continue;
-            }
-            interlude.push(fact);
-            if let Some((made_true, symmetry)) = swaps.get(&fact) {
-                let Ok(carried) = self.carried(&mut wanted, symmetry, *made_true)? else { return Ok(None) };
-                if let Some(Reason::Fixing(fixing)) = &mut self.reasons[fact.index()] {
-                    fixing.swap.carried = carried;
-                }
-            }
-            self.want_premises(&mut wanted, fact, fact);
-        }
-        interlude.reverse();
-        let swaps = interlude.iter().filter(|fact| swaps.contains_key(fact)).count();
-        let end = if searched.is_some() { "search" } else { "propagation" };
-        let construction = format!("fixing and {end}; units {units}, swaps {swaps}");
-        Ok(Some(Fixed {
-            interlude,
-            contradiction,
-            breaking: Breaking { place, construction, searched, is_fixing: true },
-        }))
-    }
-
-    /// Wants the facts before `now` that a lemma rests on, also by way of later lemmas.
-    fn want_premises(&self, wanted: &mut Wanted, lemma: FactId, now: FactId) {
-        let (mut waiting, mut seen) = (vec![lemma], FxHashSet::default());
-        while let Some(fact) = waiting.pop() {
-            let visit = |premise| {
-                if premise < now {
-                    wanted.add(premise)
-                } else {
-                    waiting.extend(seen.insert(premise).then_some(premise))
-                }
-            };
-            self.premises(fact).into_iter().for_each(visit);
-        }
-    }
-
     /// Puts a fact into the database, unless that has or had the same constraint.
-    fn assume(&mut self, progress: &mut Progress, fact: FactId) {
+    fn enter(&mut self, descent: &mut Descent, fact: FactId) {
         let body = self.ledger.body(fact);
-        if !body.is_trivial() && *progress.wanted.by_body.entry(body.clone()).or_insert(fact) == fact {
+        if body.is_trivial() {
+            return;
+        }
+        let first = *descent.wanted.by_body.entry(body.clone()).or_insert(fact);
+        if first == fact {
             self.database.add(fact, Tier::Needed);
         }
     }
 
     /// Propagates, and puts in the place of each fact what the units leave of it. Returns a contradiction if there is one.
-    fn simplify(&mut self, progress: &mut Progress) -> Result<Option<FactId>> {
+    fn simplify(&mut self, descent: &mut Descent) -> Result<Option<FactId>> {
         let empty = Arc::new(Constraint::clause([]));
         if let Some(reason) = self.propagated(&empty)? {
             return Ok(Some(self.lemma(empty, reason)));
         }
         let assigned = self.database.trail().lits().to_vec();
-        assigned.iter().for_each(|&lit| _ = self.unit(lit));
+        for &lit in &assigned {
+            self.unit(lit);
+        }
         let touched = self.database.mentioning(self.ledger, assigned.iter().map(|lit| lit.var()))?;
         for &fact in &touched {
             let body = self.ledger.body(fact).clone();
@@ -223,28 +203,110 @@ impl Justifier<'_> {
             if !rest.is_trivial() {
                 let reason = self.plus_units(fact, &body, false);
                 let lemma = self.lemma(Arc::new(rest.saturated()), reason);
-                self.assume(progress, lemma);
+                self.enter(descent, lemma);
             }
         }
-        touched.into_iter().for_each(|fact| self.database.remove(fact));
+        for fact in touched {
+            self.database.remove(fact);
+        }
         Ok(None)
     }
 
-    fn open_variables(&mut self, progress: &mut Progress) -> FxHashSet<Var> {
-        let lits = self.database.facts().iter().flat_map(|&fact| self.ledger.body(fact).lits());
-        lits.inspect(|_| progress.visits += 1).map(|lit| lit.var()).collect()
+    /// The variables that the database still mentions.
+    fn open_variables(&mut self, descent: &mut Descent) -> FxHashSet<Var> {
+        let mut open = FxHashSet::default();
+        for &fact in self.database.facts() {
+            let lits = self.ledger.body(fact).lits();
+            descent.visits += lits.len();
+            open.extend(lits.iter().map(|lit| lit.var()));
+        }
+        open
     }
 
-    /// The group of those witnesses that take each constraint of the database to another.
-    fn group(&mut self, witnesses: &[Permutation], progress: &mut Progress) -> Result<Group> {
-        let (mut symmetries, open) = (Vec::new(), self.open_variables(progress));
+    /// The group of those witnesses that take each constraint of the database to another, on the open variables.
+    fn symmetry_group(&mut self, descent: &mut Descent, witnesses: &[Permutation]) -> Result<Group> {
+        let open = self.open_variables(descent);
+        let mut symmetries = Vec::new();
         for witness in witnesses {
             let touched = self.database.mentioning(self.ledger, witness.support())?;
-            let image = |fact: FactId| progress.wanted.by_body.get(&witness.apply(self.ledger.body(fact)));
-            if touched.into_iter().all(|fact| image(fact).is_some_and(|&image| self.database.contains(image))) {
+            let has_image = |fact: FactId| {
+                let image = descent.wanted.by_body.get(&witness.apply(self.ledger.body(fact)));
+                image.is_some_and(|&image| self.database.contains(image))
+            };
+            if touched.into_iter().all(has_image) {
                 symmetries.push(witness.restricted(|var| open.contains(&var)));
             }
         }
         Ok(Group::new(symmetries).shortened())
+    }
+
+    /// Makes a whole refutation of a descent. It searches if propagation has given no contradiction.
+    fn complete(
+        &mut self,
+        mut descent: Descent,
+        first_lemma: FactId,
+        propagated: Option<FactId>,
+        ticks: u64,
+    ) -> Result<Option<Fixed>> {
+        let end = self.ledger.now();
+        let conclusion = self.ledger[self.contradiction].place;
+        let contradiction = if let Some(contradiction) = propagated {
+            descent.wanted.add(contradiction);
+            contradiction
+        } else {
+            // The lemmas of a search are counted under the proof's conclusion, and not under its `dom` step.
+            let place = std::mem::replace(&mut self.place, conclusion);
+            let found = self.search(&[], ticks);
+            self.place = place;
+            let Some(contradiction) = found else { return Ok(None) };
+            self.want_before(&mut descent.wanted, vec![contradiction], end);
+            contradiction
+        };
+        let Ok(interlude) = Stop::split(self.trim_descent(&mut descent, first_lemma, end))? else { return Ok(None) };
+
+        let swaps = interlude.iter().filter(|fact| descent.swaps.contains_key(fact)).count();
+        let ending = if propagated.is_some() { "propagation" } else { "search" };
+        let breaking = Breaking {
+            place: self.place,
+            construction: format!("fixing and {ending}; units {}, swaps {swaps}", descent.units),
+            searched: propagated.is_none().then_some(conclusion),
+            is_fixing: true,
+        };
+        Ok(Some(Fixed { interlude, contradiction, breaking }))
+    }
+
+    /// The backward pass over the lemmas from `first` up to `end`. It returns those that are wanted, in order, and gives
+    /// each swap among them the facts that it has to carry.
+    fn trim_descent(&mut self, descent: &mut Descent, first: FactId, end: FactId) -> Result<Vec<FactId>, Stop> {
+        let Descent { wanted, swaps, .. } = descent;
+        let mut kept = Vec::new();
+        for fact in (first.index()..end.index()).rev().map(FactId::new) {
+            if !wanted.take(fact) {
+                continue;
+            }
+            kept.push(fact);
+            if let Some(swap) = swaps.get(&fact) {
+                let carried = self.pass_swap(wanted, &swap.symmetry, swap.made_true)?;
+                if let Some(Reason::Fixing(fixing)) = &mut self.reasons[fact.index()] {
+                    fixing.swap.carried = carried;
+                }
+            }
+            self.want_before(wanted, self.premises(fact), fact);
+        }
+        kept.reverse();
+        Ok(kept)
+    }
+
+    /// Wants those of these facts that come before `now`. A later one is a lemma that is lowered on demand, and its
+    /// premises are wanted in its place.
+    fn want_before(&self, wanted: &mut Wanted, mut facts: Vec<FactId>, now: FactId) {
+        let mut seen = FxHashSet::default();
+        while let Some(fact) = facts.pop() {
+            if fact < now {
+                wanted.add(fact);
+            } else if seen.insert(fact) {
+                facts.extend(self.premises(fact));
+            }
+        }
     }
 }

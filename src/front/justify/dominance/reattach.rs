@@ -1,62 +1,51 @@
 //! Derives from [`LexClauses`] what the proof has derived from its `dom` steps.
 //!
-//! A symmetry breaker states `z <= s(z)` with exponential coefficients, or as the last variable of a chain, and comes from
-//! there to clauses like `y(i) & a(i) -> b(i)`. Its own variable `y(i)` implies that `a >= b` at every place before i. None
-//! of that derivation is kept, so no wide constraint reaches the back end. Each clause is proved again by propagation,
-//! with the help of the *bridges*
+//! A symmetry breaker states `a <= b` with exponential coefficients, or as the last variable of a chain. From there it comes
+//! to clauses over auxiliary variables of its own, such as the first of these:
 //!
 //! ```text
-//! y(i) -> c(i)
+//! the proof's clause:  y(i) & a(i) -> b(i)
+//! a lex clause:        c(i) & a(i) -> b(i)
+//! a bridge:            y(i) -> c(i)
 //! ```
 //!
-//! which follow by propagation too, one from the other. Where propagation fails, a short search splits cases.
+//! None of that derivation is kept, so no wide constraint reaches the back end. Each clause is proved again by propagation,
+//! from the lex clauses and the [`bridges`](super::bridges). Where propagation fails, a short search splits cases.
 //!
-//! Nothing need be known of how y is defined: any literal that shares
-//! a short constraint with both literals of a place is tried. The lex clauses that end up cited give the needed prefix.
-//!
-//! A fact is *loose* if its reason rests on a `dom` step. The facts are visited in order, and a loose one that follows
-//! from the lex clauses gets that for its reason. The contradiction must not stay loose.
+//! A fact is *loose* if its reason rests on a `dom` step. The needed facts are visited in order, and a loose one that follows
+//! from the database gets that for its reason. The database never has a loose fact: it has the lex clauses, the bridges,
+//! and the other facts that a loose one has cited. In the end the contradiction must not be loose.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::front::cost::reattach::{MOST_GATE_TERMS, MOST_TICKS, TICKS_PER_CLAUSE};
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::super::Justifier;
 use super::Epoch;
-use super::refusal::Obstacle;
-use crate::constraint::{Constraint, Lit, Var};
+use super::bridges::Bridges;
+use super::refusal::{Obstacle, Stop};
+use crate::constraint::{Constraint, Lit};
 use crate::error::Result;
+use crate::front::cost::reattach::{MOST_TICKS, TICKS_PER_CLAUSE};
 use crate::front::ledger::{FactId, Origin};
 use crate::front::propagate::Tier;
 use crate::front::reason::{LexClauses, Reason};
 use crate::front::symmetry::{Comparison, LexLeader, Lexicographic};
 use crate::pbip::{denied, is_clausal};
 
-/// The bridge `lit -> c(place + 1)` of a leader, which may or may not hold.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Bridge {
-    place: usize,
-    leader: usize,
-    lit: Lit,
-}
-
 struct Reattachment<'r> {
     order: &'r Lexicographic,
+    /// By lex-leader constraint.
     lex: &'r [LexClauses],
-    /// By the variable of a left literal: its leader, its place, and the variable of the right literal.
-    places: FxHashMap<Var, Vec<(usize, usize, Var)>>,
+    bridges: Bridges<'r>,
     /// For the facts that have been visited, whether they are loose.
     is_loose: FxHashMap<FactId, bool>,
-    /// The facts that are in the database, or whose premises are.
+    /// The facts that [`Justifier::admit`] has dealt with.
     admitted: FxHashSet<FactId>,
-    /// The facts of later epochs' interludes, which have their turns like the proof's own.
-    timed: FxHashSet<FactId>,
-    untried: BTreeSet<Bridge>,
-    /// By variable. They are tried again once more is known of it.
-    failed: FxHashMap<Var, Vec<Bridge>>,
-    proved: FxHashSet<Bridge>,
+    /// The lemmas of later epochs' interludes.
+    in_interludes: FxHashSet<FactId>,
+    /// The first clause that has stayed loose, units apart. A refusal names it.
+    first_stuck: Option<FactId>,
 }
 
 impl LexClauses {
@@ -66,164 +55,199 @@ impl LexClauses {
 
     /// The length of the shortest prefix whose lex clauses have these facts.
     pub fn places_needed(&self, is_needed: impl Fn(FactId) -> bool) -> usize {
-        // The clauses that speak of `c(i + 1)` need that place too.
-        let length = |place: usize, kind: usize| place + 1 + usize::from(kind > 0);
-        let of_place =
-            |(place, facts): (usize, &Vec<FactId>)| Some(length(place, facts.iter().rposition(|&f| is_needed(f))?));
-        self.by_place.iter().enumerate().filter_map(of_place).max().unwrap_or(usize::from(is_needed(self.top)))
+        let mut length = usize::from(is_needed(self.top));
+        for (place, facts) in self.by_place.iter().enumerate() {
+            // All but the first speak of `c(place + 1)`, and so need that place too.
+            if facts[1..].iter().any(|&fact| is_needed(fact)) {
+                length = place + 2;
+            } else if is_needed(facts[0]) {
+                length = place + 1;
+            }
+        }
+        length
     }
 }
 
 impl Justifier<'_> {
-    /// Its facts get their reasons once it is known which are needed.
+    /// The lex clauses of a comparison, on fresh variables. They get their true reasons once the swaps are known.
     pub(super) fn lex_clauses(&mut self, Comparison { left, right }: &Comparison) -> LexClauses {
         let from: Vec<Lit> = left.iter().map(|_| Lit::new(self.ledger.names.fresh(), false)).collect();
         let mut clause =
             |lits: &[Lit]| self.lemma(Arc::new(Constraint::clause(lits.to_vec())), Reason::Sum(Vec::new()));
-        let top = clause(&from[..1]);
-        let by_place = (0..from.len()).map(|place| {
-            let (c, a, b) = (from[place], left[place], right[place]);
-            let down = from.get(place + 1).into_iter().flat_map(|&next| [[!c, !a, next], [!c, b, next]]);
-            [[!c, !a, b]].into_iter().chain(down).map(|lits| clause(&lits)).collect()
-        });
-        LexClauses { by_place: by_place.collect(), from, top }
+        let top = clause(&[from[0]]);
+        let mut by_place = Vec::new();
+        for (place, (&a, &b)) in left.iter().zip(right).enumerate() {
+            let c = from[place];
+            let mut facts = vec![clause(&[!c, !a, b])];
+            if let Some(&next) = from.get(place + 1) {
+                facts.push(clause(&[!c, !a, next]));
+                facts.push(clause(&[!c, b, next]));
+            }
+            by_place.push(facts);
+        }
+        LexClauses { from, top, by_place }
     }
 
-    /// The database starts empty, and gains the lex clauses and whatever a loose fact has cited.
+    /// Changes reasons until the contradiction rests on no `dom` step of the epoch. The database must be empty.
     pub(super) fn reattach(
         &mut self,
         epoch: &Epoch,
         order: &Lexicographic,
-        leaders: &[LexLeader],
+        constraints: &[LexLeader],
         lex: &[LexClauses],
-    ) -> Result<Result<(), Obstacle>> {
-        let (places, admitted, untried, failed, proved) = Default::default();
-        let is_loose = epoch.granted.iter().map(|granted| (granted.fact, true)).collect();
-        let timed = self.dominance.interludes.values().flatten().copied().collect();
-        let mut state = Reattachment { order, lex, places, is_loose, admitted, timed, untried, failed, proved };
-        for (leader, LexLeader { comparison, .. }) in leaders.iter().enumerate() {
-            lex[leader].facts().for_each(|fact| self.database.add(fact, Tier::Needed));
-            for place in 0..comparison.len() - 1 {
-                let entry = (leader, place, comparison.right[place].var());
-                state.places.entry(comparison.left[place].var()).or_default().push(entry);
-            }
+    ) -> Result<(), Stop> {
+        let mut state = Reattachment {
+            order,
+            lex,
+            bridges: Bridges::new(order, constraints),
+            is_loose: epoch.granted.iter().map(|granted| (granted.fact, true)).collect(),
+            admitted: FxHashSet::default(),
+            in_interludes: self.dominance.interludes.values().flatten().copied().collect(),
+            first_stuck: None,
+        };
+        for fact in lex.iter().flat_map(LexClauses::facts) {
+            self.database.add(fact, Tier::Needed);
         }
-        let (mut granted, mut first_loose) = (epoch.granted.iter().rev().peekable(), None);
+        let mut granted = epoch.granted.iter().rev().peekable();
         for fact in (epoch.start.index()..=self.contradiction.index()).map(FactId::new) {
-            for lemma in self.dominance.interludes.get(&fact).cloned().into_iter().flatten() {
-                self.visit(&mut state, lemma);
+            for lemma in self.dominance.interludes.get(&fact).cloned().unwrap_or_default() {
+                self.find_looseness(&mut state, lemma);
                 self.forget_moved(lemma)?;
             }
             if let Some(granted) = granted.next_if(|granted| granted.fact == fact) {
                 self.admit(&mut state, granted.definitions.clone());
+                // A step with no auxiliary variables may itself be a consequence of the lex clauses.
                 if granted.definitions.is_empty() {
-                    self.try_lex(&mut state, fact)?;
+                    self.rederive(&mut state, fact)?;
                 }
             } else if self.needed[fact.index()] && !self.ledger[fact].scoped {
-                if self.visit(&mut state, fact) {
-                    self.admit(&mut state, self.premises(fact));
-                    let is_stuck = !self.try_lex(&mut state, fact)? && self.ledger.body(fact).len() != 1;
-                    first_loose =
-                        first_loose.or(Some(fact).filter(|&fact| is_stuck && self.ledger.body(fact).is_clause()));
-                }
+                self.visit(&mut state, fact)?;
                 self.forget_moved(fact)?;
             }
         }
-        let loose = state.is_loose[&self.contradiction].then(|| first_loose.unwrap_or(self.contradiction));
-        Ok(loose.map_or(Ok(()), |fact| Err(Obstacle::Loose(fact))))
+        if state.is_loose[&self.contradiction] {
+            return Err(Obstacle::Loose(state.first_stuck.unwrap_or(self.contradiction)).into());
+        }
+        Ok(())
     }
 
-    /// Whether it is lowered only when something asks for it.
-    fn is_untimed(&self, state: &Reattachment, fact: FactId) -> bool {
-        self.ledger[fact].scoped || matches!(self.ledger[fact].origin, Origin::Lemma) && !state.timed.contains(&fact)
+    /// Tries to give a needed fact of the proof a new reason, if it is loose.
+    fn visit(&mut self, state: &mut Reattachment, fact: FactId) -> Result<()> {
+        if !self.find_looseness(state, fact) {
+            return Ok(());
+        }
+        self.admit(state, self.premises(fact));
+        if !self.rederive(state, fact)? {
+            let body = self.ledger.body(fact);
+            if body.is_clause() && body.len() != 1 {
+                state.first_stuck.get_or_insert(fact);
+            }
+        }
+        Ok(())
     }
 
-    /// Says whether a fact is loose. The premises that have had no turn of their own are visited first.
-    fn visit(&self, state: &mut Reattachment, root: FactId) -> bool {
+    /// Whether a fact is lowered only when another asks for it, and so has no time of its own in the forward order.
+    fn is_on_demand(&self, state: &Reattachment, fact: FactId) -> bool {
+        let is_lemma = matches!(self.ledger[fact].origin, Origin::Lemma);
+        self.ledger[fact].scoped || is_lemma && !state.in_interludes.contains(&fact)
+    }
+
+    /// Notes and returns whether a fact is loose. It first does the same for the premises that are lowered on demand. Any
+    /// other premise has been visited already, or comes before the epoch.
+    fn find_looseness(&self, state: &mut Reattachment, root: FactId) -> bool {
         let mut waiting = vec![root];
         while let Some(&fact) = waiting.last() {
-            let (depth, mut is_loose) = (waiting.len(), false);
-            if let Some(reason) = self.reasons[fact.index()].as_ref().filter(|_| !state.is_loose.contains_key(&fact)) {
+            if state.is_loose.contains_key(&fact) {
+                waiting.pop();
+                continue;
+            }
+            let depth = waiting.len();
+            let mut is_loose = false;
+            if let Some(reason) = &self.reasons[fact.index()] {
                 reason.for_each_premise(|premise| match state.is_loose.get(&premise) {
-                    Some(loose) => is_loose |= loose,
-                    None => waiting.extend(Some(premise).filter(|&premise| self.is_untimed(state, premise))),
+                    Some(is_premise_loose) => is_loose |= is_premise_loose,
+                    None if self.is_on_demand(state, premise) => waiting.push(premise),
+                    None => {}
                 });
             }
             if waiting.len() == depth {
-                state.is_loose.entry(fact).or_insert(is_loose);
+                state.is_loose.insert(fact, is_loose);
                 waiting.pop();
             }
         }
         state.is_loose[&root]
     }
 
-    /// Puts those of these facts that are not loose into the database. One with no turn of its own gives its premises.
+    /// Puts those of these facts that are not loose into the database. For one that is lowered on demand, its premises go
+    /// in its place.
     fn admit(&mut self, state: &mut Reattachment, mut facts: Vec<FactId>) {
         while let Some(fact) = facts.pop() {
             if !state.admitted.insert(fact) {
                 continue;
-            } else if self.is_untimed(state, fact) {
+            }
+            if self.is_on_demand(state, fact) {
                 facts.extend(self.premises(fact));
             } else if state.is_loose.get(&fact) != Some(&true) {
                 self.database.add(fact, Tier::Needed);
-                state.suggest(self.ledger.body(fact));
+                state.bridges.suggest(self.ledger.body(fact));
             }
         }
     }
 
-    /// Takes out of the database what the swaps of this fact leave behind.
+    /// If a fact's reason has swaps, takes out of the database what they move and do not carry. That no longer holds.
     fn forget_moved(&mut self, fact: FactId) -> Result<()> {
         for (witness, carried) in self.reasons[fact.index()].iter().flat_map(Reason::swaps) {
             self.units.clear();
-            let carried: FxHashSet<_> = carried.iter().map(|carried| carried.fact).collect();
-            let moved = self.database.mentioning(self.ledger, witness.domain())?;
-            moved.into_iter().filter(|old| !carried.contains(old)).for_each(|old| self.database.remove(old));
+            let carried: FxHashSet<FactId> = carried.iter().map(|carried| carried.fact).collect();
+            for moved in self.database.mentioning(self.ledger, witness.domain())? {
+                if !carried.contains(&moved) {
+                    self.database.remove(moved);
+                }
+            }
         }
         Ok(())
     }
 
-    /// Gives a loose fact a reason from the database, and says whether there is one.
-    fn try_lex(&mut self, state: &mut Reattachment, fact: FactId) -> Result<bool> {
+    /// Gives a loose fact a reason from the database, and says whether there is one. A weighted constraint is not tried.
+    fn rederive(&mut self, state: &mut Reattachment, fact: FactId) -> Result<bool> {
         let body = self.ledger.body(fact).clone();
         if !(is_clausal(&body) || body.is_cardinality()) {
             return Ok(false);
         }
-        while let Some(bridge) = state.untried.pop_first() {
-            let clause = Constraint::clause([!bridge.lit, state.lex[bridge.leader].from[bridge.place + 1]]);
-            if let Some(reason) = self.propagated(&clause)? {
-                let lemma = self.lemma(Arc::new(clause), reason);
-                self.database.add(lemma, Tier::Needed);
-                state.proved.insert(bridge);
-            } else {
-                state.failed.entry(bridge.lit.var()).or_default().push(bridge);
-            }
-        }
-        // A wide constraint can propagate more than its lex clauses do. The breaker's own variables are not worth that
-        // trouble: the last of a chain would make the whole comparison needed.
-        let is_own = body.len() > 0 && body.lits().iter().all(|lit| !state.order.compares(lit.var()));
-        let reason = self.propagated(&body)?.or_else(|| {
-            let is_worth_cases = is_clausal(&body) && !is_own && self.dominance.ticks < MOST_TICKS;
-            is_worth_cases
-                .then(|| self.search(denied(&body), TICKS_PER_CLAUSE))?
-                .map(|part| Reason::Sum(vec![(part, body.degree().clone())]))
-        });
+        self.prove_bridges(state)?;
+        let reason = self.propagated(&body)?.or_else(|| self.by_cases(&body, state.order));
         let Some(reason) = reason else { return Ok(false) };
         self.reasons[fact.index()] = Some(reason);
         state.is_loose.insert(fact, false);
         Ok(true)
     }
-}
 
-impl Reattachment<'_> {
-    /// Notes the bridges that a new constraint of the database makes worth a try.
-    fn suggest(&mut self, body: &Constraint) {
-        let own = body.lits().iter().filter(|lit| body.len() <= MOST_GATE_TERMS && !self.order.compares(lit.var()));
-        for &lit in own {
-            self.untried.extend(self.failed.remove(&lit.var()).into_iter().flatten());
-            let places = body.lits().iter().filter_map(|left| self.places.get(&left.var())).flatten();
-            let bridges = places.filter(|place| body.position(place.2).is_some());
-            let bridges = bridges.map(|&(leader, place, _)| Bridge { place, leader, lit: !lit });
-            self.untried.extend(bridges.filter(|bridge| !self.proved.contains(bridge)));
+    /// Adds to the database each suggested bridge that follows by propagation.
+    fn prove_bridges(&mut self, state: &mut Reattachment) -> Result<()> {
+        while let Some(bridge) = state.bridges.next_untried() {
+            let next = state.lex[bridge.constraint].from[bridge.place + 1];
+            let clause = Constraint::clause([!bridge.lit, next]);
+            let reason = self.propagated(&clause)?;
+            state.bridges.record(bridge, reason.is_some());
+            if let Some(reason) = reason {
+                let lemma = self.lemma(Arc::new(clause), reason);
+                self.database.add(lemma, Tier::Needed);
+            }
         }
+        Ok(())
+    }
+
+    /// The reason of a clause by a short search. That can be needed, since a wide constraint propagates more than its lex
+    /// clauses do.
+    ///
+    /// A clause on auxiliary variables alone is not tried. It may assert the last variable of the proof's chain, and to
+    /// derive that would make the whole comparison needed.
+    fn by_cases(&mut self, body: &Constraint, order: &Lexicographic) -> Option<Reason> {
+        let is_auxiliary = body.len() > 0 && body.lits().iter().all(|lit| !order.compares(lit.var()));
+        if !is_clausal(body) || is_auxiliary || self.dominance.ticks >= MOST_TICKS {
+            return None;
+        }
+        let clause = self.search(denied(body), TICKS_PER_CLAUSE)?;
+        Some(Reason::Sum(vec![(clause, body.degree().clone())]))
     }
 }

@@ -1,4 +1,4 @@
-//! What to tell the user when no construction applies to the `dom` steps of an epoch.
+//! Why a construction for the `dom` steps of an epoch stops, and what to tell the user when none applies.
 
 use fxhash::FxHashSet;
 
@@ -18,12 +18,43 @@ pub enum Obstacle {
     Witness(FactId),
     /// This fact does not follow from the lex clauses.
     Loose(FactId),
-    /// There is no schedule.
+    /// There is no schedule: a swap by one witness can undo the comparison of another.
     Overlap,
-    /// The image of this fact does not follow.
+    /// A swap has to carry this fact, and its image does not follow without a subproof.
     Asymmetric(FactId),
-    /// The swaps carry too many facts.
+    /// The swaps take too many steps.
     Size,
+}
+
+/// Why a construction has not come to its end.
+pub enum Stop {
+    /// Another construction may still apply.
+    Obstacle(Obstacle),
+    /// The whole pass ends.
+    Error(Error),
+}
+
+impl From<Obstacle> for Stop {
+    fn from(obstacle: Obstacle) -> Stop {
+        Stop::Obstacle(obstacle)
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Stop {
+        Stop::Error(error)
+    }
+}
+
+impl Stop {
+    /// Sets an error apart for `?`, and leaves an obstacle to the caller.
+    pub fn split<T>(result: Result<T, Stop>) -> Result<Result<T, Obstacle>, Error> {
+        match result {
+            Ok(value) => Ok(Ok(value)),
+            Err(Stop::Obstacle(obstacle)) => Ok(Err(obstacle)),
+            Err(Stop::Error(error)) => Err(error),
+        }
+    }
 }
 
 impl Justifier<'_> {
@@ -45,37 +76,46 @@ impl Justifier<'_> {
             false => "propagation does not refute what is left, and search is turned off",
         };
         Error::unsupported(format!("the refutation needs this `dom` step, which is not translated: {cause}"))
-            .note(format!("symmetry found: {}", kind(&epoch.symmetries)))
+            .note(format!("symmetry found: {}", describe(&epoch.symmetries)))
             .note(format!("with literals fixed by that symmetry, {end}"))
     }
 }
 
 /// Says in the field's words what these witnesses generate.
-fn kind(witnesses: &[Permutation]) -> String {
+fn describe(witnesses: &[Permutation]) -> String {
     let group = Group::new(witnesses.iter().cloned());
     let witnesses = group.generators();
-    let moved: FxHashSet<_> = witnesses.iter().flat_map(Permutation::support).collect();
-    let order = |witness: &Permutation| witness.order_on(witness.pairs().map(|pair| pair.0));
+    let period = |witness: &Permutation| witness.period_on(witness.moved());
     let what = match witnesses {
         [] => return "none".to_owned(),
-        [one] => order(one).map_or("one permutation".to_owned(), |order| format!("one permutation of order {order}")),
+        [one] => match period(one) {
+            Some(period) => format!("one permutation of order {period}"),
+            None => "one permutation".to_owned(),
+        },
         _ if witnesses.iter().all(Permutation::is_negation) => "negations".to_owned(),
-        _ if witnesses.iter().any(|witness| order(witness) != Some(2)) => "general permutations".to_owned(),
-        _ => {
-            // The swaps of one set of objects are connected by pairs that do not commute.
-            let (mut rest, mut sets) = (Vec::from_iter(witnesses), 0);
-            while let Some(first) = rest.pop() {
-                let mut reached = vec![first];
-                while let Some(swap) = reached.pop() {
-                    reached.extend(rest.extract_if(.., |other| other.conjugate(swap) != **other));
-                }
-                sets += 1;
-            }
-            match sets {
-                1 => "swaps within one set, as of rows or of a graph's vertices".to_owned(),
-                _ => format!("swaps within {sets} sets, as of rows and columns"),
-            }
-        }
+        _ if witnesses.iter().any(|witness| period(witness) != Some(2)) => "general permutations".to_owned(),
+        _ => match count_sets(witnesses) {
+            1 => "swaps within one set, as of rows or of a graph's vertices".to_owned(),
+            sets => format!("swaps within {sets} sets, as of rows and columns"),
+        },
     };
+    let moved: FxHashSet<_> = witnesses.iter().flat_map(Permutation::support).collect();
     format!("{what} (witnesses {}, variables moved {})", witnesses.len(), moved.len())
+}
+
+/// How many sets of objects these exchanges act on.
+///
+/// Two exchanges that share one object do not commute, while an exchange of rows commutes with one of columns. So the sets
+/// are the components of the graph whose edges are the pairs that do not commute.
+fn count_sets(exchanges: &[Permutation]) -> usize {
+    let mut unreached = Vec::from_iter(exchanges);
+    let mut sets = 0;
+    while let Some(first) = unreached.pop() {
+        let mut reached = vec![first];
+        while let Some(exchange) = reached.pop() {
+            reached.extend(unreached.extract_if(.., |other| other.conjugate(exchange) != **other));
+        }
+        sets += 1;
+    }
+    sets
 }

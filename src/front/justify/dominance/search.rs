@@ -1,12 +1,15 @@
-//! Derives a clause from the database by CDCL. Each learned clause that is used becomes a lemma.
+//! Derives a clause from the database by CDCL. Each learned clause that it needs becomes a lemma, with a RUP reason.
+//!
+//! It ends what [`fixing`](super::fixing) begins, splits cases for [`reattach`](super::reattach), and is the last resort
+//! for a proof whose `dom` steps have no construction. All its ticks count towards one total.
 
 use std::sync::Arc;
 
-use crate::front::cost::search::{MOST_TICKS, MOST_WORDS};
 use clausal::Tactics;
 
 use super::super::Justifier;
 use crate::constraint::Lit;
+use crate::front::cost::search::{MOST_TICKS, MOST_WORDS};
 use crate::front::ledger::{FactId, Origin};
 use crate::front::propagate::Tier;
 use crate::front::reason::{Breaking, Reason};
@@ -14,38 +17,48 @@ use crate::pbip::Source;
 use crate::propagation::Learner;
 
 impl Justifier<'_> {
-    /// Refutes the claim from its inputs alone, with the ticks that are left. The reasons are then complete.
+    /// Says whether the ticks that are left refute the claim from its inputs alone. The reasons are then complete.
     pub(in crate::front::justify) fn search_whole_claim(&mut self, first_dom: FactId) -> bool {
-        for fact in (0..self.contradiction.index()).map(FactId::new) {
-            self.ledger.facts.relax();
-            let is_input = match &self.ledger[fact].origin {
-                Origin::Bound { summands, .. } => summands.is_empty(),
-                origin => matches!(origin, Origin::Input(_)),
-            };
-            if is_input && !self.ledger.body(fact).is_trivial() {
-                self.database.add(fact, Tier::Needed);
-                if matches!(self.ledger[fact].origin, Origin::Bound { .. }) {
-                    self.reasons[fact.index()] = Some(Reason::Input(Source::Bound));
-                }
-            }
-        }
+        self.load_inputs();
         self.place = self.ledger[self.contradiction].place;
-        let Some(refutation) = self.search(&[], MOST_TICKS.saturating_sub(self.dominance.ticks)) else { return false };
+        let ticks = MOST_TICKS.saturating_sub(self.dominance.ticks);
+        let Some(refutation) = self.search(&[], ticks) else { return false };
         self.settle(self.contradiction, Reason::implied_by(refutation));
-        let construction = "search on the whole claim".to_owned();
         self.dominance.breakings.push(Breaking {
             place: self.ledger[first_dom].place,
-            construction,
+            construction: "search on the whole claim".to_owned(),
             searched: Some(self.place),
             is_fixing: true,
         });
         true
     }
 
-    /// A fact that has some of the goal's literals and no others. A constraint whose sum does not fit in a word is left out.
+    /// Puts the formula, the claim's bound and its blocking clauses into the database.
+    fn load_inputs(&mut self) {
+        for fact in (0..self.contradiction.index()).map(FactId::new) {
+            self.ledger.facts.relax();
+            let origin = &self.ledger[fact].origin;
+            let is_input = matches!(origin, Origin::Input(_));
+            let is_bound = matches!(origin, Origin::Bound { summands, .. } if summands.is_empty());
+            if (is_input || is_bound) && !self.ledger.body(fact).is_trivial() {
+                self.database.add(fact, Tier::Needed);
+                // The others get their reasons when they are needed.
+                if is_bound {
+                    self.reasons[fact.index()] = Some(Reason::Input(Source::Bound));
+                }
+            }
+        }
+    }
+
+    /// A clause that has some of the goal's literals and no others, if these ticks find one.
+    ///
+    /// A constraint whose coefficients add up to more than a machine word is not used.
     pub(super) fn search(&mut self, goal: &[Lit], ticks: u64) -> Option<FactId> {
+        if ticks == 0 {
+            return None;
+        }
         let facts = self.database.facts().iter().map(|&fact| (fact, self.ledger.body(fact)));
-        let mut learner = Learner::new(self.ledger.names.len(), facts, Tactics::default()).filter(|_| ticks > 0)?;
+        let mut learner = Learner::new(self.ledger.names.len(), facts, Tactics::default())?;
         let last = learner.prove(goal, ticks, MOST_WORDS);
         self.dominance.ticks += learner.ticks();
         learner.replay(last?, |clause, premises| {

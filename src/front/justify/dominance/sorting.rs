@@ -1,75 +1,107 @@
-//! Follows the proof: swaps until the prefix of each comparison that the refutation uses is true.
+//! The construction that follows the proof: it swaps until each comparison `z <= s(z)` holds, as far as it is needed.
+//!
+//! 1. Each comparison gets its [`LexClauses`], as lemmas that have no true reason yet.
+//! 2. [`reattach`](super::reattach) derives from those what the proof has derived from its `dom` steps.
+//! 3. The lex clauses that the refutation then cites give the needed prefix of each comparison.
+//! 4. [`schedule`] finds swaps that make those prefixes true, and [`carrying`](super::carrying) says which facts each has
+//!    to carry. The swaps of a family become the reason of its lex clauses.
+//!
+//! For example, let a step say `ab <= cd`, and the refutation use only its clause `~a | c`. The needed prefix is then
+//! `a <= c`, and one swap by `(a c)(b d)`, under the condition `a & ~c`, makes it true.
 
 use std::sync::Arc;
-
-use crate::front::cost::steps;
 
 use super::super::Justifier;
 use super::Epoch;
 use super::carrying::Wanted;
-use super::refusal::Obstacle;
+use super::refusal::{Obstacle, Stop};
 use crate::error::Result;
+use crate::front::cost::steps;
 use crate::front::ledger::FactId;
 use crate::front::reason::{Breaking, LexClauses, Reason, Sorting, Swap};
-use crate::front::symmetry::{Family, LexLeader, schedule};
+use crate::front::symmetry::{Family, LexLeader, Lexicographic, schedule};
 
 impl Justifier<'_> {
     /// Gives every needed fact of the epoch a reason without `dom`. After an obstacle, those reasons are of no use.
-    pub(super) fn sort(&mut self, epoch: &Epoch) -> Result<Result<Breaking, Obstacle>> {
-        let Some(order) = &epoch.order else { return Ok(Err(Obstacle::Order)) };
-        let mut leaders = Vec::new();
-        for granted in epoch.granted.iter().rev() {
-            let Some(symmetry) = granted.symmetry.clone() else { return Ok(Err(Obstacle::Witness(granted.fact))) };
-            leaders.push(LexLeader { comparison: order.comparison(&symmetry), symmetry, needed: 0 });
-        }
-        leaders.retain(|leader| leader.comparison.len() > 0);
-        let lex: Vec<LexClauses> = leaders.iter().map(|leader| self.lex_clauses(&leader.comparison)).collect();
-        if let Err(obstacle) = self.aside(|this| this.reattach(epoch, order, &leaders, &lex))? {
-            return Ok(Err(obstacle));
-        }
-        self.need_afresh(epoch.start);
-        for (leader, clauses) in leaders.iter_mut().zip(&lex) {
-            leader.needed = clauses.places_needed(|fact| self.needed[fact.index()]);
-        }
-        let Some(families) = schedule(&leaders, order) else { return Ok(Err(Obstacle::Overlap)) };
-        let construction = describe(&families);
+    pub(super) fn sort(&mut self, epoch: &Epoch) -> Result<Breaking, Stop> {
+        let order = epoch.order.as_ref().ok_or(Obstacle::Order)?;
+        let mut constraints = lex_leaders(epoch, order)?;
+        let lex: Vec<LexClauses> = constraints.iter().map(|each| self.lex_clauses(&each.comparison)).collect();
+        self.with_empty_database(|this| this.reattach(epoch, order, &constraints, &lex))?;
 
-        let mut wanted = Wanted::default();
-        for fact in self.cone(self.contradiction) {
-            if fact < epoch.start || matches!(self.reasons[fact.index()], Some(Reason::Input(_))) {
-                wanted.add(fact);
-            }
+        self.need_afresh(epoch.start);
+        for (constraint, clauses) in constraints.iter_mut().zip(&lex) {
+            constraint.needed = clauses.places_needed(|fact| self.needed[fact.index()]);
         }
-        let (first_image, mut sortings) = (self.ledger.now(), Vec::new());
+        let families = schedule(&constraints, order).ok_or(Obstacle::Overlap)?;
+        let construction = describe(&families);
+        let interlude = self.interlude(families, &lex, epoch.start)?;
+        self.dominance.interludes.insert(epoch.start, interlude);
+        Ok(Breaking { place: self.place, construction, searched: None, is_fixing: false })
+    }
+
+    /// Adds the lemmas that come before `start`, and returns them: the images that the swaps need, and then one lemma for
+    /// each family, which stands for its swaps.
+    fn interlude(&mut self, families: Vec<Family>, lex: &[LexClauses], start: FactId) -> Result<Vec<FactId>, Stop> {
+        let first = self.ledger.now();
+        let mut wanted = self.wanted_after(start);
+        let mut sortings = Vec::new();
         for family in families.into_iter().rev() {
-            let (mut swaps, places) = (Vec::new(), family.members[0].1.len());
-            if !wanted.spend(family.shape.swap_count().saturating_mul(steps::PLACE * places)) {
-                return Ok(Err(Obstacle::Size));
-            }
-            for symmetry in family.shape.swaps().rev() {
-                match self.carried(&mut wanted, symmetry, None)? {
-                    Ok(carried) => swaps.push(Swap { witness: symmetry.witness(), carried }),
-                    Err(obstacle) => return Ok(Err(obstacle)),
-                }
-            }
-            swaps.reverse();
-            let lex = family.members.iter().map(|member| lex[member.0].clone()).collect();
+            let swaps = self.swaps_of(&family, &mut wanted)?;
+            let lex = family.members.iter().map(|member| lex[member.index].clone()).collect();
             sortings.push(Sorting { family, swaps, lex });
         }
         for sorting in sortings.into_iter().rev() {
-            let facts: Vec<FactId> = sorting.lex.iter().flat_map(LexClauses::facts).collect();
-            let sorting = self.lemma(Arc::default(), Reason::Sorting(Box::new(sorting)));
-            facts.into_iter().for_each(|fact| self.reasons[fact.index()] = Some(Reason::Sorted(sorting)));
+            let clauses: Vec<FactId> = sorting.lex.iter().flat_map(LexClauses::facts).collect();
+            let lemma = self.lemma(Arc::default(), Reason::Sorting(Box::new(sorting)));
+            for clause in clauses {
+                self.reasons[clause.index()] = Some(Reason::Sorted(lemma));
+            }
         }
-        let interlude = (first_image.index()..self.ledger.facts.len()).map(FactId::new).collect();
-        self.dominance.interludes.insert(epoch.start, interlude);
-        Ok(Ok(Breaking { place: self.place, construction, searched: None, is_fixing: false }))
+        Ok((first.index()..self.ledger.facts.len()).map(FactId::new).collect())
+    }
+
+    /// The facts that hold before `start`, and that the refutation uses after it. An input holds from the beginning,
+    /// wherever the proof has it.
+    fn wanted_after(&self, start: FactId) -> Wanted {
+        let mut wanted = Wanted::default();
+        for fact in self.cone(self.contradiction) {
+            if fact < start || matches!(self.reasons[fact.index()], Some(Reason::Input(_))) {
+                wanted.add(fact);
+            }
+        }
+        wanted
+    }
+
+    /// Passes the swaps of a family backwards, and returns them in the order in which they are made.
+    fn swaps_of(&mut self, family: &Family, wanted: &mut Wanted) -> Result<Vec<Swap>, Stop> {
+        wanted.spend(family.shape.swap_count().saturating_mul(steps::PLACE * family.places()))?;
+        let mut swaps = Vec::new();
+        for symmetry in family.shape.swaps().rev() {
+            let carried = self.pass_swap(wanted, symmetry, None)?;
+            swaps.push(Swap { witness: symmetry.witness(), carried });
+        }
+        swaps.reverse();
+        Ok(swaps)
     }
 }
 
+/// The constraint of each granted step whose witness moves a compared variable, in the proof's order.
+fn lex_leaders(epoch: &Epoch, order: &Lexicographic) -> Result<Vec<LexLeader>, Obstacle> {
+    let mut constraints = Vec::new();
+    for granted in epoch.granted.iter().rev() {
+        let symmetry = granted.symmetry.clone().ok_or(Obstacle::Witness(granted.fact))?;
+        let comparison = order.comparison(&symmetry);
+        if comparison.len() > 0 {
+            constraints.push(LexLeader { symmetry, comparison, needed: 0 });
+        }
+    }
+    Ok(constraints)
+}
+
 fn describe(families: &[Family]) -> String {
+    let witnesses: usize = families.iter().map(|family| family.members.len()).sum();
+    let places = families.iter().map(Family::places).max().unwrap_or(0);
     let swaps: usize = families.iter().map(|family| family.shape.swap_count()).sum();
-    let members = || families.iter().flat_map(|family| &family.members);
-    let places = members().map(|member| member.1.len()).max().unwrap_or(0);
-    format!("sorting; witnesses {}, longest prefix {places}, swaps {swaps}", members().count())
+    format!("sorting; witnesses {witnesses}, longest prefix {places}, swaps {swaps}")
 }
