@@ -6,13 +6,17 @@
 //! c(i)  <->  ~a(i) + b(i) + c(i + 1) >= 2
 //! ```
 //!
-//! A law of total orders, such as `[a <= b] & [b <= c] -> [a <= c]`, holds from every place on. So it is proved by
+//! A *law* of total orders, such as `[a <= b] & [b <= c] -> [a <= c]`, holds from every place on. So it is proved by
 //! induction from the last place, with a case split on the few literals of each place. No coefficient passes 2.
+//!
+//! For example, totality is `c(i) | d(i)`, where d compares b with a. If `a(i)` and `b(i)` differ, one of the two holds at
+//! once. Otherwise they are `c(i + 1)` and `d(i + 1)`.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Lowerer;
+use super::steps::Steps;
 use crate::constraint::{Constraint, Int, Lit};
 use crate::front::symmetry::Comparison;
 use crate::pbip::StepId;
@@ -26,6 +30,26 @@ pub struct Chain {
     pub definitions: Vec<[StepId; 2]>,
 }
 
+impl Chain {
+    fn define(words: &Comparison, steps: &mut Steps) -> Chain {
+        let mut from: Vec<Lit> = Vec::new();
+        let mut definitions = Vec::new();
+        for (&a, &b) in words.left.iter().zip(&words.right).rev() {
+            // At the last place there is no `c(i + 1)`, and the majority is the clause `~a | b`.
+            let mut lits = vec![!a, b];
+            lits.extend(from.last());
+            let degree = Int::from(lits.len() as i64 - 1);
+            let majority = Constraint::from_terms(lits.into_iter().map(|lit| (lit, Int::ONE)), degree);
+            let c = steps.fresh();
+            definitions.push(steps.define(c, Arc::new(majority)).into());
+            from.push(Lit::new(c, false));
+        }
+        from.reverse();
+        definitions.reverse();
+        Chain { words: words.clone(), from, definitions }
+    }
+}
+
 /// A comparison or its negation, as a literal of a lemma.
 #[derive(Clone)]
 pub struct Signed {
@@ -34,6 +58,7 @@ pub struct Signed {
 }
 
 impl Signed {
+    /// The literal that says it of the words from this place on.
     fn from(&self, place: usize) -> Lit {
         if self.holds { self.chain.from[place] } else { !self.chain.from[place] }
     }
@@ -52,33 +77,27 @@ impl Lowerer {
     pub(super) fn compare(&mut self, left: &[Lit], right: &[Lit]) -> Signed {
         let present = |word: &[Lit]| word.iter().map(|&lit| self.rename_lit(lit)).collect();
         let words = Comparison { left: present(left), right: present(right) };
-        let chain = self.chains.entry(words).or_insert_with_key(|words| {
-            let (mut from, mut definitions) = (Vec::new(), Vec::new());
-            for (&a, &b) in words.left.iter().zip(&words.right).rev() {
-                let terms: Vec<_> =
-                    [!a, b].into_iter().chain(from.last().copied()).map(|lit| (lit, Int::ONE)).collect();
-                let (degree, var) = (Int::from(terms.len() as i64 - 1), self.steps.fresh());
-                definitions.push(self.steps.define(var, Arc::new(Constraint::from_terms(terms, degree))).into());
-                from.push(Lit::new(var, false));
-            }
-            from.reverse();
-            definitions.reverse();
-            Rc::new(Chain { words: words.clone(), from, definitions })
-        });
+        let chain = self.chains.entry(words).or_insert_with_key(|words| Rc::new(Chain::define(words, &mut self.steps)));
         Signed { chain: chain.clone(), holds: true }
     }
 
     /// Derives the clause of a guard and some comparisons. It must be a law of total orders, given the equalities between
     /// literals that `links` states for each place while the guard is false. `None` if it is a tautology.
     pub(super) fn induce(&mut self, guard: Option<Lit>, law: &[Signed], links: &[Vec<StepId>]) -> Option<StepId> {
+        // The law from the next place on.
         let mut later = None;
         for place in (0..law[0].chain.from.len()).rev() {
-            let chains = || law.iter().map(|signed| &signed.chain);
-            let mut premises: Vec<StepId> = chains().flat_map(|chain| chain.definitions[place]).collect();
-            premises.extend(links.get(place).into_iter().flatten().chain(&later));
-            let bits: Vec<Lit> =
-                chains().flat_map(|chain| [chain.words.left[place], chain.words.right[place]]).collect();
-            let clause: Vec<Lit> = guard.into_iter().chain(law.iter().map(|signed| signed.from(place))).collect();
+            let mut clause = Vec::from_iter(guard);
+            let mut premises = Vec::new();
+            let mut bits = Vec::new();
+            for signed in law {
+                let Chain { words, definitions, .. } = &*signed.chain;
+                clause.push(signed.from(place));
+                premises.extend(definitions[place]);
+                bits.extend([words.left[place], words.right[place]]);
+            }
+            premises.extend(links.get(place).into_iter().flatten());
+            premises.extend(later);
             later = self.steps.split(&clause, premises, &bits);
         }
         later

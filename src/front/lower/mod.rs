@@ -1,8 +1,15 @@
 //! The last pass: from reasons to PBIP steps.
 //!
-//! A fact's step states its body over the variables' present names, guarded by the hypotheses that it rests
-//! on. A hypothesis H is a definition `h <-> H`, and a fact under it gains the term `degree * ~h`. A step goes
-//! stale when one of its variables is renamed. If the fact is asked for after that, it is derived again.
+//! A fact's step states its body over the variables' present names, guarded by the hypotheses that it rests on. A
+//! hypothesis H is a definition `h <-> H`, and a fact under it gains the term `degree * ~h`. For example, under H the fact
+//! `x + y + z >= 2` has the step
+//!
+//! ```text
+//! 2 ~h + x + y + z >= 2
+//! ```
+//!
+//! Each swap gives some variables new names, and begins a new *generation*. A step is *fresh* until one of its variables
+//! is renamed, or until any swap if it has guards. If its fact is asked for after that, it is derived again.
 
 mod compare;
 mod rename;
@@ -33,8 +40,24 @@ type Guards = Vec<Lit>;
 struct Lowered {
     /// `None` for a trivial fact, which no step needs.
     step: Option<StepId>,
-    /// How many renamings there had been when it was last known to be fresh.
-    epoch: u32,
+    /// The latest generation in which it is known to be fresh.
+    generation: u32,
+}
+
+/// The present name of a variable.
+struct Name {
+    var: Var,
+    /// The generation in which it was given.
+    since: u32,
+}
+
+/// A hypothesis H, with its definition `h <-> H`.
+#[derive(Clone, Copy)]
+struct Hypothesis {
+    /// `~h`.
+    guard: Lit,
+    /// `H -> h`.
+    converse: StepId,
 }
 
 struct Lowerer {
@@ -44,22 +67,20 @@ struct Lowerer {
     lowered: Vec<Option<Lowered>>,
     /// The guards of the steps that have any.
     guards: FxHashMap<StepId, Guards>,
-    /// The present name of each variable that has been renamed, and the epoch that began then.
-    renamed: FxHashMap<Var, (Var, u32)>,
-    epoch: u32,
-    /// For each hypothesis its guard, and the step that says it is the guard or the hypothesis is false.
-    hypotheses: FxHashMap<FactId, (Lit, StepId)>,
+    /// The variables that have been renamed.
+    renamed: FxHashMap<Var, Name>,
+    /// How many swaps there have been.
+    generation: u32,
+    hypotheses: FxHashMap<FactId, Hypothesis>,
     /// The at-most-one constraints so far. Solvers derive the same ones again and again.
     classes: FxHashMap<Arc<Constraint>, StepId>,
+    /// The comparisons that have been defined, over the names of their time.
     chains: FxHashMap<Comparison, Rc<Chain>>,
 }
 
-pub fn lower(mut ledger: Ledger, justified: Justified, contradiction: FactId) -> Result<Proof> {
+pub fn lower(ledger: Ledger, justified: Justified, contradiction: FactId) -> Result<Proof> {
     let Justified { mut reasons, mut interludes, .. } = justified;
-    let steps = Steps::new(std::mem::take(&mut ledger.names));
-    let lowered = vec![None; ledger.facts.len()];
-    let (guards, renamed, hypotheses, classes, chains) = Default::default();
-    let mut lowerer = Lowerer { ledger, steps, lowered, guards, renamed, epoch: 0, hypotheses, classes, chains };
+    let mut lowerer = Lowerer::new(ledger);
     let renames =
         !interludes.is_empty() || reasons.unstored().any(|(_, reason)| matches!(reason, Some(Reason::Renaming(_))));
     // Facts inside subproofs, and lemmas, wait until something asks for them.
@@ -78,14 +99,35 @@ pub fn lower(mut ledger: Ledger, justified: Justified, contradiction: FactId) ->
         }
     }
     let last = lowerer.step(contradiction).expect("a contradiction is not trivial");
+    // The braces drop the rest of it now. That memory, and the reasons', can then serve to finish the proof.
     let Lowerer { steps, .. } = { lowerer };
     drop(reasons);
     Ok(steps.finish(last))
 }
 
 impl Lowerer {
+    fn new(mut ledger: Ledger) -> Lowerer {
+        Lowerer {
+            steps: Steps::new(std::mem::take(&mut ledger.names)),
+            lowered: vec![None; ledger.facts.len()],
+            ledger,
+            guards: FxHashMap::default(),
+            renamed: FxHashMap::default(),
+            generation: 0,
+            hypotheses: FxHashMap::default(),
+            classes: FxHashMap::default(),
+            chains: FxHashMap::default(),
+        }
+    }
+
+    /// A step of the present generation.
+    fn current(&self, step: Option<StepId>) -> Lowered {
+        Lowered { step, generation: self.generation }
+    }
+
     /// Lowers a fact, after those of its premises that have no fresh step.
     fn demand(&mut self, goal: FactId, reasons: &Spill<Option<Reason>>) -> Result<()> {
+        // Each fact comes up twice: to ask for its premises, and when those are ready.
         let mut waiting = vec![(goal, false)];
         while let Some((fact, ready)) = waiting.pop() {
             let reason = || reasons[fact.index()].as_ref().expect("every premise has a reason");
@@ -114,17 +156,17 @@ impl Lowerer {
 
     #[inline]
     fn is_fresh(&mut self, fact: FactId) -> bool {
-        self.lowered[fact.index()].is_some_and(|lowered| lowered.epoch == self.epoch) || self.is_unmoved(fact)
+        self.lowered[fact.index()].is_some_and(|lowered| lowered.generation == self.generation) || self.is_unmoved(fact)
     }
 
-    /// Whether a step from an earlier epoch still holds.
+    /// Whether a step from an earlier generation still holds.
     fn is_unmoved(&mut self, fact: FactId) -> bool {
         let Some(lowered) = &mut self.lowered[fact.index()] else { return false };
-        let moved = |lit: &Lit| self.renamed.get(&lit.var()).is_some_and(|&(_, epoch)| epoch > lowered.epoch);
+        let moved = |lit: &Lit| self.renamed.get(&lit.var()).is_some_and(|name| name.since > lowered.generation);
         let fresh = lowered.step.is_some_and(|step| !self.guards.contains_key(&step))
             && !self.ledger.body(fact).lits().iter().any(moved);
         if fresh {
-            lowered.epoch = self.epoch;
+            lowered.generation = self.generation;
         }
         fresh
     }
@@ -138,9 +180,9 @@ impl Lowerer {
             Reason::Definition { lit, body } => self.definition(fact, *lit, body),
             Reason::Sorting(sorting) => {
                 self.sort(sorting);
-                return Lowered { step: None, epoch: self.epoch };
+                return self.current(None);
             }
-            _ if body.is_trivial() => return Lowered { step: None, epoch: self.epoch },
+            _ if body.is_trivial() => return self.current(None),
             Reason::Refuted { hypothesis, contradiction } => {
                 self.discharge(&body, *hypothesis, *contradiction, &mut guards)
             }
@@ -149,7 +191,7 @@ impl Lowerer {
             Reason::Converse(_) => unreachable!("it is lowered with its definition"),
             Reason::Sorted(_) => return self.lowered[fact.index()].expect("it is lowered with its family"),
             Reason::Input(source) => {
-                return Lowered { step: Some(self.steps.input(self.ledger.body(fact), source)), epoch: 0 };
+                return Lowered { step: Some(self.steps.input(self.ledger.body(fact), source)), generation: 0 };
             }
             Reason::Rup { trace, written } => self.rup(target, trace, &guards, *written),
             Reason::Sum(parts) => {
@@ -159,19 +201,13 @@ impl Lowerer {
             Reason::Quotient(dividend, divisor) => {
                 self.steps.push(target, Rule::Quotient(self.nontrivial(*dividend), divisor.clone()))
             }
-            Reason::Cases { premise, split, factors } => {
-                let var = self.steps.fresh();
-                let (holds, fails) = self.steps.define(var, self.rename(split));
-                let [first, second] = (**factors).clone();
-                let otherwise = vec![(self.nontrivial(*premise), Int::ONE), (fails, second)];
-                self.steps.by_cases(&body, &guards, Lit::new(var, false), [otherwise, vec![(holds, first)]])
-            }
+            Reason::Cases { premise, split, factors } => self.cases(&body, &guards, *premise, split, factors),
             Reason::Pairs(clauses) => self.pairs(target, clauses),
         };
         if !guards.is_empty() {
             self.guards.insert(step, guards);
         }
-        Lowered { step: Some(step).filter(|_| !body.is_trivial()), epoch: self.epoch }
+        self.current(Some(step).filter(|_| !body.is_trivial()))
     }
 
     fn rup(&mut self, target: Arc<Constraint>, trace: &Trace<FactId>, guards: &[Lit], written: bool) -> StepId {
@@ -181,10 +217,28 @@ impl Lowerer {
         let assumed = guards.iter().map(|&guard| Unit { reason: Antecedent::NegatedTarget, lit: !guard });
         let forced =
             trace.units.iter().map(|&(cause, lit)| Unit { reason: antecedent(cause), lit: self.rename_lit(lit) });
-        let (units, conflict) = (assumed.chain(forced).collect(), antecedent(trace.conflict));
+        let units = assumed.chain(forced).collect();
+        let conflict = antecedent(trace.conflict);
         self.steps.rup(target, Rule::Rup { units, conflict, written })
     }
 
+    /// Names the constraint `split`, and derives `body` for each value of that name. See [`Reason::Cases`].
+    fn cases(
+        &mut self,
+        body: &Arc<Constraint>,
+        guards: &[Lit],
+        premise: FactId,
+        split: &Arc<Constraint>,
+        [holds_factor, fails_factor]: &[Int; 2],
+    ) -> StepId {
+        let name = self.steps.fresh();
+        let (holds, fails) = self.steps.define(name, self.rename(split));
+        let if_false = vec![(self.nontrivial(premise), Int::ONE), (fails, fails_factor.clone())];
+        let if_true = vec![(holds, holds_factor.clone())];
+        self.steps.by_cases(body, guards, Lit::new(name, false), [if_false, if_true])
+    }
+
+    /// Derives an at-most-one constraint from the clause of each pair, unless that has been done before.
     fn pairs(&mut self, target: Arc<Constraint>, clauses: &[FactId]) -> StepId {
         if let Some(&step) = self.classes.get(&target) {
             return step;
@@ -199,7 +253,8 @@ impl Lowerer {
         step
     }
 
-    /// Defines the variable of `lit` so that `lit` is true exactly when `body` is false.
+    /// Defines the variable of `lit` so that `lit` is true exactly when `body` is false. It returns the step of this fact,
+    /// and also lowers the next fact, which is the converse.
     fn definition(&mut self, fact: FactId, lit: Lit, body: &Arc<Constraint>) -> StepId {
         let body = self.rename(body);
         let (own, converse) = if lit.is_negative() {
@@ -209,14 +264,15 @@ impl Lowerer {
             (backward, forward)
         };
         let step = Some(converse).filter(|&step| !self.steps.constraint(step).is_trivial());
-        self.lowered[fact.index() + 1] = Some(Lowered { step, epoch: self.epoch });
+        self.lowered[fact.index() + 1] = Some(self.current(step));
         own
     }
 
+    /// Defines `h <-> body`. It returns `h -> body`, and adds the guard of that.
     fn hypothesis(&mut self, fact: FactId, body: Arc<Constraint>, guards: &mut Guards) -> StepId {
         let guard = Lit::new(self.steps.fresh(), true);
         let (step, converse) = self.steps.define(guard.var(), body);
-        self.hypotheses.insert(fact, (guard, converse));
+        self.hypotheses.insert(fact, Hypothesis { guard, converse });
         guards.push(guard);
         step
     }
@@ -229,7 +285,8 @@ impl Lowerer {
         contradiction: FactId,
         guards: &mut Guards,
     ) -> StepId {
-        let ((guard, converse), conflict) = (self.hypotheses[&hypothesis], self.nontrivial(contradiction));
+        let Hypothesis { guard, converse } = self.hypotheses[&hypothesis];
+        let conflict = self.nontrivial(contradiction);
         guards.retain(|&other| other != guard);
         let target = guarded(body, guards);
         self.steps.propagate(&target, &[conflict, converse]).unwrap_or_else(|| {
@@ -259,6 +316,7 @@ impl Lowerer {
     }
 }
 
+/// The constraint that says: one of the guards is true, or `body` holds.
 fn guarded(body: &Arc<Constraint>, guards: &[Lit]) -> Arc<Constraint> {
     if guards.is_empty() || body.is_trivial() {
         return body.clone();

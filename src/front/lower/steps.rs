@@ -1,4 +1,4 @@
-//! The PBIP proof under construction.
+//! The PBIP proof under construction, and short derivations on it. Nothing here knows of facts or of renaming.
 
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use crate::constraint::{Constraint, Int, Lit, Names, Var};
 use crate::pbip::{Place, Proof, Rule, Source, Step, StepId};
 use crate::propagation::Hinted;
 
+/// The summands of a sum, each with its factor.
 type Parts = Vec<(StepId, Int)>;
 
 pub struct Steps {
@@ -39,11 +40,13 @@ impl Steps {
     }
 
     pub fn input(&mut self, constraint: &Arc<Constraint>, source: &Source) -> StepId {
-        let next = self.proof.steps.end();
-        match source {
-            Source::Formula(number) if *self.loaded.entry(*number).or_insert(next) != next => self.loaded[number],
-            _ => self.push(constraint.clone(), Rule::Input(source.clone())),
+        if let Source::Formula(number) = *source {
+            if let Some(&step) = self.loaded.get(&number) {
+                return step;
+            }
+            self.loaded.insert(number, self.proof.steps.end());
         }
+        self.push(constraint.clone(), Rule::Input(source.clone()))
     }
 
     /// Returns `var -> body` and `body -> var`.
@@ -51,6 +54,7 @@ impl Steps {
         self.proof.define(var, body, self.place)
     }
 
+    /// No step is added if the sum only restates its one summand.
     pub fn sum(&mut self, target: Arc<Constraint>, parts: Parts) -> StepId {
         match parts[..] {
             [(step, _)] if *self.constraint(step) == target => step,
@@ -61,7 +65,10 @@ impl Steps {
     /// No step is added if the rule only restates its one premise.
     pub fn rup(&mut self, target: Arc<Constraint>, rule: Rule) -> StepId {
         let only = rule.antecedents().next().filter(|_| rule.antecedents().nth(1).is_none());
-        only.filter(|&only| *self.constraint(only) == target).unwrap_or_else(|| self.push(target, rule))
+        match only {
+            Some(premise) if *self.constraint(premise) == target => premise,
+            _ => self.push(target, rule),
+        }
     }
 
     /// Derives `target` by reverse unit propagation from these steps, if it follows so.
@@ -85,13 +92,16 @@ impl Steps {
             if let Some(step) = self.propagate(&target, &premises) {
                 return Some(step);
             }
+            // A case is the clause with one more literal, of a bit that propagation has left open. Once it is a premise, the
+            // clause's negation propagates that literal.
             let trail = self.hinted.trail();
             let open = bits.iter().filter(|&&bit| trail.value(bit).is_none());
-            let cases: Vec<_> = open.flat_map(|&bit| [bit, !bit]).map(|bit| [clause, &[bit]].concat()).collect();
-            let quick =
+            let cases: Vec<_> = open.flat_map(|&bit| [bit, !bit]).map(|lit| [clause, &[lit]].concat()).collect();
+            let propagated =
                 cases.iter().find_map(|case| self.propagate(&Arc::new(Constraint::clause(case.clone())), &premises));
-            let case = cases.first().expect("the clause holds once every bit has a value");
-            premises.extend(quick.or_else(|| self.split(case, premises.clone(), bits)));
+            let first = cases.first().expect("the clause holds once every bit has a value");
+            let case = propagated.or_else(|| self.split(first, premises.clone(), bits));
+            premises.extend(case);
         }
     }
 
@@ -100,11 +110,11 @@ impl Steps {
     pub fn by_cases(&mut self, body: &Arc<Constraint>, guards: &[Lit], lit: Lit, mut cases: [Parts; 2]) -> StepId {
         let target = guarded(body, guards);
         cases.iter_mut().for_each(|parts| parts.retain(|part| !self.constraint(part.0).is_trivial()));
-        let [unless, given] = cases;
+        let [if_false, if_true] = cases;
         if body.is_clause() {
-            let steps = |parts: &Parts| parts.iter().map(|part| part.0).collect::<Vec<_>>();
-            if let Some(first) = self.propagate(&guarded(&target, &[lit]), &steps(&unless))
-                && let Some(step) = self.propagate(&target, &[vec![first], steps(&given)].concat())
+            let steps = |parts: &Parts| parts.iter().map(|&(step, _)| step).collect::<Vec<_>>();
+            if let Some(first) = self.propagate(&guarded(&target, &[lit]), &steps(&if_false))
+                && let Some(step) = self.propagate(&target, &[vec![first], steps(&if_true)].concat())
             {
                 return step;
             }
@@ -113,9 +123,11 @@ impl Steps {
         let name = Lit::new(self.fresh(), false);
         let (forward, backward) = self.define(name.var(), body.clone());
         let named = || guards.iter().copied().chain([name]);
-        let clauses = [(lit, unless), (!lit, given)].map(|(lit, mut parts)| {
-            parts.extend(Some((backward, Int::ONE)).filter(|_| !body.is_contradiction()));
-            self.sum(Arc::new(Constraint::clause(named().chain([lit]))), parts)
+        let clauses = [(lit, if_false), (!lit, if_true)].map(|(other_case, mut parts)| {
+            if !body.is_contradiction() {
+                parts.push((backward, Int::ONE));
+            }
+            self.sum(Arc::new(Constraint::clause(named().chain([other_case]))), parts)
         });
         let holds = self.clause(named(), &clauses);
         self.sum(target, vec![(forward, Int::ONE), (holds, body.degree().clone())])
