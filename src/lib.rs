@@ -25,6 +25,7 @@
 
 mod back;
 mod bundle;
+mod children;
 mod compare;
 mod from_lrat;
 mod front;

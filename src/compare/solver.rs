@@ -6,7 +6,8 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use super::{Formalism, Size, Tally};
-use crate::pipeline::{Scratch, Supervised, failure_of};
+use crate::children::Supervised;
+use crate::pipeline::{Scratch, failure_of};
 use crate::{Input, Result};
 
 /// The SAT competition's exit status for an unsatisfiable formula.

@@ -4,7 +4,6 @@
 //! error leaves no file, and a verdict is never given for a file that was not checked.
 
 mod check;
-mod children;
 mod destination;
 mod encoding;
 mod extension;
@@ -21,7 +20,6 @@ mod translate;
 mod trim;
 
 pub use check::{check, check_lrat};
-pub use children::Supervised;
 pub use destination::Destinations;
 pub use encoding::encode;
 pub use options::Options;

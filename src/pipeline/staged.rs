@@ -26,7 +26,7 @@ fn temporary() -> MutexGuard<'static, Vec<PathBuf>> {
 /// Removes the temporary files of all runs in this process, stops their solvers, and exits. Meant for a signal handler.
 pub fn abandon(exit_code: i32) -> ! {
     // The list stays locked, so no other thread can create or commit a file.
-    let (paths, _stopped) = (temporary(), super::children::kill_all());
+    let (paths, _stopped) = (temporary(), crate::children::kill_all());
     paths.iter().for_each(|path| remove(path));
     std::process::exit(exit_code)
 }

@@ -6,12 +6,13 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
+use crate::children::Supervised;
 use crate::error::{Error, Result};
 use crate::formats::{Input, WcnfConvention};
 use crate::front::Stage;
@@ -61,8 +62,8 @@ pub(super) struct Source {
 
 /// A check under way. Dropping it kills the child.
 pub struct Official {
-    /// `None` in a build without the checker.
-    child: Option<Child>,
+    /// `None` in a build without the checker. It comes first, so that it is killed before its folder is removed.
+    child: Option<Supervised>,
     folder: TempDir,
     proof: String,
     start: Instant,
@@ -84,11 +85,8 @@ impl Official {
                 elaborate: request.elaborate.map(Into::into),
                 limits: options.limits.clone(),
             };
-            official.child = Some(
-                official
-                    .spawn(program, &task, options.official_memory)
-                    .map_err(|error| Error::from(error).in_file(program.display()))?,
-            );
+            let child = official.spawn(program, &task, options.official_memory);
+            official.child = Some(child.map_err(|error| Error::from(error).in_file(program.display()))?);
         }
         Ok(official)
     }
@@ -108,9 +106,10 @@ impl Official {
         Ok(Source { name: input.name().to_owned(), path: path.into() })
     }
 
-    fn spawn(&self, program: &Path, task: &Task, max_memory: Option<u64>) -> io::Result<Child> {
+    fn spawn(&self, program: &Path, task: &Task, max_memory: Option<u64>) -> io::Result<Supervised> {
         fs::write(self.file(TASK), serde_json::to_vec(task)?)?;
-        Command::new(program)
+        let mut command = Command::new(program);
+        command
             .arg(SUBCOMMAND)
             .arg(self.folder.path())
             .args(max_memory.map(|bytes| format!("--max-memory={bytes}")))
@@ -118,8 +117,8 @@ impl Official {
             .env_remove("CLICOLOR_FORCE")
             .stdin(Stdio::piped())
             .stdout(File::create(self.file(PRINTED))?)
-            .stderr(Stdio::null())
-            .spawn()
+            .stderr(Stdio::null());
+        Supervised::start(&mut command)
     }
 
     pub fn age(&self) -> Duration {
@@ -132,20 +131,13 @@ impl Official {
     }
 
     /// An error is one of ours, in reading the files. What the checker makes of them is an [`Opinion`].
-    pub fn wait(mut self, timeout: Option<Duration>) -> Result<Opinion> {
-        let Some(child) = &mut self.child else {
+    pub fn wait(self, timeout: Option<Duration>) -> Result<Opinion> {
+        let Some(child) = &self.child else {
             return Ok(Opinion::Abstained("it is not in this build".to_owned()));
         };
-        let status = loop {
-            match (child.try_wait()?, timeout) {
-                (Some(status), _) => break status,
-                (None, Some(timeout)) if self.start.elapsed() >= timeout => {
-                    let cause = format!("it has not ended within {timeout:.1?} (--verify-timeout)");
-                    return Ok(Opinion::Abstained(format!("{cause}, so pb2lrat's own check decides")));
-                }
-                // A short check is not slowed by the wait for it, and a long one is not polled to no end.
-                (None, _) => std::thread::sleep((self.start.elapsed() / 50).min(Duration::from_millis(50))),
-            }
+        let Some(status) = child.wait(timeout, Duration::from_millis(50))? else {
+            let cause = format!("it has not ended within {:.1?} (--verify-timeout)", timeout.unwrap_or_default());
+            return Ok(Opinion::Abstained(format!("{cause}, so pb2lrat's own check decides")));
         };
         if status.code() == Some(Class::Limit.exit_code().into()) {
             return Ok(Opinion::Abstained("it has run out of memory".to_owned()));
@@ -156,16 +148,6 @@ impl Official {
                 Error::invalid(format!("the official checker crashed ({status})")).in_file(&self.proof),
             ))
         })
-    }
-}
-
-impl Drop for Official {
-    fn drop(&mut self) {
-        if let Some(child) = &mut self.child {
-            // Both fail only if the child has ended already.
-            child.kill().ok();
-            child.wait().ok();
-        }
     }
 }
 
