@@ -8,62 +8,57 @@
 //!
 //! Where the steps are dear, a [`contest`] sets their plan against the [`attempts`] on the whole claim.
 //!
-//! Every choice is made by [`plan`], from the estimates of the strategies and the one cost model, and is written down
+//! Every choice is made by [`plan()`], from the estimates of the strategies and the one cost model, and is written down
 //! in a [`Plan`]. A [`Job`] only follows that. So its segments can be translated in any order, on any machine and by
 //! any later release, and still fit together.
+//!
+//! A module imports only those that come before it here:
+//!
+//! | layer | modules |
+//! |---|---|
+//! | ground rules | [`cost`], [`failure`], [`settings`], [`threads`], [`layout`] |
+//! | data | [`plan`](mod@plan), [`held`], [`encoding`] |
+//! | proving | [`compose`], [`work`], [`strategies`], [`emit`] |
+//! | choosing | [`passes`], [`bids`], [`adder`], [`planner`], [`attempts`], [`contest`] |
+//! | reporting | [`account`] |
 
+mod account;
 mod adder;
 mod attempts;
+mod bids;
+mod compose;
 mod contest;
 mod cost;
 mod emit;
 mod encoding;
 mod failure;
+mod held;
 mod layout;
 mod passes;
 mod plan;
 mod planner;
+mod settings;
 mod strategies;
 #[cfg(test)]
 mod testing;
 mod threads;
+mod work;
 
 use std::borrow::Cow;
 use std::io::Write;
-use std::num::NonZeroUsize;
-use std::time::Instant;
 
 use lrat::Cnf;
 
-pub use self::emit::{Account, Job, Part, StepCost, StrategyCost};
+pub use self::account::{Account, StepCost, StrategyCost};
+pub use self::emit::{Job, Part};
 pub use self::encoding::write_key_of_clauses;
 pub use self::failure::Warrant;
 use self::passes::Phase;
 pub use self::plan::{Choices, Plan};
 use self::planner::{Brief, Draft};
+pub use self::settings::Settings;
 use crate::pbip::Proof;
-use crate::{Class, Form, Limits, Observer, Result, Tuning, verify};
-
-/// What the back end is told beside the proof.
-#[derive(Clone, Copy)]
-pub struct Settings<'s> {
-    pub limits: &'s Limits,
-    pub tuning: &'s Tuning,
-    /// Threads that plan. The plan does not depend on it.
-    pub threads: NonZeroUsize,
-    /// Whether a SAT solver may replace the proof's reasoning.
-    pub search: bool,
-    /// Whether nothing may: no attempt and no shortcut.
-    pub is_faithful: bool,
-    /// Whether the proof has swaps in the place of `dom` steps. On a small formula they cost more than they save.
-    pub has_swaps: bool,
-    /// What the attempts' budgets are multiplied by.
-    pub effort: f64,
-    pub deadline: Option<Instant>,
-    /// The bytes that the user allows the whole run.
-    pub max_memory: Option<u64>,
-    pub observer: &'s Observer,
-}
+use crate::{Form, Result};
 
 /// The names of all that [`Tuning::without`] can turn off here.
 pub fn optional() -> impl Iterator<Item = &'static str> {
@@ -98,16 +93,4 @@ pub fn plan(
 pub fn simplify(proof: &mut Proof, is_foreign: bool, settings: &Settings) -> Result<()> {
     settings.validate("front end", proof, &[])?;
     passes::run(if is_foreign { &[Phase::Early, Phase::Foreign] } else { &[Phase::Early] }, proof, &[], settings)
-}
-
-impl Settings<'_> {
-    /// If that is asked for, checks what the pass of this name has returned.
-    fn validate(&self, pass: &str, proof: &Proof, levels: &[u32]) -> Result<()> {
-        match self.tuning.validate.then(|| verify::validate(proof, levels, self.limits)) {
-            Some(Err(error)) if error.class() == Class::Invalid => {
-                Err(error.note(format!("after the pass `{pass}`")).into_defect())
-            }
-            _ => Ok(()),
-        }
-    }
 }

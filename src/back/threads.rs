@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use super::Settings;
+use super::settings::Settings;
 
 const STACK_BYTES: usize = 8 << 20;
 

@@ -7,12 +7,13 @@
 use std::cell::LazyCell;
 
 use super::lower::as_division;
-use super::prices::{Fixed, Prices, argued, naming, reading};
+use super::prices::{Basis, Fixed, Prices, argued, naming, reading};
 use crate::Form;
+use crate::back::bids::Bids;
 use crate::back::cost::adder::{LEAST_FIXED, STEP, THRESHOLDS};
-use crate::back::planner::{Basis, Bids};
+use crate::back::failure::Warrant;
+use crate::back::settings::Settings;
 use crate::back::strategies::Survey;
-use crate::back::{Settings, Warrant};
 use crate::pbip::{ByStep, Kind, Rule, StepId, Steps};
 
 /// The ways in which a step is proved. A clause has only one, which serves all its uses.

@@ -15,8 +15,8 @@ use fxhash::{FxHashMap, FxHashSet};
 
 use super::choice::Forms;
 use super::turns::{Turn, Turns};
-use crate::back::Warrant;
 use crate::back::cost::adder::MOST_CLAIM_TERMS;
+use crate::back::failure::Warrant;
 use crate::constraint::{Constraint, Int, Lit};
 use crate::pbip::{Antecedent, ByStep, Kind, Place, Proof, Rule, Step, StepId, Steps, Unit, is_clausal};
 

@@ -10,10 +10,8 @@
 //! | [`turns`] | gathers the propagations by constraints with no BDD |
 //! | [`lower`] | rewrites the proof so that each step has one form |
 //! | [`runs`] | cuts the argued steps into runs, and counts their bytes |
-//! | [`compose`] | states argued steps as claims of that crate |
 
 mod choice;
-pub mod compose;
 mod lower;
 mod prices;
 mod runs;
@@ -21,5 +19,5 @@ mod turns;
 
 pub use self::choice::choose;
 pub use self::lower::lower;
-pub use self::prices::guess;
-pub use self::runs::{Argued, cut, let_last_linger};
+pub use self::prices::{Basis, guess};
+pub use self::runs::{Argued, cut};

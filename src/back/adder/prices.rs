@@ -5,13 +5,22 @@
 
 use fxhash::FxHashMap;
 
-use crate::back::Settings;
+use crate::back::bids::Bids;
 use crate::back::cost::adder::*;
 use crate::back::cost::planner::{OVERRUN, ROUGH_NODES};
-use crate::back::planner::{Basis, Bids};
+use crate::back::settings::Settings;
 use crate::back::strategies::{Derivation, Survey, width};
 use crate::constraint::{Constraint, Var};
 use crate::pbip::{ByStep, Kind, Outline, Rule, Step, StepId, Steps};
+
+/// How the steps that are left to BDDs have been priced.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Basis {
+    /// By the strategies' estimates, corrected by a sample.
+    Estimated,
+    /// By rehearsing each that might pass `--max-nodes`. Neither the steps nor the variable order change after that.
+    Measured,
+}
 
 pub struct Prices {
     /// Bytes for a step as BDDs: of CNF for an input, and otherwise of LRAT. Infinite if it passes `--max-nodes`.

@@ -9,13 +9,14 @@ use std::ops::Range;
 
 use arithmetic::{Circuit, Meter};
 
-use super::compose::{Composer, tree_row};
 use super::lower::{Lowered, Role};
-use crate::back::cost::adder::{LEAST_RUN_LIVE, MOST_AFTER_LINGERING, MOST_LIVE, NUMBER};
+use crate::back::compose::Composer;
+use crate::back::cost::adder::{LEAST_RUN_LIVE, MOST_LIVE, NUMBER};
 use crate::back::failure::explain;
+use crate::back::held::tree_row;
 use crate::back::layout::Layout;
-use crate::back::plan::Alias;
-use crate::back::strategies::{Argument, Choice, Offer};
+use crate::back::plan::{Alias, Argument, Choice};
+use crate::back::strategies::Offer;
 use crate::pbip::{ByStep, Kind, Proof, Rule, StepId, Steps};
 use crate::{Result, Tuning};
 
@@ -79,17 +80,6 @@ pub fn cut(Lowered { mut proof, roles }: Lowered, layout: &Layout, tuning: &Tuni
         argued.offers.push((id, Offer::new(Choice::Argument(offer.choice), offer.bytes)));
     }
     Ok((proof, argued))
-}
-
-/// Spares the last run its deletions, if the steps after it add few clauses. The offers are for all steps, in order.
-pub fn let_last_linger(offers: &mut [(StepId, Offer<Choice>)]) {
-    let mut later = 0.0;
-    for (_, offer) in offers.iter_mut().rev() {
-        match &mut offer.choice {
-            Choice::Argument(first) if !first.opens.is_empty() => return first.lingers = later <= MOST_AFTER_LINGERING,
-            _ => later += offer.bytes,
-        }
-    }
 }
 
 fn count(steps: &Steps, roles: &ByStep<Role>, layout: &Layout, most_roots: usize) -> Result<Vec<Counted>> {

@@ -6,13 +6,13 @@ use bdd::{Prover, Summand};
 use clausal::Lemmas;
 use lrat::Cnf;
 
-use super::{Finding, Task, Turn};
 use crate::back::cost::attempts::{MOST_BITS, TICKS_PER_READ_BYTE, WORDS_PER_NODE};
 use crate::back::cost::walk::NUMBER;
 use crate::back::encoding::{Inputs, Tie};
 use crate::back::layout::{Layout, fits};
 use crate::back::plan::{Plan, Recording, SegmentPlan};
 use crate::back::planner::{self, order};
+use crate::back::settings::Settings;
 use crate::back::strategies::width;
 use crate::constraint::{Constraint, Int};
 use crate::pbip::{Proof, StepId, Steps};
@@ -53,7 +53,17 @@ impl<'g> Grounds<'g> {
         Grounds { given, reading: reading(&proof.steps), made: OnceLock::new() }
     }
 
-    fn make(&self, Task { proof, most_words, settings, .. }: &Task) -> Vec<Ground> {
+    /// Whether they have been made, or these ticks pay for that.
+    pub fn are_affordable(&self, ticks: u64) -> bool {
+        self.made.get().is_some() || TICKS_PER_READ_BYTE * self.reading <= ticks as f64
+    }
+
+    /// The first call makes as many as fit into `most_words` literals.
+    pub fn get(&self, proof: &Proof, most_words: usize, settings: &Settings) -> &[Ground] {
+        self.made.get_or_init(|| self.make(proof, most_words, settings))
+    }
+
+    fn make(&self, proof: &Proof, most_words: usize, settings: &Settings) -> Vec<Ground> {
         let steps: Steps = proof.steps.inputs().map(|(_, input)| input.clone()).collect();
         let is_too_wide = |input: &Constraint| input.total().bits() > MOST_BITS && input.len() as u64 > MOST_BITS / 2;
         if steps.iter().any(|input| is_too_wide(&input.constraint)) {
@@ -76,19 +86,9 @@ impl<'g> Grounds<'g> {
     }
 }
 
-impl Task<'_> {
-    /// At least one, or else how the turn ends.
-    pub fn grounds(&self) -> Result<&[Ground], Turn> {
-        let Grounds { reading, made, .. } = self.grounds;
-        if made.get().is_none() && TICKS_PER_READ_BYTE * reading > self.ticks as f64 {
-            return Err(Turn::Starved);
-        }
-        Some(&made.get_or_init(|| self.grounds.make(self))[..]).filter(|all| !all.is_empty()).ok_or(Turn::Over)
-    }
-
-    /// A refutation of a ground, as the attempt of this name has found it.
-    pub fn found(&self, name: &str, ground: &Ground, lemmas: Lemmas) -> Finding {
-        let steps = &self.proof.steps;
+impl Found {
+    /// `lemmas` refute the ground. The attempt of this name has found them, in the place of the proof's `steps`.
+    pub fn new(name: &str, steps: &Steps, ground: &Ground, lemmas: Lemmas) -> Found {
         let replaced = steps.end_of_inputs().until(steps.end());
         let place = steps.last_id().map(|last| steps.get(last).place).unwrap_or_default();
         let recording = Recording {
@@ -98,12 +98,10 @@ impl Task<'_> {
             file: place.file,
             line: place.line,
         };
-        let cnf_bytes = if self.grounds.given.is_none() { lemmas.cnf_bytes() } else { 0 };
-        Finding::Clauses(Box::new(Found { plan: ground.plan.clone(), recording, lemmas, cnf_bytes }))
+        let cnf_bytes = if ground.inputs.encoding.is_some() { lemmas.cnf_bytes() } else { 0 };
+        Found { plan: ground.plan.clone(), recording, lemmas, cnf_bytes }
     }
-}
 
-impl Found {
     pub fn into_plan(self, shortens: bool) -> Plan {
         let Found { mut plan, recording, lemmas, .. } = self;
         let lemmas = if shortens { lemmas.shortened() } else { lemmas };

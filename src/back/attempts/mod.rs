@@ -5,37 +5,15 @@
 //! then, so no attempt can make an invalid proof pass.
 
 mod assisted;
+mod attempt;
 mod frontier;
 mod ground;
 mod parity;
 mod search;
 
+pub use self::attempt::{Attempt, Finding, Task, Turn};
 use self::ground::Ground;
 pub use self::ground::{Found, Grounds, reading};
-use super::Settings;
-use crate::pbip::Proof;
-
-pub trait Attempt {
-    /// Does its next piece of work, which should be short if it can be.
-    fn advance(&mut self, task: &Task) -> Turn;
-}
-
-pub enum Turn {
-    /// If anything is `found`, it is better than what the attempt has found before.
-    Taken {
-        ticks: u64,
-        found: Vec<Finding>,
-    },
-    /// It could go on with more ticks.
-    Starved,
-    Over,
-}
-
-pub enum Finding {
-    Clauses(Box<Found>),
-    /// Another proof of the same claim, which is yet to be planned.
-    Steps(Box<Proof>),
-}
 
 /// The attempts of one heat have ended before those of the next begin.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -108,17 +86,4 @@ pub static ATTEMPTS: &[Listed] = &[
 /// Whether the attempt that a stored plan names is a search.
 pub fn is_search(name: &str) -> bool {
     ATTEMPTS.iter().any(|attempt| attempt.name == name && attempt.heat != Heat::Shortcuts)
-}
-
-/// What an attempt is given for one turn.
-pub struct Task<'t> {
-    pub proof: &'t Proof,
-    pub grounds: &'t Grounds<'t>,
-    /// What is left of its budget.
-    pub ticks: u64,
-    /// No refutation is of use beyond these bytes.
-    pub most_bytes: f64,
-    /// The literals and hints that it may hold, on all threads together.
-    pub most_words: usize,
-    pub settings: &'t Settings<'t>,
 }

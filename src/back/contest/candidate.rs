@@ -9,19 +9,20 @@
 
 use std::borrow::Cow;
 
-use super::Rules;
 use super::measure::{measure, polished};
+use super::rules::Rules;
 use super::stake::Stake;
 use crate::Result;
 use crate::back::attempts::{Finding, Found, Listed};
 use crate::back::cost::adder::LEAST_FIXED;
 use crate::back::cost::contest::*;
 use crate::back::cost::walk;
+use crate::back::failure::Warrant;
 use crate::back::passes::{self, Phase};
 use crate::back::plan::Plan;
-use crate::back::planner::budget::most_text;
+use crate::back::planner::budget::{self, most_text};
 use crate::back::planner::{Brief, Draft};
-use crate::back::{Settings, Warrant};
+use crate::back::settings::Settings;
 use crate::pbip::{Outline, Proof};
 
 pub const POLISH: &str = "polish";
@@ -125,7 +126,7 @@ impl<'r> Candidate<'r> {
             }))
         };
         let planned = |plan: Plan| {
-            let (bytes, least, stake) = (plan.estimate(), plan.least(), stake.planned(&plan));
+            let (bytes, least, stake) = (plan.estimate(), budget::least(&plan), stake.planned(&plan));
             Some(Candidate { origin, state: State::Planned(Box::new(plan)), bytes, least, stake })
         };
         match state {
@@ -135,7 +136,7 @@ impl<'r> Candidate<'r> {
                     return draft.confirm(None, settings).map(planned);
                 }
                 let gain = if is_short(&draft.plan, settings) { SHORTENING } else { 1.0 };
-                let (bytes, least) = (draft.plan.estimate(), draft.plan.least() / gain);
+                let (bytes, least) = (draft.plan.estimate(), budget::least(&draft.plan) / gain);
                 // Cheap steps that were guessed to be dear are still worth polishing, and the other way round.
                 let stake = Some(stake.planned(&draft.plan)).filter(Stake::is_worth_attempts).unwrap_or(stake);
                 Ok(Some(Candidate { origin, state: State::Drafted(Box::new(draft)), bytes, least, stake }))

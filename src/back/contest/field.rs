@@ -1,7 +1,7 @@
 //! The candidates so far. Estimates only order the work: one candidate is dropped for another only by real bytes.
 
-use super::Rules;
 use super::candidate::{Candidate, Origin};
+use super::rules::Rules;
 use crate::back::attempts::Finding;
 use crate::back::cost::contest::{PLANNING_SECONDS, QUICK};
 use crate::back::plan::Plan;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use lrat::{Cnf, Format};
 
-use crate::back::Job;
+use crate::back::emit::Job;
 use crate::back::plan::{Plan, SegmentPlan};
 use crate::{Error, Result};
 

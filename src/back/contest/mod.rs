@@ -9,6 +9,7 @@ mod candidate;
 mod field;
 mod measure;
 mod purse;
+mod rules;
 mod stake;
 
 use std::borrow::Cow;
@@ -19,23 +20,15 @@ pub use self::candidate::POLISH;
 use self::candidate::{Candidate, Origin};
 use self::field::Field;
 use self::purse::Purse;
+use self::rules::Rules;
 use self::stake::Stake;
 pub use self::stake::is_open;
 use super::attempts::{ATTEMPTS, Attempt, Grounds, Heat, Listed, Task, Turn};
-
+use super::passes;
 use super::plan::Plan;
-use super::{Settings, passes};
+use super::settings::Settings;
 use crate::Result;
 use crate::pbip::Proof;
-
-/// What all entries share.
-#[derive(Clone, Copy)]
-struct Rules<'r> {
-    /// The user's own CNF, if the LRAT is to refute that.
-    given: Option<&'r Cnf>,
-    purse: &'r Purse,
-    settings: &'r Settings<'r>,
-}
 
 /// An attempt that is still in the race.
 struct Runner {

@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 use std::time::Instant;
 
-use crate::back::Settings;
 use crate::back::cost::contest::*;
+use crate::back::settings::Settings;
 
 pub struct Purse {
     effort: f64,

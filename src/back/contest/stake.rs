@@ -6,15 +6,15 @@ use bdd::Scope;
 use lrat::Cnf;
 
 use crate::Result;
-use crate::back::Settings;
 use crate::back::attempts::reading;
+use crate::back::bids;
 use crate::back::cost::contest::{LEAST_PROMISE, LEAST_SHARE, MOST_SYMMETRIC, SAMPLE};
 use crate::back::cost::planner::{DEAREST_STEP, ROUGH_NODES};
 use crate::back::encoding::Foreign;
 use crate::back::layout::Layout;
-use crate::back::plan::Plan;
-use crate::back::planner::best_offer;
-use crate::back::strategies::{Choice, Survey};
+use crate::back::plan::{Choice, Plan};
+use crate::back::settings::Settings;
+use crate::back::strategies::Survey;
 use crate::pbip::{Kind, Outline, Proof, StepId, Steps};
 
 /// Estimated bytes of LRAT, by what might become of them.
@@ -61,7 +61,7 @@ impl Stake {
         for (ids, are_doubtful) in [(doubtful, true), (sure, false)] {
             let stride = ids.len().div_ceil(SAMPLE).max(1);
             let sample = ids.into_iter().rev().step_by(stride);
-            for offer in sample.filter_map(|id| best_offer(survey, id, &mut scope, settings)) {
+            for offer in sample.filter_map(|id| bids::best(survey, id, &mut scope, settings)) {
                 stake.add(stride as f64 * offer.bytes.min(DEAREST_STEP), &offer.choice, are_doubtful);
             }
         }

@@ -6,11 +6,9 @@ use std::ops::Range;
 use lrat::{ClauseId, Cnf};
 use serde::{Deserialize, Serialize};
 
-use super::Job;
-use super::interface::{Crossings, Interfaces};
+use super::job::{Crossings, Job};
 use crate::Result;
-use crate::back::encoding::Inputs;
-use crate::back::plan::{self, Alias, Choices, SegmentPlan, Task};
+use crate::back::plan::{Alias, Choices, Plan, SegmentPlan, Task};
 use crate::pbip::{Kind, Proof, Step, StepId, Steps};
 
 /// It goes with what all parts have in common: the inputs, and the choices without their tasks.
@@ -63,7 +61,7 @@ impl Job {
         Part {
             tasks: self.choices.segments[segments.clone()].iter().map(|segment| segment.tasks.clone()).collect(),
             aliases: self.choices.aliases.iter().filter(|alias| is_needed(alias.step)).copied().collect(),
-            crossings: self.interfaces.crossings(own, is_needed),
+            crossings: self.crossings(own, is_needed),
             steps: ids.iter().copied().filter(|id| *id >= derived).collect(),
             segments,
         }
@@ -81,10 +79,7 @@ impl Job {
         proof.steps.settle();
         choices.aliases = part.aliases;
         choices.segments[part.segments].iter_mut().zip(part.tasks).for_each(|(segment, tasks)| segment.tasks = tasks);
-        let inputs = Inputs::of(&proof.steps, &choices, given)?;
-        let owners = plan::owners(&proof.steps, &choices.aliases);
-        let interfaces = Interfaces::of_crossings(&proof.steps, &choices, part.crossings)?;
-        Ok(Job { proof, choices, inputs, owners, interfaces, tapes: Vec::new() })
+        Job::with_crossings(Plan { proof, choices, tapes: Vec::new() }, given, Some(part.crossings))
     }
 
     /// The clauses that these segments take from earlier ones, each with its slot.
@@ -97,12 +92,6 @@ impl Job {
     /// The greatest variable that segments share. Each numbers its own from there.
     pub fn shared_variables(&self) -> u32 {
         self.interfaces.counter.variables
-    }
-
-    pub(super) fn steps_of(&self, segments: &Range<usize>) -> Range<StepId> {
-        let start =
-            |index: usize| index.checked_sub(1).map_or(StepId::new(0), |before| self.choices.segments[before].end);
-        start(segments.start)..start(segments.end)
     }
 
     /// The earlier steps that these cite, with their owners, and the pairs of those that are at-most-one constraints.

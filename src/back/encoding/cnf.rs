@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Tie;
 use super::meaning::named;
-use crate::back::emit::Tree;
+use crate::back::held::Tree;
 use crate::back::layout::Layout;
 use crate::back::plan::Choices;
 use crate::constraint::Constraint;

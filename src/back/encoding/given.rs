@@ -9,9 +9,8 @@ use bdd::{Diagram, Numbering, Recognised, Trusted};
 use fxhash::{FxHashMap, FxHashSet};
 use lrat::{ClauseId, Cnf};
 
-use crate::back::adder::compose::row;
-use crate::back::emit::Tree;
 use crate::back::failure::explain;
+use crate::back::held::{Tree, row};
 use crate::back::layout::Layout;
 use crate::constraint::{Constraint, Var};
 use crate::pbip::{ByStep, Rule, Source, Step, StepId, Steps, is_clausal};

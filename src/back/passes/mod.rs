@@ -15,7 +15,7 @@ mod surplus;
 mod twins;
 
 pub use self::dissolve::{Finder, Use};
-use super::Settings;
+use super::settings::Settings;
 use crate::Result;
 use crate::pbip::Proof;
 

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::Bids;
 use crate::Result;
-use crate::back::Settings;
 use crate::back::adder::Argued;
+use crate::back::bids::Bids;
 use crate::back::cost::{DIGITS, LINE};
-use crate::back::strategies::{self, Choice, Offer, Overview, Runs, Survey};
+use crate::back::plan::Choice;
+use crate::back::settings::Settings;
+use crate::back::strategies::{self, Offer, Overview, Runs, Survey};
 use crate::pbip::{ByStep, Kind, StepId};
 
 /// The offer that has been taken for each step, in order, and the variable order that they are for.
@@ -63,5 +64,6 @@ pub fn assign<'s>(
     let lines = survey.steps.inputs().len() as f64 + offers.iter().map(|(_, offer)| offer.bytes).sum::<f64>() / LINE;
     let scale = (libm::log10(lines.clamp(10.0, 1e9)) + 0.5) / (DIGITS + 0.5);
     offers.iter_mut().for_each(|(_, offer)| offer.bytes *= scale);
+    strategies::listed(settings.tuning).for_each(|strategy| (strategy.revise)(&mut offers));
     Ok(Assignment { levels: layout.levels, offers, spans })
 }

@@ -12,6 +12,11 @@ pub fn most_text(limits: &Limits) -> f64 {
     limits.max_output as f64 / BINARY_SHARE
 }
 
+/// The bytes that a plan's tasks take even if every estimate is as far too high as it can be.
+pub fn least(plan: &Plan) -> f64 {
+    plan.choices.tasks().map(|task| task.bytes as f64 / task.choice.doubt()).sum()
+}
+
 /// The error names the dearest step.
 pub fn check(plan: &Plan, limits: &Limits) -> Result<()> {
     let most = limits.max_output;
@@ -25,7 +30,7 @@ pub fn check(plan: &Plan, limits: &Limits) -> Result<()> {
     if dearest.is_hopeless() {
         return Err(explain(bdd::Error::TooManyNodes, place, plan.choices.max_nodes));
     }
-    if plan.least() <= most_text(limits) {
+    if least(plan) <= most_text(limits) {
         return Ok(());
     }
     let [bytes, total, most] = [dearest.bytes as f64, plan.estimate(), most as f64].map(readable);

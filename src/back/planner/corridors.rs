@@ -22,7 +22,7 @@ use crate::back::cost::walk::NODE;
 use crate::back::layout::Layout;
 use crate::back::passes::{Finder, Use};
 use crate::back::plan::Corridor;
-use crate::back::strategies::{Derivation, Restriction};
+use crate::back::strategies::{self, Derivation, Restriction};
 use crate::constraint::{Constraint, Int};
 use crate::pbip::{Antecedent, ByStep, Kind, Proof, Rule, Step, StepId, Steps, Unit, is_clausal};
 
@@ -135,9 +135,8 @@ fn through_sum(
     let denied = FxHashSet::from_iter(layout.clause(derivation.target));
     let shape = sum.corridor((place, &whole), |lit| denied.contains(&lit), max_nodes)?.ok()?;
     derivation.antecedents.iter_mut().for_each(|summand| summand.factor = Int::ONE);
-    let joint = derivation.restrict(layout, scope);
-    // A tally would take the diagram for the whole constraint.
-    joint.pigeonhole().is_none().then(|| (shape, joint.stages(Method::Conjunction).1))
+    let bytes = strategies::bytes_on_corridor(&derivation.restrict(layout, scope))?;
+    Some((shape, bytes))
 }
 
 fn copy(steps: &mut Steps, mut candidates: BTreeMap<StepId, Candidate>) -> Vec<Corridor> {

@@ -5,7 +5,6 @@
 //! [measurements](Basis::Measured), and what is dear falls back on the shared argument.
 
 mod assign;
-mod bids;
 pub mod budget;
 mod corridors;
 pub mod order;
@@ -18,15 +17,15 @@ use std::io::Write;
 
 use lrat::Cnf;
 
-pub use self::bids::{Bids, best as best_offer};
-pub use self::stepwise::{Basis, Brief, OPTIONAL};
+pub use self::stepwise::{Brief, OPTIONAL};
 use self::stepwise::{Written, stepwise};
 use self::trial::{Outcome, Trial};
-
+use super::adder::Basis;
 use super::cost::adder::LEAST_FIXED;
 use super::cost::planner::OVERRUN;
+use super::failure::Warrant;
 use super::plan::Plan;
-use super::{Settings, Warrant};
+use super::settings::Settings;
 use crate::pbip::Proof;
 use crate::{Form, Result};
 

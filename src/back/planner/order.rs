@@ -8,10 +8,10 @@ use std::collections::BinaryHeap;
 
 use bdd::Scope;
 
-use super::bids;
-use crate::back::Settings;
+use crate::back::bids;
 use crate::back::cost::planner::{DEAREST_STEP, ORDER_MARGIN, ORDER_SAMPLE, ROUGH_NODES};
 use crate::back::layout::Layout;
+use crate::back::settings::Settings;
 use crate::back::strategies::Survey;
 use crate::constraint::Var;
 use crate::pbip::{Kind, Outline, Rule, Source, StepId, Steps};

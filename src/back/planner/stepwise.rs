@@ -8,14 +8,16 @@ use std::io::Write;
 use lrat::Cnf;
 
 use super::assign::{Assignment, assign};
-use super::{Bids, corridors, order, segments};
-use crate::back::adder::{self, Argued};
+use super::{corridors, order, segments};
+use crate::back::adder::{self, Argued, Basis};
+use crate::back::bids::Bids;
 use crate::back::encoding::{self, Foreign, Inputs};
+use crate::back::failure::Warrant;
 use crate::back::layout::Layout;
 use crate::back::passes::{self, Phase};
 use crate::back::plan::{self, Choices, Plan, Task};
+use crate::back::settings::Settings;
 use crate::back::strategies::{Offer, Survey};
-use crate::back::{Settings, Warrant};
 use crate::pbip::{Proof, StepId};
 use crate::{Error, Result};
 
@@ -32,15 +34,6 @@ pub struct Brief<'g> {
     /// The user's own CNF, if the LRAT is to refute that.
     pub given: Option<&'g Cnf>,
     pub writes_pbip: bool,
-}
-
-/// How the steps that are left to BDDs have been priced.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Basis {
-    /// By the strategies' estimates, corrected by a sample.
-    Estimated,
-    /// By rehearsing each that might pass `--max-nodes`. Neither the steps nor the variable order change after that.
-    Measured,
 }
 
 /// The proof at the last point where the format of the paper can express it.
@@ -118,9 +111,8 @@ pub fn stepwise(
         given.map(|given| Foreign::find(steps, &owners, given, &layout, &argued.trees, max_nodes)).transpose()?;
     let survey = Survey::new(steps, &layout, foreign.as_ref().unwrap_or(&nothing_foreign), max_nodes);
     let may_reorder = given.is_none() && corridors.is_empty() && !is_settled;
-    let Assignment { levels, mut offers, spans } =
+    let Assignment { levels, offers, spans } =
         assign(Survey { corridors: &corridors, ..survey }, &owners, may_reorder, &argued, bids, settings)?;
-    adder::let_last_linger(&mut offers);
     let task = |(step, Offer { choice, bytes, .. })| Task { step, bytes: Task::bytes(bytes), choice };
     let choices = Choices {
         segments: segments::cut(steps, offers.into_iter().map(task).collect(), &spans, tuning.prefers_short_runs),

@@ -6,10 +6,10 @@
 
 use bdd::Scope;
 
-use crate::back::Settings;
 use crate::back::cost::planner::{STEPS_PER_THREAD, TRIALS_PER_ROUND};
 use crate::back::encoding::Foreign;
 use crate::back::plan::{Plan, Task};
+use crate::back::settings::Settings;
 use crate::back::strategies::{Subject, Survey};
 use crate::pbip::{Kind, Outline, StepId};
 

@@ -8,10 +8,11 @@ use num_bigint::BigInt;
 
 use super::Survey;
 use crate::back::cost::walk;
-use crate::back::emit::{Held, Work, statement};
 use crate::back::encoding::Counter;
 use crate::back::failure::Failure;
+use crate::back::held::{Held, statement};
 use crate::back::layout::{Layout, Number, fits};
+use crate::back::work::Work;
 use crate::constraint::{Constraint, Int};
 use crate::pbip::{Rule, Step, StepId, Steps, is_clausal};
 

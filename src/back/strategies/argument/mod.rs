@@ -8,25 +8,16 @@ use arithmetic::{Circuit, Log, Placement, Proved};
 use bdd::{Prover, Trusted};
 use fxhash::FxHashMap;
 use lrat::{ClauseId, Hint, Kind, Lit, Var};
-use serde::{Deserialize, Serialize};
 
-use super::Strategy;
-use crate::back::adder::compose::{Composer, Conclusion, tree_row};
+use super::{Offer, Strategy};
+use crate::back::compose::{Composer, Conclusion};
+use crate::back::cost::adder::MOST_AFTER_LINGERING;
 use crate::back::cost::doubt;
-use crate::back::emit::{Held, Tree, Work};
 use crate::back::failure::Failure;
+use crate::back::held::{Held, Tree, tree_row};
+use crate::back::plan::{Argument, Choice};
+use crate::back::work::Work;
 use crate::pbip::{Rule, StepId};
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Argument {
-    /// For the first step of a run, all its roots.
-    pub opens: Vec<StepId>,
-    /// Whether it only goes into the next root.
-    pub is_inner: bool,
-    /// For the first step of a run, whether so little follows that its gates need not be deleted.
-    #[serde(default)]
-    pub lingers: bool,
-}
 
 /// The run under way.
 pub struct Open {
@@ -58,6 +49,20 @@ impl Log for Writer<'_, '_> {
 impl Strategy for Argument {
     const DOUBT: f64 = doubt::ARGUED;
     type State = Option<Open>;
+
+    /// Spares the last run its deletions, if the steps after it add few clauses.
+    fn revise(offers: &mut [(StepId, Offer<Choice>)]) {
+        let mut later_bytes = 0.0;
+        for (_, offer) in offers.iter_mut().rev() {
+            if let Choice::Argument(first) = &mut offer.choice
+                && !first.opens.is_empty()
+            {
+                first.lingers = later_bytes <= MOST_AFTER_LINGERING;
+                return;
+            }
+            later_bytes += offer.bytes;
+        }
+    }
 
     fn prove(&self, state: &mut Option<Open>, work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
         let mut log = Writer { prover, error: None };

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bdd::{Cardinality, Cover};
 
-use super::flat::Flat;
+use crate::back::plan::Flat;
 use crate::back::strategies::{Overview, Survey};
 use crate::constraint::Lit;
 use crate::pbip::{ByStep, Kind, Rule, Step, StepId, Steps};

@@ -5,39 +5,17 @@
 //! itself. Only the conclusion's clause is ever proved.
 
 mod cover;
-mod flat;
 mod runs;
 
-use std::ops::Range;
-
 use bdd::{Cardinality, Prover};
-use serde::{Deserialize, Serialize};
 
-use self::flat::Flat;
 use super::{Overview, Runs, Strategy};
 use crate::back::cost::doubt;
-use crate::back::emit::{Held, Work};
 use crate::back::failure::Failure;
-use crate::pbip::{Rule, StepId};
-
-/// One step's part in a batch.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Batch {
-    /// The first step of a batch has what all its covers share.
-    opening: Option<Box<Opening>>,
-    is_conclusion: bool,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-struct Opening {
-    /// The cardinality constraint. The next three fields are those of [`Cardinality`].
-    bound: StepId,
-    lits: Vec<lrat::Lit>,
-    degree: usize,
-    groups: Vec<Range<usize>>,
-    /// In the order of their conclusions.
-    covers: Vec<Flat>,
-}
+use crate::back::held::Held;
+use crate::back::plan::{Batch, Flat, Opening};
+use crate::back::work::Work;
+use crate::pbip::Rule;
 
 /// The batch under way.
 pub struct Open {

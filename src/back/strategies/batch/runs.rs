@@ -1,8 +1,8 @@
 //! Groups the covers of a cardinality constraint into batches, where that is estimated to pay.
 
 use super::cover::{self, Bound, Entry};
-use super::{Batch, Opening};
 use crate::back::cost::batch::{MOST_LIVE, RESTRICTION};
+use crate::back::plan::{Batch, Opening};
 use crate::back::strategies::{Offer, Overview, Runs, Survey};
 use crate::pbip::{Antecedent, ByStep, Kind, Rule, StepId, Steps};
 

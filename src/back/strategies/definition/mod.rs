@@ -1,16 +1,14 @@
 //! A definition, as the diagram of its body in both directions, with the defined variable for its root.
 
 use bdd::{Propagation, Prover, Trusted};
-use serde::{Deserialize, Serialize};
 
 use super::{Offer, Strategy, Subject};
 use crate::back::cost::{doubt, walk};
-use crate::back::emit::{Held, Work};
 use crate::back::failure::Failure;
+use crate::back::held::Held;
+use crate::back::plan::Definition;
+use crate::back::work::Work;
 use crate::pbip::{Rule, is_clausal};
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Definition;
 
 impl Strategy for Definition {
     const DOUBT: f64 = doubt::COUNTED;

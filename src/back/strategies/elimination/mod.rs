@@ -8,19 +8,17 @@ mod bucket;
 
 use bdd::{Prover, Trusted};
 use fxhash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 use super::derivation::Derivation;
 use super::{Offer, Strategy, Subject, stages};
 use crate::back::cost::{doubt, elimination};
-use crate::back::emit::{Held, Work};
 use crate::back::encoding::{Tie, own_variables};
 use crate::back::failure::Failure;
+use crate::back::held::Held;
+use crate::back::plan::Elimination;
+use crate::back::work::Work;
 use crate::constraint::Constraint;
 use crate::pbip::is_clausal;
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Elimination;
 
 impl Strategy for Elimination {
     const DOUBT: f64 = doubt::GUESSED;

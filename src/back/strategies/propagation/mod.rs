@@ -4,16 +4,14 @@
 //! is no clause gets a diagram in both directions first, so that its negation can propagate too.
 
 use bdd::Prover;
-use serde::{Deserialize, Serialize};
 
 use super::{Offer, Strategy, Subject};
 use crate::back::cost::{doubt, walk};
-use crate::back::emit::{Held, Work};
 use crate::back::failure::Failure;
+use crate::back::held::Held;
+use crate::back::plan::Propagation;
+use crate::back::work::Work;
 use crate::pbip::{Antecedent, Kind, Rule, denied, is_clausal};
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Propagation;
 
 impl Strategy for Propagation {
     const DOUBT: f64 = doubt::COUNTED;

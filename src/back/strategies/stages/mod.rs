@@ -4,17 +4,15 @@
 //! Clausal Proofs". What is chosen is the order of the summands, and where each stage ends.
 
 use bdd::{Method, Prover};
-use serde::{Deserialize, Serialize};
 
-use super::derivation::{Derivation, Way};
+use super::derivation::{Derivation, Restriction, Way};
 use super::{Offer, Strategy, Subject, Survey};
 use crate::back::cost::{doubt, stages};
-use crate::back::emit::{Held, Work};
 use crate::back::failure::Failure;
+use crate::back::held::Held;
+use crate::back::plan::Stages;
+use crate::back::work::Work;
 use crate::pbip::Rule;
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Stages(Box<bdd::Stages>);
 
 impl Strategy for Stages {
     const DOUBT: f64 = doubt::GUESSED;
@@ -33,6 +31,11 @@ impl Strategy for Stages {
             bytes *= stages::WEIGHTED_SHARE;
         }
         Some(Offer::new(Stages(Box::new(chosen)), bytes + links(derivation) + ladders(derivation, &subject.survey)))
+    }
+
+    fn offer_on_corridor(derivation: &Restriction) -> Option<f64> {
+        let (_, bytes) = derivation.stages(Method::Conjunction);
+        Some(bytes)
     }
 
     fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {

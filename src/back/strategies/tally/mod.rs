@@ -1,16 +1,14 @@
 //! A sum that says that some pigeons have too few holes, by a tally: n^3 clauses, where BDDs take n^4.
 
-use bdd::{Hall, Prover};
-use serde::{Deserialize, Serialize};
+use bdd::Prover;
 
-use super::derivation::{Derivation, Way};
+use super::derivation::{Derivation, Restriction, Way};
 use super::{Offer, Strategy, Subject};
 use crate::back::cost::doubt;
-use crate::back::emit::{Held, Work};
 use crate::back::failure::Failure;
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Tally(Box<Hall>);
+use crate::back::held::Held;
+use crate::back::plan::Tally;
+use crate::back::work::Work;
 
 impl Strategy for Tally {
     const IS_OPTIONAL: bool = true;
@@ -22,6 +20,10 @@ impl Strategy for Tally {
         let (hall, bytes) = subject.restriction()?.pigeonhole()?;
         let (is_final, links) = (hall.is_dense(), super::stages::links(subject.derivation.as_ref()?));
         Some(Offer { choice: Tally(Box::new(hall)), bytes: bytes + links, is_final })
+    }
+
+    fn needs_whole_antecedents(derivation: &Restriction) -> bool {
+        derivation.pigeonhole().is_some()
     }
 
     fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {

@@ -2,12 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Job;
-use crate::back::attempts;
-use crate::back::cost::BINARY_SHARE;
-use crate::back::plan::{Recording, Task};
-use crate::back::strategies;
-use crate::pbip::{ByStep, StepId};
+use super::cost::BINARY_SHARE;
+use super::emit::Job;
+use super::plan::{Choices, Recording, Task};
+use super::{attempts, strategies};
+use crate::pbip::{ByStep, StepId, Steps};
 
 /// What one way of proving steps has cost.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -41,7 +40,8 @@ pub struct StepCost {
 
 /// Real bytes, by step.
 pub struct Account<'j> {
-    job: &'j Job,
+    steps: &'j Steps,
+    choices: &'j Choices,
     bytes: ByStep<u64>,
     /// The bytes of the format that is written, for a byte of text.
     share: f64,
@@ -50,21 +50,22 @@ pub struct Account<'j> {
 impl Job {
     pub fn account(&self, format: lrat::Format) -> Account<'_> {
         let share = if format == lrat::Format::Binary { BINARY_SHARE } else { 1.0 };
-        Account { job: self, bytes: self.proof.steps.table(0), share }
+        let (proof, choices, _) = self.plan();
+        Account { steps: &proof.steps, choices, bytes: proof.steps.table(0), share }
     }
 }
 
 impl Account<'_> {
     /// Counts the bytes that a tape has marked with a step.
     pub fn add(&mut self, mark: u32, bytes: u64) {
-        if StepId::from(mark) < self.job.proof.steps.end() {
+        if StepId::from(mark) < self.steps.end() {
             self.bytes[mark.into()] += bytes;
         }
     }
 
     /// The strategies that have been used, the dearest first.
     pub fn strategies(&self) -> Vec<StrategyCost> {
-        if let Some(Recording { name, steps, bytes, .. }) = &self.job.choices.recording {
+        if let Some(Recording { name, steps, bytes, .. }) = &self.choices.recording {
             let estimated_bytes = (*bytes as f64 * self.share) as u64;
             return vec![StrategyCost {
                 name: name.clone(),
@@ -75,7 +76,7 @@ impl Account<'_> {
         }
         let row = |name: &str| StrategyCost { name: name.to_owned(), steps: 0, estimated_bytes: 0, bytes: 0 };
         let mut rows: Vec<_> = strategies::names().map(row).collect();
-        for task in self.job.choices.tasks() {
+        for task in self.choices.tasks() {
             for row in rows.iter_mut().filter(|row| row.name == task.choice.name()) {
                 (row.steps, row.bytes) = (row.steps + 1, row.bytes + self.bytes[task.step]);
                 row.estimated_bytes = row.estimated_bytes.saturating_add(task.bytes);
@@ -89,23 +90,18 @@ impl Account<'_> {
 
     /// The bytes that a SAT solver has found, in the front end or as an attempt.
     pub fn searched(&self) -> u64 {
-        match (self.job.choices.departure(), self.job.choices.searched) {
+        match (self.choices.departure(), self.choices.searched) {
             (Some(name), _) if attempts::is_search(name) => self.bytes.values().sum(),
-            (None, Some(place)) => self
-                .job
-                .proof
-                .steps
-                .entries()
-                .filter(|(_, step)| step.place == place)
-                .map(|(id, _)| self.bytes[id])
-                .sum(),
+            (None, Some(place)) => {
+                self.steps.entries().filter(|(_, step)| step.place == place).map(|(id, _)| self.bytes[id]).sum()
+            }
             _ => 0,
         }
     }
 
     /// The dearest steps first. `files` are the names of the proof files.
     pub fn dearest(&self, count: usize, files: &[String]) -> Vec<StepCost> {
-        if let Some(Recording { file, line, .. }) = self.job.choices.recording {
+        if let Some(Recording { file, line, .. }) = self.choices.recording {
             let file = files.get(file as usize).cloned().unwrap_or_default();
             let cost = |StrategyCost { name, estimated_bytes, bytes, .. }| StepCost {
                 file: file.clone(),
@@ -116,10 +112,10 @@ impl Account<'_> {
             };
             return self.strategies().into_iter().map(cost).collect();
         }
-        let mut tasks: Vec<_> = self.job.choices.tasks().collect();
+        let mut tasks: Vec<_> = self.choices.tasks().collect();
         tasks.sort_by_key(|task| std::cmp::Reverse(self.bytes[task.step]));
         let cost = |task: &Task| {
-            let (place, strategy) = (self.job.proof.steps[task.step].place, task.choice.name().to_owned());
+            let (place, strategy) = (self.steps[task.step].place, task.choice.name().to_owned());
             let (file, estimated_bytes) =
                 (files.get(place.file as usize).cloned().unwrap_or_default(), (task.bytes as f64 * self.share) as u64);
             StepCost { file, line: place.line, strategy, estimated_bytes, bytes: self.bytes[task.step] }

@@ -3,11 +3,15 @@
 //! [`Choices`] is what `split` stores, by the names of its fields. A field that is added needs a default, and the
 //! meaning of one that exists must stay, or stored shards would no longer fit together.
 
+mod choice;
+mod flat;
+
 use serde::{Deserialize, Serialize};
 
-use super::Warrant;
+pub use self::choice::{Argument, Batch, Choice, Definition, Elimination, Opening, Propagation, Stages, Tally};
+pub use self::flat::Flat;
+use super::failure::Warrant;
 use super::layout::Layout;
-use super::strategies::Choice;
 use crate::pbip::{ByStep, Place, Proof, StepId, Steps};
 
 #[derive(Clone)]
@@ -140,11 +144,6 @@ impl Plan {
     /// The estimated bytes of its tasks.
     pub fn estimate(&self) -> f64 {
         self.choices.tasks().map(|task| task.bytes as f64).sum()
-    }
-
-    /// What they take even if every estimate is as far too high as it can be.
-    pub fn least(&self) -> f64 {
-        self.choices.tasks().map(|task| task.bytes as f64 / task.choice.doubt()).sum()
     }
 }
 

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use arithmetic::{Claim, ClaimId, Line, Name, Operand, Row, Run};
+use arithmetic::{Claim, ClaimId, Line, Name, Operand, Run};
 use fxhash::FxHashMap;
 use num_bigint::BigUint;
 
-use crate::back::layout::Layout;
-use crate::constraint::{Constraint, Int, Lit};
+use super::held::{natural, row, tree_row};
+use super::layout::Layout;
+use crate::constraint::Lit;
 use crate::pbip::{Kind, Rule, StepId, Steps, denied, is_clausal};
 
 pub struct Composer<'c> {
@@ -25,25 +26,6 @@ pub struct Conclusion {
     pub split: Option<lrat::Lit>,
     /// The clauses and trees that it rests on.
     pub premises: Vec<StepId>,
-}
-
-/// The constraint that a step's tree is the circuit of.
-pub fn tree_row(id: StepId, steps: &Steps, layout: &Layout) -> Row {
-    let step = steps.get(id);
-    row(if let Rule::Define { body, .. } = &step.rule { body } else { &step.constraint }, layout)
-}
-
-fn natural(int: &Int) -> BigUint {
-    int.to_big().into_parts().1
-}
-
-pub fn row(constraint: &Constraint, layout: &Layout) -> Row {
-    if constraint.is_trivial() {
-        return Row::default();
-    }
-    let mut terms = Vec::from_iter(constraint.terms().map(|(lit, weight)| (layout.lit(lit), natural(weight))));
-    terms.sort_by_key(|term| term.0.var());
-    Row { terms, degree: natural(constraint.degree()) }
 }
 
 impl<'c> Composer<'c> {

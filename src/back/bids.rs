@@ -7,10 +7,11 @@ use bdd::Scope;
 use fxhash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::back::Settings;
-use crate::back::cost::planner::{SAMPLING, STEPS_PER_ROUND, STEPS_PER_THREAD};
-use crate::back::failure::{Failure, explain};
-use crate::back::strategies::{self, Choice, Derivation, Offer, Subject, Survey};
+use super::cost::planner::{SAMPLING, STEPS_PER_ROUND, STEPS_PER_THREAD};
+use super::failure::{Failure, explain};
+use super::plan::Choice;
+use super::settings::Settings;
+use super::strategies::{self, Derivation, Offer, Subject, Survey};
 use crate::constraint::Constraint;
 use crate::pbip::{ByStep, Kind, StepId, Steps, View};
 use crate::{Result, Whereabouts};

@@ -1,8 +1,13 @@
 //! What the proof has of a step: a clause or a BDD, or a tree of adders.
 
-use arithmetic::{Circuit, Placement};
-use bdd::{Numbering, Prover, Trusted};
+use arithmetic::{Circuit, Placement, Row};
+use bdd::{Diagram, Numbering, Prover, Trusted};
 use lrat::{ClauseId, Lit};
+use num_bigint::BigUint;
+
+use super::layout::Layout;
+use crate::constraint::{Constraint, Int};
+use crate::pbip::{Rule, StepId, Steps, is_clausal};
 
 #[derive(Clone)]
 pub enum Held {
@@ -76,4 +81,39 @@ impl Held {
             Held::Tree(_) => prover.retire(self.clauses()),
         }
     }
+}
+
+/// A constraint that has been derived as a clause or a BDD, with the next numbers.
+pub fn statement(
+    constraint: &Constraint,
+    layout: &Layout,
+    max_nodes: usize,
+    numbering: &mut impl Numbering,
+) -> Result<Trusted, bdd::Error> {
+    if is_clausal(constraint) {
+        let lits = layout.clause(constraint);
+        return Ok(Trusted::Clause(numbering.clause(&lits)?, lits.into()));
+    }
+    Ok(Trusted::Diagram(Diagram::derived(&layout.shape(constraint, max_nodes)?, numbering)?))
+}
+
+/// The constraint that a step's tree is the circuit of.
+pub fn tree_row(id: StepId, steps: &Steps, layout: &Layout) -> Row {
+    let step = steps.get(id);
+    row(if let Rule::Define { body, .. } = &step.rule { body } else { &step.constraint }, layout)
+}
+
+/// The magnitude of a number.
+pub fn natural(int: &Int) -> BigUint {
+    int.to_big().into_parts().1
+}
+
+/// A constraint in the terms of the `arithmetic` crate.
+pub fn row(constraint: &Constraint, layout: &Layout) -> Row {
+    if constraint.is_trivial() {
+        return Row::default();
+    }
+    let mut terms = Vec::from_iter(constraint.terms().map(|(lit, weight)| (layout.lit(lit), natural(weight))));
+    terms.sort_by_key(|term| term.0.var());
+    Row { terms, degree: natural(constraint.degree()) }
 }
