@@ -5,6 +5,7 @@
 
 mod graph;
 mod outline;
+pub mod pairs;
 mod read;
 mod replay;
 mod store;

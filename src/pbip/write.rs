@@ -4,9 +4,10 @@
 
 use std::io::{self, Write};
 
+use super::pairs::{Round, all_but_one, rounds};
 use super::read::definition;
 use super::{Antecedent, ByStep, Proof, Rule, StepId, Unit};
-use crate::constraint::{Constraint, Int, Lit, Var};
+use crate::constraint::{Constraint, Int, Var};
 
 pub(super) const HEADER: &str = "* PBIP, pb2lrat format 1";
 pub(super) const ORDER: &str = "* order";
@@ -148,23 +149,17 @@ impl Writer<'_> {
         Ok(self.lines)
     }
 
-    /// Adds one literal at a time. If at most one of j literals is false, then j - 1 times that, plus the
-    /// pairs of the next literal, implies the same of j + 1.
+    /// One line for each [`Round`]. It states the multiple of the round's result that the next round adds.
     fn pairs(&mut self, target: &Constraint, pairs: &[StepId]) -> io::Result<Line> {
-        let lits = target.lits();
-        let all_but_one = |lits: &[Lit], factor: usize| {
-            let degree = Int::from((factor * (lits.len() - 1)) as i64);
-            Constraint::from_terms(lits.iter().map(|&lit| (lit, Int::from(factor as i64))), degree)
-        };
-        let mut line = self.restated(pairs[0], &all_but_one(&lits[..2], 1))?;
-        for j in 2..lits.len() {
+        let mut line = self.restated(pairs[0], &all_but_one(&target.lits()[..2], 1))?;
+        for Round { known, lits, pairs } in rounds(target.lits(), pairs) {
             let mut summands = vec![line];
-            for (i, &pair) in pairs[j * (j - 1) / 2..][..j].iter().enumerate() {
-                summands.push(self.restated(pair, &Constraint::clause([lits[i], lits[j]]))?);
+            for (&lit, &pair) in lits.iter().zip(pairs) {
+                summands.push(self.restated(pair, &Constraint::clause([lit, lits[known]]))?);
             }
-            line = match j + 1 == lits.len() {
+            line = match lits.len() == target.len() {
                 true => self.line('s', target, summands)?,
-                false => self.helper('s', &all_but_one(&lits[..=j], j), summands)?,
+                false => self.helper('s', &all_but_one(lits, known), summands)?,
             };
         }
         Ok(line)

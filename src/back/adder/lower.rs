@@ -18,6 +18,7 @@ use super::turns::{Turn, Turns};
 use crate::back::cost::adder::MOST_CLAIM_TERMS;
 use crate::back::failure::Warrant;
 use crate::constraint::{Constraint, Int, Lit};
+use crate::pbip::pairs::{Round, all_but_one, rounds};
 use crate::pbip::{Antecedent, ByStep, Kind, Place, Proof, Rule, Step, StepId, Steps, Unit, is_clausal};
 
 /// What a step of the new proof is to the argument.
@@ -275,28 +276,30 @@ impl Lowering<'_> {
         last
     }
 
-    /// If at most one of j literals is false, then j - 1 times that, plus the pairs of the next, over j, says so of j + 1.
+    /// An at-most-one constraint from its pairs, by a sum and a quotient for each [`Round`].
     fn pairs(&mut self, target: &Arc<Constraint>, pairs: &[StepId]) -> Option<StepId> {
-        let lits = target.lits();
-        let all_but_one =
-            |count: usize| Constraint::cardinality(lits[..count].iter().copied(), Int::from(count as i64 - 1));
-        let mut clauses = Vec::new();
-        for pair in pairs {
-            let (clause, stated) = (self.plain(*pair)?, self.old.get(*pair).constraint.clone());
-            let restated = || (Constraint::clause(stated.lits().iter().copied()), Rule::Sum(vec![(clause, Int::ONE)]));
-            let restated = (!stated.is_cardinality()).then(restated);
-            clauses.push(restated.map_or(clause, |(constraint, rule)| self.push(constraint, rule, Role::Root)));
-        }
+        let clauses = pairs.iter().map(|pair| self.unit_weighted(*pair)).collect::<Option<Vec<_>>>()?;
         let mut so_far = *clauses.first()?;
-        for j in 2..lits.len() {
-            let new = clauses[j * (j - 1) / 2..][..j].iter().map(|clause| (*clause, Int::ONE));
-            let summands = Vec::from_iter(new.chain([(so_far, Int::from(j as i64 - 1))]));
+        for Round { known, lits, pairs } in rounds(target.lits(), &clauses) {
+            let mut summands = Vec::from_iter(pairs.iter().map(|clause| (*clause, Int::ONE)));
+            summands.push((so_far, Int::from(known as i64 - 1)));
             let steps = &self.new.proof.steps;
             let sum = Constraint::sum(summands.iter().map(|(id, factor)| (&*steps[*id].constraint, factor)));
             let sum = self.push(sum, Rule::Sum(summands), Role::Inner);
-            so_far = self.push(all_but_one(j + 1), Rule::Quotient(sum, Int::from(j as i64)), Role::Inner);
+            so_far = self.push(all_but_one(lits, 1), Rule::Quotient(sum, Int::from(known as i64)), Role::Inner);
         }
         Some(self.push(target.clone(), Rule::Sum(vec![(so_far, target.coefficient(0).clone())]), Role::Root))
+    }
+
+    /// An old clause, restated with coefficients of 1 if it has others.
+    fn unit_weighted(&mut self, id: StepId) -> Option<StepId> {
+        let clause = self.plain(id)?;
+        let stated = self.old.get(id).constraint.clone();
+        if stated.is_cardinality() {
+            return Some(clause);
+        }
+        let restated = Constraint::clause(stated.lits().iter().copied());
+        Some(self.push(restated, Rule::Sum(vec![(clause, Int::ONE)]), Role::Root))
     }
 
     /// The RUP step, with the clauses of its turns. If the target has been given a name, it is that which is derived, and

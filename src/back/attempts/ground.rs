@@ -79,7 +79,7 @@ impl<'g> Grounds<'g> {
             room = room.checked_sub(ground.cnf.words())?;
             Some(ground)
         };
-        order::for_attempts(&proof.steps, &inputs.steps, &layout, self.given.is_none())
+        order::for_inputs(&proof.steps, &inputs.steps, &layout, self.given.is_none())
             .into_iter()
             .filter_map(ground)
             .collect()

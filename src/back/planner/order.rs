@@ -18,71 +18,89 @@ use crate::pbip::{Kind, Outline, Rule, Source, StepId, Steps};
 
 /// The level of each variable. `precedences` are pairs of variables whose order the user's own CNF has fixed.
 pub fn choose(survey: Survey, precedences: &[(Var, Var)], may_compete: bool, settings: &Settings) -> Vec<u32> {
-    let (Survey { steps, layout, .. }, variables) = (survey, survey.layout.levels.len());
-    let defined: Vec<Var> = steps.definitions().rev().map(|(var, _)| var).collect();
-    let mut by_number: Vec<Var> = (0..variables).map(Var::new).collect();
-    by_number.sort_by_key(|var| layout.var(*var));
-    let levels = |first: &[Var]| levels(defined.iter().chain(first).chain(&by_number), variables);
+    let Survey { steps, layout, .. } = survey;
+    let frame = Frame::new(steps, layout);
+    let mut best = match precedences {
+        [] => frame.levels(&[]),
+        _ => frame.levels(&respecting(precedences, &frame.by_number)),
+    };
     let depends_on_order =
         |step: Outline| step.is_derivation() || matches!(step.kind, Kind::Rup(_)) && !step.is_clausal;
     let sensitive: Vec<StepId> = steps.ids_where(depends_on_order).rev().collect();
-    let mut best = if precedences.is_empty() { levels(&[]) } else { levels(&respecting(precedences, &by_number)) };
     if sensitive.is_empty() || !may_compete {
         return best;
     }
-    let firsts = precedences.is_empty().then(|| {
-        [
-            by_falling_coefficient(steps, variables),
-            by_summands(steps, variables, true),
-            by_summands(steps, variables, false),
-        ]
-    });
-    let mut rivals: Vec<_> = firsts.iter().flatten().map(|first| levels(first)).collect();
-    rivals.extend(as_named(steps, variables, precedences));
+
+    let mut rivals = if precedences.is_empty() { frame.candidates(steps, steps) } else { Vec::new() };
+    rivals.extend(as_named(steps, layout.levels.len(), precedences));
     rivals.retain(|rival| *rival != best);
     rivals.dedup();
     if rivals.is_empty() {
         return best;
     }
+
     let mut scope = Scope::default();
     let mut cost = |levels: &[u32]| {
         let layout = &layout.with_levels(levels.to_vec());
+        let survey = Survey { layout, max_nodes: ROUGH_NODES, ..survey };
         let sample = sensitive.iter().step_by(sensitive.len().div_ceil(ORDER_SAMPLE));
-        let offers = sample.filter_map(|id| {
-            bids::best(Survey { layout, max_nodes: ROUGH_NODES, ..survey }, *id, &mut scope, settings)
-        });
+        let offers = sample.filter_map(|id| bids::best(survey, *id, &mut scope, settings));
         offers.map(|offer| if offer.bytes.is_finite() { offer.bytes } else { DEAREST_STEP }).sum::<f64>()
     };
     let mut least = cost(&best) * (1.0 - ORDER_MARGIN);
     for rival in rivals {
         let bytes = cost(&rival);
         if bytes < least {
-            (least, best) = (bytes, rival);
+            least = bytes;
+            best = rival;
         }
     }
     best
 }
 
-/// The distinct orders for a CNF of a proof's inputs alone. It has the file's own unless it `may_differ`.
-pub fn for_attempts(steps: &Steps, inputs: &Steps, layout: &Layout, may_differ: bool) -> Vec<Vec<u32>> {
-    let variables = layout.levels.len();
-    let mut by_number: Vec<Var> = (0..variables).map(Var::new).collect();
-    by_number.sort_by_key(|var| layout.var(*var));
-    let firsts = may_differ.then(|| {
-        [
-            by_falling_coefficient(inputs, variables),
-            by_summands(steps, variables, true),
-            by_summands(steps, variables, false),
-        ]
-    });
+/// The distinct orders for a CNF of the `inputs` of these steps. There is only the file's own unless it `may_differ`.
+pub fn for_inputs(steps: &Steps, inputs: &Steps, layout: &Layout, may_differ: bool) -> Vec<Vec<u32>> {
+    let frame = Frame::new(inputs, layout);
+    let candidates = if may_differ { frame.candidates(inputs, steps) } else { Vec::new() };
     let mut orders = Vec::new();
-    for first in firsts.into_iter().flatten().chain([Vec::new()]) {
-        let order = levels(first.iter().chain(&by_number), variables);
+    for order in candidates.into_iter().chain([frame.levels(&[])]) {
         if !orders.contains(&order) {
             orders.push(order);
         }
     }
     orders
+}
+
+/// What all the orders for some steps have in common: their top and their bottom.
+struct Frame {
+    /// The newest first.
+    defined: Vec<Var>,
+    /// All variables, in the file's own order.
+    by_number: Vec<Var>,
+}
+
+impl Frame {
+    fn new(steps: &Steps, layout: &Layout) -> Frame {
+        let defined = steps.definitions().rev().map(|(var, _)| var).collect();
+        let mut by_number: Vec<Var> = (0..layout.levels.len()).map(Var::new).collect();
+        by_number.sort_by_key(|var| layout.var(*var));
+        Frame { defined, by_number }
+    }
+
+    /// The order with the defined variables on top, then the `preferred` ones, and then the rest.
+    fn levels(&self, preferred: &[Var]) -> Vec<u32> {
+        levels(self.defined.iter().chain(preferred).chain(&self.by_number), self.by_number.len())
+    }
+
+    /// The orders that are suggested by the coefficients of the steps `weighed`, and by the sums among `summed`.
+    fn candidates(&self, weighed: &Steps, summed: &Steps) -> Vec<Vec<u32>> {
+        let variables = self.by_number.len();
+        vec![
+            self.levels(&by_falling_coefficient(weighed, variables)),
+            self.levels(&by_summands(summed, variables, true)),
+            self.levels(&by_summands(summed, variables, false)),
+        ]
+    }
 }
 
 /// The order in which a PBIP file names its variables, if it can serve. Our own files state theirs so.
@@ -94,7 +112,7 @@ fn as_named(steps: &Steps, variables: usize, precedences: &[(Var, Var)]) -> Opti
 }
 
 /// Each variable's place at its first mention.
-pub fn levels<'v>(order: impl Iterator<Item = &'v Var>, variables: usize) -> Vec<u32> {
+fn levels<'v>(order: impl Iterator<Item = &'v Var>, variables: usize) -> Vec<u32> {
     let (mut levels, mut next) = (vec![u32::MAX; variables], 0);
     for var in order {
         if levels[var.index()] == u32::MAX {
