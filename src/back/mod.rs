@@ -77,6 +77,7 @@ pub fn plan(
     pbip: Option<&mut dyn Write>,
     settings: &Settings,
 ) -> Result<Plan> {
+    let searched = proof.swaps().and_then(|swaps| swaps.searched);
     // Translating a claimed step is what checks it, and a proof that is written as PBIP or has its form forced is followed.
     let is_free = warrant == Warrant::Proved && pbip.is_none() && settings.limits.form == Form::Auto;
     let plan = if is_free && contest::is_open(&proof, settings) {
@@ -85,8 +86,10 @@ pub fn plan(
         let brief = Brief { warrant, given, writes_pbip: pbip.is_some() };
         Draft::new(Cow::Owned(proof), brief, settings).and_then(|draft| draft.confirm(pbip, settings))
     };
-    let plan = plan.map_err(|error| warrant.blame(error))?;
-    planner::budget::check(&plan, settings.limits).map(|()| plan)
+    let mut plan = plan.map_err(|error| warrant.blame(error))?;
+    planner::budget::check(&plan, settings.limits)?;
+    plan.choices.searched = searched;
+    Ok(plan)
 }
 
 /// Runs the passes that need no variable order, on a proof with no unused step. The proof `is_foreign` if another tool has written it as PBIP.

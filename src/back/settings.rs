@@ -16,8 +16,6 @@ pub struct Settings<'s> {
     pub search: bool,
     /// Whether nothing may: no attempt and no shortcut.
     pub is_faithful: bool,
-    /// Whether the proof has swaps in the place of `dom` steps. On a small formula they cost more than they save.
-    pub has_swaps: bool,
     /// What the attempts' budgets are multiplied by.
     pub effort: f64,
     pub deadline: Option<Instant>,

@@ -34,6 +34,26 @@ pub struct Proof {
     pub steps: Steps,
 }
 
+/// What the back end is told of the steps that stand for a proof's `dom` steps. It bears only on budgets and reports, so
+/// neither PBIP text nor a stored proof has it.
+#[derive(Clone, Copy, Debug)]
+pub struct Swaps {
+    /// The place of those steps that a SAT solver has found, if there are any.
+    pub searched: Option<Place>,
+}
+
+impl Proof {
+    /// `None` if it needed no `dom` step.
+    pub fn swaps(&self) -> Option<Swaps> {
+        self.steps.swaps
+    }
+
+    /// They last until `steps` is replaced.
+    pub fn set_swaps(&mut self, swaps: Option<Swaps>) {
+        self.steps.swaps = swaps;
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Step {
     pub constraint: Arc<Constraint>,

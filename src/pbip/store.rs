@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, Outline, Place, Rule, Step};
+use super::{Kind, Outline, Place, Rule, Step, Swaps};
 use crate::Whereabouts;
 use crate::constraint::{Constraint, Var};
 use crate::propagation::{Graph, Numbered};
@@ -75,6 +75,8 @@ impl From<StepId> for u32 {
 pub struct Steps {
     all: Spill<Step>,
     outlines: Arc<Vec<Outline>>,
+    /// See [`Proof::swaps`](super::Proof::swaps).
+    pub(super) swaps: Option<Swaps>,
 }
 
 impl Step {
@@ -125,7 +127,7 @@ impl Steps {
     pub fn with_capacity(steps: usize) -> Steps {
         let mut all = Spill::default();
         all.reserve(steps);
-        Steps { all, outlines: Arc::new(Vec::with_capacity(steps)) }
+        Steps { all, outlines: Arc::new(Vec::with_capacity(steps)), swaps: None }
     }
 
     pub fn view(&self) -> View<'_> {

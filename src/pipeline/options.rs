@@ -110,7 +110,6 @@ impl Options {
             threads: self.jobs,
             search: self.search,
             is_faithful: self.faithful,
-            has_swaps: false,
             effort: self.effort,
             deadline: self.deadline,
             max_memory: self.max_memory,

@@ -13,7 +13,7 @@ use crate::bundle::Dossier;
 use crate::constraint::{Constraint, Names};
 use crate::formats;
 use crate::front::{self, Breaking, Claim, Outcome, Stage};
-use crate::pbip::{self, Kind, Proof, Rule};
+use crate::pbip::{self, Kind, Proof, Rule, Swaps};
 use crate::{Class, Error, Input, Result, Whereabouts};
 
 /// How a list of files is to be read.
@@ -166,7 +166,12 @@ impl Prepared {
     pub fn from_outcome(outcome: Outcome, stages: &[Stage], options: &Options, mut report: Report) -> Result<Prepared> {
         let files: Vec<String> = stages.iter().map(|stage| stage.proof.name().to_owned()).collect();
         report.assumptions = listed_assumptions(&outcome, &files);
-        let Outcome { claim, proof, formula, assumptions, breakings, .. } = outcome;
+        let Outcome { claim, mut proof, formula, assumptions, breakings, .. } = outcome;
+        if let Some(proof) = &mut proof
+            && !breakings.is_empty()
+        {
+            proof.set_swaps(Some(Swaps { searched: breakings.iter().find_map(|breaking| breaking.searched) }));
+        }
         let own = formula.dimacs.filter(|_| claim == Claim::Unsat && assumptions.is_empty()).map(pbip::cnf_of);
         let given = own.map(|dimacs| own_cnf(&stages[0].formula, dimacs, &mut report)).transpose()?;
         let claim = claim_words(claim, !assumptions.is_empty());
@@ -190,11 +195,10 @@ impl Prepared {
 
     /// Hands the proof, if there is one, to the planner. It is written to `pbip` on the way.
     pub fn take_plan(&mut self, options: &Options, pbip: Option<&mut dyn Write>) -> Result<Option<Plan>> {
-        let settings = back::Settings { has_swaps: !self.breakings.is_empty(), ..options.back() };
+        let settings = options.back();
         let plan = |proof| back::plan(proof, self.warrant, self.given.as_ref(), pbip, &settings);
         let plan = timed(&mut self.report.seconds.plan, || self.proof.take().map(plan).transpose());
-        let Some(mut plan) = plan.map_err(|error| error.resolve(&self.files))? else { return Ok(None) };
-        plan.choices.searched = self.breakings.iter().find_map(|breaking| breaking.searched);
+        let Some(plan) = plan.map_err(|error| error.resolve(&self.files))? else { return Ok(None) };
         if plan.choices.is_attempt() {
             self.report.dominance.iter_mut().for_each(|line| *line += "; a refutation with no swaps is smaller");
         }

@@ -54,7 +54,7 @@ impl Stake {
         let foreign = Foreign::default();
         let survey = Survey { is_rough: true, ..Survey::new(steps, &layout, &foreign, ROUGH_NODES) };
         let least = LEAST_PROMISE.max(reading(steps));
-        let mut stake = Stake { least, has_swaps: settings.has_swaps, ..Stake::default() };
+        let mut stake = Stake { least, has_swaps: proof.swaps().is_some(), ..Stake::default() };
         let mut scope = Scope::default();
         let derived = steps.end_of_inputs().until(steps.end());
         let (doubtful, sure): (Vec<StepId>, Vec<StepId>) = derived.partition(|id| is_doubtful(*id, steps));

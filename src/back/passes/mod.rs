@@ -57,7 +57,10 @@ pub const PASSES: &[Pass] = &[
 
 impl Pass {
     fn apply(&self, proof: &mut Proof, levels: &[u32], settings: &Settings) -> Result<()> {
+        // A pass may put a new store of steps in the place of the old one.
+        let swaps = proof.swaps();
         (self.run)(proof);
+        proof.set_swaps(swaps);
         proof.steps.settle();
         settings.validate(self.name, proof, levels)
     }

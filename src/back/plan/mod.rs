@@ -44,7 +44,7 @@ pub struct Choices {
     pub(super) recording: Option<Recording>,
     /// The place of the steps that the front end has found by search. Their bytes are reported as such.
     #[serde(default)]
-    pub searched: Option<Place>,
+    pub(super) searched: Option<Place>,
     /// Stands for a `rewriter` of `hall` in plans that have no such field.
     #[serde(default)]
     pub(super) is_shortcut: bool,
