@@ -66,11 +66,10 @@ pub fn explain(failure: impl Into<Failure>, place: Place, max_nodes: usize) -> E
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Options;
     use crate::back::{Job, Plan, plan, testing};
 
     fn translated(text: &str, warrant: Warrant, damage: impl FnOnce(&mut Plan)) -> crate::Result<()> {
-        let mut plan = plan(testing::read(text), warrant, None, None, &Options::default().back())?;
+        let mut plan = plan(testing::read(text), warrant, None, None, &testing::Setup::default().settings())?;
         damage(&mut plan);
         Job::new(plan, None)?.translate(0, &mut |_| Ok(()))
     }

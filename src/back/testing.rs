@@ -1,11 +1,56 @@
-//! Lets a test state a proof as one line of PBIP, with `|` between its steps.
+//! Lets a test state a proof as one line of PBIP, with `|` between its steps, and run the back end on it.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use crate::pbip::{self, Proof, Rule, StepId};
-use crate::{Input, Limits, Options, Report, verify};
+use lrat::{Checker, Cnf, Format, Mode};
 
-pub fn input(text: &str) -> Input {
+use super::attempts::ATTEMPTS;
+use super::{Job, Settings, StrategyCost, Warrant};
+use crate::pbip::{self, Proof, Rule, StepId};
+use crate::{Input, Limits, Observer, Tuning, verify};
+
+/// What [`Settings`] borrow.
+#[derive(Default)]
+pub struct Setup {
+    limits: Limits,
+    tuning: Tuning,
+    observer: Observer,
+}
+
+impl Setup {
+    /// With these passes, strategies and attempts turned off.
+    fn without<'n>(names: impl IntoIterator<Item = &'n str>) -> Setup {
+        let mut setup = Setup::default();
+        setup.tuning.without = names.into_iter().map(String::from).collect();
+        setup
+    }
+
+    pub fn settings(&self) -> Settings<'_> {
+        Settings {
+            limits: &self.limits,
+            tuning: &self.tuning,
+            threads: NonZeroUsize::MIN,
+            search: true,
+            is_faithful: false,
+            effort: 1.0,
+            deadline: None,
+            max_memory: None,
+            observer: &self.observer,
+        }
+    }
+}
+
+/// A refutation that the LRAT checker has accepted.
+pub struct Translated {
+    /// The attempt or shortcut that has taken the place of the proof's steps.
+    pub departure: Option<String>,
+    pub lrat_bytes: u64,
+    pub search_bytes: u64,
+    pub strategies: Vec<StrategyCost>,
+}
+
+fn input(text: &str) -> Input {
     Input::from_bytes("p", text.replace('|', "\n") + "\n")
 }
 
@@ -38,32 +83,94 @@ pub fn after(pass: fn(&mut Proof), text: &str) -> Vec<String> {
     proof.steps.iter().map(|step| line(&step)).collect()
 }
 
-/// Translates with these passes and strategies turned off, and checks the LRAT.
-pub fn translated(inputs: &[Input], without: &[&str]) -> Report {
-    let (folder, mut options) = (tempfile::tempdir().unwrap(), Options::default());
-    options.tuning.without = without.iter().map(|name| name.to_string()).collect();
-    crate::translate(inputs, &folder.path().join("p"), &options).unwrap()
+/// Takes a proof through the whole back end, and checks the LRAT against the CNF.
+fn translate(mut proof: Proof, warrant: Warrant, given: Option<&Cnf>, setup: &Setup) -> Translated {
+    let settings = setup.settings();
+    proof.drop_unused(false);
+    super::simplify(&mut proof, warrant == Warrant::Claimed, &settings).unwrap();
+    let plan = super::plan(proof, warrant, given, None, &settings).unwrap();
+    let departure = plan.choices.departure().map(String::from);
+    let job = Job::new(plan, given).unwrap();
+
+    let mut lrat = Vec::new();
+    let mut marks = Vec::new();
+    let mut linker = job.linker();
+    for segment in 0..job.segments() {
+        let mut write = |tape| {
+            let (bytes, _) = linker.place(tape).unwrap().itemise(Format::Text, &mut marks).unwrap();
+            lrat.extend(bytes);
+            Ok(())
+        };
+        job.translate(segment, &mut write).unwrap();
+        linker.next_segment();
+    }
+    let mut cnf = Vec::new();
+    job.write_clauses(given, &mut cnf).unwrap();
+    Checker::from_dimacs(&cnf[..], Mode::Strict).unwrap().check(&lrat[..], Mode::Strict).unwrap();
+
+    let mut account = job.account(Format::Text);
+    marks.into_iter().for_each(|(mark, bytes)| account.add(mark, bytes));
+    Translated {
+        departure,
+        lrat_bytes: lrat.len() as u64,
+        search_bytes: account.searched(),
+        strategies: account.strategies(),
+    }
 }
 
-/// Translates a formula with a proof that ends in its contradiction, and has this attempt win if it succeeds.
-pub fn attempted(attempt: &str, formula: &str, steps: &str) -> Report {
-    let (folder, mut options) = (tempfile::tempdir().unwrap(), Options::default());
-    let others = super::attempts::ATTEMPTS.iter().map(|other| other.name).filter(|other| *other != attempt);
-    (options.tuning.without, options.tuning.prefers_attempts) =
-        (others.chain(["hall"]).map(String::from).collect(), true);
-    let proof =
-        format!("pseudo-Boolean proof version 3.0|{steps}|output NONE;|conclusion UNSAT;|end pseudo-Boolean proof;");
-    crate::translate(&[input(formula), input(&proof)], &folder.path().join("p"), &options).unwrap()
+/// Follows a proof's steps, with these passes and strategies turned off.
+pub fn translated(proof: &str, without: &[&str]) -> Translated {
+    translate(read(proof), Warrant::Claimed, None, &Setup::without(without.iter().copied()))
+}
+
+/// Follows a proof whose inputs list clauses of this CNF, which has `|` between its lines too.
+pub fn translated_against(cnf: &str, proof: &str) -> Translated {
+    let cnf = Cnf::read((cnf.replace('|', "\n") + "\n").as_bytes(), Mode::Strict).unwrap();
+    let proof = pbip::read(&input(proof), Some(&cnf), &Limits::default()).unwrap();
+    translate(proof, Warrant::Claimed, Some(&cnf), &Setup::default())
+}
+
+/// Asserts that this attempt refutes a formula, which has `|` after each constraint. `steps` are a valid refutation of so
+/// many inputs.
+#[track_caller]
+pub fn attempted(attempt: &str, formula: &str, steps: &dyn Fn(i32) -> String) -> Translated {
+    let others = ATTEMPTS.iter().map(|other| other.name).filter(|other| *other != attempt);
+    let mut setup = Setup::without(others.chain(["hall"]));
+    setup.tuning.prefers_attempts = true;
+    let inputs = Vec::from_iter(formula.split_terminator('|').map(|constraint| format!("i {constraint}|")));
+    let proof = read(&(inputs.concat() + &steps(inputs.len() as i32)));
+    let translated = translate(proof, Warrant::Proved, None, &setup);
+    assert_eq!(translated.departure.as_deref(), Some(attempt), "{formula}");
+    translated
+}
+
+/// The one step that refutes any unsatisfiable formula of so many inputs.
+pub fn at_once(inputs: i32) -> String {
+    format!("a >= 1 ; {}", numbers(1..inputs + 1))
 }
 
 /// Steps that refute any unsatisfiable formula on these variables, by listing every assignment.
-pub fn by_cases(variables: i32) -> String {
-    let clause =
-        |length: i32, values: i32| terms((1..=length).map(|var| if values >> (var - 1) & 1 == 1 { var } else { -var }));
-    (0..=variables)
-        .rev()
-        .flat_map(|length| (0..1 << length).map(move |values| format!("rup {}>= 1;|", clause(length, values))))
-        .collect()
+pub fn by_cases(variables: i32) -> impl Fn(i32) -> String {
+    move |inputs| {
+        let mut steps = Vec::new();
+        derive_by_cases(&[], variables, inputs, &mut steps);
+        steps.join("|")
+    }
+}
+
+/// Appends steps that end in a clause on the first few variables, and returns the number of the last.
+fn derive_by_cases(clause: &[i32], variables: i32, inputs: i32, steps: &mut Vec<String>) -> i32 {
+    let next = clause.len() as i32 + 1;
+    let hints: String = if next > variables {
+        // Every variable has a value, so some input is false.
+        (1..=inputs).map(|input| format!("[{input}] ")).collect()
+    } else {
+        let [positive, negative] =
+            [next, -next].map(|lit| derive_by_cases(&[clause, &[lit]].concat(), variables, inputs, steps));
+        format!("[{positive} {next}] [{negative}]")
+    };
+    steps.push(format!("u {}>= 1 ; {hints}", terms(clause.iter().copied())));
+    inputs + steps.len() as i32
 }
 
 /// Seeded unsatisfiable formulas of a few weighted rows over six variables.
@@ -84,15 +191,10 @@ pub fn unsatisfiable() -> impl Iterator<Item = String> {
 
 /// The strategy has been used, and its estimate is within this factor of its bytes.
 #[track_caller]
-pub fn assert_estimate(report: &Report, strategy: &str, factor: f64) {
-    let row = report.strategies.iter().find(|row| row.name == strategy);
+pub fn assert_estimate(Translated { strategies, .. }: &Translated, strategy: &str, factor: f64) {
+    let row = strategies.iter().find(|row| row.name == strategy);
     let ratio = row.map(|row| row.estimated_bytes as f64 / row.bytes as f64);
-    assert!(ratio.is_some_and(|ratio| (1.0 / factor..factor).contains(&ratio)), "{:#?}", report.strategies);
-}
-
-/// A file of `tests/cases`.
-pub fn case(name: &str) -> Input {
-    Input::open(format!("{}/tests/cases/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    assert!(ratio.is_some_and(|ratio| (1.0 / factor..factor).contains(&ratio)), "{strategies:#?}");
 }
 
 /// Literals as in DIMACS, each with coefficient 1 and a space after it.
@@ -109,8 +211,8 @@ pub fn pigeon(row: i32, hole: i32) -> i32 {
 }
 
 /// The pigeonhole formula, and its refutation by one sum.
-pub fn pigeonhole(holes: i32) -> Input {
+pub fn pigeonhole(holes: i32) -> String {
     let rows = (0..=holes).map(|row| format!("i {}>= 1 ;|", terms((0..holes).map(|hole| pigeon(row, hole)))));
     let columns = (0..holes).map(|hole| format!("i {}>= {holes} ;|", terms((0..=holes).map(|row| -pigeon(row, hole)))));
-    input(&format!("{}s >= 1 ; {}", rows.chain(columns).collect::<String>(), numbers(1..2 * holes + 2)))
+    format!("{}s >= 1 ; {}", rows.chain(columns).collect::<String>(), numbers(1..2 * holes + 2))
 }

@@ -8,6 +8,7 @@ mod commands;
 mod compare;
 mod contest;
 mod diagnosis;
+mod estimates;
 mod extensions;
 mod limits;
 mod outputs;

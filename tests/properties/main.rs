@@ -21,20 +21,32 @@ mod symmetry;
 #[path = "../../check/tests/properties/walk.rs"]
 mod walk;
 
+use std::collections::BTreeMap;
+
 use cases::{cases, damage};
-use pb2lrat::{Class, Error, Form, Input, Options};
+use pb2lrat::{Class, Error, Form, Input, Options, Report};
 use problem::Problem;
 use prover::{Care, Soundness, Written};
 
-/// The claim of `check`, if it gives one. That must be true, and `translate` must end the same way.
-fn judge(problem: &Problem, proof: &str, options: &Options) -> Result<String, Error> {
+/// What has become of a proof.
+struct Judged {
+    /// The claim of `check`, if it gives one.
+    checked: Result<String, Error>,
+    /// The report of `translate`, if that succeeds.
+    translation: Option<Report>,
+}
+
+/// A claim of `check` must be true, and `translate` must end the same way.
+fn judge(problem: &Problem, proof: &str, options: &Options) -> Judged {
     let inputs = [Input::from_bytes("f.opb", problem.to_string()), Input::from_bytes("f.pbp", proof)];
     let folder = tempfile::tempdir().expect("a temporary folder");
     let options = &mut options.clone();
     options.tuning.validate = true;
     let run = || [pb2lrat::check(&inputs, options), pb2lrat::translate(&inputs, &folder.path().join("f"), options)];
     let reports = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
-    let [checked, translated] = reports.unwrap_or_else(|_| panic!("a panic on\n{problem}\n{proof}")).map(|report| {
+    let reports = reports.unwrap_or_else(|_| panic!("a panic on\n{problem}\n{proof}"));
+    let translation = reports[1].as_ref().ok().cloned();
+    let [checked, translated] = reports.map(|report| {
         let verdict = report?.verdict.expect("a verdict");
         assert!(problem.bears_out(&verdict), "{verdict} is false of\n{problem}\n{proof}");
         Ok::<_, Error>(verdict.split_once(' ').expect("a claim").1.to_owned())
@@ -49,7 +61,7 @@ fn judge(problem: &Problem, proof: &str, options: &Options) -> Result<String, Er
     if let Ok(extended) = std::fs::read(folder.path().join("f.extended.cnf")) {
         assert_suits_lean(&extended, &std::fs::read(folder.path().join("f.lrat")).expect("an LRAT"));
     }
-    checked
+    Judged { checked, translation }
 }
 
 /// Lean skips a step that has a variable past the greatest that occurs in the CNF.
@@ -71,18 +83,25 @@ fn is_documented_refusal(error: &Error) -> bool {
     error.class() == Class::Unsupported && causes.iter().any(|cause| error.message().contains(cause))
 }
 
-/// Judges a proof by what its prover knows of it, and says whether it is accepted.
-fn judge_written(problem: &Problem, Written { text, soundness }: &Written, options: &Options) -> bool {
+/// Judges a proof by what its prover knows of it.
+fn judge_written(problem: &Problem, Written { text, soundness }: &Written, options: &Options) -> Judged {
     // A step that is false in one WCNF convention may be true in another.
     let mut options = options.clone();
     options.wcnf = problem.maxsat.as_ref().map(|maxsat| maxsat.tool).filter(|_| *soundness == Soundness::Unsound);
-    let checked = judge(problem, text, &options);
-    let is_right = match &checked {
+    let judged = judge(problem, text, &options);
+    let is_right = match &judged.checked {
         Ok(_) => *soundness != Soundness::Unsound,
         Err(error) => *soundness != Soundness::Sound && error.class() == Class::Invalid,
     };
-    assert!(is_right, "{soundness:?}, but {checked:?}\n{problem}\n{text}");
-    checked.is_ok()
+    assert!(is_right, "{soundness:?}, but {:?}\n{problem}\n{text}", judged.checked);
+    judged
+}
+
+/// Asserts that a careful prover's proof is accepted, and returns the report of its translation if it has one.
+fn certify(problem: &Problem, proof: &Written, options: &Options) -> Option<Report> {
+    let Judged { checked, translation } = judge_written(problem, proof, options);
+    assert!(checked.is_ok(), "{checked:?}");
+    translation
 }
 
 #[test]
@@ -90,7 +109,7 @@ fn valid_proofs_are_certified() {
     let mut counts = ["\ndom", "scope geq", "\ndel id", "solx", "_b"].map(|words| (words, 0));
     for (mut rng, problem) in cases(700) {
         let proof = prover::prove(&problem, &mut rng, Care::Careful);
-        assert!(judge_written(&problem, &proof, &Options::default()));
+        certify(&problem, &proof, &Options::default());
         counts.iter_mut().for_each(|(words, count)| *count += usize::from(proof.text.contains(*words)));
     }
     assert!(counts.iter().all(|count| count.1 >= 5), "{counts:?}");
@@ -98,6 +117,7 @@ fn valid_proofs_are_certified() {
 
 #[test]
 fn valid_proofs_are_certified_by_each_attempt() {
+    let mut wins = BTreeMap::<String, usize>::new();
     for without in
         [&["search"][..], &["parity", "frontier", "exhaustion"], &["parity", "frontier", "exhaustion", "search"]]
     {
@@ -106,19 +126,34 @@ fn valid_proofs_are_certified_by_each_attempt() {
         options.tuning.prefers_attempts = true;
         for (mut rng, problem) in cases(200) {
             options.rup_only = rng.bool();
-            assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
+            let report = certify(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options);
+            if let Some(route) = report.and_then(|report| report.route) {
+                *wins.entry(route).or_default() += 1;
+            }
         }
+    }
+    println!("{wins:?}");
+    for attempt in ["frontier", "search", "assisted"] {
+        assert!(wins.get(attempt).is_some_and(|count| *count >= 20), "{attempt} has hardly won: {wins:?}");
     }
 }
 
+/// No report names corridors. They show in that the CNF is not the one that the same proof gets without them.
 #[test]
 fn valid_proofs_are_certified_with_corridors_for_their_inputs() {
     let mut options = Options::default();
     options.tuning.prefers_corridors = true;
     options.tuning.without = ["search", "parity", "frontier", "exhaustion"].map(String::from).into();
+    let mut plain = options.clone();
+    plain.tuning.without.push("corridors".into());
+    let mut with_corridors = 0;
     for (mut rng, problem) in cases(400) {
-        assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
+        let proof = prover::prove(&problem, &mut rng, Care::Careful);
+        let cnf_bytes = |options| certify(&problem, &proof, options).map(|report| report.cnf_bytes);
+        with_corridors += usize::from(cnf_bytes(&options) != cnf_bytes(&plain));
     }
+    println!("{with_corridors} with corridors");
+    assert!(with_corridors >= 20, "only {with_corridors} proofs have had corridors");
 }
 
 #[test]
@@ -128,7 +163,7 @@ fn valid_proofs_are_certified_with_each_form_forced() {
         options.limits.form = form;
         for (mut rng, problem) in cases(140) {
             options.rup_only = rng.bool();
-            assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
+            certify(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options);
         }
     }
 }
@@ -139,7 +174,7 @@ fn valid_proofs_are_certified_in_short_runs_of_the_shared_argument() {
     let mut options = Options::default();
     (options.limits.form, options.tuning.prefers_short_runs) = (Form::Adder, true);
     for (mut rng, problem) in cases(140).filter(|case| case.1.to_string().len() < 600) {
-        assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
+        certify(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options);
     }
 }
 
@@ -149,7 +184,7 @@ fn no_valid_proof_is_refused_for_its_nodes() {
     for (mut rng, problem) in cases(200) {
         let mut options = Options::default();
         (options.limits.max_nodes, options.faithful) = (rng.u64(1..12), rng.bool());
-        assert!(judge_written(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options));
+        certify(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options);
     }
 }
 
@@ -170,8 +205,8 @@ fn whatever_is_accepted_is_true() {
         let text = line.map_or(proof.text.clone(), |line| damage(&proof.text, line, &mut rng));
         let is_intact = line.is_none() && other.to_string() == problem.to_string();
         accepted += usize::from(match is_intact {
-            true => judge_written(&problem, &proof, &options),
-            false => judge(&other, &text, &options).is_ok(),
+            true => judge_written(&problem, &proof, &options).checked.is_ok(),
+            false => judge(&other, &text, &options).checked.is_ok(),
         });
         unsound += usize::from(proof.soundness == Soundness::Unsound);
         let claim = proof.text.lines().nth(conclusion).and_then(|line| line.split([':', ';']).next());

@@ -226,7 +226,7 @@ impl Chain {
 
 #[cfg(test)]
 mod tests {
-    use crate::back::testing::{assert_estimate, attempted, terms};
+    use crate::back::testing::{at_once, attempted, terms};
 
     #[test]
     fn an_odd_graph_has_no_perfect_matching() {
@@ -234,19 +234,12 @@ mod tests {
         let at =
             |vertex| terms(edges.iter().zip(1..).filter(|((a, b), _)| [*a, *b].contains(&vertex)).map(|(_, var)| var));
         let formula: String = (0..5).map(|vertex| format!("{}= 1 ;|", at(vertex))).collect();
-        let halved = |first: i32| {
-            format!("pol {first}{} 2 d;|", (1..5).map(|row| format!(" {} +", first + 2 * row)).collect::<String>())
-        };
-        assert_estimate(
-            &attempted("parity", &formula, &format!("{}{}pol 11 12 +;", halved(1), halved(2))),
-            "parity",
-            1.1,
-        );
+        attempted("parity", &formula, &at_once);
     }
 
     #[test]
     fn weights_and_signs_count_modulo_two() {
-        let formula = "3 x1 -1 x2 2 x3 2 x6 = 2 ;|1 x1 3 x2 -4 x4 2 x5 2 x7 = 1 ;";
-        assert_estimate(&attempted("parity", formula, "pol 1 3 + 2 d;|pol 2 4 + 2 d;|pol 5 6 +;"), "parity", 1.1);
+        let formula = "3 x1 -1 x2 2 x3 2 x6 = 2 ;|1 x1 3 x2 -4 x4 2 x5 2 x7 = 1 ;|";
+        attempted("parity", formula, &at_once);
     }
 }

@@ -74,11 +74,11 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::Options;
+    use crate::back::testing::Setup;
 
     #[test]
     fn the_budget_grows_with_the_bytes_and_the_effort() {
-        let purse = |effort| Purse::new(&Options { effort, ..Options::default() }.back());
+        let purse = |effort| Purse::new(&Settings { effort, ..Setup::default().settings() });
         assert!(purse(1.0).worth(1e4) < purse(1.0).worth(1e8));
         assert_eq!(purse(2.0).worth(1e8), 2 * purse(1.0).worth(1e8));
         assert_eq!(purse(0.0).worth(1e8), 0);
@@ -87,7 +87,7 @@ mod tests {
     #[test]
     fn only_a_candidate_that_can_just_be_written_ends_the_attempts_early() {
         let deadline = Some(Instant::now() + Duration::from_secs(100_000));
-        let purse = Purse::new(&Options { deadline, ..Options::default() }.back());
+        let purse = Purse::new(&Settings { deadline, ..Setup::default().settings() });
         let lateness = [1e3, 1e5, 1e8].map(|seconds| purse.is_late(seconds * WRITTEN_PER_SECOND));
         assert_eq!(lateness, [false, true, false]);
     }

@@ -151,19 +151,3 @@ fn define(id: StepId, work: &Work, log: &mut Writer) -> Result<Tree, Failure> {
     let first_clause = circuit.define(first_variable, log)?.map_or(0, ClauseId::number);
     Tree::new(&circuit, Placement { first_variable, first_clause }).ok_or(Failure::MISPLANNED)
 }
-
-#[cfg(test)]
-mod tests {
-    use crate::back::testing::{assert_estimate, case};
-    use crate::{Form, Options};
-
-    #[test]
-    fn it_costs_as_estimated() {
-        for name in ["knapsack20", "knapsack18-wide", "cover6x7"] {
-            let inputs = ["opb", "pbp"].map(|ending| case(&format!("exact-v1/{name}.{ending}")));
-            let (folder, mut options) = (tempfile::tempdir().unwrap(), Options::default());
-            options.limits.form = Form::Adder;
-            assert_estimate(&crate::translate(&inputs, &folder.path().join("p"), &options).unwrap(), "argument", 1.5);
-        }
-    }
-}

@@ -63,16 +63,3 @@ impl Strategy for Batch {
         self.is_conclusion
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use crate::back::testing::{assert_estimate, case, translated};
-
-    #[test]
-    fn it_costs_as_estimated_and_less_than_its_sums_alone() {
-        let inputs = ["opb", "pbp"].map(|ending| case(&format!("clique-v3/random80.{ending}.xz")));
-        let [with, without] = [&[][..], &["batch"]].map(|off| translated(&inputs, off));
-        assert_estimate(&with, "batch", 1.6);
-        assert!(with.lrat_bytes < without.lrat_bytes * 2 / 3);
-    }
-}

@@ -38,13 +38,13 @@ impl Strategy for Definition {
 
 #[cfg(test)]
 mod tests {
-    use crate::back::testing::{assert_estimate, input, terms, translated};
+    use crate::back::testing::{assert_estimate, terms, translated};
 
     #[test]
     fn it_costs_as_estimated() {
         let (most, few) = (terms(1..=60), terms((1..=60).map(|var| -var)));
         let steps = format!("r x99 {most}>= 30 ;|a 1 x99 >= 1 ; 1 4|a 1 ~x99 >= 1 ; 2 3|a >= 1 ; 5 6");
         let proof = format!("i {most}>= 31 ;|i {few}>= 31 ;|{steps}");
-        assert_estimate(&translated(&[input(&proof)], &[]), "definition", 1.6);
+        assert_estimate(&translated(&proof, &[]), "definition", 1.6);
     }
 }

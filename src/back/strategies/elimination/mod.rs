@@ -69,7 +69,7 @@ fn conclude(from: &[&Trusted], over: Vec<&Constraint>, work: &Work, prover: &mut
 
 #[cfg(test)]
 mod tests {
-    use crate::back::testing::{assert_estimate, input, numbers, terms, translated};
+    use crate::back::testing::{assert_estimate, numbers, terms, translated_against};
 
     /// At most one of 40 variables is true, by a sequential counter, and two are.
     #[test]
@@ -78,6 +78,6 @@ mod tests {
         let cnf = format!("p cnf 80 119|{}1 0|40 0", (1..40).map(counter).collect::<String>());
         let at_most_one = format!("i {}>= 39 ; {}", terms(-40..0), numbers(1..118));
         let proof = format!("{at_most_one}|i 1 x1 >= 1 ; 118|i 1 x40 >= 1 ; 119|u >= 1 ; [2 1] [3 40] [1]");
-        assert_estimate(&translated(&[input(&cnf), input(&proof)], &[]), "elimination", 3.0);
+        assert_estimate(&translated_against(&cnf, &proof), "elimination", 3.0);
     }
 }

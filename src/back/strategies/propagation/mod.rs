@@ -57,20 +57,20 @@ impl Strategy for Propagation {
 
 #[cfg(test)]
 mod tests {
-    use crate::back::testing::{assert_estimate, input, numbers, terms, translated};
+    use crate::back::testing::{assert_estimate, numbers, terms, translated};
 
     #[test]
     fn clauses_cost_as_estimated() {
         let links: String = (1..2000).map(|var| format!("i {}>= 1 ;|", terms([-var, var + 1]))).collect();
         let hints: String = (1..=2000).map(|var| format!("[{var} {var}] ")).collect();
         let proof = format!("i 1 x1 >= 1 ;|{links}i 1 ~x2000 >= 1 ;|u >= 1 ; {hints}[2001]");
-        assert_estimate(&translated(&[input(&proof)], &[]), "propagation", 1.6);
+        assert_estimate(&translated(&proof, &[]), "propagation", 1.6);
     }
 
     #[test]
     fn a_walk_costs_as_estimated() {
         let (most, few) = (terms(1..=100), terms((1..=60).map(|var| -var)));
         let proof = format!("i {most}>= 50 ;|i {few}>= 60 ;|u >= 1 ; [2 {}] [1]", numbers(-60..0));
-        assert_estimate(&translated(&[input(&proof)], &[]), "propagation", 2.0);
+        assert_estimate(&translated(&proof, &[]), "propagation", 2.0);
     }
 }

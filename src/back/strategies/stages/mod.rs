@@ -82,7 +82,7 @@ mod tests {
     #[test]
     fn it_costs_as_estimated() {
         for holes in [6, 14] {
-            assert_estimate(&translated(&[pigeonhole(holes)], &["tally"]), "stages", 2.0);
+            assert_estimate(&translated(&pigeonhole(holes), &["tally"]), "stages", 2.0);
         }
     }
 }

@@ -38,7 +38,7 @@ mod tests {
     #[test]
     fn it_costs_as_estimated_and_less_than_bdds() {
         for holes in [8, 20] {
-            let [with, without] = [&[][..], &["tally"]].map(|off| translated(&[pigeonhole(holes)], off));
+            let [with, without] = [&[][..], &["tally"]].map(|off| translated(&pigeonhole(holes), off));
             assert_estimate(&with, "tally", 1.6);
             assert!(with.lrat_bytes < without.lrat_bytes);
         }
