@@ -78,7 +78,8 @@ impl Account<'_> {
         let mut rows: Vec<_> = strategies::names().map(row).collect();
         for task in self.choices.tasks() {
             for row in rows.iter_mut().filter(|row| row.name == task.choice.name()) {
-                (row.steps, row.bytes) = (row.steps + 1, row.bytes + self.bytes[task.step]);
+                row.steps += 1;
+                row.bytes += self.bytes[task.step];
                 row.estimated_bytes = row.estimated_bytes.saturating_add(task.bytes);
             }
         }
@@ -115,9 +116,10 @@ impl Account<'_> {
         let mut tasks: Vec<_> = self.choices.tasks().collect();
         tasks.sort_by_key(|task| std::cmp::Reverse(self.bytes[task.step]));
         let cost = |task: &Task| {
-            let (place, strategy) = (self.steps[task.step].place, task.choice.name().to_owned());
-            let (file, estimated_bytes) =
-                (files.get(place.file as usize).cloned().unwrap_or_default(), (task.bytes as f64 * self.share) as u64);
+            let place = self.steps[task.step].place;
+            let strategy = task.choice.name().to_owned();
+            let file = files.get(place.file as usize).cloned().unwrap_or_default();
+            let estimated_bytes = (task.bytes as f64 * self.share) as u64;
             StepCost { file, line: place.line, strategy, estimated_bytes, bytes: self.bytes[task.step] }
         };
         tasks.into_iter().take(count).map(cost).collect()

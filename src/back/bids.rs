@@ -50,8 +50,11 @@ impl<'s> Bids<'s> {
     /// A search has thousands of alike sums of cardinality constraints, and they may all go into runs. So most of those
     /// are not planned, but scaled from the ones that are.
     pub fn forecast(&mut self, survey: Survey, ids: &[StepId]) -> ByStep<f64> {
-        let (mut forecast, mut alike, mut planned) = (survey.steps.table(0.0), Vec::new(), Vec::new());
-        let (mut view, mut largest_planned) = (survey.steps.view(), 0.0f64);
+        let mut forecast = survey.steps.table(0.0);
+        let mut alike = Vec::new();
+        let mut planned = Vec::new();
+        let mut view = survey.steps.view();
+        let mut largest_planned = 0.0f64;
         for &id in ids {
             let is_planned = size_if_alike(view.get(), id).is_none_or(|size| {
                 let count = alike.len() + 1;
@@ -67,10 +70,12 @@ impl<'s> Bids<'s> {
             forecast[id] = offer.as_ref().map_or(0.0, |offer| offer.bytes);
             known.extend(fingerprint.map(|fingerprint| (fingerprint, offer)));
         });
-        let (mut planned_size, mut planned_bytes) = (0.0f64, 0.0);
+        let mut planned_size = 0.0f64;
+        let mut planned_bytes = 0.0;
         for (id, size, is_planned) in alike {
             if is_planned {
-                (planned_size, planned_bytes) = (planned_size + size, planned_bytes + forecast[id]);
+                planned_size += size;
+                planned_bytes += forecast[id];
             } else {
                 forecast[id] = size * planned_bytes / planned_size.max(1.0);
             }
@@ -103,7 +108,8 @@ impl<'s> Bids<'s> {
         ),
     ) {
         for round in ids.chunks(STEPS_PER_ROUND) {
-            let (Bids { settings, known, .. }, chunks) = (&*self, Vec::from_iter(round.chunks(STEPS_PER_THREAD)));
+            let Bids { settings, known, .. } = &*self;
+            let chunks = Vec::from_iter(round.chunks(STEPS_PER_THREAD));
             let plan = |(scope, view): &mut (Scope, Option<View<'p>>), at: usize| {
                 Vec::from_iter(chunks[at].iter().map(|&id| {
                     let survey = Survey { steps: view.get_or_insert_with(|| survey.steps.view()).get(), ..survey };
@@ -123,7 +129,8 @@ impl<'s> Bids<'s> {
 /// The least offer for a step. Of equal ones, the first in the list wins.
 pub fn best(survey: Survey, id: StepId, scope: &mut Scope, settings: &Settings) -> Option<Offer<Choice>> {
     Whereabouts::at(survey.steps[id].place);
-    let (mut subject, mut best) = (Subject::new(id, survey, scope), None::<Offer<Choice>>);
+    let mut subject = Subject::new(id, survey, scope);
+    let mut best = None::<Offer<Choice>>;
     for offer in strategies::listed(settings.tuning).filter_map(|strategy| (strategy.offer)(&mut subject)) {
         let is_final = offer.is_final;
         best = best.filter(|best| best.bytes <= offer.bytes).or(Some(offer));
@@ -140,7 +147,8 @@ fn fingerprint(Survey { steps, foreign, .. }: Survey, id: StepId) -> Option<Fing
     if steps.outline(id).kind == Kind::Input || steps.outline(id).is_clausal_rup() || foreign.is_cited_by(&steps[id]) {
         return None;
     }
-    let (step, mut rule) = (&steps[id], steps[id].rule.clone());
+    let step = &steps[id];
+    let mut rule = steps[id].rule.clone();
     let mut cited = Vec::from_iter(rule.antecedents());
     cited.sort_unstable();
     rule.renumber(|id| StepId::new(cited.partition_point(|other| *other < id)));

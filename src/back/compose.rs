@@ -51,7 +51,10 @@ impl<'c> Composer<'c> {
     }
 
     pub fn add(&mut self, root: StepId, steps: &Steps) -> Result<Conclusion, arithmetic::Error> {
-        let (mut members, mut premises, mut guards, mut next) = (vec![root], Vec::new(), Vec::new(), 0);
+        let mut members = vec![root];
+        let mut premises = Vec::new();
+        let mut guards = Vec::new();
+        let mut next = 0;
         while let Some(&member) = members.get(next) {
             for cited in steps[member].rule.antecedents().filter(|id| !steps.outline(*id).is_trivial) {
                 match self.definition(cited, steps) {
@@ -93,7 +96,8 @@ impl<'c> Composer<'c> {
     }
 
     fn claim(&mut self, members: &[StepId], assumed: &[Lit], steps: &Steps) -> Claim {
-        let (mut lines, mut places) = (Vec::new(), FxHashMap::default());
+        let mut lines = Vec::new();
+        let mut places = FxHashMap::default();
         let one = || BigUint::from(1u8);
         for &member in members {
             let step = &steps[member];

@@ -56,11 +56,13 @@ impl Layout {
     /// Numbers the variables. Those of the user's CNF keep their numbers, and so do the formula's `x<n>`. The others
     /// that occur come after.
     pub fn new(Proof { names, steps }: &Proof, given: Option<&Cnf>, limits: &Limits) -> Result<Layout> {
-        let (mut occurs, mut is_defined) = (vec![false; names.len()], vec![false; names.len()]);
+        let mut occurs = vec![false; names.len()];
+        let mut is_defined = vec![false; names.len()];
         for step in steps.iter() {
             step.constraint.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
             if let Rule::Define { var, body } = &step.rule {
-                (occurs[var.index()], is_defined[var.index()]) = (true, true);
+                occurs[var.index()] = true;
+                is_defined[var.index()] = true;
                 body.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
             }
         }

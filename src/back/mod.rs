@@ -62,7 +62,8 @@ use crate::{Form, Result};
 
 /// The names of all that [`Tuning::without`] can turn off here.
 pub fn optional() -> impl Iterator<Item = &'static str> {
-    let (passes, attempts) = (passes::PASSES.iter().map(|pass| pass.name), attempts::ATTEMPTS.iter());
+    let passes = passes::PASSES.iter().map(|pass| pass.name);
+    let attempts = attempts::ATTEMPTS.iter();
     let planning = strategies::optional().chain(planner::OPTIONAL).chain([contest::POLISH]);
     passes.chain(planning).chain(attempts.map(|attempt| attempt.name))
 }

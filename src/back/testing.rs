@@ -176,11 +176,14 @@ fn derive_by_cases(clause: &[i32], variables: i32, inputs: i32, steps: &mut Vec<
 /// Seeded unsatisfiable formulas of a few weighted rows over six variables.
 pub fn unsatisfiable() -> impl Iterator<Item = String> {
     (0..).filter_map(|seed| {
-        let (mut rng, mut text, mut solutions) = (fastrand::Rng::with_seed(seed), String::new(), Vec::from_iter(0..64));
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut text = String::new();
+        let mut solutions = Vec::from_iter(0..64);
         for _ in 0..rng.usize(2..7) {
             let weights: Vec<i32> = (0..6).map(|_| if rng.u8(..4) == 0 { 0 } else { rng.i32(-9..=9) }).collect();
             let value = |values: i32| (0..6).map(|var| weights[var] * (values >> var & 1)).sum::<i32>();
-            let (degree, is_equality) = (value(rng.i32(0..64)), rng.u8(..5) == 0);
+            let degree = value(rng.i32(0..64));
+            let is_equality = rng.u8(..5) == 0;
             solutions.retain(|values| value(*values) == degree || !is_equality && value(*values) > degree);
             text.extend(weights.iter().zip(1..).map(|(weight, var)| format!("{weight} x{var} ")));
             text += &format!("{} {degree} ;|", if is_equality { "=" } else { ">=" });

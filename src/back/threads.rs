@@ -21,7 +21,8 @@ impl Settings<'_> {
     ) -> Vec<T> {
         let next = AtomicUsize::new(0);
         let share = || {
-            let (mut scratch, taken) = (S::default(), std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)));
+            let mut scratch = S::default();
+            let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             Vec::from_iter(taken.take_while(|index| *index < count).map(|index| (index, work(&mut scratch, index))))
         };
         let mut results = thread::scope(|threads| {

@@ -49,7 +49,8 @@ pub fn choose(
     bids: &mut Bids,
     settings: &Settings,
 ) -> Option<ByStep<Forms>> {
-    let (steps, form) = (survey.steps, settings.limits.form);
+    let steps = survey.steps;
+    let form = settings.limits.form;
     let has_trees = given_trees.is_some_and(|trees| !trees.is_empty());
     if form == Form::Bdd && !has_trees {
         return None;
@@ -71,7 +72,8 @@ pub fn choose(
     loop {
         let priced = |threshold: f64| {
             let is_seed = |id: StepId| {
-                let (bdd, own) = (prices.bdd[id], graph.argued[id].unwrap_or(0.0));
+                let bdd = prices.bdd[id];
+                let own = graph.argued[id].unwrap_or(0.0);
                 let is_input = steps.outline(id).kind == Kind::Input;
                 bdd.is_infinite() || bdd > threshold * if is_input { naming(&steps[id].constraint) + STEP } else { own }
             };
@@ -180,14 +182,17 @@ impl<'g> Graph<'g> {
 
     fn price(&self, forms: &ByStep<Forms>, prices: &Prices) -> f64 {
         let steps = self.steps;
-        let (mut bytes, mut fixed, mut view) = (0.0, Fixed::default(), steps.view());
+        let mut bytes = 0.0;
+        let mut fixed = Fixed::default();
+        let mut view = steps.view();
         for id in steps.ids() {
             let Forms { plain, argued, lacks_bdd } = forms[id];
             bytes += if plain { prices.bdd[id] } else { 0.0 };
             if !argued {
                 continue;
             }
-            let (step, outline) = (&view.get()[id], steps.outline(id));
+            let step = &view.get()[id];
+            let outline = steps.outline(id);
             let is_rup = |user: &&StepId| matches!(steps.outline(**user).kind, Kind::Rup(_));
             let turns = if lacks_bdd { self.users[id].iter().filter(is_rup).count() } else { 0 };
             let is_named = !outline.is_clausal && (self.users[id].len() != 1 || turns > 0 || !outline.is_derivation());

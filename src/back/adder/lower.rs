@@ -94,7 +94,8 @@ pub fn as_division(step: &Step, steps: &Steps) -> Option<(Constraint, Int)> {
 pub fn lower(mut proof: Proof, forms: &ByStep<Forms>, warrant: Warrant, max_nodes: usize) -> Option<Lowered> {
     let old = std::mem::take(&mut proof.steps);
     let mut uses = old.table(0u32);
-    let (mut turns, mut assigned) = (Turns::new(max_nodes), FxHashMap::default());
+    let mut turns = Turns::new(max_nodes);
+    let mut assigned = FxHashMap::default();
     for (id, step) in old.entries() {
         let Rule::Rup { units, conflict, .. } = &step.rule else {
             step.rule.antecedents().filter(|_| forms[id].argued).for_each(|cited| uses[cited] += 1);
@@ -140,7 +141,8 @@ impl Lowering<'_> {
     }
 
     fn step(&mut self, id: StepId, uses: u32) -> Option<()> {
-        let (step, forms) = (self.old.get(id), self.forms[id]);
+        let step = self.old.get(id);
+        let forms = self.forms[id];
         self.place = step.place;
         let constraint = &step.constraint;
         if forms.plain {
@@ -181,7 +183,9 @@ impl Lowering<'_> {
                 if is_inner { Operand::Deferred(terms) } else { Operand::Step(self.root(id)?) }
             }
         };
-        if let (Operand::Step(new), true) = (operand, is_clausal(constraint)) {
+        if let Operand::Step(new) = operand
+            && is_clausal(constraint)
+        {
             self.plain[id] = Some(new);
         }
         self.operands[id] = Some(operand);
@@ -237,7 +241,8 @@ impl Lowering<'_> {
 
     /// Writes a step with all those that were deferred to it.
     fn root(&mut self, root: StepId) -> Option<StepId> {
-        let (mut members, mut next) = (vec![root], 0);
+        let mut members = vec![root];
+        let mut next = 0;
         let constraint = self.old.get(root).constraint.clone();
         while let Some(&member) = members.get(next) {
             for cited in self.old.get(member).rule.antecedents() {
@@ -340,14 +345,16 @@ impl Lowering<'_> {
             return Some(*drawn);
         }
         let Turn { mut falsified, mut forced, slack } = self.turns.all[index].clone();
-        let (mut summands, mut conjunction) = (Vec::new(), None);
+        let mut summands = Vec::new();
+        let mut conjunction = None;
         if forced.len() > 1 {
             let g = Lit::new(self.new.proof.names.fresh(), false);
             let all = Constraint::cardinality(forced.iter().copied(), Int::from(forced.len() as i64));
             let (parts, whole) = self.new.proof.define(g.var(), Arc::new(all), self.place);
             [Role::Plain; 2].into_iter().for_each(|role| _ = self.new.roles.push(role));
             summands.push((whole, &slack + &Int::ONE));
-            (forced, conjunction) = (vec![g], Some((g, parts)));
+            forced = vec![g];
+            conjunction = Some((g, parts));
         }
         falsified.extend(named.filter(|_| source.is_none()).map(|(name, _)| name));
         let clause = Constraint::clause(falsified.into_iter().chain(forced));

@@ -100,7 +100,9 @@ impl Fixed {
 
 /// Bytes for a whole proof, if the argument gets all that it can take. It serves to compare proofs of one claim.
 pub fn guess(steps: &Steps) -> f64 {
-    let (mut bytes, mut fixed, mut view) = (0.0, Fixed::default(), steps.view());
+    let mut bytes = 0.0;
+    let mut fixed = Fixed::default();
+    let mut view = steps.view();
     for id in steps.ids() {
         let steps = view.get();
         let step = &steps[id];
@@ -142,7 +144,8 @@ impl Prices {
         ids.into_iter().for_each(|id| bdd[id] = if bdd[id].is_finite() { bdd[id] } else { PAST_ROUGH });
         let mut is_refined = steps.table(false);
         for (id, input) in steps.inputs().filter(|(id, _)| is_priced(steps.outline(*id))) {
-            (bdd[id], is_refined[id]) = (encoding(id, &input.constraint, survey), true);
+            bdd[id] = encoding(id, &input.constraint, survey);
+            is_refined[id] = true;
         }
         Prices { bdd, is_refined, basis, rehearsed: (0.0, 0.0) }
     }

@@ -85,13 +85,15 @@ pub fn cut(Lowered { mut proof, roles }: Lowered, layout: &Layout, tuning: &Tuni
 fn count(steps: &Steps, roles: &ByStep<Role>, layout: &Layout, most_roots: usize) -> Result<Vec<Counted>> {
     let is_tree = |id: StepId| has_tree(id, steps, roles);
     let last_uses = steps.last_citations();
-    let (mut runs, mut view) = (Vec::new(), steps.view());
+    let mut runs = Vec::new();
+    let mut view = steps.view();
     let mut argued = steps.ids().filter(|id| matches!(roles[*id], Role::Inner | Role::Root)).peekable();
     // The clauses of each tree so far.
     let mut trees: Vec<(StepId, f64)> = Vec::new();
     let mut unseen = steps.ids().filter(|id| is_tree(*id)).peekable();
     while let Some(&start) = argued.peek() {
-        let (mut composer, mut meter) = (Composer::new(layout, &is_tree), Meter::default());
+        let mut composer = Composer::new(layout, &is_tree);
+        let mut meter = Meter::default();
         trees.retain(|(id, _)| *id < steps.end_of_inputs() || last_uses[*id].max(last_uses[id.next()]) >= start);
         let mut in_trees: f64 = trees.iter().map(|tree| tree.1).sum();
         let mut run = Counted { steps: start..start, bytes: 0.0 };
@@ -118,7 +120,8 @@ fn count(steps: &Steps, roles: &ByStep<Role>, layout: &Layout, most_roots: usize
 
 /// The steps in an order where each run comes after the definitions of its variables.
 fn hoisted(Proof { names, steps }: &Proof, roles: &ByStep<Role>, runs: &[Counted]) -> Vec<StepId> {
-    let (mut order, mut is_needed) = (Vec::with_capacity(steps.len()), vec![false; names.len()]);
+    let mut order = Vec::with_capacity(steps.len());
+    let mut is_needed = vec![false; names.len()];
     let mut is_hoisted = steps.table(false);
     for Range { start, end } in runs.iter().map(|run| run.steps.clone()) {
         order.extend(StepId::new(order.len()).until(start));
@@ -128,7 +131,8 @@ fn hoisted(Proof { names, steps }: &Proof, roles: &ByStep<Role>, runs: &[Counted
             let step = steps.get(id);
             match &step.rule {
                 Rule::Define { var, body } if is_needed[var.index()] => {
-                    (is_hoisted[id], is_hoisted[id.next()]) = (true, true);
+                    is_hoisted[id] = true;
+                    is_hoisted[id.next()] = true;
                     body.lits().iter().for_each(|lit| is_needed[lit.var().index()] = true);
                 }
                 Rule::Define { .. } | Rule::Converse => {}

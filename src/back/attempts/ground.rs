@@ -142,7 +142,8 @@ impl Ground {
         most_words: usize,
         work: impl FnOnce(&mut Prover) -> Result<(), bdd::Error>,
     ) -> Option<Lemmas> {
-        let (mut lemmas, counter) = (self.cnf.clone(), self.inputs.counter);
+        let mut lemmas = self.cnf.clone();
+        let counter = self.inputs.counter;
         let mut sink = |mut tape| {
             lemmas.record(&mut tape);
             lemmas.words() - self.cnf.words() <= most_words

@@ -74,7 +74,8 @@ impl Attempt for Parity {
 }
 
 fn refute(ground: &Ground, most_words: usize) -> Option<Lemmas> {
-    let (equations, mut lemmas) = (contradictory(equations(ground)?)?, ground.cnf.clone());
+    let equations = contradictory(equations(ground)?)?;
+    let mut lemmas = ground.cnf.clone();
     let mut chains = equations
         .iter()
         .map(|equation| Chain::new(equation, &mut lemmas, TICKS / equations.len() as u64))
@@ -110,7 +111,8 @@ fn equalities(steps: &Steps) -> Vec<[StepId; 2]> {
 
 /// One for each equality.
 fn equations(ground: &Ground) -> Option<Vec<Equation>> {
-    let (steps, layout) = (&ground.plan.proof.steps, &ground.plan.choices.layout);
+    let steps = &ground.plan.proof.steps;
+    let layout = &ground.plan.choices.layout;
     let clauses =
         |id: StepId| if let Tie::Exact(trusted) = &ground.inputs.ties[id] { trusted.clauses() } else { Vec::new() };
     let mut equations = Vec::new();
@@ -137,7 +139,8 @@ fn contradictory(equations: Vec<Equation>) -> Option<Vec<Equation>> {
         lits: BTreeSet<Lit>,
         places: BTreeSet<usize>,
     }
-    let (mut by_pivot, mut effort) = (FxHashMap::<Lit, Row>::default(), TICKS as usize);
+    let mut by_pivot = FxHashMap::<Lit, Row>::default();
+    let mut effort = TICKS as usize;
     for (place, equation) in equations.iter().enumerate() {
         let mut row = Row { lits: equation.lits.iter().copied().collect(), places: [place].into() };
         while let Some(earlier) = row.lits.first().and_then(|pivot| by_pivot.get(pivot)) {
@@ -189,7 +192,8 @@ fn extend(links: &mut Vec<Link>, lit: Lit, lemmas: &mut Lemmas) -> Vec<Id> {
 
 impl Chain {
     fn new(Equation { lits, is_odd, premises }: &Equation, lemmas: &mut Lemmas, ticks: u64) -> Option<Chain> {
-        let (mut links, mut premises) = (Vec::new(), premises.clone());
+        let mut links = Vec::new();
+        let mut premises = premises.clone();
         lits.iter().for_each(|lit| premises.extend(extend(&mut links, *lit, lemmas)));
         Some(Chain {
             value: lemmas.derive(&parity_clauses(total(&links), *is_odd), &premises, ticks)?,
@@ -199,8 +203,10 @@ impl Chain {
     }
 
     fn plus(&self, other: &Chain, lemmas: &mut Lemmas) -> Option<Chain> {
-        let (sides, mut taken, mut links, mut invariant) =
-            ([&self.links, &other.links], [0; 2], Vec::new(), Vec::new());
+        let sides = [&self.links, &other.links];
+        let mut taken = [0; 2];
+        let mut links = Vec::new();
+        let mut invariant = Vec::new();
         let next = |taken: [usize; 2], side: usize| sides[side].get(taken[side]);
         while let Some(lit) = (0..2).filter_map(|side| Some(next(taken, side)?.lit)).min() {
             let moving: Vec<usize> =
@@ -219,7 +225,8 @@ impl Chain {
             let totals = [total(&sides[0][..taken[0]]), total(&sides[1][..taken[1]]), total(&links)];
             invariant = lemmas.derive(&parity_clauses(totals.into_iter().flatten(), false), &premises, TICKS)?;
         }
-        let (is_odd, premises) = (self.is_odd != other.is_odd, [&invariant[..], &self.value, &other.value].concat());
+        let is_odd = self.is_odd != other.is_odd;
+        let premises = [&invariant[..], &self.value, &other.value].concat();
         Some(Chain { value: lemmas.derive(&parity_clauses(total(&links), is_odd), &premises, TICKS)?, links, is_odd })
     }
 }

@@ -69,7 +69,8 @@ impl<'r> Candidate<'r> {
             }
         };
         let [lrat, cnf] = [found.lemmas.bytes(), found.cnf_bytes].map(|bytes| bytes as f64);
-        let (bytes, least) = (cnf + lrat, cnf + lrat / SHORTENING);
+        let bytes = cnf + lrat;
+        let least = cnf + lrat / SHORTENING;
         Some(Candidate { origin, state: State::Found(found), bytes, least, stake: Stake::of_clauses(lrat) })
     }
 
@@ -126,7 +127,9 @@ impl<'r> Candidate<'r> {
             }))
         };
         let planned = |plan: Plan| {
-            let (bytes, least, stake) = (plan.estimate(), budget::least(&plan), stake.planned(&plan));
+            let bytes = plan.estimate();
+            let least = budget::least(&plan);
+            let stake = stake.planned(&plan);
             Some(Candidate { origin, state: State::Planned(Box::new(plan)), bytes, least, stake })
         };
         match state {
@@ -136,7 +139,8 @@ impl<'r> Candidate<'r> {
                     return draft.confirm(None, settings).map(planned);
                 }
                 let gain = if is_short(&draft.plan, settings) { SHORTENING } else { 1.0 };
-                let (bytes, least) = (draft.plan.estimate(), budget::least(&draft.plan) / gain);
+                let bytes = draft.plan.estimate();
+                let least = budget::least(&draft.plan) / gain;
                 // Cheap steps that were guessed to be dear are still worth polishing, and the other way round.
                 let stake = Some(stake.planned(&draft.plan)).filter(Stake::is_worth_attempts).unwrap_or(stake);
                 Ok(Some(Candidate { origin, state: State::Drafted(Box::new(draft)), bytes, least, stake }))

@@ -171,14 +171,16 @@ impl Job {
         if !self.tapes.is_empty() {
             return self.tapes.iter().cloned().try_for_each(sink);
         }
-        let (Choices { segments, max_nodes, warrant, .. }, shared) = (&self.choices, self.interfaces.counter);
+        let Choices { segments, max_nodes, warrant, .. } = &self.choices;
+        let shared = self.interfaces.counter;
         let Range { start, end } = self.steps_of(&(index..index + 1));
         let mut refusal = None;
         let mut sink = |tape| sink(tape).map_err(|error| refusal = Some(error)).is_ok();
         let mut prover = Prover::new(shared.variables, shared.clauses, *max_nodes, &mut sink);
-        let (mut segment, mut tasks) =
-            (Segment::new(self.shared(), start..end, self.deaths_from(start)), segments[index].tasks.iter().peekable());
-        let (mut place, mut view) = (Default::default(), self.proof.steps.view());
+        let mut segment = Segment::new(self.shared(), start..end, self.deaths_from(start));
+        let mut tasks = segments[index].tasks.iter().peekable();
+        let mut place = Default::default();
+        let mut view = self.proof.steps.view();
         let outcome = start.until(end).try_for_each(|id| {
             let steps = view.get();
             place = steps[id].place;

@@ -49,7 +49,8 @@ impl Job {
     }
 
     pub fn part(&self, segments: Range<usize>) -> Part {
-        let (own, steps) = (self.steps_of(&segments), &self.proof.steps);
+        let own = self.steps_of(&segments);
+        let steps = &self.proof.steps;
         let mut earlier = self.cited_before(&own);
         // The two halves of a definition cross a cut together.
         for id in earlier.clone() {
@@ -57,7 +58,8 @@ impl Job {
             earlier.extend((steps.outline(id).kind == Kind::Converse).then(|| id.previous()));
         }
         let ids = Vec::from_iter(earlier.into_iter().chain(own.start.until(own.end)));
-        let (derived, is_needed) = (steps.end_of_inputs(), |id: StepId| ids.binary_search(&id).is_ok());
+        let derived = steps.end_of_inputs();
+        let is_needed = |id: StepId| ids.binary_search(&id).is_ok();
         Part {
             tasks: self.choices.segments[segments.clone()].iter().map(|segment| segment.tasks.clone()).collect(),
             aliases: self.choices.aliases.iter().filter(|alias| is_needed(alias.step)).copied().collect(),
@@ -69,9 +71,11 @@ impl Job {
 
     /// A job that can translate only the part's segments. `inputs` are those of the proof, and `steps` the part's.
     pub fn of_part(mut choices: Choices, inputs: Proof, given: Option<&Cnf>, part: Part, steps: Steps) -> Result<Job> {
-        let (mut proof, end) = (inputs, choices.segments.last().map_or(StepId::new(0), |last| last.end));
+        let mut proof = inputs;
+        let end = choices.segments.last().map_or(StepId::new(0), |last| last.end);
         // Ids stay as they are, and a step that is left out takes no room but for its place in the tables.
-        let (gap, last) = (Step::gap(), [(end, None)]);
+        let gap = Step::gap();
+        let last = [(end, None)];
         for (id, step) in part.steps.into_iter().zip(steps.into_entries().map(|entry| Some(entry.1))).chain(last) {
             let gaps = proof.steps.end().until(id).map(|_| gap.clone());
             gaps.chain(step).for_each(|step| _ = proof.steps.push(step));
@@ -96,7 +100,9 @@ impl Job {
 
     /// The earlier steps that these cite, with their owners, and the pairs of those that are at-most-one constraints.
     fn cited_before(&self, own: &Range<StepId>) -> BTreeSet<StepId> {
-        let (steps, mut cited, mut open) = (&self.proof.steps, BTreeSet::new(), Vec::new());
+        let steps = &self.proof.steps;
+        let mut cited = BTreeSet::new();
+        let mut open = Vec::new();
         for user in own.start.until(own.end) {
             open.push(user);
             while let Some(id) = open.pop() {

@@ -110,7 +110,8 @@ impl Certifier<'_> {
     fn renamed(&mut self, id: u64, constraint: &Constraint) -> io::Result<u64> {
         let mut sum = format!("pol {id}");
         for (lit, coefficient) in constraint.terms() {
-            let (name, x) = (self.names[lit.var().index()].clone(), self.x(Lit::new(lit.var(), false)));
+            let name = self.names[lit.var().index()].clone();
+            let x = self.x(Lit::new(lit.var(), false));
             if name != x.to_string() {
                 if !self.copies.contains_key(&lit.var()) {
                     let forward = self.step(format_args!("red 1 {} 1 {name} >= 1 : {x} -> 0", !x))?;
@@ -161,7 +162,8 @@ impl Certifier<'_> {
     /// the sum of those inequalities and the constraint leaves only the output.
     fn tree(&mut self, id: u64, mut circuit: arithmetic::Circuit, tree: &Tree) -> io::Result<()> {
         for lits in circuit.clauses(tree.placement.first_variable) {
-            let (text, pivot) = (clause(lits.iter().map(|lit| X::from(*lit))), lits[0]);
+            let text = clause(lits.iter().map(|lit| X::from(*lit)));
+            let pivot = lits[0];
             self.step(format_args!(
                 "red {text} : {} -> {}",
                 X::from(pivot.var().positive()),
@@ -170,7 +172,8 @@ impl Certifier<'_> {
         }
         let mut sum = format!("pol {id}");
         for arithmetic::Column { place, inputs, sum: bit, carry } in circuit.columns(tree.placement.first_variable) {
-            let (mut text, mut degree) = (String::new(), 0);
+            let mut text = String::new();
+            let mut degree = 0;
             let signals =
                 inputs.map(|input| (input, -1)).into_iter().chain([(bit.unwrap_or(Err(true)), 1), (carry, 2)]);
             for (signal, weight) in signals {
@@ -209,7 +212,8 @@ impl Certifier<'_> {
     /// that the circuit leaves out.
     fn gate(&mut self, gate: &Gate) -> io::Result<([u64; 2], Option<X>)> {
         let variable = |var: Var| self.x(Lit::new(var, false));
-        let (sum, carry) = (variable(gate.sum), gate.carry.map(variable));
+        let sum = variable(gate.sum);
+        let carry = gate.carry.map(variable);
         let mut terms: Vec<_> = gate.inputs.iter().map(|lit| (self.x(*lit), Int::from(1))).collect();
         let inputs = terms.len();
         if inputs == 1 {
@@ -227,10 +231,12 @@ impl Certifier<'_> {
 
     /// Derives each adder's inequality, and then the bound on the last word.
     fn circuit(&mut self, mut rest: u64, circuit: &Circuit) -> io::Result<Vec<u64>> {
-        let (mut inequalities, mut prefix) = (Vec::new(), self.step(format_args!("rup >= 0"))?);
+        let mut inequalities = Vec::new();
+        let mut prefix = self.step(format_args!("rup >= 0"))?;
         let nothing = prefix;
         for adder in &circuit.adders {
-            let (mut sums, mut overflow) = ([format!("pol {nothing}"), format!("pol {rest}")], None);
+            let mut sums = [format!("pol {nothing}"), format!("pol {rest}")];
+            let mut overflow = None;
             for gate in &adder.gates {
                 if let Some(carry) = gate.carry.filter(|carry| adder.word[gate.bit + 1] != Some(*carry)) {
                     let name = self.hidden();
@@ -267,10 +273,13 @@ pub fn write_encoding_proof(
     inputs: &Inputs,
     [claim_opb, cnf_opb, pbp]: [&mut dyn Write; 3],
 ) -> Result<()> {
-    let (steps, layout) = (&proof.steps, &choices.layout);
+    let steps = &proof.steps;
+    let layout = &choices.layout;
     let encoding =
         inputs.encoding.as_ref().ok_or_else(|| Error::usage("the CNF is the user's own, and has no encoding"))?;
-    let (names, copies, last_variable) = (Vec::new(), FxHashMap::default(), encoding.counter.variables.into());
+    let names = Vec::new();
+    let copies = FxHashMap::default();
+    let last_variable = encoding.counter.variables.into();
     let mut this = Certifier {
         layout,
         out: BufWriter::new(pbp),
@@ -281,7 +290,8 @@ pub fn write_encoding_proof(
         carries: FxHashMap::default(),
     };
     for var in (0..choices.named).map(Var::new) {
-        let (name, number) = (proof.names.name(var).to_string(), proof.names.number(var));
+        let name = proof.names.name(var).to_string();
+        let number = proof.names.number(var);
         let keeps = number.map_or(is_readable(&name), |number| number == layout.var(var).number());
         let name = if keeps { name } else { this.hidden().to_string() };
         this.names.push(name);
@@ -289,13 +299,15 @@ pub fn write_encoding_proof(
 
     let mut claim = BufWriter::new(claim_opb);
     for var in (0..choices.named).map(Var::new) {
-        let (name, written) = (proof.names.name(var).to_string(), &this.names[var.index()]);
+        let name = proof.names.name(var).to_string();
+        let written = &this.names[var.index()];
         if name != *written {
             writeln!(claim, "* {written} stands for {}", name.replace(char::is_control, "?"))?;
         }
     }
     formula.iter().try_for_each(|constraint| writeln!(claim, "{} ;", this.as_claimed(constraint)))?;
-    let (mut claimed, mut numbered) = (formula.len() as u64, Vec::new());
+    let mut claimed = formula.len() as u64;
+    let mut numbered = Vec::new();
     for input in stated(steps, choices) {
         let id = if let Some(Source::Formula(number)) = steps[input.first].rule.source() {
             u64::from(*number)
@@ -326,7 +338,8 @@ pub fn write_encoding_proof(
             }
         }
     }
-    let (first_clause, mut cnf) = (this.last_id + 1, BufWriter::new(cnf_opb));
+    let first_clause = this.last_id + 1;
+    let mut cnf = BufWriter::new(cnf_opb);
     writeln!(cnf, "* #variable= {} #constraint= {}", encoding.counter.variables, encoding.counter.clauses)?;
     for number in 1..=encoding.counter.clauses {
         let text = clause(encoding.lits(number).iter().map(|lit| X::from(*lit)));

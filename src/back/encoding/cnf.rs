@@ -61,8 +61,8 @@ impl Numbering for Encoding {
 
 impl Encoding {
     pub fn new(layout: &Layout) -> Encoding {
-        let (lits, clause_ends, input_ends) = Default::default();
-        Encoding { counter: Counter { variables: layout.last, clauses: 0 }, lits, clause_ends, input_ends }
+        let counter = Counter { variables: layout.last, clauses: 0 };
+        Encoding { counter, lits: Vec::new(), clause_ends: Vec::new(), input_ends: Vec::new() }
     }
 
     /// Encodes the next input, by its `corridor` if it has one.
@@ -106,14 +106,16 @@ impl Encoding {
 
     /// The variables that the user knows get a `c var` line.
     pub fn write(&self, proof: &Proof, choices: &Choices, out: &mut dyn Write) -> io::Result<()> {
-        let (Proof { names, steps }, layout) = (proof, &choices.layout);
+        let Proof { names, steps } = proof;
+        let layout = &choices.layout;
         let mut out = io::BufWriter::with_capacity(1 << 16, out);
         writeln!(out, "p cnf {} {}", self.counter.variables, self.counter.clauses)?;
         for var in named(proof, choices) {
             let name = names.name(var).to_string().replace(char::is_control, "?");
             writeln!(out, "c var {} {name}", layout.var(var).number())?;
         }
-        let (mut digits, mut before) = (itoa::Buffer::new(), None);
+        let mut digits = itoa::Buffer::new();
+        let mut before = None;
         for (id, input) in steps.inputs() {
             let source = input.rule.source().map(|source| (source, input.place));
             match source.filter(|_| std::mem::replace(&mut before, source) != source) {

@@ -179,7 +179,8 @@ impl Foreign {
         trees: &[StepId],
         max_nodes: usize,
     ) -> Result<Foreign> {
-        let (mut foreign, ties) = (Foreign::default(), ties(steps, given, layout, trees, max_nodes)?);
+        let mut foreign = Foreign::default();
+        let ties = ties(steps, given, layout, trees, max_nodes)?;
         // A step that takes a constraint in a single traversal counts once, and any other twice.
         let mut uses = steps.table(0u32);
         if ties.values().any(|tie| matches!(tie, Tie::Diagram(_))) {

@@ -42,7 +42,8 @@ impl Inputs {
             let ties = given::ties(steps, given, layout, trees, max_nodes)?;
             return Ok(Inputs { ties, encoding: None, counter: Counter { variables: layout.last, clauses } });
         }
-        let (mut encoding, mut corridors) = (Encoding::new(layout), corridors.iter().peekable());
+        let mut encoding = Encoding::new(layout);
+        let mut corridors = corridors.iter().peekable();
         let ties = steps.inputs().map(|(id, input)| {
             let corridor = corridors.next_if(|corridor| corridor.input == id).map(|corridor| &corridor.shape);
             if corridor.is_some_and(|shape| !layout.implies(&input.constraint, shape)) {

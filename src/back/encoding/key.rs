@@ -18,7 +18,8 @@ use crate::pbip::Proof;
 
 /// For our own encoding.
 pub fn write_key(proof: &Proof, choices: &Choices, inputs: &Inputs, out: &mut dyn Write) -> io::Result<()> {
-    let (Proof { names, steps }, layout) = (proof, &choices.layout);
+    let Proof { names, steps } = proof;
+    let layout = &choices.layout;
     let Some(encoding) = &inputs.encoding else { return Ok(()) };
     for var in named(proof, choices) {
         writeln!(out, "var {} {}", layout.var(var).number(), names.name(var))?;
@@ -65,7 +66,8 @@ fn write_row<'t>(
 fn write_adders(circuit: &Circuit, layout: &Layout, out: &mut dyn Write) -> io::Result<()> {
     write!(out, "adders")?;
     for terms in 0..circuit.adders.len() {
-        let (before, after) = (circuit.word(terms), circuit.word(terms + 1));
+        let before = circuit.word(terms);
+        let after = circuit.word(terms + 1);
         let new = after.iter().enumerate().filter(|(column, bit)| before.get(*column) != Some(bit));
         new.filter_map(|(_, bit)| *bit).try_for_each(|bit| write!(out, " {}", layout.var(bit).number()))?;
     }

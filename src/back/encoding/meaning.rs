@@ -30,7 +30,8 @@ pub struct Stated {
 
 /// In the order of the CNF.
 pub fn stated(steps: &Steps, choices: &Choices) -> impl Iterator<Item = Stated> {
-    let (mut ids, mut circuits) = (steps.inputs().map(|(id, _)| id), choices.circuits.iter().peekable());
+    let mut ids = steps.inputs().map(|(id, _)| id);
+    let mut circuits = choices.circuits.iter().peekable();
     std::iter::from_fn(move || {
         let first = ids.next()?;
         let in_adders = circuits.next_if(|circuit| circuit.first_step == first);

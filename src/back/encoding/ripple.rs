@@ -46,8 +46,11 @@ impl Circuit {
         for (lit, coefficient) in constraint.terms() {
             let (before, most) =
                 adders.last().map_or((&[][..], coefficient.clone()), |a| (&a.word, &a.most + coefficient));
-            let (width, bits) = (most.bits() as usize, coefficient.to_big());
-            let (mut gates, mut word, mut carry) = (Vec::new(), Word::with_capacity(width), None);
+            let width = most.bits() as usize;
+            let bits = coefficient.to_big();
+            let mut gates = Vec::new();
+            let mut word = Word::with_capacity(width);
+            let mut carry = None;
             for bit in 0..width {
                 let kept: Vec<Var> = before.get(bit).copied().flatten().into_iter().chain(carry.take()).collect();
                 if kept.len() <= 1 && !bits.bit(bit as u64) {

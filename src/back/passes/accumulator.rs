@@ -21,7 +21,8 @@ impl Accumulator {
     fn add(&mut self, constraint: &Constraint, factor: &Int) -> Int {
         let mut degree = constraint.degree() * factor;
         for (lit, coefficient) in constraint.terms() {
-            let (weight, term) = (&mut self.weights[lit.var().index()], coefficient * factor);
+            let weight = &mut self.weights[lit.var().index()];
+            let term = coefficient * factor;
             if weight.is_zero() {
                 self.touched.push(lit.var());
             }

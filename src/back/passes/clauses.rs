@@ -18,7 +18,8 @@ pub fn cheapen(proof: &mut Proof) {
     if proof.steps.ids_where(|step| step.kind == Kind::Sum && step.is_clausal).next().is_none() {
         return;
     }
-    let (steps, pruner) = (Steps::with_capacity(proof.steps.len() * 9 / 8), Pruner::new(proof.names.len()));
+    let steps = Steps::with_capacity(proof.steps.len() * 9 / 8);
+    let pruner = Pruner::new(proof.names.len());
     let mut rewriter = Rewriter { steps, pruner, hinted: Hinted::default(), summed: FxHashMap::default() };
     let mut new_ids = ByStep::with_capacity(proof.steps.len());
     for (_, Step { constraint, mut rule, place }) in std::mem::take(&mut proof.steps).into_entries() {

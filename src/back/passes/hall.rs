@@ -21,7 +21,8 @@ struct Pigeon {
 
 /// The proof must be valid: its other steps are dropped unseen.
 pub fn shortcut(proof: &mut Proof) {
-    let (steps, Some(last)) = (&proof.steps, proof.steps.last_id()) else { return };
+    let steps = &proof.steps;
+    let Some(last) = steps.last_id() else { return };
     let units = units(steps);
     let pigeons = pigeons(steps, &units);
     let Some(crowd) = crowd(&pigeons).filter(|crowd| crowd.len() > LEAST_HOLES) else { return };
@@ -33,7 +34,8 @@ pub fn shortcut(proof: &mut Proof) {
         .iter()
         .flat_map(|at| steps[pigeons[*at].clause].constraint.lits())
         .filter(|lit| units.contains_key(&!**lit));
-    let (clause, place) = (Constraint::clause(falsified.copied()), steps[last].place);
+    let clause = Constraint::clause(falsified.copied());
+    let place = steps[last].place;
     let units: Vec<Unit> =
         clause.lits().iter().map(|lit| Unit { reason: Antecedent::Premise(units[&!*lit]), lit: !*lit }).collect();
     let rule = Rule::Sum(summands.into_iter().map(|id| (id, Int::ONE)).collect());
@@ -47,7 +49,8 @@ pub fn shortcut(proof: &mut Proof) {
 
 /// By literal, a step that states it and rests on no sum.
 fn units(steps: &Steps) -> FxHashMap<Lit, StepId> {
-    let (mut is_cheap, mut units) = (steps.table(false), FxHashMap::default());
+    let mut is_cheap = steps.table(false);
+    let mut units = FxHashMap::default();
     for (id, step) in steps.entries() {
         let Step { constraint, rule, .. } = &*step;
         is_cheap[id] = matches!(rule, Rule::Input(_) | Rule::Rup { .. }) && rule.antecedents().all(|id| is_cheap[id]);
@@ -90,11 +93,15 @@ fn pigeons(steps: &Steps, units: &FxHashMap<Lit, StepId>) -> Vec<Pigeon> {
 
 /// The fewest pigeons that one failed search for an augmenting path reaches. They have one hole fewer.
 fn crowd(pigeons: &[Pigeon]) -> Option<Vec<usize>> {
-    let (mut occupant, mut seats, mut least) =
-        (FxHashMap::<StepId, usize>::default(), vec![None; pigeons.len()], None::<Vec<usize>>);
+    let mut occupant = FxHashMap::<StepId, usize>::default();
+    let mut seats = vec![None; pigeons.len()];
+    let mut least = None::<Vec<usize>>;
     for start in 0..pigeons.len() {
         // By hole, the pigeon that would move into it.
-        let (mut reached, mut mover, mut free, mut next) = (vec![start], FxHashMap::default(), None, 0);
+        let mut reached = vec![start];
+        let mut mover = FxHashMap::default();
+        let mut free = None;
+        let mut next = 0;
         while let Some(&pigeon) = reached.get(next).filter(|_| free.is_none()) {
             for &hole in &pigeons[pigeon].holes {
                 if let Entry::Vacant(unreached) = mover.entry(hole) {
@@ -127,7 +134,8 @@ mod tests {
     fn one_sum_of_the_inputs_replaces_the_detour() {
         let rows = (0..12).map(|row| format!("i {}>= 1 ;|", terms((0..12).map(|hole| pigeon(row, hole)))));
         let holes = (0..11).map(|hole| format!("i {}>= 11 ;|", terms((0..12).map(|row| -pigeon(row, hole)))));
-        let (inputs, closed) = (rows.chain(holes).collect::<String>(), terms((0..12).map(|row| -pigeon(row, 11))));
+        let inputs = rows.chain(holes).collect::<String>();
+        let closed = terms((0..12).map(|row| -pigeon(row, 11)));
         let proof = format!("{inputs}i {closed}>= 12 ;|i 1 x1 1 x2 >= 0 ;|s >= 1 ; {}", numbers(1..26));
         let steps = after(super::shortcut, &proof);
         assert!(

@@ -10,7 +10,9 @@ use crate::propagation::Hinted;
 
 /// It goes backwards, so that only what is still needed is tried, and cites as few other sums as it can.
 pub fn replace_sums(proof: &mut Proof) {
-    let (steps, mut hinted, mut effort) = (&mut proof.steps, Hinted::default(), MOST_TERMS);
+    let steps = &mut proof.steps;
+    let mut hinted = Hinted::default();
+    let mut effort = MOST_TERMS;
     let mut is_needed = steps.table(false);
     steps.last_id().into_iter().for_each(|last| is_needed[last] = true);
     for id in steps.ids().rev() {

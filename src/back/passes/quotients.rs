@@ -6,7 +6,8 @@ use crate::pbip::{Kind, Proof, Rule, Step};
 
 /// Proves a quotient or a weakening straight from the summands of its one antecedent, if nothing else needs that.
 pub fn fuse(proof: &mut Proof) {
-    let (steps, mut has_fused) = (&mut proof.steps, false);
+    let steps = &mut proof.steps;
+    let mut has_fused = false;
     let dividend = |step: &Step| match &step.rule {
         Rule::Quotient(id, _) => Some(*id),
         Rule::Sum(summands) if summands.len() == 1 => Some(summands[0].0),

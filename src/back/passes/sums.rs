@@ -2,7 +2,7 @@
 
 use super::accumulator::Accumulator;
 use crate::constraint::Int;
-use crate::pbip::{Kind, Proof, Rule};
+use crate::pbip::{Kind, Proof, Rule, Step};
 
 /// Implications from one antecedent.
 pub fn find_multiples(proof: &mut Proof) {
@@ -18,7 +18,7 @@ fn find(Proof { names, steps }: &mut Proof, is_wanted: fn(usize) -> bool) {
     let mut accumulator = Accumulator::new(names.len());
     for id in Vec::from_iter(steps.ids_where(|step| step.kind == Kind::Implied)) {
         steps.relax();
-        let (target, Rule::Implied(ids)) = (&steps[id].constraint, &steps[id].rule) else { continue };
+        let Step { constraint: target, rule: Rule::Implied(ids), .. } = &steps[id] else { continue };
         let factor = match ids[..] {
             _ if !is_wanted(ids.len()) => continue,
             [only] if !steps[only].constraint.is_trivial() => {

@@ -57,9 +57,11 @@ impl Pruner {
     fn part(&mut self, place: usize, constraint: &Constraint, factor: &Int, trail: &Trail<StepId>) -> Option<Part> {
         let factor = factor.to_i64()?;
         let times = |number: &Int| i32::try_from(number.to_i64()?.checked_mul(factor)?).ok().map(i64::from);
-        let (start, mut degree) = (self.terms.len(), times(constraint.degree())?);
+        let start = self.terms.len();
+        let mut degree = times(constraint.degree())?;
         for (lit, coefficient) in constraint.terms().filter(|(lit, _)| !trail.is_false(*lit)) {
-            let (weight, is_true) = (times(coefficient)?, trail.is_true(lit));
+            let weight = times(coefficient)?;
+            let is_true = trail.is_true(lit);
             if is_true || lit.is_negative() {
                 degree -= weight;
             }

@@ -82,7 +82,8 @@ impl Family {
     fn pays(&self) -> bool {
         let length = |(common, _): &(Common, Int)| if let Common::Open(lits) = common { lits.len() } else { 0 };
         let sum = CELL * self.summands.len() * self.summands.iter().map(length).sum::<usize>();
-        let (twins, open) = (self.twins.len(), self.twins[0].variants.len());
+        let twins = self.twins.len();
+        let open = self.twins[0].variants.len();
         let has_opposites = |at| self.variants(at).windows(2).any(|pair| pair[0].condition == !pair[1].condition);
         (twins - 1) * sum > twins * CONDITION + open * SWITCHING && !(0..open).any(has_opposites)
     }
@@ -157,7 +158,8 @@ impl Sharer<'_> {
 
     fn switch(&mut self, conditions: Vec<Lit>, place: Place) -> Switch {
         *self.switches.entry(conditions).or_insert_with_key(|conditions| {
-            let (var, body) = (self.proof.names.fresh(), Constraint::clause(conditions.iter().map(|lit| !*lit)));
+            let var = self.proof.names.fresh();
+            let body = Constraint::clause(conditions.iter().map(|lit| !*lit));
             let (forward, converse) = self.proof.define(var, Arc::new(body), place);
             Switch { lit: Lit::new(var, false), forward, converse }
         })
@@ -165,7 +167,9 @@ impl Sharer<'_> {
 
     /// Proves the family's sum under its switches, and returns the steps that a twin follows from.
     fn prove(&mut self, family: &Family, place: Place) -> Option<Vec<StepId>> {
-        let (mut summands, mut clause, mut reasons) = (Vec::new(), Vec::new(), Vec::new());
+        let mut summands = Vec::new();
+        let mut clause = Vec::new();
+        let mut reasons = Vec::new();
         for (at, (common, factor)) in family.summands.iter().enumerate() {
             let id = match common {
                 Common::Step(id, falsified) => {

@@ -34,8 +34,11 @@ pub fn assign<'s>(
         Kind::Input if survey.foreign.clauses_to_derive_from(*id).is_none() => false,
         _ => owners[*id] == *id && !survey.steps.outline(*id).is_trivial,
     };
-    let (mut open, mut layout) = (Vec::from_iter(survey.steps.ids().filter(needs_proof)), survey.layout.clone());
-    let (mut offers, mut spans, mut forecast) = (Vec::new(), Vec::new(), bids.forecast(survey, &open));
+    let mut open = Vec::from_iter(survey.steps.ids().filter(needs_proof));
+    let mut layout = survey.layout.clone();
+    let mut offers = Vec::new();
+    let mut spans = Vec::new();
+    let mut forecast = bids.forecast(survey, &open);
     for strategy in strategies::listed(settings.tuning) {
         let overview =
             Overview { survey: Survey { layout: &layout, ..survey }, may_reorder, owners, forecast: &forecast };
@@ -45,13 +48,16 @@ pub fn assign<'s>(
         let mut is_offered = survey.steps.table(false);
         offered.iter().for_each(|(id, _)| is_offered[*id] = true);
         let rest = Vec::from_iter(open.iter().copied().filter(|id| !is_offered[*id]));
-        let (mut new_bids, new_layout) =
-            ((levels != layout.levels).then(|| Bids::new(settings)), layout.with_levels(levels));
+        let mut new_bids = (levels != layout.levels).then(|| Bids::new(settings));
+        let new_layout = layout.with_levels(levels);
         let new_forecast =
             new_bids.as_mut().unwrap_or(&mut bids).forecast(Survey { layout: &new_layout, ..survey }, &rest);
         let with_runs = new_forecast.values().sum::<f64>() + offered.iter().map(|(_, offer)| offer.bytes).sum::<f64>();
         if with_runs < forecast.values().sum::<f64>() + credit {
-            (open, layout, forecast, bids) = (rest, new_layout, new_forecast, new_bids.unwrap_or(bids));
+            open = rest;
+            layout = new_layout;
+            forecast = new_forecast;
+            bids = new_bids.unwrap_or(bids);
             offers.extend(offered);
             spans.extend(joined);
         }

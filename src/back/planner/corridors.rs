@@ -55,13 +55,16 @@ pub fn find(proof: &Proof, layout: &Layout, max_nodes: usize, is_eager: bool) ->
             candidates.insert(id, Candidate { room: nodes / CORRIDOR_SAVING, passages: Vec::new() });
         }
     }
-    let (mut view, mut finder, mut scope) = (proof.steps.view(), Finder::new(proof.names.len()), Scope::default());
+    let mut view = proof.steps.view();
+    let mut finder = Finder::new(proof.names.len());
+    let mut scope = Scope::default();
     for user in proof.steps.ids() {
         if candidates.is_empty() {
             break;
         }
         let steps = view.get();
-        let (step, is_candidate) = (&steps[user], |id: StepId| candidates.contains_key(&id));
+        let step = &steps[user];
+        let is_candidate = |id: StepId| candidates.contains_key(&id);
         let uses = match step.rule {
             Rule::Rup { .. } => finder.uses(step, steps, is_candidate),
             _ => Vec::from_iter(step.rule.antecedents().filter(|id| is_candidate(*id)).map(Use::whole)),
@@ -140,7 +143,8 @@ fn through_sum(
 }
 
 fn copy(steps: &mut Steps, mut candidates: BTreeMap<StepId, Candidate>) -> Vec<Corridor> {
-    let (mut new_ids, mut corridors) = (ByStep::with_capacity(steps.len()), Vec::new());
+    let mut new_ids = ByStep::with_capacity(steps.len());
+    let mut corridors = Vec::new();
     // By step, each input that it uses, in which turns, and the copy for that.
     let mut copies = BTreeMap::<StepId, Vec<(StepId, Range<usize>, StepId)>>::new();
     for (id, mut step) in std::mem::take(steps).into_entries() {

@@ -113,10 +113,12 @@ fn as_named(steps: &Steps, variables: usize, precedences: &[(Var, Var)]) -> Opti
 
 /// Each variable's place at its first mention.
 fn levels<'v>(order: impl Iterator<Item = &'v Var>, variables: usize) -> Vec<u32> {
-    let (mut levels, mut next) = (vec![u32::MAX; variables], 0);
+    let mut levels = vec![u32::MAX; variables];
+    let mut next = 0;
     for var in order {
         if levels[var.index()] == u32::MAX {
-            (levels[var.index()], next) = (next, next + 1);
+            levels[var.index()] = next;
+            next += 1;
         }
     }
     levels
@@ -125,7 +127,8 @@ fn levels<'v>(order: impl Iterator<Item = &'v Var>, variables: usize) -> Vec<u32
 /// A topological order, as near to `preferred` as may be. Variables on a cycle are left out.
 fn respecting(precedences: &[(Var, Var)], preferred: &[Var]) -> Vec<Var> {
     let rank = levels(preferred.iter(), preferred.len());
-    let (mut later, mut waits) = (vec![Vec::new(); rank.len()], vec![0u32; rank.len()]);
+    let mut later = vec![Vec::new(); rank.len()];
+    let mut waits = vec![0u32; rank.len()];
     for (above, below) in precedences {
         later[above.index()].push(*below);
         waits[below.index()] += 1;
@@ -148,7 +151,8 @@ fn respecting(precedences: &[(Var, Var)], preferred: &[Var]) -> Vec<Var> {
 fn by_falling_coefficient(steps: &Steps, variables: usize) -> Vec<Var> {
     let mut weight = vec![0.0; variables];
     for (_, step) in steps.entries_where(|step| !step.is_clause).filter(|(_, step)| !step.constraint.is_cardinality()) {
-        let (total, bits) = (step.constraint.total().to_f64(), libm::log2(step.constraint.total().to_f64()));
+        let total = step.constraint.total().to_f64();
+        let bits = libm::log2(step.constraint.total().to_f64());
         step.constraint.terms().for_each(|(lit, a)| weight[lit.var().index()] += a.to_f64() / total * bits);
     }
     let mut vars: Vec<Var> = (0..weight.len()).filter(|index| weight[*index] > 0.0).map(Var::new).collect();
@@ -160,7 +164,8 @@ fn by_falling_coefficient(steps: &Steps, variables: usize) -> Vec<Var> {
 /// last sums of a search are its widest, and they choose first. A sum's longest summand, which
 /// overlaps with all others anyway, has no say.
 fn by_summands(steps: &Steps, variables: usize, long_first: bool) -> Vec<Var> {
-    let (mut placed, mut order) = (vec![false; variables], Vec::new());
+    let mut placed = vec![false; variables];
+    let mut order = Vec::new();
     let mut view = steps.view();
     for id in steps.ids_where(|step| step.kind == Kind::Sum).rev() {
         if order.len() == placed.len() {

@@ -17,14 +17,17 @@ pub fn aliases(steps: &Steps, argued: &Argued) -> Vec<Alias> {
         let unit = saturated.terms().fold(Int::ZERO, |unit, (_, coefficient)| unit.gcd(coefficient));
         saturated.divided(&unit.max(Int::ONE))
     };
-    let (mut owners, mut aliases) = (ByStep::with_capacity(steps.len()), Vec::new());
+    let mut owners = ByStep::with_capacity(steps.len());
+    let mut aliases = Vec::new();
     let mut view = steps.view();
     for id in steps.ids() {
-        let (steps, outline) = (view.get(), steps.outline(id));
+        let steps = view.get();
+        let outline = steps.outline(id);
         let only =
             (outline.cites_one && outline.kind != Kind::Pairs).then(|| steps[id].rule.antecedents().next()).flatten();
         let is_same = |other: &StepId| {
-            let (ours, theirs) = (&*steps[id].constraint, &*steps[*other].constraint);
+            let ours = &*steps[id].constraint;
+            let theirs = &*steps[*other].constraint;
             let alike = ours.lits() == theirs.lits() && is_clausal(ours) == is_clausal(theirs);
             alike && !ours.is_contradiction() && reduced(ours) == reduced(theirs)
         };
@@ -41,9 +44,12 @@ pub fn cut(steps: &Steps, tasks: Vec<Task>, spans: &[Range<StepId>], is_eager: b
     let total: f64 = tasks.iter().map(|task| task.bytes as f64).sum();
     // An even number keeps two cores busy to the end.
     let count = if total < SPLIT_BYTES { 1.0 } else { 2.0 * (total / (2.0 * SEGMENT_BYTES)).ceil() };
-    let (mut segments, mut taken) = (Vec::new(), Vec::new());
+    let mut segments = Vec::new();
+    let mut taken = Vec::new();
     // The bytes so far, those before the last cut, and the share at which the next is due.
-    let (mut sum, mut before, mut made) = (0.0, 0.0, 1.0);
+    let mut sum = 0.0;
+    let mut before = 0.0;
+    let mut made = 1.0;
     for task in tasks {
         let step = task.step;
         sum += task.bytes as f64;

@@ -54,7 +54,8 @@ impl<'p> Survey<'p> {
 
     /// Bytes to define a constraint's BDD in both directions.
     pub fn two_sided(&self, constraint: &Constraint) -> f64 {
-        let (nodes, spine) = (self.nodes(constraint), constraint.len() as f64);
+        let nodes = self.nodes(constraint);
+        let spine = constraint.len() as f64;
         walk::CHAIN_NODE * nodes.min(spine) + walk::NODE * (nodes - spine).max(0.0)
     }
 }

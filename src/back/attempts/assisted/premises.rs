@@ -31,7 +31,8 @@ pub fn choose(steps: &Steps, share: f64) -> Choice {
         if visits > VISITS_PER_STEP * steps.len() {
             break;
         }
-        let (mut cone, mut open) = (Vec::new(), vec![root]);
+        let mut cone = Vec::new();
+        let mut open = vec![root];
         let mut added = 0;
         while let Some(id) = open.pop().filter(|_| added <= room) {
             if !std::mem::replace(&mut is_kept[id], true) {

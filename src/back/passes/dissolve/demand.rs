@@ -77,14 +77,19 @@ pub fn decide(Proof { names, steps }: &Proof) -> Decision {
     if steps.ids_where(|step| step.is_derivation() && !step.is_clausal).next().is_none() {
         return decision;
     }
-    let (extents, mut demands, mut view) = (extents(steps), steps.table(Demand::default()), steps.view());
-    let (mut accumulator, mut finder) = (Accumulator::new(names.len()), Finder::new(names.len()));
+    let extents = extents(steps);
+    let mut demands = steps.table(Demand::default());
+    let mut view = steps.view();
+    let mut accumulator = Accumulator::new(names.len());
+    let mut finder = Finder::new(names.len());
     // By candidate, the literals that are sufficient for all the targets so far into which it goes.
     let mut sufficient = FxHashMap::<StepId, Vec<Lit>>::default();
     for id in steps.ids().rev() {
         let steps = view.get();
         let step = &steps[id];
-        let (target, demand, is_sum) = (&*step.constraint, demands[id], matches!(step.rule, Rule::Sum(_)));
+        let target = &*step.constraint;
+        let demand = demands[id];
+        let is_sum = matches!(step.rule, Rule::Sum(_));
         let Some(summands) = step.rule.summands() else {
             if let Rule::Rup { .. } = step.rule {
                 let uses = finder.uses(step, steps, |id| extents[id].is_candidate);

@@ -37,7 +37,9 @@ pub fn dissolve(proof: &mut Proof) {
     for (id, mut step) in std::mem::take(&mut proof.steps).into_entries() {
         step.rule.renumber(|id| new_ids[id]);
         step.rule = as_sum_if_clausal(&step).unwrap_or(step.rule);
-        if let (Rule::Sum(summands), false) = (&mut step.rule, is_dissolved[id]) {
+        if let Rule::Sum(summands) = &mut step.rule
+            && !is_dissolved[id]
+        {
             rewriter.flatten(summands);
         }
         for used in uses.remove(&id).into_iter().flatten().filter(|used| is_dissolved[used.step]) {

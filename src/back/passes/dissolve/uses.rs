@@ -33,7 +33,8 @@ impl Finder {
 
     /// How a step uses the antecedents that are wanted. Only a RUP step has such uses.
     pub fn uses(&mut self, step: &Step, steps: &Steps, is_wanted: impl Fn(StepId) -> bool) -> Vec<Use> {
-        let (Rule::Rup { units, conflict, .. }, mut uses) = (&step.rule, Vec::<Use>::new()) else { return Vec::new() };
+        let Rule::Rup { units, conflict, .. } = &step.rule else { return Vec::new() };
+        let mut uses = Vec::<Use>::new();
         let mut assigned = 0;
         for (at, reason) in units.iter().map(|unit| unit.reason).chain([*conflict]).enumerate() {
             let Some(id) = reason.premise().filter(|id| is_wanted(*id)) else { continue };

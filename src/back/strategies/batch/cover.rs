@@ -44,7 +44,8 @@ fn is_pair(step: &Step) -> bool {
 
 /// By step, whether it says that at most one of its literals is false, by pairs that are inputs.
 pub fn classes(Overview { survey, owners, .. }: &Overview) -> ByStep<bool> {
-    let (mut is_class, derived) = (ByStep::with_capacity(survey.steps.len()), survey.steps.end_of_inputs());
+    let mut is_class = ByStep::with_capacity(survey.steps.len());
+    let derived = survey.steps.end_of_inputs();
     for own in survey.steps.ids() {
         let is_input_pair = |id: StepId| owners[id] < derived && is_class[id];
         is_class.push(match survey.steps.outline(own).kind {
@@ -72,7 +73,8 @@ impl Bound {
         let mut lits = constraint.lits().to_vec();
         lits.sort_unstable_by_key(|lit| layout.levels[lit.var().index()]);
         let numbered = lits.iter().map(|lit| layout.lit(*lit)).collect();
-        let (first, last) = (constraint.lits().first()?.index(), constraint.lits().last()?.index());
+        let first = constraint.lits().first()?.index();
+        let last = constraint.lits().last()?.index();
         let mut positions = vec![None; last + 1 - first];
         lits.iter().zip(0..).for_each(|(lit, position)| positions[lit.index() - first] = Some(position));
         Some(Bound { id, positions, first, lits, numbered, degree })
@@ -115,7 +117,8 @@ impl Bound {
     ) -> Option<Entry> {
         let Overview { survey: Survey { steps, layout, .. }, owners, .. } = overview;
         let step = |id: StepId| &steps[owners[id]];
-        let (mut is_open, falsified) = (vec![true; self.lits.len()], &step(sum).constraint);
+        let mut is_open = vec![true; self.lits.len()];
+        let falsified = &step(sum).constraint;
         if !falsified.is_contradiction() {
             let positions = falsified.lits().iter().filter_map(|lit| self.position(*lit));
             positions.for_each(|position| is_open[position as usize] = false);
@@ -129,7 +132,9 @@ impl Bound {
         let singles = (0..).zip(is_open).filter(|(_, is_open)| *is_open).map(|(position, _)| vec![position]);
         classes.extend(singles.take(self.degree));
         let cover = Cover { clause: layout.clause(&step(conclusion).constraint), classes };
-        let (bytes, live_clauses, classes) = (cover.estimate(), cover.live_clauses(), cover.classes.len());
+        let bytes = cover.estimate();
+        let live_clauses = cover.live_clauses();
+        let classes = cover.classes.len();
         (classes < self.degree).then(|| Entry { sum, conclusion, cover: cover.into(), bytes, live_clauses, classes })
     }
 
@@ -167,12 +172,14 @@ impl Bound {
     /// The levels, with this constraint's variables rearranged so that it has few groups. They stay as
     /// they are if a defined variable lies among or below them.
     pub fn grouping_levels(&self, Survey { steps, layout, .. }: &Survey) -> Vec<u32> {
-        let (old, mut levels) = (&layout.levels, layout.levels.clone());
+        let old = &layout.levels;
+        let mut levels = layout.levels.clone();
         let level = |lit: &Lit| old[lit.var().index()];
         if steps.definitions().any(|(var, _)| old[var.index()] >= level(&self.lits[0])) {
             return levels;
         }
-        let (mut group_of, mut sizes) = (Vec::<usize>::new(), Vec::new());
+        let mut group_of = Vec::<usize>::new();
+        let mut sizes = Vec::new();
         for earlier in self.conflicts(steps) {
             let mut met: Vec<usize> = earlier.iter().map(|at| group_of[*at as usize]).collect();
             met.sort_unstable();

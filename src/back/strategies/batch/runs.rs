@@ -26,14 +26,17 @@ pub fn find(overview: &Overview) -> Option<Runs<Batch>> {
 /// Cuts a run into parts of equal size, and adds a batch for each that pays.
 fn split(Run { bound: as_found, mut entries }: Run, survey: &Survey, forecast: &ByStep<f64>, found: &mut Runs<Batch>) {
     let bound = as_found.in_order_of(survey);
-    let (groups, positions) = (bound.groups(survey.steps), bound.positions_of(&as_found));
+    let groups = bound.groups(survey.steps);
+    let positions = bound.positions_of(&as_found);
     entries.iter_mut().for_each(|entry| entry.cover.relocate(&positions));
     let live: usize = entries.iter().map(|entry| entry.live_clauses).sum();
     let share = live.div_ceil(live.div_ceil(MOST_LIVE - survey.steps.inputs().len().min(MOST_LIVE / 2)));
     let mut entries = entries.into_iter();
     while entries.len() > 0 {
         // A sum from before the end of the batch before is left to be proved by itself.
-        let (start, mut taken, mut live) = (found.spans.last().map(|before| before.end), Vec::new(), 0);
+        let start = found.spans.last().map(|before| before.end);
+        let mut taken = Vec::new();
+        let mut live = 0;
         while live < share
             && let Some(entry) = entries.find(|entry| Some(entry.sum) >= start)
         {
@@ -41,11 +44,13 @@ fn split(Run { bound: as_found, mut entries }: Run, survey: &Survey, forecast: &
             taken.push(entry);
         }
         let Some((first, last)) = taken.iter().map(|entry| entry.sum).min().zip(taken.last()) else { break };
-        let (span, constraint) = (first..last.conclusion.next(), bound.cardinality(&groups));
+        let span = first..last.conclusion.next();
+        let constraint = bound.cardinality(&groups);
         let common = constraint.estimate(taken.iter().map(|entry| entry.classes).max().unwrap_or(0));
         let credit = RESTRICTION * (taken.len() * bound.len()) as f64;
         if common < credit + taken.iter().map(|entry| forecast[entry.sum] - entry.bytes).sum::<f64>() {
-            let (lits, degree) = (constraint.lits.to_vec(), constraint.degree);
+            let lits = constraint.lits.to_vec();
+            let degree = constraint.degree;
             let opening = Opening { bound: bound.id, lits, degree, groups: groups.clone(), covers: Vec::new() };
             found.offers.extend(offers(taken, opening, common));
             found.spans.push(span);
@@ -64,7 +69,8 @@ fn offers(entries: Vec<Entry>, mut opening: Opening, common: f64) -> Vec<(StepId
         opening.covers.push(cover);
     }
     if let Some((_, first)) = offers.iter_mut().min_by_key(|(id, _)| *id) {
-        (first.choice.opening, first.bytes) = (Some(Box::new(opening)), first.bytes + common);
+        first.choice.opening = Some(Box::new(opening));
+        first.bytes += common;
     }
     offers
 }
@@ -85,7 +91,8 @@ fn runs(overview @ Overview { survey, owners, forecast, .. }: &Overview) -> Vec<
     if sums.len() < 2 {
         return Vec::new();
     }
-    let (conclusions, is_class) = (conclusions(steps), cover::classes(overview));
+    let conclusions = conclusions(steps);
+    let is_class = cover::classes(overview);
     let conclusion = |sum: StepId| conclusions[sum].filter(|id| is_own_clause(*id)).unwrap_or(sum);
     sums.sort_by_key(|(sum, _)| conclusion(*sum));
     let run = |sums: &[(StepId, StepId)]| {
@@ -108,7 +115,9 @@ fn runs(overview @ Overview { survey, owners, forecast, .. }: &Overview) -> Vec<
 
 /// For each step whose only use is as the conflict of a RUP step, that step.
 fn conclusions(steps: &Steps) -> ByStep<Option<StepId>> {
-    let (mut conclusions, mut is_used, derived) = (steps.table(None), steps.table(false), steps.end_of_inputs());
+    let mut conclusions = steps.table(None);
+    let mut is_used = steps.table(false);
+    let derived = steps.end_of_inputs();
     for (own, step) in steps.entries() {
         let only = match &step.rule {
             Rule::Rup { units, conflict: conflict @ Antecedent::Premise(id), .. }
@@ -118,10 +127,10 @@ fn conclusions(steps: &Steps) -> ByStep<Option<StepId>> {
             }
             _ => None,
         };
-        step.rule
-            .antecedents()
-            .filter(|id| *id >= derived)
-            .for_each(|id| (is_used[id], conclusions[id]) = (true, None));
+        for id in step.rule.antecedents().filter(|id| *id >= derived) {
+            is_used[id] = true;
+            conclusions[id] = None;
+        }
         only.into_iter().for_each(|id| conclusions[id] = Some(own));
     }
     conclusions

@@ -42,7 +42,8 @@ mod tests {
 
     #[test]
     fn it_costs_as_estimated() {
-        let (most, few) = (terms(1..=60), terms((1..=60).map(|var| -var)));
+        let most = terms(1..=60);
+        let few = terms((1..=60).map(|var| -var));
         let steps = format!("r x99 {most}>= 30 ;|a 1 x99 >= 1 ; 1 4|a 1 ~x99 >= 1 ; 2 3|a >= 1 ; 5 6");
         let proof = format!("i {most}>= 31 ;|i {few}>= 31 ;|{steps}");
         assert_estimate(&translated(&proof, &[]), "definition", 1.6);

@@ -57,7 +57,8 @@ impl Strategy for Elimination {
 
 /// Proves the step from trusted constraints, whose variables are its own and those of `over`.
 fn conclude(from: &[&Trusted], over: Vec<&Constraint>, work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
-    let (target, layout) = (&*work.step.constraint, work.layout);
+    let target = &*work.step.constraint;
+    let layout = work.layout;
     let own: FxHashMap<_, _> = over.into_iter().chain([target]).flat_map(|c| own_variables(c, layout)).collect();
     let level = |lit: lrat::Lit| layout.levels[own[&lit.var()].index()];
     let proved = match is_clausal(target) {

@@ -36,7 +36,8 @@ impl Strategy for Propagation {
 
     fn prove(&self, (): &mut (), work: &Work, prover: &mut Prover) -> Result<Vec<Held>, Failure> {
         let Rule::Rup { units, conflict, .. } = &work.step.rule else { return Err(Failure::MISPLANNED) };
-        let (target, lits) = (&*work.step.constraint, work.lits(units));
+        let target = &*work.step.constraint;
+        let lits = work.lits(units);
         let shape = (!is_clausal(target)).then(|| work.shape(target)).transpose()?;
         let mut rest = &lits[..];
         let proved = work.looking_up(|trusted| {
@@ -69,7 +70,8 @@ mod tests {
 
     #[test]
     fn a_walk_costs_as_estimated() {
-        let (most, few) = (terms(1..=100), terms((1..=60).map(|var| -var)));
+        let most = terms(1..=100);
+        let few = terms((1..=60).map(|var| -var));
         let proof = format!("i {most}>= 50 ;|i {few}>= 60 ;|u >= 1 ; [2 {}] [1]", numbers(-60..0));
         assert_estimate(&translated(&proof, &[]), "propagation", 2.0);
     }

@@ -18,7 +18,8 @@ impl Strategy for Tally {
 
     fn offer(subject: &mut Subject) -> Option<Offer<Self>> {
         let (hall, bytes) = subject.restriction()?.pigeonhole()?;
-        let (is_final, links) = (hall.is_dense(), super::stages::links(subject.derivation.as_ref()?));
+        let is_final = hall.is_dense();
+        let links = super::stages::links(subject.derivation.as_ref()?);
         Some(Offer { choice: Tally(Box::new(hall)), bytes: bytes + links, is_final })
     }
 
