@@ -94,7 +94,8 @@ impl Account<'_> {
         match (self.choices.departure(), self.choices.searched) {
             (Some(name), _) if attempts::is_search(name) => self.bytes.values().sum(),
             (None, Some(place)) => {
-                self.steps.entries().filter(|(_, step)| step.place == place).map(|(id, _)| self.bytes[id]).sum()
+                let searched = self.steps.entries().filter(|(_, step)| step.place == place);
+                searched.map(|(id, _)| self.bytes[id]).sum()
             }
             _ => 0,
         }

@@ -60,7 +60,7 @@ pub use self::settings::Settings;
 use crate::pbip::Proof;
 use crate::{Form, Result};
 
-/// The names of all that [`Tuning::without`] can turn off here.
+/// The names of all that [`Tuning::without`](crate::Tuning::without) can turn off here.
 pub fn optional() -> impl Iterator<Item = &'static str> {
     let passes = passes::PASSES.iter().map(|pass| pass.name);
     let attempts = attempts::ATTEMPTS.iter();
@@ -93,7 +93,8 @@ pub fn plan(
     Ok(plan)
 }
 
-/// Runs the passes that need no variable order, on a proof with no unused step. The proof `is_foreign` if another tool has written it as PBIP.
+/// Runs the passes that need no variable order, on a proof with no unused step. The proof `is_foreign` if another tool
+/// has written it as PBIP.
 pub fn simplify(proof: &mut Proof, is_foreign: bool, settings: &Settings) -> Result<()> {
     settings.validate("front end", proof, &[])?;
     passes::run(if is_foreign { &[Phase::Early, Phase::Foreign] } else { &[Phase::Early] }, proof, &[], settings)

@@ -6,8 +6,9 @@
 
 use std::cell::LazyCell;
 
-use super::lower::as_division;
-use super::prices::{Basis, Fixed, Prices, argued, naming, reading};
+use super::argued::{Fixed, argued, naming, reading};
+use super::division::as_division;
+use super::prices::{Basis, Prices};
 use crate::Form;
 use crate::back::bids::Bids;
 use crate::back::cost::adder::{LEAST_FIXED, STEP, THRESHOLDS};
@@ -194,9 +195,10 @@ impl<'g> Graph<'g> {
             let step = &view.get()[id];
             let outline = steps.outline(id);
             let is_rup = |user: &&StepId| matches!(steps.outline(**user).kind, Kind::Rup(_));
-            let turns = if lacks_bdd { self.users[id].iter().filter(is_rup).count() } else { 0 };
-            let is_named = !outline.is_clausal && (self.users[id].len() != 1 || turns > 0 || !outline.is_derivation());
-            bytes += self.argued[id].unwrap_or(0.0) + turns as f64 * (STEP + reading(&step.constraint));
+            let rup_uses = if lacks_bdd { self.users[id].iter().filter(is_rup).count() } else { 0 };
+            let is_named =
+                !outline.is_clausal && (self.users[id].len() != 1 || rup_uses > 0 || !outline.is_derivation());
+            bytes += self.argued[id].unwrap_or(0.0) + rup_uses as f64 * (STEP + reading(&step.constraint));
             bytes += if is_named { naming(&step.constraint) } else { 0.0 };
             if !self.users[id].is_empty() || outline.kind != Kind::Input {
                 fixed.include(step);

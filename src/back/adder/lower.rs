@@ -4,7 +4,7 @@
 //! |---|---|
 //! | a sum or a quotient with one use in the argument | an *inner* step, right before the *root* that it goes into |
 //! | any other | a root. It is a clause, or it is *named* by a tree. |
-//! | a [turn](super::turns) that forces one literal or none | a clause that follows from its constraint |
+//! | a [consequence](super::consequences) that forces one literal or none | a clause that follows from its constraint |
 //! | one that forces several | a definition of their conjunction g, and a clause with g in their place |
 //! | a RUP step whose target is no clause | a definition of the target, a RUP step for its variable, and a sum of the two |
 //! | an at-most-one constraint from its pairs | the usual sums and quotients |
@@ -14,7 +14,8 @@ use std::sync::Arc;
 use fxhash::{FxHashMap, FxHashSet};
 
 use super::choice::Forms;
-use super::turns::{Turn, Turns};
+use super::consequences::{Consequence, Consequences};
+use super::division::{as_division, summands};
 use crate::back::cost::adder::MOST_CLAIM_TERMS;
 use crate::back::failure::Warrant;
 use crate::constraint::{Constraint, Int, Lit};
@@ -48,7 +49,7 @@ enum Operand {
     Asserted(StepId, StepId),
 }
 
-/// The clause of a turn. If that has a conjunction, also its literal and the step by which that implies its parts.
+/// The clause of a consequence. If that has a conjunction, also its literal and the step by which that implies its parts.
 #[derive(Clone, Copy)]
 struct Drawn {
     clause: StepId,
@@ -64,37 +65,17 @@ struct Lowering<'l> {
     /// By old step.
     plain: ByStep<Option<StepId>>,
     operands: ByStep<Option<Operand>>,
-    turns: Turns,
-    /// By RUP step, the turn of each unit and of the conflict, and by turn what it has become.
+    consequences: Consequences,
+    /// By RUP step, the consequence of each unit and of the conflict, and by consequence what it has become.
     assigned: FxHashMap<StepId, Vec<Option<usize>>>,
     drawn: FxHashMap<usize, Drawn>,
-}
-
-/// A conjunction is taken for a sum.
-fn summands(rule: &Rule) -> Vec<(StepId, Int)> {
-    rule.summands().unwrap_or_else(|| rule.antecedents().map(|id| (id, Int::ONE)).collect())
-}
-
-/// The sum of a step's antecedents, and a divisor with which that gives its constraint by the rule `ia`.
-pub fn as_division(step: &Step, steps: &Steps) -> Option<(Constraint, Int)> {
-    let summands = Vec::from_iter(summands(&step.rule).into_iter().filter(|one| !steps.outline(one.0).is_trivial));
-    let sum = Constraint::sum(summands.iter().map(|(id, factor)| (&*steps[*id].constraint, factor)));
-    let target = &step.constraint;
-    let ratios = target
-        .terms()
-        .filter(|term| term.1 < target.degree())
-        .filter_map(|(lit, own)| sum.lits().binary_search(&lit).ok().map(|at| sum.coefficient(at).div_ceil(own)));
-    let divisors = [Int::ONE, ratios.fold(Int::ONE, Int::max)];
-    let gives =
-        |divisor: &Int| target.is_contradiction() && sum.is_contradiction() || sum.divided(divisor).implies(target);
-    divisors.into_iter().find(gives).map(|divisor| (sum, divisor))
 }
 
 /// `None` if a step is cited in a form that it has not been given.
 pub fn lower(mut proof: Proof, forms: &ByStep<Forms>, warrant: Warrant, max_nodes: usize) -> Option<Lowered> {
     let old = std::mem::take(&mut proof.steps);
     let mut uses = old.table(0u32);
-    let mut turns = Turns::new(max_nodes);
+    let mut consequences = Consequences::new(max_nodes);
     let mut assigned = FxHashMap::default();
     for (id, step) in old.entries() {
         let Rule::Rup { units, conflict, .. } = &step.rule else {
@@ -109,8 +90,8 @@ pub fn lower(mut proof: Proof, forms: &ByStep<Forms>, warrant: Warrant, max_node
             None => negation.clone(),
         };
         if forms[id].argued || step.rule.antecedents().any(|cited| forms[cited].lacks_bdd) {
-            assigned.insert(id, turns.assign(id, units, *conflict, constraint));
-            // A root is written before the steps that cite it, and a turn only when it is needed.
+            assigned.insert(id, consequences.assign(id, units, *conflict, constraint));
+            // A root is written before the steps that cite it, and a consequence only when it is needed.
             step.rule
                 .antecedents()
                 .filter(|cited| forms[*cited].lacks_bdd)
@@ -122,7 +103,7 @@ pub fn lower(mut proof: Proof, forms: &ByStep<Forms>, warrant: Warrant, max_node
         place: Place::default(),
         plain: old.table(None),
         operands: old.table(None),
-        turns,
+        consequences,
         assigned,
         drawn: FxHashMap::default(),
         old: &old,
@@ -307,8 +288,8 @@ impl Lowering<'_> {
         Some(self.push(restated, Rule::Sum(vec![(clause, Int::ONE)]), Role::Root))
     }
 
-    /// The RUP step, with the clauses of its turns. If the target has been given a name, it is that which is derived, and
-    /// the second half of its definition stands for its negation.
+    /// The RUP step, with the clauses of its consequences. If the target has been given a name, it is that which is
+    /// derived, and the second half of its definition stands for its negation.
     fn rup(
         &mut self,
         id: StepId,
@@ -318,16 +299,17 @@ impl Lowering<'_> {
         named: Option<(Lit, StepId)>,
     ) -> Option<Rule> {
         let mut new = Vec::from_iter(named.map(|(name, _)| Unit { reason: Antecedent::NegatedTarget, lit: !name }));
-        let turns = self.assigned.get(&id).cloned().unwrap_or_default();
+        let consequences = self.assigned.get(&id).cloned().unwrap_or_default();
         let mut is_conjoined = FxHashSet::default();
         let mut reason = |at: usize, old: Antecedent, new: &mut Vec<Unit>| {
-            let turn = turns.get(at).copied().flatten().filter(|_| named.is_some() || old.premise().is_some());
-            let Some(turn) = turn else {
+            let consequence =
+                consequences.get(at).copied().flatten().filter(|_| named.is_some() || old.premise().is_some());
+            let Some(consequence) = consequence else {
                 return old.premise().map_or(Some(old), |cited| self.plain(cited).map(Antecedent::Premise));
             };
-            let Drawn { clause, conjunction } = self.draw(turn, old.premise(), named)?;
+            let Drawn { clause, conjunction } = self.draw(consequence, old.premise(), named)?;
             let Some((lit, parts)) = conjunction else { return Some(Antecedent::Premise(clause)) };
-            new.extend(is_conjoined.insert(turn).then_some(Unit { reason: Antecedent::Premise(clause), lit }));
+            new.extend(is_conjoined.insert(consequence).then_some(Unit { reason: Antecedent::Premise(clause), lit }));
             Some(Antecedent::Premise(parts))
         };
         for (at, unit) in units.iter().enumerate() {
@@ -337,14 +319,14 @@ impl Lowering<'_> {
         Some(Rule::Rup { conflict: reason(units.len(), conflict, &mut new)?, units: new, written })
     }
 
-    /// Writes a turn of an old step, or else of the negation of a named target.
+    /// Writes a consequence of an old step, or else of the negation of a named target.
     ///
     /// Where g is false, some forced literal is. That clause, times more than the slack, contradicts the constraint.
     fn draw(&mut self, index: usize, source: Option<StepId>, named: Option<(Lit, StepId)>) -> Option<Drawn> {
         if let Some(drawn) = self.drawn.get(&index) {
             return Some(*drawn);
         }
-        let Turn { mut falsified, mut forced, slack } = self.turns.all[index].clone();
+        let Consequence { mut falsified, mut forced, slack } = self.consequences.all[index].clone();
         let mut summands = Vec::new();
         let mut conjunction = None;
         if forced.len() > 1 {

@@ -5,19 +5,24 @@
 //!
 //! | module | its job |
 //! |---|---|
-//! | [`prices`] | what each step would cost either way |
+//! | [`prices`] | what each step would cost as BDDs |
+//! | [`argued`] | what it would cost in the argument |
+//! | [`division`] | whether the argument can prove a step of a PBIP file |
 //! | [`choice`] | which steps the argument gets |
-//! | [`turns`] | gathers the propagations by constraints with no BDD |
-//! | [`lower`] | rewrites the proof so that each step has one form |
+//! | [`consequences`] | gathers the propagations by constraints with no BDD |
+//! | [`lower`](mod@lower) | rewrites the proof so that each step has one form |
 //! | [`runs`] | cuts the argued steps into runs, and counts their bytes |
 
+mod argued;
 mod choice;
+mod consequences;
+mod division;
 mod lower;
 mod prices;
 mod runs;
-mod turns;
 
+pub use self::argued::guess;
 pub use self::choice::choose;
 pub use self::lower::lower;
-pub use self::prices::{Basis, guess};
+pub use self::prices::Basis;
 pub use self::runs::{Argued, cut};

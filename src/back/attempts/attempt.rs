@@ -11,17 +11,17 @@ pub trait Attempt {
     fn advance(&mut self, task: &Task) -> Turn;
 }
 
+/// How a turn has ended. A *turn* is one call of [`Attempt::advance`].
 pub enum Turn {
     /// If anything is `found`, it is better than what the attempt has found before.
-    Taken {
-        ticks: u64,
-        found: Vec<Finding>,
-    },
+    Taken { ticks: u64, found: Vec<Finding> },
     /// It could go on with more ticks.
     Starved,
+    /// It has nothing more to try.
     Over,
 }
 
+/// A refutation, which becomes a candidate in the contest.
 pub enum Finding {
     Clauses(Box<Found>),
     /// Another proof of the same claim, which is yet to be planned.

@@ -79,7 +79,8 @@ impl<'r> Field<'r> {
         }
     }
 
-    /// Plans a candidate that is only a guess and may yet win, unless time is short and another is in hand. Says whether it has.
+    /// Plans a candidate that is only a guess and may yet win, unless time is short and another is in hand.
+    /// Says whether it has.
     pub fn plan_contender(&mut self) -> bool {
         if !self.rules.purse.has_time(PLANNING_SECONDS) && self.in_hand().is_some() {
             return false;

@@ -8,10 +8,11 @@ use crate::back::emit::Job;
 use crate::back::plan::{Plan, SegmentPlan};
 use crate::{Error, Result};
 
+/// Counts what is written to it.
 #[derive(Default)]
-struct Counter(u64);
+struct ByteCount(u64);
 
-impl Write for Counter {
+impl Write for ByteCount {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0 += bytes.len() as u64;
         Ok(bytes.len())
@@ -26,20 +27,20 @@ impl Write for Counter {
 /// the LRAT alone passes `most_lrat`.
 pub fn measure(plan: &Plan, given: Option<&Cnf>, most: f64, most_lrat: f64) -> Result<Option<f64>> {
     let job = Job::new(plan.clone(), given)?;
-    let mut counter = Counter::default();
-    job.write_cnf(&mut counter)?;
-    let most = most.min(counter.0 as f64 + most_lrat);
+    let mut count = ByteCount::default();
+    job.write_cnf(&mut count)?;
+    let most = most.min(count.0 as f64 + most_lrat);
     let mut linker = job.linker();
     let outcome = (0..job.segments()).try_for_each(|segment| {
         job.translate(segment, &mut |tape| {
             let formatted = linker.place(tape).and_then(|placed| placed.format(Format::Text));
-            counter.0 += formatted.map_err(crate::from_lrat)?.1.bytes();
-            if counter.0 as f64 <= most { Ok(()) } else { Err(Error::limit("it is too large")) }
+            count.0 += formatted.map_err(crate::from_lrat)?.1.bytes();
+            if count.0 as f64 <= most { Ok(()) } else { Err(Error::limit("it is too large")) }
         })?;
         linker.next_segment();
         Ok(())
     });
-    if counter.0 as f64 > most { Ok(None) } else { outcome.map(|()| Some(counter.0 as f64)) }
+    if count.0 as f64 > most { Ok(None) } else { outcome.map(|()| Some(count.0 as f64)) }
 }
 
 /// Translates in memory and as one segment, and shortens the result. `None` if that fails, or passes this many literals and

@@ -83,11 +83,13 @@ impl Stake {
     }
 
     fn add(&mut self, bytes: f64, choice: &Choice, is_doubtful: bool) {
-        *match is_doubtful {
-            true if choice.is_beyond_search() => &mut self.counting,
-            true => &mut self.open,
-            false => &mut self.rest,
-        } += bytes;
+        if !is_doubtful {
+            self.rest += bytes;
+        } else if choice.is_beyond_search() {
+            self.counting += bytes;
+        } else {
+            self.open += bytes;
+        }
     }
 
     pub fn bytes(&self) -> f64 {

@@ -188,6 +188,7 @@ impl Job {
             segment.step(steps, id, tasks.next_if(|task| task.step == id), &mut prover)
         });
         let outcome = outcome.and_then(|()| Ok(prover.finish(index + 1 < segments.len())?));
+        // The prover knows only that the sink has stopped it, so the sink's own error comes first.
         refusal.map_or(outcome.map_err(|failure| warrant.blame(explain(failure, place, *max_nodes))), Err)
     }
 }

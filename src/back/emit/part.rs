@@ -72,14 +72,15 @@ impl Job {
     /// A job that can translate only the part's segments. `inputs` are those of the proof, and `steps` the part's.
     pub fn of_part(mut choices: Choices, inputs: Proof, given: Option<&Cnf>, part: Part, steps: Steps) -> Result<Job> {
         let mut proof = inputs;
-        let end = choices.segments.last().map_or(StepId::new(0), |last| last.end);
         // Ids stay as they are, and a step that is left out takes no room but for its place in the tables.
         let gap = Step::gap();
-        let last = [(end, None)];
-        for (id, step) in part.steps.into_iter().zip(steps.into_entries().map(|entry| Some(entry.1))).chain(last) {
-            let gaps = proof.steps.end().until(id).map(|_| gap.clone());
-            gaps.chain(step).for_each(|step| _ = proof.steps.push(step));
+        let leave_out =
+            |steps: &mut Steps, end: StepId| steps.end().until(end).for_each(|_| _ = steps.push(gap.clone()));
+        for (id, (_, step)) in part.steps.into_iter().zip(steps.into_entries()) {
+            leave_out(&mut proof.steps, id);
+            proof.steps.push(step);
         }
+        leave_out(&mut proof.steps, choices.segments.last().map_or(StepId::new(0), |last| last.end));
         proof.steps.settle();
         choices.aliases = part.aliases;
         choices.segments[part.segments].iter_mut().zip(part.tasks).for_each(|(segment, tasks)| segment.tasks = tasks);

@@ -29,7 +29,7 @@ pub enum Tie {
 }
 
 /// An input with its clauses, less tautologies and repeated literals.
-struct Listed<'p> {
+struct Block<'p> {
     constraint: &'p Constraint,
     clauses: Vec<(ClauseId, Vec<lrat::Lit>)>,
     /// A clause repeats a literal, which not every checker takes as a unit.
@@ -64,33 +64,32 @@ impl Numbering for Replay<'_> {
     }
 }
 
-impl<'p> Listed<'p> {
-    fn new(input: &'p Step, given: &Cnf, layout: &Layout) -> Result<Listed<'p>> {
+impl<'p> Block<'p> {
+    fn new(input: &'p Step, given: &Cnf, layout: &Layout) -> Result<Block<'p>> {
         let at_input = |error: Error| error.at_place(input.place.file, input.place.line);
         let numbers = match input.rule.source() {
             Some(Source::Formula(number)) => std::slice::from_ref(number),
             Some(Source::Clauses(numbers)) => numbers,
             _ => return Err(at_input(Error::usage("an input that is not in the formula needs a CNF of its own"))),
         };
-        let mut listed =
-            Listed { constraint: &input.constraint, clauses: Vec::new(), repeats: false, recognised: None };
+        let mut block = Block { constraint: &input.constraint, clauses: Vec::new(), repeats: false, recognised: None };
         for &number in numbers {
             let found = ClauseId::new(number).zip(given.clauses.get((number as usize).wrapping_sub(1)));
             let (id, written) =
                 found.ok_or_else(|| at_input(Error::invalid(format!("the CNF has no clause {number}"))))?;
             let mut lits = sorted(written);
             lits.dedup();
-            listed.repeats |= lits.len() < written.len();
+            block.repeats |= lits.len() < written.len();
             if lits.windows(2).all(|pair| pair[0] != !pair[1]) {
-                listed.clauses.push((id, if lits.len() < written.len() { lits } else { written.clone() }));
+                block.clauses.push((id, if lits.len() < written.len() { lits } else { written.clone() }));
             }
         }
         if !is_clausal(&input.constraint) {
             let own = own_variables(&input.constraint, layout);
-            let clauses = listed.clauses.iter().map(|(id, lits)| (*id, &lits[..]));
-            listed.recognised = Recognised::new(clauses, |var| own.contains_key(&var));
+            let clauses = block.clauses.iter().map(|(id, lits)| (*id, &lits[..]));
+            block.recognised = Recognised::new(clauses, |var| own.contains_key(&var));
         }
-        Ok(listed)
+        Ok(block)
     }
 
     /// Pairs of variables that its diagram has in this order.
@@ -136,7 +135,7 @@ impl<'p> Listed<'p> {
 /// Pairs of variables that a diagram of the CNF has in this order.
 pub fn precedences(steps: &Steps, given: &Cnf, layout: &Layout) -> Result<Vec<(Var, Var)>> {
     let inputs = steps.inputs().filter(|(_, input)| !is_clausal(&input.constraint));
-    let lists = inputs.map(|(_, input)| Ok(Listed::new(input, given, layout)?.precedences(layout)));
+    let lists = inputs.map(|(_, input)| Ok(Block::new(input, given, layout)?.precedences(layout)));
     Ok(lists.collect::<Result<Vec<_>>>()?.concat())
 }
 
@@ -144,7 +143,7 @@ pub fn precedences(steps: &Steps, given: &Cnf, layout: &Layout) -> Result<Vec<(V
 pub fn trees(steps: &Steps, given: &Cnf, layout: &Layout) -> Result<Vec<StepId>> {
     let inputs = steps.inputs().filter(|(_, input)| !is_clausal(&input.constraint));
     inputs
-        .map(|(id, input)| Ok(Listed::new(input, given, layout)?.tree(layout).map(|_| id)))
+        .map(|(id, input)| Ok(Block::new(input, given, layout)?.tree(layout).map(|_| id)))
         .filter_map(Result::transpose)
         .collect()
 }
@@ -152,10 +151,10 @@ pub fn trees(steps: &Steps, given: &Cnf, layout: &Layout) -> Result<Vec<StepId>>
 /// `trees` are the inputs that are to be taken as those.
 pub fn ties(steps: &Steps, given: &Cnf, layout: &Layout, trees: &[StepId], max_nodes: usize) -> Result<ByStep<Tie>> {
     let tie = |(id, input): (StepId, &Step)| {
-        let listed = Listed::new(input, given, layout)?;
-        match trees.binary_search(&id).ok().and_then(|_| listed.tree(layout)) {
+        let block = Block::new(input, given, layout)?;
+        match trees.binary_search(&id).ok().and_then(|_| block.tree(layout)) {
             Some(tree) => Ok(Tie::Tree(Box::new(tree))),
-            None => listed.tie(layout, max_nodes).map_err(|error| explain(error, input.place, max_nodes)),
+            None => block.tie(layout, max_nodes).map_err(|error| explain(error, input.place, max_nodes)),
         }
     };
     steps.inputs().map(tie).collect()

@@ -67,9 +67,14 @@ pub fn assign<'s>(
     offers.extend_from_slice(&argued.offers);
     spans.extend_from_slice(&argued.spans);
     offers.sort_unstable_by_key(|(id, _)| *id);
-    let lines = survey.steps.inputs().len() as f64 + offers.iter().map(|(_, offer)| offer.bytes).sum::<f64>() / LINE;
-    let scale = (libm::log10(lines.clamp(10.0, 1e9)) + 0.5) / (DIGITS + 0.5);
-    offers.iter_mut().for_each(|(_, offer)| offer.bytes *= scale);
+    scale_to_digits(&mut offers, survey.steps.inputs().len());
     strategies::listed(settings.tuning).for_each(|strategy| (strategy.revise)(&mut offers));
     Ok(Assignment { levels: layout.levels, offers, spans })
+}
+
+/// The prices hold for ids of [`DIGITS`] digits. This corrects the offers for the ids that their own LRAT will have.
+fn scale_to_digits(offers: &mut [(StepId, Offer<Choice>)], inputs: usize) {
+    let lines = inputs as f64 + offers.iter().map(|(_, offer)| offer.bytes).sum::<f64>() / LINE;
+    let scale = (libm::log10(lines.clamp(10.0, 1e9)) + 0.5) / (DIGITS + 0.5);
+    offers.iter_mut().for_each(|(_, offer)| offer.bytes *= scale);
 }

@@ -6,7 +6,7 @@
 //!
 //! | use | corridor |
 //! |---|---|
-//! | a turn in a RUP step, where `f1 .. fk` are false and `l1 .. lm` follow | the BDD of `f1 | .. | fk | l1 & .. & lm` |
+//! | an antecedent of a RUP step, where `f1 .. fk` are false and `l1 .. lm` follow | the BDD of `f1 | .. | fk | l1 & .. & lm` |
 //! | a summand, of a sum that gives a clause | [`bdd::Restricted::corridor`]. The sum becomes one joint traversal. |
 //!
 //! An input that has any other use keeps its whole BDD.
@@ -29,8 +29,8 @@ use crate::pbip::{Antecedent, ByStep, Kind, Proof, Rule, Step, StepId, Steps, Un
 /// One use of an input.
 struct Passage {
     user: StepId,
-    /// In a RUP step, as [`Use::turns`].
-    turns: Range<usize>,
+    /// In a RUP step, as [`Use::positions`].
+    positions: Range<usize>,
     shape: Shape,
 }
 
@@ -79,11 +79,15 @@ pub fn find(proof: &Proof, layout: &Layout, max_nodes: usize, is_eager: bool) ->
             };
             // A step that is only claimed may not follow, and then neither does its corridor.
             let found = found.filter(|(shape, _)| layout.implies(&steps[used.step].constraint, shape));
-            candidate.room -= found.as_ref().map_or(f64::INFINITY, |(shape, bytes)| shape.size() as f64 + bytes / NODE);
-            match found.filter(|_| candidate.room >= 0.0) {
-                Some((shape, _)) => candidate.passages.push(Passage { user, turns: used.turns, shape }),
-                None => drop(candidates.remove(&used.step)),
+            if let Some((shape, bytes)) = found {
+                candidate.room -= shape.size() as f64 + bytes / NODE;
+                if candidate.room >= 0.0 {
+                    candidate.passages.push(Passage { user, positions: used.positions, shape });
+                    continue;
+                }
             }
+            // One use without a corridor that pays leaves the input its whole BDD.
+            candidates.remove(&used.step);
         }
     }
     candidates.retain(|id, candidate| {
@@ -105,17 +109,10 @@ fn guessed_nodes(constraint: &Constraint) -> f64 {
     if total > length * length { 0.0 } else { degree * (total - degree + 1.0) * length / total }
 }
 
-impl Found {
-    /// Gives each use of those inputs a copy of its own, and returns their corridors.
-    pub fn divide(self, steps: &mut Steps) -> Vec<Corridor> {
-        copy(steps, self.0)
-    }
-}
-
-/// What one turn in a RUP step needs of its constraint.
+/// What one use in a RUP step needs of its constraint.
 fn needed(used: &Use, units: &[Unit]) -> Constraint {
     // The conflict has no unit, and so needs one of the false literals alone.
-    let forced = units.get(used.turns.clone()).unwrap_or_default();
+    let forced = units.get(used.positions.clone()).unwrap_or_default();
     let degree = Int::from(forced.len().max(1) as i64);
     let ways_out = used.falsified.iter().map(|&lit| (lit, degree.clone()));
     Constraint::from_terms(forced.iter().map(|unit| (unit.lit, Int::ONE)).chain(ways_out), degree.clone())
@@ -142,34 +139,39 @@ fn through_sum(
     Some((shape, bytes))
 }
 
-fn copy(steps: &mut Steps, mut candidates: BTreeMap<StepId, Candidate>) -> Vec<Corridor> {
-    let mut new_ids = ByStep::with_capacity(steps.len());
-    let mut corridors = Vec::new();
-    // By step, each input that it uses, in which turns, and the copy for that.
-    let mut copies = BTreeMap::<StepId, Vec<(StepId, Range<usize>, StepId)>>::new();
-    for (id, mut step) in std::mem::take(steps).into_entries() {
-        let new = steps.end();
-        new_ids.push(new);
-        if let Some(candidate) = candidates.remove(&id) {
-            for Passage { user, turns, shape } in candidate.passages {
-                let input = steps.push(step.clone());
-                copies.entry(user).or_default().push((new, turns, input));
-                corridors.push(Corridor { input, shape });
+impl Found {
+    /// Gives each use of those inputs a copy of its own, and returns their corridors.
+    pub fn divide(self, steps: &mut Steps) -> Vec<Corridor> {
+        let Found(mut candidates) = self;
+        let mut new_ids = ByStep::with_capacity(steps.len());
+        let mut corridors = Vec::new();
+        // By step, each input that it uses, at which positions, and the copy for that.
+        let mut copies = BTreeMap::<StepId, Vec<(StepId, Range<usize>, StepId)>>::new();
+        for (id, mut step) in std::mem::take(steps).into_entries() {
+            let new = steps.end();
+            new_ids.push(new);
+            if let Some(candidate) = candidates.remove(&id) {
+                for Passage { user, positions, shape } in candidate.passages {
+                    let input = steps.push(step.clone());
+                    copies.entry(user).or_default().push((new, positions, input));
+                    corridors.push(Corridor { input, shape });
+                }
+                continue;
             }
-            continue;
-        }
-        step.rule.renumber(|id| new_ids[id]);
-        for (first, turns, input) in copies.remove(&id).into_iter().flatten() {
-            match &mut step.rule {
-                Rule::Rup { units, conflict, .. } => turns.for_each(|at| {
-                    *units.get_mut(at).map_or(&mut *conflict, |unit| &mut unit.reason) = Antecedent::Premise(input);
-                }),
-                sum => *sum = Rule::Implied(sum.antecedents().map(|id| if id == first { input } else { id }).collect()),
+            step.rule.renumber(|id| new_ids[id]);
+            for (first, positions, input) in copies.remove(&id).into_iter().flatten() {
+                match &mut step.rule {
+                    Rule::Rup { units, conflict, .. } => positions.for_each(|at| {
+                        *units.get_mut(at).map_or(&mut *conflict, |unit| &mut unit.reason) = Antecedent::Premise(input);
+                    }),
+                    sum => {
+                        *sum = Rule::Implied(sum.antecedents().map(|id| if id == first { input } else { id }).collect())
+                    }
+                }
             }
+            steps.push(step);
         }
-        steps.push(step);
+        steps.settle();
+        corridors
     }
-    steps.settle();
-
-    corridors
 }

@@ -4,6 +4,7 @@
 //! [`trial`]. If a step passes `--max-nodes` or the whole runs far over, the proof is planned again from
 //! [measurements](Basis::Measured), and what is dear falls back on the shared argument.
 
+mod aliases;
 mod assign;
 pub mod budget;
 mod corridors;
@@ -72,7 +73,9 @@ impl<'g> Draft<'g> {
                 }
             }
         }
-        written.zip(pbip).map_or(Ok(()), |(written, out)| written.write(brief.given, plan.choices.max_nodes, out))?;
+        if let Some((written, out)) = written.zip(pbip) {
+            written.write(brief.given, plan.choices.max_nodes, out)?;
+        }
         Ok(plan)
     }
 }

@@ -152,7 +152,7 @@ fn by_falling_coefficient(steps: &Steps, variables: usize) -> Vec<Var> {
     let mut weight = vec![0.0; variables];
     for (_, step) in steps.entries_where(|step| !step.is_clause).filter(|(_, step)| !step.constraint.is_cardinality()) {
         let total = step.constraint.total().to_f64();
-        let bits = libm::log2(step.constraint.total().to_f64());
+        let bits = libm::log2(total);
         step.constraint.terms().for_each(|(lit, a)| weight[lit.var().index()] += a.to_f64() / total * bits);
     }
     let mut vars: Vec<Var> = (0..weight.len()).filter(|index| weight[*index] > 0.0).map(Var::new).collect();

@@ -8,7 +8,7 @@ use std::io::Write;
 use lrat::Cnf;
 
 use super::assign::{Assignment, assign};
-use super::{corridors, order, segments};
+use super::{aliases, corridors, order, segments};
 use crate::back::adder::{self, Argued, Basis};
 use crate::back::bids::Bids;
 use crate::back::encoding::{self, Foreign, Inputs};
@@ -65,12 +65,13 @@ pub fn stepwise(
     let mut bids = Bids::new(settings);
     proof.derive_contradiction();
 
+    // The variable order.
     let mut layout = Layout::new(&proof, given, limits)?;
     let precedences = given.map_or(Ok(Vec::new()), |given| encoding::precedences(&proof.steps, given, &layout))?;
     let survey = Survey { is_rough: true, ..Survey::new(&proof.steps, &layout, &nothing_foreign, max_nodes) };
     layout.levels = levels.unwrap_or_else(|| order::choose(survey, &precedences, tuning.allows(ORDER), settings));
 
-    // PBIP says that an input's clauses imply it, and a corridor's do not.
+    // The forms. There are no corridors in a PBIP file: that says that an input's clauses imply it, and a corridor's do not.
     let may_narrow = given.is_none() && !writes_pbip && basis == Basis::Estimated && tuning.allows(CORRIDORS);
     let survey = Survey::new(&proof.steps, &layout, &nothing_foreign, max_nodes);
     let given_trees = given.map(|given| encoding::trees(&proof.steps, given, &layout)).transpose()?;
@@ -99,12 +100,14 @@ pub fn stepwise(
     if !is_settled {
         passes::run(&[Phase::Unwritten], &mut proof, &layout.levels, settings)?;
         layout.extend(&proof.names)?;
-        let found = may_narrow.then(|| corridors::find(&proof, &layout, max_nodes, tuning.prefers_corridors));
-        corridors = found.flatten().map_or(corridors, |found| found.divide(&mut proof.steps));
+        if may_narrow && let Some(found) = corridors::find(&proof, &layout, max_nodes, tuning.prefers_corridors) {
+            corridors = found.divide(&mut proof.steps);
+        }
     }
 
+    // The proof is final. Each step that needs a proof goes to a strategy.
     let steps = &proof.steps;
-    let mut aliases = if tuning.allows(ALIASES) { segments::aliases(steps, &argued) } else { Vec::new() };
+    let mut aliases = if tuning.allows(ALIASES) { aliases::find(steps, &argued) } else { Vec::new() };
     aliases.extend(&argued.aliases);
     let owners = plan::owners(steps, &aliases);
     let foreign =

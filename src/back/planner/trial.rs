@@ -62,15 +62,15 @@ impl Trial {
         while !self.is_failed && total < most && !self.open.is_empty() {
             let round = self.open.split_off(self.open.len().saturating_sub(TRIALS_PER_ROUND));
             let measured = settings.map_with(round.len(), |scope: &mut Scope, index| {
-                let Task { step, choice, bytes } = &plan.choices.segments[round[index].0].tasks[round[index].1];
+                let (segment, at) = round[index];
+                let Task { step, choice, bytes } = &plan.choices.segments[segment].tasks[at];
                 let mut view = plan.proof.steps.view();
                 let survey = Survey { steps: view.get(), ..survey(plan, &foreign) };
                 let room = most - total + *bytes as f64;
                 choice.rehearse(&Subject::new(*step, survey, scope), room).map(|bytes| (bytes, bytes >= room))
             });
-            for ((segment, at), (bytes, is_cut_short)) in
-                round.into_iter().zip(measured).filter_map(|(place, bytes)| Some((place, bytes?)))
-            {
+            for ((segment, at), measured) in round.into_iter().zip(measured) {
+                let Some((bytes, is_cut_short)) = measured else { continue };
                 let task = &mut plan.choices.segments[segment].tasks[at];
                 total += bytes - task.bytes as f64;
                 task.bytes = Task::bytes(bytes);
@@ -78,10 +78,12 @@ impl Trial {
                 self.open.extend(is_cut_short.then_some((segment, at)));
             }
         }
-        match () {
-            _ if self.is_failed => Outcome::TooManyNodes,
-            _ if total > most || !self.open.is_empty() => Outcome::Dearer,
-            _ => Outcome::Sound,
+        if self.is_failed {
+            Outcome::TooManyNodes
+        } else if total > most || !self.open.is_empty() {
+            Outcome::Dearer
+        } else {
+            Outcome::Sound
         }
     }
 }

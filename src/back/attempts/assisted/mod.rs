@@ -12,7 +12,7 @@ mod premises;
 
 use std::sync::Arc;
 
-use self::premises::Choice;
+use self::premises::Kept;
 use super::search::variant;
 use super::{Attempt, Finding, Task, Turn};
 use crate::back::adder::guess;
@@ -90,7 +90,7 @@ impl Assisted {
 fn run(recipe: Recipe, ticks: u64, task: &Task) -> (Option<Rewritten>, u64) {
     let mut proof = task.proof.clone();
     let place = proof.steps.last_id().map(|last| proof.steps.get(last).place).unwrap_or_default();
-    let Choice { derived, mut premises } = premises::choose(&proof.steps, recipe.share);
+    let Kept { derived, mut premises } = premises::choose(&proof.steps, recipe.share);
     if let Some(bits) = recipe.bits {
         premises = narrow::premises(&mut proof.steps, &derived, &premises, bits);
     }

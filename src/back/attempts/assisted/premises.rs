@@ -8,7 +8,7 @@ use crate::back::cost::assisted::{CANDIDATES, STEP_TERMS, VISITS_PER_STEP};
 use crate::pbip::{ByStep, Kind, StepId, Steps};
 
 /// Both are in order, and have no input.
-pub struct Choice {
+pub struct Kept {
     /// The steps that are kept.
     pub derived: Vec<StepId>,
     /// Those of them that the rest of the proof cites. The others are only on the way, and would slow the solver down.
@@ -16,7 +16,7 @@ pub struct Choice {
 }
 
 /// The steps that are kept have at most this share of the proof's terms.
-pub fn choose(steps: &Steps, share: f64) -> Choice {
+pub fn choose(steps: &Steps, share: f64) -> Kept {
     let terms = terms(steps);
     let mut room = (share * terms.values().sum::<usize>() as f64) as usize;
     let mut citations = steps.table(0usize);
@@ -52,7 +52,7 @@ pub fn choose(steps: &Steps, share: f64) -> Choice {
     for (_, step) in steps.entries().filter(|(id, _)| !is_kept[*id]) {
         step.rule.antecedents().for_each(|cited| is_premise[cited] = is_kept[cited]);
     }
-    Choice {
+    Kept {
         derived: all.clone().filter(|id| is_kept[*id]).collect(),
         premises: all.filter(|id| is_premise[*id]).collect(),
     }
@@ -82,7 +82,7 @@ mod tests {
         let uses = "|s 1 x1 1 x2 1 x3 1 x4 1 x5 >= 2 ; 6".repeat(6);
         let proof = read(&format!("i >= 1 ;|{inputs}|{first}{uses}|s >= 1 ; 1"));
         let numbers = |ids: Vec<StepId>| Vec::from_iter(ids.into_iter().map(|id| id.index() + 1));
-        let choice = super::choose(&proof.steps, 0.32);
-        assert_eq!((numbers(choice.derived), numbers(choice.premises)), (vec![5, 6], vec![6]));
+        let kept = super::choose(&proof.steps, 0.32);
+        assert_eq!((numbers(kept.derived), numbers(kept.premises)), (vec![5, 6], vec![6]));
     }
 }

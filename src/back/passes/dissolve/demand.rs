@@ -27,7 +27,7 @@ pub struct Decision {
     pub uses: FxHashMap<StepId, Vec<Use>>,
 }
 
-/// What a step would turn into if it and all the sums under it were dissolved.
+/// What a step would become if it and all the sums under it were dissolved.
 #[derive(Clone, Copy)]
 struct Extent {
     is_candidate: bool,
@@ -93,8 +93,8 @@ pub fn decide(Proof { names, steps }: &Proof) -> Decision {
         let Some(summands) = step.rule.summands() else {
             if let Rule::Rup { .. } = step.rule {
                 let uses = finder.uses(step, steps, |id| extents[id].is_candidate);
-                for Use { step, turns, falsified } in &uses {
-                    demands[*step].add(Demand::refutations(turns.len(), falsified.len(), extents[*step].width));
+                for Use { step, positions, falsified } in &uses {
+                    demands[*step].add(Demand::refutations(positions.len(), falsified.len(), extents[*step].width));
                 }
                 decision.uses.extend((!uses.is_empty()).then_some((id, uses)));
             } else {

@@ -84,12 +84,12 @@ impl Rewriter {
         summands.reverse();
     }
 
-    /// Gives each turn of a dissolved `sum` in a RUP step a clause of its own.
+    /// Gives each propagation by a dissolved `sum` in a RUP step a clause of its own.
     fn specialise(&mut self, step: &mut Step, sum: StepId, used: Use) {
         let Rule::Rup { units, conflict, .. } = &mut step.rule else { return };
         let mut summands = vec![(sum, Int::ONE)];
         self.flatten(&mut summands);
-        for at in used.turns {
+        for at in used.positions {
             let clause = Constraint::clause(used.falsified.iter().copied().chain(units.get(at).map(|unit| unit.lit)));
             let id = self.push(
                 Step { constraint: Arc::new(clause), rule: Rule::Sum(summands.clone()), place: step.place },

@@ -5,19 +5,19 @@ use std::ops::Range;
 use crate::constraint::Lit;
 use crate::pbip::{Rule, Step, StepId, Steps};
 
-/// Consecutive turns of one antecedent in a RUP step. Each uses the clause of `falsified` and the turn's own literal.
+/// Consecutive propagations by one antecedent of a RUP step. Each uses the clause of `falsified` and its own literal.
 pub struct Use {
     pub step: StepId,
-    /// Places among the units. The place after the last unit is the conflict, which has no literal of its own.
-    pub turns: Range<usize>,
+    /// Among the units. The position after the last unit is the conflict, which has no literal of its own.
+    pub positions: Range<usize>,
     /// The antecedent's literals that are false by then.
     pub falsified: Vec<Lit>,
 }
 
 impl Use {
-    /// The use by a step of another kind, which has no turns.
+    /// The use by a step of another kind, which propagates nothing.
     pub fn whole(step: StepId) -> Use {
-        Use { step, turns: 0..0, falsified: Vec::new() }
+        Use { step, positions: 0..0, falsified: Vec::new() }
     }
 }
 
@@ -39,13 +39,15 @@ impl Finder {
         for (at, reason) in units.iter().map(|unit| unit.reason).chain([*conflict]).enumerate() {
             let Some(id) = reason.premise().filter(|id| is_wanted(*id)) else { continue };
             match uses.last_mut() {
-                Some(used) if used.step == id && used.turns.end == at && at < units.len() => used.turns.end += 1,
+                Some(used) if used.step == id && used.positions.end == at && at < units.len() => {
+                    used.positions.end += 1
+                }
                 _ => {
                     units[assigned..at].iter().for_each(|unit| self.is_true[unit.lit.index()] = true);
                     assigned = at;
                     let mut falsified = steps[id].constraint.lits().to_vec();
                     falsified.retain(|lit| self.is_true[(!*lit).index()]);
-                    uses.push(Use { step: id, turns: at..at + 1, falsified });
+                    uses.push(Use { step: id, positions: at..at + 1, falsified });
                 }
             }
         }

@@ -1,8 +1,8 @@
 //! Runs of sums, by the shared argument of the `arithmetic` crate.
 //!
 //! It makes no offers of its own: [`adder`](crate::back::adder) gives it its steps, since they change the form of others.
-//! The first step of a run defines the trees of its roots and proves that each root follows from its premises. A root's
-//! own turn is then one RUP step.
+//! The first step of a run defines the trees of its roots and proves that each root follows from its premises. Each root
+//! is then one RUP step.
 
 use arithmetic::{Circuit, Log, Placement, Proved};
 use bdd::{Prover, Trusted};

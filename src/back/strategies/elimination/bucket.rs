@@ -11,16 +11,16 @@ use lrat::{Lit, Var};
 /// What biodivine-lib-bdd can number.
 const MOST_VARIABLES: usize = u16::MAX as usize - 2;
 
-enum Held<'c> {
+enum Premise<'c> {
     Clause(&'c Trusted),
     Made(Trusted),
 }
 
-impl Held<'_> {
+impl Premise<'_> {
     fn trusted(&self) -> &Trusted {
         match self {
-            Held::Clause(trusted) => trusted,
-            Held::Made(trusted) => trusted,
+            Premise::Clause(trusted) => trusted,
+            Premise::Made(trusted) => trusted,
         }
     }
 }
@@ -76,7 +76,7 @@ pub fn eliminate<'c>(
     let level = |lit: Lit| levels[&lit.var()];
     let set = BddVariableSet::new_anonymous(vars.len() as u16);
     // A function waits with its lowest auxiliary variable. The last bucket is for those without one.
-    let mut buckets: Vec<Vec<(Bdd, Held)>> = (0..=vars.len()).map(|_| Vec::new()).collect();
+    let mut buckets: Vec<Vec<(Bdd, Premise)>> = (0..=vars.len()).map(|_| Vec::new()).collect();
     let bucket_of = |function: &Bdd| {
         let support = function.support_set().into_iter().map(BddVariable::to_index);
         support.filter(|level| !own.contains_key(&vars[*level])).max().unwrap_or(vars.len())
@@ -85,7 +85,7 @@ pub fn eliminate<'c>(
         let value = |lit: &Lit| (BddVariable::from_index(level(*lit) as usize), !lit.is_negative());
         let values: Vec<_> = lits(clause).iter().map(value).collect();
         let function = set.mk_disjunctive_clause(&BddPartialValuation::from_values(&values));
-        buckets[bucket_of(&function)].push((function, Held::Clause(clause)));
+        buckets[bucket_of(&function)].push((function, Premise::Clause(clause)));
     }
     for at in (0..vars.len()).rev() {
         let bucket = std::mem::take(&mut buckets[at]);
@@ -96,12 +96,12 @@ pub fn eliminate<'c>(
         }
         function = function.var_exists(BddVariable::from_index(at));
         if !function.is_true() {
-            let from: Vec<_> = bucket.iter().map(|(_, held)| held.trusted()).collect();
+            let from: Vec<_> = bucket.iter().map(|(_, premise)| premise.trusted()).collect();
             let made = prover.conjoin(&from, &shape(&function, &vars), level)?;
-            buckets[bucket_of(&function)].push((function, Held::Made(made)));
+            buckets[bucket_of(&function)].push((function, Premise::Made(made)));
         }
-        for (_, held) in bucket {
-            if let Held::Made(made) = held {
+        for (_, premise) in bucket {
+            if let Premise::Made(made) = premise {
                 prover.delete(&made);
             }
         }
@@ -109,6 +109,6 @@ pub fn eliminate<'c>(
     let left = buckets
         .into_iter()
         .flatten()
-        .filter_map(|(_, held)| if let Held::Made(made) = held { Some(made) } else { None });
+        .filter_map(|(_, premise)| if let Premise::Made(made) = premise { Some(made) } else { None });
     Ok((plain, left.collect()))
 }

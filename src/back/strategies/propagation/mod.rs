@@ -28,8 +28,8 @@ impl Strategy for Propagation {
                 Some((_, reason)) if reason.is_clausal || reason.kind == Kind::Pairs => propagated,
                 Some((id, _)) => survey.steps[id].constraint.len() * 3 / 4 + propagated,
             };
-        let turns = units.chunk_by(|a, b| a.reason == b.reason).map(|turn| hints(turn[0].reason, turn.len()));
-        let numbers = turns.sum::<usize>() + hints(*conflict, 1) + denied(target).len();
+        let walks = units.chunk_by(|a, b| a.reason == b.reason).map(|group| hints(group[0].reason, group.len()));
+        let numbers = walks.sum::<usize>() + hints(*conflict, 1) + denied(target).len();
         let diagram = if is_clausal(target) { 0.0 } else { survey.two_sided(target) };
         Some(Offer::new(Propagation, diagram + walk::LINE + walk::NUMBER * numbers as f64))
     }
@@ -41,15 +41,16 @@ impl Strategy for Propagation {
         let shape = (!is_clausal(target)).then(|| work.shape(target)).transpose()?;
         let mut rest = &lits[..];
         let proved = work.looking_up(|trusted| {
-            let turns = units.chunk_by(|a, b| a.reason == b.reason).map(|turn| {
+            let propagations = units.chunk_by(|a, b| a.reason == b.reason).map(|group| {
                 let lits;
-                (lits, rest) = rest.split_at(turn.len());
-                bdd::Propagation { reason: turn[0].reason.premise().map(trusted), lits }
+                (lits, rest) = rest.split_at(group.len());
+                bdd::Propagation { reason: group[0].reason.premise().map(trusted), lits }
             });
-            let turns = turns.chain([bdd::Propagation { reason: conflict.premise().map(trusted), lits: &[] }]);
+            let propagations =
+                propagations.chain([bdd::Propagation { reason: conflict.premise().map(trusted), lits: &[] }]);
             match &shape {
-                Some(shape) => prover.rup_constraint(shape, work.vars, turns),
-                None => prover.rup_clause(&work.layout.clause(target), turns),
+                Some(shape) => prover.rup_constraint(shape, work.vars, propagations),
+                None => prover.rup_clause(&work.layout.clause(target), propagations),
             }
         });
         Ok(vec![proved?.into()])
