@@ -1,12 +1,12 @@
 //! What the targets in `fuzz/` run. Any input may give an error; none may give a panic or a false claim.
 
-use crate::constraint::{Int, Names};
-use crate::error::Result;
-use crate::formats::veripb::ProofReader;
-use crate::formats::{Input, Labels, read_formula};
-use crate::front::{self, Claim, Options, Stage};
-use crate::limits::Limits;
-use crate::{pbip, verify};
+use check::{Claim, Stage};
+use constraints::{Int, Names};
+use formats::veripb::ProofReader;
+use formats::{Input, Labels, read_formula};
+use front::Options;
+
+use crate::{Limits, Result, verify};
 
 fn limits() -> Limits {
     Limits { max_nodes: 10_000, max_digits: 100, max_depth: 20, max_variable: 1_000, ..Limits::default() }
@@ -55,6 +55,6 @@ pub fn pbip(bytes: &[u8]) -> Result<()> {
     let mut parts = bytes.rsplitn(2, |&byte| byte == b'#').map(|part| Input::from_bytes("part", part));
     let (Some(text), cnf) = (parts.next(), parts.next()) else { return Ok(()) };
     let formula = cnf.map(|cnf| read_formula(&cnf, None, &mut Names::default(), &limits())).transpose()?;
-    let cnf = formula.and_then(|formula| formula.dimacs).map(crate::pbip::cnf_of);
-    verify::check_pbip(&pbip::read(&text, cnf.as_ref(), &limits())?, cnf.as_ref(), &limits())
+    let cnf = formula.and_then(|formula| formula.dimacs).map(pbip::cnf_of);
+    pbip::validate::check_pbip(&pbip::read(&text, cnf.as_ref(), &limits())?, cnf.as_ref(), &limits())
 }

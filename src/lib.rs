@@ -23,29 +23,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod back;
 mod bundle;
 mod children;
 mod compare;
-mod from_lrat;
-mod front;
+
 mod generate;
 
-mod pbip;
 mod pipeline;
-mod progress;
-mod propagation;
+
 mod shards;
-mod spill;
+
 mod trace;
 mod trim;
-mod tuning;
-mod verify;
-use ::formats::{self, self as error, self as limits};
-use constraints as constraint;
-use from_lrat::from_lrat;
 
-pub use back::{StepCost, StrategyCost};
+mod verify;
+
+pub use back::{Observer, Progress, StepCost, StrategyCost};
 pub use compare::{Formalism, FormulaSize, Size, Solver, compare, compare_into};
 pub use formats::{Class, Error, Form, Input, Limits, Result, WcnfConvention};
 pub use generate::{Family, generate};
@@ -57,10 +50,10 @@ pub use formats::Whereabouts;
 pub use pipeline::write_through;
 pub use pipeline::{BytesByKind, Options, Report, Seconds};
 pub use pipeline::{abandon, check, check_lrat, encode, translate, trim};
-pub use progress::{Observer, Progress};
-pub use shards::{join, shard, split};
+
 #[doc(hidden)]
-pub use tuning::Tuning;
+pub use pbip::Tuning;
+pub use shards::{join, shard, split};
 #[doc(hidden)]
 pub use verify::{SUBCOMMAND as OFFICIAL_SUBCOMMAND, serve as serve_official};
 

@@ -4,12 +4,13 @@
 
 use std::io::{self, Write};
 
+use check::Claim;
+use constraints::{Constraint, Int, Lit, Objective};
+use front::Outcome;
 use fxhash::FxHashSet;
+use pbip::{Antecedent, ByStep, Proof, Rule, Source, Step, StepId};
 
-use crate::constraint::{Constraint, Int, Lit, Objective};
-use crate::error::{Error, Result};
-use crate::front::{Claim, Outcome};
-use crate::pbip::{Antecedent, ByStep, Proof, Rule, Source, Step, StepId};
+use crate::{Error, Result};
 
 /// Writes the unsatisfiable core to `core`, and the proof of the same claim about it to `out`.
 pub fn write(outcome: &Outcome, core: &mut dyn Write, out: &mut dyn Write) -> Result<()> {
@@ -127,7 +128,7 @@ impl<'a> Writer<'a> {
     }
 
     fn step(&mut self, own: StepId) -> io::Result<Number> {
-        let Proof { names, steps } = self.proof;
+        let Proof { names, steps, .. } = self.proof;
         let Step { constraint: target, rule, .. } = &steps[own];
         let shown = target.display(names);
         match rule {
@@ -199,28 +200,31 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// If at most one of j literals is false, then j - 1 times that, plus the pairs of the next literal,
-    /// divided by j, says the same of j + 1.
+    /// One line for all the [rounds](pbip::pairs) of an at-most-one constraint.
     fn pairs(&mut self, pairs: &[StepId], target: &Constraint) -> io::Result<()> {
         write!(self.out, "pol")?;
-        for j in 1..target.len() {
-            if j > 2 {
-                write!(self.out, " {} *", j - 1)?;
+        self.push_clause(pairs[0])?;
+        for round in pbip::pairs::rounds(target.lits(), pairs) {
+            if round.known > 2 {
+                write!(self.out, " {} *", round.known - 1)?;
             }
-            for &pair in &pairs[j * (j - 1) / 2..][..j] {
-                let clause = self.constraint(pair);
-                write!(self.out, " {}", self.numbers[pair])?;
-                if !clause.is_cardinality() {
-                    write!(self.out, " s {} d", clause.degree())?;
-                }
-                write!(self.out, "{}", if j > 1 { " +" } else { "" })?;
+            for &pair in round.pairs {
+                self.push_clause(pair)?;
+                write!(self.out, " +")?;
             }
-            if j > 1 {
-                write!(self.out, " {j} d")?;
-            }
+            write!(self.out, " {} d", round.known)?;
         }
-        let degree = Int::from(target.len() as i64 - 1);
-        self.reach(&Constraint::from_terms(target.lits().iter().map(|&lit| (lit, Int::ONE)), degree), target)
+        self.reach(&pbip::pairs::all_but_one(target.lits(), 1), target)
+    }
+
+    /// Pushes a clause on the stack of a `pol` line, with the coefficients 1.
+    fn push_clause(&mut self, step: StepId) -> io::Result<()> {
+        let clause = self.constraint(step);
+        write!(self.out, " {}", self.numbers[step])?;
+        if !clause.is_cardinality() {
+            write!(self.out, " s {} d", clause.degree())?;
+        }
+        Ok(())
     }
 }
 

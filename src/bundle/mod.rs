@@ -9,10 +9,10 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
+use formats::Relaxation;
+use front::Outcome;
 use serde::{Deserialize, Serialize};
 
-use crate::formats::Relaxation;
-use crate::front::Outcome;
 use crate::pipeline::{Staged, StagedFolder, failure_of};
 use crate::{Error, Input, Result};
 

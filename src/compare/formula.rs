@@ -2,10 +2,10 @@
 
 use std::io;
 
+use constraints::Names;
 use serde::Serialize;
 
-use crate::constraint::Names;
-use crate::{Error, Input, Options, Result, formats};
+use crate::{Error, Input, Options, Result};
 
 /// The size of a formula, as a proof sees it.
 #[derive(Clone, Copy, Debug, Serialize)]

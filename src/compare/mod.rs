@@ -8,13 +8,15 @@ use std::fmt;
 use std::io::{self, Cursor};
 use std::time::Instant;
 
+use back::Job;
+use check::Stage;
+use front::Outcome;
+use pbip::spill;
 use serde::Serialize;
 
-use crate::back::Job;
-use crate::front::{Outcome, Stage};
 use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, write_lrat};
 use crate::verify::{Official, Opinion, Request};
-use crate::{Class, Error, Input, Result, spill};
+use crate::{Class, Error, Input, Result};
 pub use formula::FormulaSize;
 pub use solver::Solver;
 use tally::Tally;

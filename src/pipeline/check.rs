@@ -3,15 +3,16 @@
 use std::path::Path;
 use std::time::Instant;
 
+use check::{Claim, Stage};
+use formats::Kind;
+use formats::veripb::Guarantee;
 use lrat::{Checker, Mode};
+use pbip::spill;
 
 use super::followed::Followed;
 use super::prepare::{read_pbip, uncounted};
 use super::{Evidence, Options, Report, Review};
-use crate::formats::Kind;
-use crate::formats::veripb::Guarantee;
-use crate::front::{Claim, Stage};
-use crate::{Error, Input, Result, formats, spill, verify};
+use crate::{Error, Input, Result};
 
 const ONLY_CLAUSAL: &str = "`check-lrat` takes a DIMACS formula and then its LRAT proof; `check` takes VeriPB and PBIP";
 const SWAPPED: &str = "this looks like a proof; are the formula and the proof swapped?";
@@ -50,7 +51,7 @@ fn run(inputs: &[Input], options: &Options) -> Result<Report> {
 
 pub(super) fn check_pbip(cnf: Option<&Input>, proof: &Input, options: &Options) -> Result<()> {
     let (dimacs, steps) = read_pbip(cnf, proof, options)?;
-    verify::check_pbip(&steps, dimacs.as_ref(), &options.limits).map_err(|error| error.resolve(&[proof.name()]))
+    pbip::validate::check_pbip(&steps, dimacs.as_ref(), &options.limits).map_err(|error| error.resolve(&[proof.name()]))
 }
 
 fn check_veripb(stage: &Stage, output: Option<&Input>, options: &Options, report: &mut Report) -> Result<String> {

@@ -4,14 +4,15 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
+use back::{Job, Warrant};
+use check::Stage;
+use constraints::{Constraint, Names};
+use formats::{Formula, Place};
+use pbip::{Proof, Rule, Source, Step, spill};
+
 use super::{Destinations, Options, Report, Scratch, Staged, commit, timed};
-use crate::back::{self, Job, Warrant};
-use crate::constraint::{Constraint, Names};
-use crate::formats::Formula;
-use crate::front::Stage;
-use crate::pbip::{Place, Proof, Rule, Source, Step};
 use crate::verify::{Official, Opinion, Request};
-use crate::{Error, Input, Result, formats, spill};
+use crate::{Error, Input, Result};
 
 /// Encodes all the constraints of a formula as `PREFIX.cnf`. An objective is left out, with a warning.
 pub fn encode(formula: &Input, prefix: &Path, options: &Options) -> Result<Report> {
@@ -38,7 +39,7 @@ fn run(formula: &Input, prefix: &Path, options: &Options) -> Result<Report> {
         place: Place::default(),
     };
     let steps = constraints.iter().zip(1..).map(input).collect();
-    let plan = back::plan(Proof { names, steps }, Warrant::Proved, None, None, &options.back());
+    let plan = back::plan(Proof::new(names, steps), Warrant::Proved, None, None, &options.back());
     let job = plan.and_then(|plan| Job::new(plan, None)).map_err(|e| e.resolve(&[formula.name()]))?;
     let mut files = vec![write_cnf(&job, &destinations.claim("cnf")?, &mut report)?];
     if options.certify_encoding {

@@ -35,10 +35,10 @@ impl Separated {
         let (extended, steps) = (destinations.claim("extended.cnf")?, destinations.claim("extension.lrat")?);
         let mut text = Vec::new();
         cnf.read_to_end(&mut text)?;
-        let (cnf, whole) = (Cnf::read(&text[..], Mode::Lenient).map_err(crate::from_lrat)?, Staged::create(&steps)?);
+        let (cnf, whole) = (Cnf::read(&text[..], Mode::Lenient).map_err(back::from_lrat)?, Staged::create(&steps)?);
         write(&mut whole.file()).map_err(|error| error.in_file_if_io(steps.display()))?;
         options.observer.phase("separating the definitions");
-        let extension = Extension::of(&cnf, whole.read_back()?).map_err(crate::from_lrat)?;
+        let extension = Extension::of(&cnf, whole.read_back()?).map_err(back::from_lrat)?;
         let files =
             [write_extended(&text, &cnf, &extension, &extended)?, write_steps(&cnf, &extension, &steps, options)?];
         Ok(Separated { text, cnf, whole, extension, files })
@@ -51,7 +51,7 @@ impl Separated {
             let mut sink =
                 |tape| emit(tape).map_err(|error| refusal = Some(error)).map_err(|()| lrat::Error::Incomplete);
             let refuted = self.extension.refute(&self.cnf, self.whole.read_back()?, &mut sink);
-            refuted.map_err(|error| refusal.unwrap_or_else(|| crate::from_lrat(error)))
+            refuted.map_err(|error| refusal.unwrap_or_else(|| back::from_lrat(error)))
         };
         let linker = Linker::new((self.cnf.clauses.len() + self.extension.clauses().len()) as u32, 0);
         let check = Check { cnf: Box::new(&self.text[..]), before: Box::new(self.files[1].read_back()?) };
@@ -77,7 +77,7 @@ fn write_steps(cnf: &Cnf, extension: &Extension, path: &Path, options: &Options)
         let mut linker = Linker::new(cnf.clauses.len() as u32, 0);
         extension.tapes().try_for_each(|tape| {
             let (bytes, _) =
-                linker.place(tape).and_then(|placed| placed.format(options.format())).map_err(crate::from_lrat)?;
+                linker.place(tape).and_then(|placed| placed.format(options.format())).map_err(back::from_lrat)?;
             Ok(out.write_all(&bytes)?)
         })
     })

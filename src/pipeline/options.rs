@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crate::{Error, Limits, Observer, Result, Trace, Tuning, WcnfConvention, back, front};
+use crate::{Error, Limits, Observer, Result, Trace, Tuning, WcnfConvention};
 
 /// The choices for a run. Start from `Options::default()`; each function ignores what does not concern it.
 #[derive(Clone, Debug)]

@@ -3,11 +3,11 @@
 use std::io::{Cursor, Read, Write};
 use std::time::Instant;
 
+use back::{Job, Plan};
+
 use super::destination::Target;
 use super::extension::Separated;
-use super::{Destinations, Options, Prepared, Produce, Report, Staged, StagedFolder};
-use super::{commit, encoding, write_lrat};
-use crate::back::{self, Job, Plan};
+use super::{Destinations, Options, Prepared, Produce, Report, Staged, StagedFolder, commit, encoding, write_lrat};
 use crate::{Error, Result, bundle};
 
 /// The steps that [`Options::explain`] lists.

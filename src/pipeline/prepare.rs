@@ -3,17 +3,17 @@
 use std::io::Write;
 use std::sync::Arc;
 
+use back::{Job, Plan, Warrant};
+use check::{Claim, Stage};
+use constraints::{Constraint, Names};
+use front::{Breaking, Outcome};
 use lrat::{Cnf, Mode};
+use pbip::{Kind, Proof, Rule};
 
 use super::check::check_pbip;
 use super::report::FOLLOWED;
 use super::{Options, Report, Review, timed};
-use crate::back::{self, Job, Plan, Warrant};
 use crate::bundle::Dossier;
-use crate::constraint::{Constraint, Names};
-use crate::formats;
-use crate::front::{self, Breaking, Claim, Outcome, Stage};
-use crate::pbip::{self, Kind, Proof, Rule, Swaps};
 use crate::{Class, Error, Input, Result, Whereabouts};
 
 /// How a list of files is to be read.
@@ -101,7 +101,7 @@ pub fn front_end(
         if outcome.is_unfinished {
             error = error.note("the log ends unfinished, with no contradiction; did the solver stop early?");
             if outcome.solution.is_some() {
-                error = error.note(front::UNFINISHED_ADVICE);
+                error = error.note(check::state::UNFINISHED_ADVICE);
             }
         }
         let error = stages.last().into_iter().fold(error, |error, last| error.in_file(last.proof.name()));
@@ -166,12 +166,7 @@ impl Prepared {
     pub fn from_outcome(outcome: Outcome, stages: &[Stage], options: &Options, mut report: Report) -> Result<Prepared> {
         let files: Vec<String> = stages.iter().map(|stage| stage.proof.name().to_owned()).collect();
         report.assumptions = listed_assumptions(&outcome, &files);
-        let Outcome { claim, mut proof, formula, assumptions, breakings, .. } = outcome;
-        if let Some(proof) = &mut proof
-            && !breakings.is_empty()
-        {
-            proof.set_swaps(Some(Swaps { searched: breakings.iter().find_map(|breaking| breaking.searched) }));
-        }
+        let Outcome { claim, proof, formula, assumptions, breakings, .. } = outcome;
         let own = formula.dimacs.filter(|_| claim == Claim::Unsat && assumptions.is_empty()).map(pbip::cnf_of);
         let given = own.map(|dimacs| own_cnf(&stages[0].formula, dimacs, &mut report)).transpose()?;
         let claim = claim_words(claim, !assumptions.is_empty());

@@ -11,7 +11,6 @@ use std::time::Instant;
 use check::{Checked, Stage, settle_convention};
 
 use super::{Options, Report, Scratch, timed};
-use crate::front;
 use crate::verify::{Official, Opinion, Request};
 use crate::{Class, Error, Input, Result, Whereabouts};
 

@@ -10,8 +10,9 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use lrat::{Counts, Format, Linker, Placed, Tape};
+use pbip::spill;
 
-use crate::{Error, Result, spill};
+use crate::{Error, Result};
 
 /// Bytes of tape that may be held back, for each thread but the first. That is about one segment.
 const BACKLOG_PER_THREAD: usize = 32 << 20;
@@ -158,13 +159,13 @@ impl<'a> Pool<'a> {
                 drop(state);
                 let mut accounts = Vec::new();
                 let formatted =
-                    placed.and_then(|placed| placed.itemise(self.format, &mut accounts).map_err(crate::from_lrat));
+                    placed.and_then(|placed| placed.itemise(self.format, &mut accounts).map_err(back::from_lrat));
                 state = self.lock();
                 let place = number - state.delivered;
                 state.chunks[place] = Some(formatted.map(|(bytes, counts)| Chunk { segment, bytes, counts, accounts }));
             } else if state.is_drained() && (state.linker.is_refuted() || state.head == self.segments) {
                 let refuted = state.linker.is_refuted().then_some(());
-                state.end = Some(refuted.ok_or_else(|| crate::from_lrat(lrat::Error::Incomplete)));
+                state.end = Some(refuted.ok_or_else(|| back::from_lrat(lrat::Error::Incomplete)));
             } else if self.may_produce(&state, own) {
                 return Some(state);
             } else {
@@ -213,7 +214,7 @@ impl<'a> State<'a> {
             let head = self.started.front_mut()?;
             if let Some(tape) = head.tapes.pop_front() {
                 self.backlog -= tape.size();
-                return Some(self.linker.place(tape).map_err(crate::from_lrat));
+                return Some(self.linker.place(tape).map_err(back::from_lrat));
             }
             if let Err(error) = head.end.take()? {
                 return Some(Err(error));

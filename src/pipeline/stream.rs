@@ -6,11 +6,11 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread;
 use std::time::Instant;
 
+use back::{Account, Job};
 use lrat::{Checker, Counts, Linker, Mode, Statistics};
 
 use super::schedule::{self, Chunk, Produce, Run};
 use super::{Options, Report};
-use crate::back::{Account, Job};
 use crate::{Error, Result};
 
 /// Chunks by which the checker may lag.
@@ -80,7 +80,7 @@ pub fn write_tapes(
             options.observer.tell("translating", share, counts.bytes());
             out.write_all(&bytes)?;
             checker_quit = checker.is_some() && !bytes.is_empty() && sender.send(bytes).is_err();
-            if checker_quit { Err(crate::from_lrat(lrat::Error::Incomplete)) } else { Ok(()) }
+            if checker_quit { Err(back::from_lrat(lrat::Error::Incomplete)) } else { Ok(()) }
         });
         drop(sender);
         let checked = checker.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
@@ -90,7 +90,7 @@ pub fn write_tapes(
     written?;
     report.seconds.back += start.elapsed().as_secs_f64();
     report.count_lrat(&counts);
-    if let Some(statistics) = checked.transpose().map_err(crate::from_lrat)? {
+    if let Some(statistics) = checked.transpose().map_err(back::from_lrat)? {
         report.peak_live_clauses = statistics.peak_live;
         report.checks.push("pb2lrat's LRAT checker accepts the refutation".into());
     }

@@ -3,9 +3,11 @@
 use std::path::Path;
 use std::time::Instant;
 
+use pbip::spill;
+
 use super::prepare::discard;
 use super::{Destinations, Evidence, Options, Outputs, Prepared, Report};
-use crate::{Input, Result, spill};
+use crate::{Input, Result};
 
 /// Translates a proof to `PREFIX.cnf` and `PREFIX.lrat`, and checks them.
 ///

@@ -3,10 +3,12 @@
 use std::path::Path;
 use std::time::Instant;
 
+use check::Stage;
+use pbip::spill;
+
 use super::prepare::{listed_assumptions, written_rups};
 use super::{Destinations, Options, Report, Review, Staged, commit, front_end};
-use crate::front::Stage;
-use crate::{Input, Result, spill};
+use crate::{Input, Result};
 
 /// Writes the constraints that a refutation needs to `PREFIX.opb`, and the steps that it needs to
 /// `PREFIX.pbp`, in VeriPB 3.0 with a hint on every `rup`.

@@ -7,15 +7,15 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use constraints::{Constraint, Lit, Names, Var};
+use formats::{Formula, read_formula};
 use fxhash::FxHashSet;
+use pbip::Source;
 
 use super::container::{self, Flaw};
 use super::stored::Loaded;
 use super::tapes::flawed;
 use crate::bundle::Dossier;
-use crate::constraint::{Constraint, Lit, Names, Var};
-use crate::formats::{Formula, read_formula};
-use crate::pbip::Source;
 use crate::pipeline::{Staged, failure_of};
 use crate::{Error, Input, Result, WcnfConvention};
 
@@ -63,7 +63,7 @@ fn agrees(dossier: &Dossier, plan: &Loaded) -> bool {
 
 fn has_inputs(formula: &Formula, solutions: &[Vec<String>], names: &mut Names, plan: &Loaded) -> bool {
     if let Some(given) = &plan.prepared.given {
-        return formula.dimacs.clone().is_some_and(|own| crate::pbip::cnf_of(own).clauses == given.clauses);
+        return formula.dimacs.clone().is_some_and(|own| pbip::cnf_of(own).clauses == given.clauses);
     }
     let preserved = formula.preserved_variables();
     let mut lit = |word: &String| Lit::new(names.intern(word.trim_start_matches('~')), word.starts_with('~'));

@@ -2,9 +2,10 @@
 //!
 //! All of it is postcard, which stores by position: the values are taken here in the order in which they stand.
 
+use back::Warrant;
+
 use super::stored::Header;
 use super::wire::{Bulk, Decoder};
-use crate::back::Warrant;
 use crate::{Form, Limits, Report};
 
 /// Their report has this check exactly if the proof is from the front end, and not from a PBIP file.

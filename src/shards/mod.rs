@@ -17,10 +17,13 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use crate::back::Job;
-use crate::pipeline::{Destinations, Emit, Evidence, Options, Outputs, Prepared, Report, Staged};
-use crate::pipeline::{commit, failure_of, timed};
-use crate::{Error, Input, Result, Seconds, Whereabouts, spill};
+use back::Job;
+use pbip::spill;
+
+use crate::pipeline::{
+    Destinations, Emit, Evidence, Options, Outputs, Prepared, Report, Staged, commit, failure_of, timed,
+};
+use crate::{Error, Input, Result, Seconds, Whereabouts};
 use receipt::{Audit, Receipt};
 use stored::{Header, Loaded, PLAN};
 use tapes::{Content, Shard, Stored};

@@ -9,15 +9,15 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
+use back::{Choices, Job, Part};
 use lrat::Cnf;
+use pbip::{Proof, StepId};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::container::{self, Checksum};
 use super::stored::{Header, Loaded, PLAN, json};
 use super::wire::{self, Bulk, Decoder};
-use crate::back::{Choices, Job, Part};
-use crate::pbip::{Proof, StepId};
 use crate::pipeline::Staged;
 use crate::{Error, Result};
 
@@ -78,7 +78,7 @@ pub fn load(folder: &Path, shard: usize) -> Option<Loaded> {
         let Proof { steps, .. } = bulk.proof.filter(|_| part.segments == own)?;
         job = Some(Job::of_part(choices.clone(), inputs?, given.as_ref(), part, steps).ok()?);
     }
-    let prepared = header.prepared(Bulk { proof: None, given, formula: None }, crate::back::Warrant::Proved);
+    let prepared = header.prepared(Bulk { proof: None, given, formula: None }, back::Warrant::Proved);
     Some(Loaded { segments: choices.segment_count(), header, prepared, job, checksum: plan, choices: plan })
 }
 

@@ -13,13 +13,13 @@
 
 use std::collections::BTreeSet;
 
+use back::Job;
 use fxhash::FxHashMap;
 use lrat::{Checker, ClauseId, Cnf, Format, Kind, Linker, Lit, Mode, Tape};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::container::Checksum;
-use crate::back::Job;
 use crate::{Error, Result};
 
 /// A clause with its slot. Its literals are sorted.
@@ -71,9 +71,9 @@ impl Audit {
             tape.add(Kind::Rup, lits, &[]);
             tape.export(*slot, own);
         }
-        linker.place(tape).map_err(crate::from_lrat)?;
+        linker.place(tape).map_err(back::from_lrat)?;
         linker.next_segment();
-        let checker = Checker::from_dimacs(&text[..], Mode::Lenient).map_err(crate::from_lrat)?;
+        let checker = Checker::from_dimacs(&text[..], Mode::Lenient).map_err(back::from_lrat)?;
         let assumes = imports.into_iter().map(|(slot, lits)| slotted(slot, lits)).collect();
         let shared_variables = job.shared_variables();
         let receipt = Receipt { cnf, assumes, shared_variables: Some(shared_variables), ..Receipt::default() };
@@ -82,11 +82,11 @@ impl Audit {
 
     pub fn check(&mut self, tape: Tape) -> Result<()> {
         let (bytes, _) =
-            self.linker.place(tape).and_then(|placed| placed.format(Format::Binary)).map_err(crate::from_lrat)?;
+            self.linker.place(tape).and_then(|placed| placed.format(Format::Binary)).map_err(back::from_lrat)?;
         let note = |pivot: lrat::Var| {
             self.receipt.pivots.extend(Some(pivot.number()).filter(|&var| var <= self.shared_variables))
         };
-        self.receipt.refutes |= self.checker.check_more(&bytes, note).map_err(crate::from_lrat)?;
+        self.receipt.refutes |= self.checker.check_more(&bytes, note).map_err(back::from_lrat)?;
         Ok(())
     }
 

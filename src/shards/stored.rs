@@ -8,6 +8,7 @@ use std::io::{BufWriter, Write};
 use std::ops::Range;
 use std::path::Path;
 
+use back::{Choices, Job, Plan, Warrant};
 use lrat::Tape;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
@@ -16,7 +17,6 @@ use super::container::{self, Checksum, Flaw, Opened};
 use super::early;
 use super::tapes::{flawed, packed, unpacked};
 use super::wire::{self, Bulk, Decoder};
-use crate::back::{Choices, Job, Plan, Warrant};
 use crate::pipeline::{Prepared, Staged, failure_of};
 use crate::{Error, Limits, Options, Report, Result};
 

@@ -7,12 +7,13 @@ use std::borrow::Cow;
 use std::io::Write;
 use std::sync::Arc;
 
+use constraints::{self as live, Names, Var};
+use formats::Place;
 use num_bigint::BigInt;
+use pbip::{Proof, StepId, Steps};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::constraint::{self as live, Names, Var};
-use crate::pbip::{self, Place, Proof, StepId, Steps};
 use crate::{Error, Result};
 
 #[derive(Serialize, Deserialize)]
@@ -95,7 +96,7 @@ impl Decoder<'_> {
                     Name::Fresh => names.fresh(),
                 };
             }
-            Some(Proof { names, steps: this.list::<_, Steps>(|this| Some(this.take::<Step>()?.into()))? })
+            Some(Proof::new(names, this.list::<_, Steps>(|this| Some(this.take::<Step>()?.into()))?))
         })?;
         let given = self.optional(|this| {
             let variables = this.take()?;

@@ -2,9 +2,10 @@
 
 use std::fs;
 
-use crate::error::{Class, Result};
-use crate::formats::Input;
-use crate::front::{self, Stage};
+use check::Stage;
+use formats::Input;
+
+use crate::{Class, Result};
 
 /// The core and the proof, once the official checker has accepted them.
 fn trimmed(formula: &str, rules: &str, conclusion: &str) -> Result<(String, String)> {

@@ -6,17 +6,16 @@ use std::io::{self, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
+use formats::lexer::{Dialect, Lexer};
+use formats::veripb::{ProofReader, Version};
+use formats::{Input, Kind, Labels, WcnfConvention, dimacs};
 use memchr::memmem;
 use veripb::args::Args;
 use veripb::error::VeriPBError;
 
 use super::official::{OPINION, Opinion, PRINTED, Source, TASK, Task};
 use super::rewrite::{self, Stop};
-use crate::error::{Error, Result};
-use crate::formats::lexer::{Dialect, Lexer};
-use crate::formats::veripb::{ProofReader, Version};
-use crate::formats::{self, Input, Kind, Labels, WcnfConvention, dimacs};
-use crate::limits::Limits;
+use crate::{Error, Limits, Result};
 
 pub fn serve(folder: &Path) -> Result<()> {
     // The parent holds the other end of standard input for as long as it lives.

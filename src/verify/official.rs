@@ -9,15 +9,13 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use check::Stage;
+use formats::{Input, WcnfConvention};
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use crate::children::Supervised;
-use crate::error::{Error, Result};
-use crate::formats::{Input, WcnfConvention};
-use crate::front::Stage;
-use crate::limits::Limits;
-use crate::{Class, Options};
+use crate::{Class, Error, Limits, Options, Result};
 
 /// The hidden subcommand. Its one argument goes to [`serve`].
 pub const SUBCOMMAND: &str = "official-checker";

@@ -4,7 +4,7 @@ use std::fs;
 
 use super::child::judge;
 use super::official::{Opinion, PRINTED, Source, Task};
-use crate::limits::Limits;
+use crate::Limits;
 
 fn opinion(formula: impl AsRef<[u8]>, proof: &str) -> Opinion {
     let folder = tempfile::tempdir().unwrap();

@@ -10,14 +10,13 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use constraints::{Constraint, Int, Lit, Names, Var};
+use formats::lexer::NAME_BYTES;
+use formats::veripb::{Conclusion, ProofReader, Ref, Rule, Step, Version};
+use formats::{Formula, Input, WcnfConvention, read_formula};
 use fxhash::FxHashSet;
 
-use crate::constraint::{Constraint, Int, Lit, Names, Var};
-use crate::error::Error;
-use crate::formats::lexer::NAME_BYTES;
-use crate::formats::veripb::{Conclusion, ProofReader, Ref, Rule, Step, Version};
-use crate::formats::{Formula, Input, WcnfConvention, read_formula};
-use crate::limits::Limits;
+use crate::{Error, Limits};
 
 /// Why there is no rewrite.
 pub enum Stop {

@@ -2,9 +2,10 @@
 
 use std::io::Write;
 
+use constraints::{Constraint, Lit, Var};
+use formats::veripb::{Order, OrderUse, Rule, Step};
+
 use super::{Result, Rewriter};
-use crate::constraint::{Constraint, Lit, Var};
-use crate::formats::veripb::{Order, OrderUse, Rule, Step};
 
 impl Rewriter<'_> {
     pub(super) fn order(&mut self, order: &Order) -> Result {

@@ -2,11 +2,12 @@
 
 use std::io::Write;
 
-use super::{Result, Rewriter, Stop};
-use crate::constraint::{Constraint, Lit};
-use crate::formats::veripb::{
+use constraints::{Constraint, Lit};
+use formats::veripb::{
     Goal, Guarantee, Hint, Image, Op, OutputKind, Pol, Rule, Scope, Selection, Set, SolutionKind, Version, Witness,
 };
+
+use super::{Result, Rewriter, Stop};
 
 /// The checker keeps a table with a row for every level up to the highest.
 const HIGHEST_LEVEL: u32 = 1 << 24;

@@ -1,0 +1,112 @@
+//! A proof as a graph: which steps a step cites, and dropping those that the last one does not need.
+
+use std::sync::Arc;
+
+use constraints::{Constraint, Int, Var};
+
+use super::read::definition;
+use super::{Antecedent, ByStep, Kind, Outline, Place, Proof, Rule, Source, Step, StepId, Unit};
+use crate::propagation::Trace;
+
+impl Rule {
+    pub fn rup(Trace { units, conflict }: Trace<StepId>, written: bool) -> Rule {
+        Rule::Rup { units: units.into_iter().map(|(reason, lit)| Unit { reason, lit }).collect(), conflict, written }
+    }
+
+    /// The antecedents of a step that follows from their sum, with their factors.
+    pub fn summands(&self) -> Option<Vec<(StepId, Int)>> {
+        match self {
+            Rule::Sum(summands) => Some(summands.clone()),
+            Rule::Quotient(id, _) => Some(vec![(*id, Int::ONE)]),
+            Rule::Implied(ids) if ids.len() == 1 => Some(vec![(ids[0], Int::ONE)]),
+            _ => None,
+        }
+    }
+
+    pub fn source(&self) -> Option<&Source> {
+        if let Rule::Input(source) = self { Some(source) } else { None }
+    }
+
+    /// In order, and perhaps with repeats.
+    pub fn antecedents(&self) -> impl Iterator<Item = StepId> {
+        let (mut listed, mut summands, mut units): (&[StepId], &[_], &[Unit]) = (&[], &[], &[]);
+        let mut last = None;
+        match self {
+            Rule::Input(_) | Rule::Define { .. } | Rule::Converse => {}
+            Rule::Rup { units: all, conflict, .. } => (units, last) = (all, Some(*conflict)),
+            Rule::Sum(all) => summands = all,
+            Rule::Quotient(id, _) => listed = std::slice::from_ref(id),
+            Rule::Pairs(all) | Rule::Implied(all) => listed = all,
+        }
+        let reasons = units.iter().map(|unit| unit.reason).chain(last).filter_map(Antecedent::premise);
+        listed.iter().copied().chain(summands.iter().map(|summand| summand.0)).chain(reasons)
+    }
+
+    pub fn renumber(&mut self, new: impl Fn(StepId) -> StepId) {
+        match self {
+            Rule::Input(_) | Rule::Define { .. } | Rule::Converse => {}
+            Rule::Rup { units, conflict, .. } => {
+                for reason in units.iter_mut().map(|unit| &mut unit.reason).chain([conflict]) {
+                    *reason = reason.premise().map_or(Antecedent::NegatedTarget, |id| Antecedent::Premise(new(id)));
+                }
+            }
+            Rule::Sum(summands) => summands.iter_mut().for_each(|(id, _)| *id = new(*id)),
+            Rule::Quotient(id, _) => *id = new(*id),
+            Rule::Pairs(ids) | Rule::Implied(ids) => ids.iter_mut().for_each(|id| *id = new(*id)),
+        }
+    }
+}
+
+impl Proof {
+    /// Appends `var -> body` and `body -> var`.
+    pub fn define(&mut self, var: Var, body: Arc<Constraint>, place: Place) -> (StepId, StepId) {
+        let [forward, converse] = definition(var, &body);
+        let mut push = |constraint, rule| self.steps.push(Step { constraint: Arc::new(constraint), rule, place });
+        (push(forward, Rule::Define { var, body }), push(converse, Rule::Converse))
+    }
+
+    /// If the last step is an input that is a contradiction, derives one from it: LRAT has to add the empty clause.
+    pub fn derive_contradiction(&mut self) {
+        if let Some(last) = self.steps.last_id()
+            && let Step { constraint, rule: Rule::Input(_), place } = &self.steps[last]
+            && constraint.is_contradiction()
+        {
+            let rule = Rule::Rup { units: Vec::new(), conflict: Antecedent::Premise(last), written: false };
+            self.steps.push(Step { constraint: Arc::new(Constraint::clause([])), rule, place: *place });
+        }
+    }
+
+    /// Whether the last step needs each, or it is an input that is to be kept. A definition stays whole.
+    pub fn needed(&self, keep_inputs: bool) -> ByStep<bool> {
+        let mut needed = self.steps.table(false);
+        self.steps.last_id().into_iter().for_each(|last| needed[last] = true);
+        for id in self.steps.ids().rev() {
+            match self.steps.outline(id).kind {
+                Kind::Converse => {
+                    let either = needed[id.previous()] || needed[id];
+                    (needed[id.previous()], needed[id]) = (either, either);
+                }
+                Kind::Input => needed[id] |= keep_inputs,
+                _ if needed[id] => self.steps.get(id).rule.antecedents().for_each(|id| needed[id] = true),
+                _ => {}
+            }
+        }
+        needed
+    }
+
+    /// Keeps what the last step needs, with the inputs first, sorted by a key.
+    pub fn put_inputs_first<K: Ord>(&mut self, key: impl Fn(&Source) -> K) {
+        let (needed, is_input) = (self.needed(false), |step: Outline| step.kind == Kind::Input);
+        let inputs = self.steps.entries_where(is_input).filter(|(id, _)| needed[*id]);
+        let mut inputs = Vec::from_iter(inputs.map(|(id, input)| (input.rule.source().map(&key), id)));
+        inputs.sort();
+        let derived = self.steps.ids_where(|step| !is_input(step)).filter(|id| needed[*id]);
+        self.steps.arrange(&Vec::from_iter(inputs.into_iter().map(|(_, id)| id).chain(derived)));
+    }
+
+    /// Keeps what the last step needs, and all inputs if `keep_inputs`.
+    pub fn drop_unused(&mut self, keep_inputs: bool) {
+        let needed = self.needed(keep_inputs);
+        self.steps.arrange(&Vec::from_iter(self.steps.ids().filter(|id| needed[*id])));
+    }
+}
