@@ -25,8 +25,8 @@ pub fn formula(bytes: &[u8]) -> Result<()> {
 /// Checks and translates a VeriPB proof about a formula whose optimum is 2, and which has five solutions.
 pub fn claim(bytes: &[u8]) {
     let formula = Input::from_bytes("formula", "min: 2 x1 3 x2 1 x3 ;\n1 x1 1 x2 >= 1 ;\n@a 1 x3 1 ~x2 1 x1 >= 1 ;\n");
-    let (stage, options) =
-        (Stage::new(&formula, &Input::from_bytes("proof", bytes)), Options { limits: limits(), ..Options::default() });
+    let stage = Stage::new(&formula, &Input::from_bytes("proof", bytes));
+    let options = Options { limits: limits(), ..Options::default() };
     let claims =
         [front::check(&stage, None, &options).map(|c| c.claim), front::translate(&[stage], &options).map(|o| o.claim)];
     // A translation's claim stands only with its LRAT.

@@ -108,7 +108,8 @@ impl<'a> Writer<'a> {
 
     /// Returns the number of the contradiction. The bound, if there is one, is the latest constraint.
     fn steps(&mut self) -> io::Result<Number> {
-        let (steps, bound) = (&self.proof.steps, self.count);
+        let steps = &self.proof.steps;
+        let bound = self.count;
         let mut last_use = steps.last_citations();
         for (own, step) in steps.entries().filter(|(_, step)| !is_in_core(step)) {
             if self.dead.len() >= Self::DELETIONS {

@@ -83,7 +83,8 @@ impl Circuit {
         let variables: Vec<Var> = row.terms.iter().map(|term| term.0.var()).collect();
         let inputs: Vec<Wire> = variables.iter().map(|_| net.input()).collect();
         let wire = |lit: Lit| inputs[variables.partition_point(|var| *var < lit.var())].is(!lit.is_negative());
-        let (start, mut operands) = (net.end(), Vec::new());
+        let start = net.end();
+        let mut operands = Vec::new();
         let output = build(&mut net, row, &wire, &mut operands);
         Circuit { gates: start..net.end(), net, variables, output, operands }
     }

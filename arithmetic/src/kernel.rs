@@ -227,7 +227,8 @@ impl Kernel {
 
     /// The clause of the assumptions that a conflict needs, with the reasons that it needs for its hints.
     fn learn(&mut self, conflict: usize, pool: &Pool) -> Clause {
-        let (mut literals, mut hints) = (Literals::new(), vec![pool[conflict].clone()]);
+        let mut literals = Literals::new();
+        let mut hints = vec![pool[conflict].clone()];
         let need = |is_needed: &mut [bool], place: usize| {
             let clause = &self.literals[self.ends[place]..self.ends[place + 1]];
             clause.iter().for_each(|wire| is_needed[wire.gate()] = true);

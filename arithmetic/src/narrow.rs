@@ -60,12 +60,14 @@ pub fn narrowed(
     }
     // Finer is nearly always closer, so a bisection finds about the coarsest.
     let unit = if is_clausal { best.0.iter().max().cloned().unwrap_or(unit) } else { best.1.clone() };
-    let (mut bits, mut found) = (0..unit.bits().saturating_sub(1), None);
+    let mut bits = 0..unit.bits().saturating_sub(1);
+    let mut found = None;
     while !bits.is_empty() {
         let middle = bits.start.midpoint(bits.end);
         let candidate = scaled(&best, &(BigUint::one() << middle), &unit);
         if gives(&candidate) {
-            (bits.end, found) = (middle, Some(candidate));
+            bits.end = middle;
+            found = Some(candidate);
         } else {
             bits.start = middle + 1;
         }

@@ -167,7 +167,8 @@ impl Reading {
 
 /// Where one operand is zero, so are the carries, and the sum is the other.
 fn pass(kernel: &mut Kernel, sum: &Word, operands: &[Rc<Word>; 2], carries: &[Wire], side: usize) -> Bridge {
-    let (zero, other) = (&operands[side], &operands[1 - side]);
+    let zero = &operands[side];
+    let other = &operands[1 - side];
     let mut reading = Reading::new(Context::new([zero.zero(0)], 0));
     reading.assume(zero, Bits::new());
     reading.pad(kernel, zero, usize::MAX);

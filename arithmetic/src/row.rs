@@ -82,7 +82,8 @@ pub(crate) struct Sum {
 
 impl Sum {
     pub fn of<'r>(summands: impl IntoIterator<Item = (&'r Row, &'r BigUint)>, assumed: &Assumed) -> Sum {
-        let (mut terms, mut degree) = (Vec::new(), BigUint::ZERO);
+        let mut terms = Vec::new();
+        let mut degree = BigUint::ZERO;
         for (row, factor) in summands {
             terms.extend(row.terms.iter().map(|(lit, weight)| (*lit, weight * factor)));
             degree += &row.degree * factor;
@@ -106,7 +107,8 @@ impl Sum {
 
     /// The sum as a row, less the literals that are not to be kept, which are weakened away.
     pub fn row(&self, keeps: impl Fn(Lit) -> bool) -> Row {
-        let (mut terms, mut met) = (Vec::new(), BigUint::ZERO);
+        let mut terms = Vec::new();
+        let mut met = BigUint::ZERO;
         for (var, [if_false, if_true]) in &self.values {
             let (lit, least, most) = if if_true > if_false {
                 (var.positive(), if_false, if_true)

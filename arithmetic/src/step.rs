@@ -138,7 +138,8 @@ impl Step {
         let reason = |value: bool| {
             let [a, b, c, k] =
                 terms.map(|term| term.filter(|term| term.when[usize::from(value)]).map_or(&ZERO, |t| t.weight));
-            let (needed, own) = (a + b * &self.multiplier, c * &self.divisor);
+            let needed = a + b * &self.multiplier;
+            let own = c * &self.divisor;
             let reason = match () {
                 _ if needed.is_zero() => Reason::Nothing,
                 _ if own >= needed => Reason::Result,

@@ -74,7 +74,8 @@ impl Tree {
 
     /// A balanced tree with so many leaves, and those in order.
     pub fn balanced(count: usize, is_flat: bool) -> (Tree, Vec<Node>) {
-        let (mut tree, mut leaves) = (Tree::new(is_flat), Vec::new());
+        let mut tree = Tree::new(is_flat);
+        let mut leaves = Vec::new();
         tree.push_balanced(None, 0..count, 0, &mut |tree, parent, _| leaves.push(tree.push(parent, None)));
         (tree, leaves)
     }

@@ -138,7 +138,8 @@ impl Word {
     /// By propagation over the pool, `void` must make both operands void.
     pub fn sum_void_if(kernel: &mut Kernel, operands: [Rc<Word>; 2], void: Wire, mut pool: Pool) -> Rc<Word> {
         let [x, y] = [&operands[0].bits, &operands[1].bits];
-        let (bits, carries) = (kernel.net.add(x, y), kernel.net.carries(x, y));
+        let bits = kernel.net.add(x, y);
+        let carries = kernel.net.carries(x, y);
         pool.extend(operands.iter().filter_map(|operand| operand.void.1.clone()));
         let word = Word::new(kernel, bits, Origin::Sum { operands, carries, passes: Default::default() });
         pool.extend(word.end(0));
@@ -148,15 +149,18 @@ impl Word {
     /// `x - 1`, which may be read only where `x` is not zero, and the unit clause that it reaches `x` once 1 is added.
     pub fn predecessor(kernel: &mut Kernel, x: &Rc<Word>) -> (Rc<Word>, Proof) {
         let net = &mut kernel.net;
-        let (mut bits, mut borrows) = (Bits::new(), vec![Wire::TRUE]);
+        let mut bits = Bits::new();
+        let mut borrows = vec![Wire::TRUE];
         for (place, &wire) in x.bits.iter().enumerate() {
             bits.push(net.small(Function::PARITY, [wire, borrows[place], Wire::FALSE]));
             borrows.push(net.and(borrows[place], !wire));
         }
-        let (next, carries) = (net.add(&bits, &[Wire::TRUE]), net.carries(&bits, &[Wire::TRUE]));
+        let next = net.add(&bits, &[Wire::TRUE]);
+        let carries = net.carries(&bits, &[Wire::TRUE]);
         let chain = net.comparison(&next, &x.bits);
         // Each carry is the borrow of its place, so the sum has the bits of `x` and the comparison stays true.
-        let (mut agree, mut reaches) = (Equivalence::new(), None);
+        let mut agree = Equivalence::new();
+        let mut reaches = None;
         for place in 0..chain.len() - 1 {
             let states = [&carries, &borrows].map(|chain| after(chain, place + 1));
             let gates = [bit(&bits, place), bit(&next, place), chain[place + 1]].into_iter().chain(states);
@@ -178,7 +182,8 @@ impl Word {
         of_zero.assume(x, Bits::new());
         of_zero.value(kernel, &rows);
         let pool = of_zero.context.why([rows.zero(0)]);
-        let (bits, known) = (rows.bits.clone(), remembers.then(RefCell::default));
+        let bits = rows.bits.clone();
+        let known = remembers.then(RefCell::default);
         let product = Product { factor: factor.clone(), x: x.clone(), rows, by_one: OnceCell::new(), known };
         Word::new(kernel, bits, Origin::Product(Box::new(product))).void_if(kernel, x.zero(0), pool)
     }

@@ -80,7 +80,8 @@ impl Numbers {
     /// Writes the clauses of a gate whose inputs have their numbers. Those that make it false are RAT on that literal.
     pub fn define(&mut self, net: &Net, wire: Wire, variable: Var, log: &mut dyn Log) -> Result<(), Error> {
         self.borrow(wire, variable, 0);
-        let (mut candidates, mut first_clause) = (Vec::new(), None);
+        let mut candidates = Vec::new();
+        let mut first_clause = None;
 
         for index in 0..net.clause_count(wire) {
             let mut clause = Literals::new();
@@ -155,7 +156,8 @@ impl Kernel {
         if !is_missing(&self.numbers, wire) {
             return Ok(());
         }
-        let (mut stack, mut inputs) = (vec![wire], Vec::new());
+        let mut stack = vec![wire];
+        let mut inputs = Vec::new();
         while let Some(wire) = stack.pop() {
             if !is_missing(&self.numbers, wire) {
                 continue;

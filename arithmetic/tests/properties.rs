@@ -114,7 +114,8 @@ impl World {
                 }
                 _ => (Operand::Holds(*name), row.clone()),
             };
-            let (factor, linear) = (self.number(self.bits.min(12)), self.linear(&row));
+            let factor = self.number(self.bits.min(12));
+            let linear = self.linear(&row);
             sum.weights.iter_mut().zip(&linear.weights).for_each(|(own, weight)| *own += weight * &factor);
             sum.degree += linear.degree * &factor;
             summands.push((operand, factor.into_parts().1));
@@ -148,7 +149,9 @@ fn try_run(seed: u64) -> usize {
     let bits = if seed % 40 == 39 { 70 } else { [1, 2, 3, 6][rng.usize(..4)] };
     let mut world = World { rng, variables, bits };
 
-    let (mut run, mut facts, mut claims) = (Run::default(), Vec::new(), Vec::new());
+    let mut run = Run::default();
+    let mut facts = Vec::new();
+    let mut claims = Vec::new();
     for _ in 0..world.rng.usize(1..5) {
         let is_clause = world.rng.u8(..3) == 0;
         let row = world.input(is_clause);
@@ -186,13 +189,15 @@ fn try_run(seed: u64) -> usize {
     let cnf = Cnf { variables: last.var().number(), clauses };
     let mut log =
         Recorder { tape: Tape::default(), variables: cnf.variables, clauses: cnf.clauses.len() as u32, live: 0 };
-    let (mut placements, mut truths) = (Vec::new(), Vec::new());
+    let mut placements = Vec::new();
+    let mut truths = Vec::new();
     for (index, (name, row, is_clause)) in facts.iter().enumerate() {
         if *is_clause {
             truths.push(guard(index));
             continue;
         }
-        let (circuit, first_variable) = (Circuit::new(row), log.variables + 1);
+        let circuit = Circuit::new(row);
+        let first_variable = log.variables + 1;
         placements.push((*name, Placement { first_variable, first_clause: log.clauses + 1 }));
         log.variables += circuit.gate_count();
         circuit.define(first_variable, &mut log).unwrap();

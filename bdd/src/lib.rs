@@ -71,7 +71,8 @@ impl<'s> Prover<'s> {
     /// A prover whose own variables and clause ids come after those given. No BDD or traversal may
     /// have more than `max_nodes` nodes.
     pub fn new(variables: u32, clauses: u32, max_nodes: usize, sink: Sink<'s>) -> Self {
-        let (log, rup) = (log::Log::new(variables, clauses, sink), derive::Deriver::new());
+        let log = log::Log::new(variables, clauses, sink);
+        let rup = derive::Deriver::new();
         Prover { log, rup, cache: Cache::default(), scope: Scope::default(), max_nodes }
     }
 

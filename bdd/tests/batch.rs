@@ -65,14 +65,17 @@ impl Search {
 
     /// For the least degree that no clique reaches.
     fn random(rng: &mut Rng) -> Search {
-        let (size, density) = (rng.usize(3..26), rng.u32(1..9));
+        let size = rng.usize(3..26);
+        let density = rng.u32(1..9);
         let edges: Vec<Vec<bool>> = (0..size).map(|v| (0..v).map(|_| rng.u32(..10) < density).collect()).collect();
         let row = |v: usize| (0..size).map(|u| u != v && edges[u.max(v)][u.min(v)]).collect();
         let lits: Vec<Lit> = (1..=size as i32).map(|n| Lit::new(if rng.bool() { n } else { -n }).unwrap()).collect();
         let mut search =
             Search { adjacent: (0..size).map(row).collect(), lits, degree: 2, covers: Vec::new(), outs: Vec::new() };
         while !search.run(&[], (0..size).collect(), Vec::new()) {
-            (search.degree, search.covers, search.outs) = (search.degree + 1, Vec::new(), Vec::new());
+            search.degree = search.degree + 1;
+            search.covers = Vec::new();
+            search.outs = Vec::new();
         }
         if search.degree < size { search } else { Search::random(rng) }
     }
@@ -81,9 +84,11 @@ impl Search {
     fn prove(&self, most: usize) -> Result<(), Error> {
         let Search { adjacent, lits, degree, covers, outs } = self;
         let mut encoder = Encoder(Cnf { variables: lits.len() as u32, clauses: Vec::new() });
-        let (mut binaries, mut pairs) = (Vec::new(), std::collections::HashMap::new());
+        let mut binaries = Vec::new();
+        let mut pairs = std::collections::HashMap::new();
         for (u, v) in (0..lits.len()).flat_map(|v| (0..v).map(move |u| (u, v))).filter(|&(u, v)| !adjacent[u][v]) {
-            let (clause, id) = ([!lits[u], !lits[v]], encoder.clause(&[!lits[u], !lits[v]])?);
+            let clause = [!lits[u], !lits[v]];
+            let id = encoder.clause(&[!lits[u], !lits[v]])?;
             binaries.push((id, clause));
             pairs.insert((u, v), Trusted::Clause(id, clause.into()));
         }
@@ -99,7 +104,8 @@ impl Search {
             }
         }
 
-        let (mut tapes, mut proved) = (Vec::new(), Vec::new());
+        let mut tapes = Vec::new();
+        let mut proved = Vec::new();
         let mut sink = |tape| {
             tapes.push(tape);
             true

@@ -82,7 +82,8 @@ fn scaled(linear: &Linear<i64>, factor: i64) -> Linear<i64> {
 }
 
 fn sum(linears: &[Linear<i64>], variables: usize) -> Linear<i64> {
-    let (mut weights, mut degree) = (vec![0; variables], 0);
+    let mut weights = vec![0; variables];
+    let mut degree = 0;
     for linear in linears {
         degree += linear.degree;
         for Term { lit, level, weight } in &linear.terms {
@@ -100,7 +101,8 @@ fn negated(linear: &Linear<i64>) -> Linear<i64> {
 
 /// Neither always true nor always false.
 fn random(rng: &mut Rng, variables: usize) -> Linear<i64> {
-    let (most, density) = ([1, 1, 3, 20][rng.usize(..4)], rng.u32(2..=9));
+    let most = [1, 1, 3, 20][rng.usize(..4)];
+    let density = rng.u32(2..=9);
     let mut weight = || if rng.u32(..10) < density { rng.i64(1..=most) * [1, -1][rng.usize(..2)] } else { 0 };
     let mut linear = normalised(&(0..variables).map(|_| weight()).collect::<Vec<_>>(), 0);
     if linear.terms.is_empty() {
@@ -165,7 +167,8 @@ fn shapes_are_as_small_as_the_oracles() {
 fn an_encoding_has_exactly_the_constraints_solutions() {
     for seed in 0..300 {
         let linear = random(&mut Rng::with_seed(seed), 7);
-        let (shape, mut encoder) = (Shape::of(&linear, NODES).unwrap(), Encoder::new(7));
+        let shape = Shape::of(&linear, NODES).unwrap();
+        let mut encoder = Encoder::new(7);
         Diagram::encode(&shape, &mut encoder).unwrap();
         assert!(encoder.0.clauses.len() <= 2 * shape.size());
         for assignment in 0..1u32 << 7 {
@@ -189,7 +192,8 @@ fn an_encoding_has_exactly_the_constraints_solutions() {
 
 #[test]
 fn a_conjunction_proves_exactly_what_it_implies() {
-    let (set, mut implied) = (BddVariableSet::new_anonymous(7), 0);
+    let set = BddVariableSet::new_anonymous(7);
+    let mut implied = 0;
     for seed in 0..6000 {
         let rng = &mut Rng::with_seed(seed);
         let from: Vec<_> = (0..rng.usize(1..4)).map(|_| (random(rng, 7), 1)).collect();
@@ -230,7 +234,8 @@ fn a_sum_proves_its_total_and_the_clauses_of_that() {
 fn a_colouring_bounds_a_clique() {
     for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
-        let (variables, colours) = (rng.usize(10..70), rng.usize(2..9));
+        let variables = rng.usize(10..70);
+        let colours = rng.usize(2..9);
         let colour: Vec<_> = (0..variables).map(|_| rng.usize(..colours * 2)).collect();
         let class = |c: usize| normalised(&colour.iter().map(|own| -i64::from(*own == c)).collect::<Vec<_>>(), -1);
         let mut from: Vec<_> = (0..colours).map(class).filter(|class| class.degree > 0).collect();
@@ -248,8 +253,10 @@ fn a_colouring_bounds_a_clique() {
 fn a_definition_ties_its_variable_to_the_constraint_both_ways() {
     for seed in 0..1000 {
         let rng = &mut Rng::with_seed(seed);
-        let (body, side) = (random(rng, 8), rng.usize(..2));
-        let (mut encoder, name) = (Encoder::new(9), Var::new(9).unwrap());
+        let body = random(rng, 8);
+        let side = rng.usize(..2);
+        let mut encoder = Encoder::new(9);
+        let name = Var::new(9).unwrap();
         let (fact, value) =
             if side == 0 { (negated(&body), !name.positive()) } else { (body.clone(), name.positive()) };
         let trusted = encoder.add(&fact);
@@ -275,7 +282,9 @@ fn propagation_proves_what_a_plain_propagator_does() {
         let mut all: Vec<_> = (0..4).map(|_| random(rng, 8)).collect();
         let target = all[0].clone();
         all[0] = negated(&target);
-        let (mut assigned, mut turns, mut conflict) = (Vec::new(), Vec::new(), false);
+        let mut assigned = Vec::new();
+        let mut turns = Vec::new();
+        let mut conflict = false;
         for (at, linear) in all.iter().enumerate().cycle().take(32) {
             let open = linear.terms.iter().filter(|term| !assigned.contains(&!term.lit));
             let slack = open.clone().map(|term| term.weight).sum::<i64>() - linear.degree;
@@ -308,8 +317,10 @@ fn propagation_proves_what_a_plain_propagator_does() {
 fn too_many_pigeons_are_refuted_however_the_holes_are_restricted() {
     for seed in 0..40 {
         let rng = &mut Rng::with_seed(seed);
-        let (holes, spare) = (rng.usize(14..20), rng.usize(..3));
-        let (width, variables) = (holes + spare, (holes + 3) * (holes + spare));
+        let holes = rng.usize(14..20);
+        let spare = rng.usize(..3);
+        let width = holes + spare;
+        let variables = (holes + 3) * (holes + spare);
         let allowed: Vec<bool> = (0..variables).map(|_| seed % 2 == 0 || rng.u32(..8) > 0).collect();
         let row = |row| {
             normalised(&(0..variables).map(|at| i64::from(at / width == row && allowed[at])).collect::<Vec<_>>(), 1)
@@ -335,8 +346,11 @@ fn too_many_pigeons_are_refuted_however_the_holes_are_restricted() {
 fn too_many_pigeons_are_refuted_in_any_variable_order() {
     for seed in 0..120 {
         let rng = &mut Rng::with_seed(seed);
-        let (holes, extra, density) = (rng.usize(12..18), rng.usize(1..4), rng.u32(3..=10));
-        let (pigeons, guard) = (holes + extra, (holes + extra) * holes);
+        let holes = rng.usize(12..18);
+        let extra = rng.usize(1..4);
+        let density = rng.u32(3..=10);
+        let pigeons = holes + extra;
+        let guard = (holes + extra) * holes;
         let mut places: Vec<usize> = (0..guard).collect();
         rng.shuffle(&mut places);
         let allowed: Vec<bool> =
@@ -360,7 +374,8 @@ fn too_many_pigeons_are_refuted_in_any_variable_order() {
 /// A hole that the target's literal switches off, or lets take one more pigeon.
 #[test]
 fn too_many_pigeons_are_refuted_in_holes_with_a_guard() {
-    let (holes, variables) = (12, 12 * 13 + 1);
+    let holes = 12;
+    let variables = 12 * 13 + 1;
     for (guard, weight) in [0, 50, variables - 1].into_iter().flat_map(|guard| [(guard, 1), (guard, 12)]) {
         let weights = |of_guard: i64, of_cell: &dyn Fn(usize) -> i64| {
             let mut weights: Vec<_> = (0..variables - 1).map(of_cell).collect();
@@ -378,7 +393,8 @@ fn too_many_pigeons_are_refuted_in_holes_with_a_guard() {
 /// The least limit that the bound allows is the hardest case for it.
 #[test]
 fn a_sum_that_is_said_to_be_within_a_limit_does_not_pass_it() {
-    let (mut scope, mut tight) = (Scope::default(), 0);
+    let mut scope = Scope::default();
+    let mut tight = 0;
     for seed in 0..3000 {
         let rng = &mut Rng::with_seed(seed);
         let variables = rng.usize(3..16);

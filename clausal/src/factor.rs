@@ -41,7 +41,8 @@ struct Grammar<'l> {
 /// The same refutation, in fewer bytes if its steps have much in common.
 pub fn factor(old: &Lemmas) -> Lemmas {
     let mut grammar = Grammar { old, resolvents: Vec::new(), chains: chains(old) };
-    let (mut threshold, mut known) = (f64::INFINITY, FxHashMap::default());
+    let mut threshold = f64::INFINITY;
+    let mut known = FxHashMap::default();
     for _ in 0..MOST_ROUNDS {
         let mut counts = grammar.count_pairs();
         threshold = (threshold.min(counts.values().max().copied().unwrap_or(0).into()) * DECAY).max(2.0);
@@ -61,7 +62,8 @@ fn chains(old: &Lemmas) -> Vec<Vec<Link>> {
     let mut falsified = vec![(0, ASSUMED); 2 * old.variables as usize + 2];
     let chain = |id: Id| {
         let hints = if old.is_rat(id) || old.hints(id).len() < LEAST_HINTS { &[] } else { old.hints(id) };
-        let (mut links, mut uses) = (Vec::<Link>::with_capacity(hints.len()), vec![0u32; hints.len()]);
+        let mut links = Vec::<Link>::with_capacity(hints.len());
+        let mut uses = vec![0u32; hints.len()];
         old.lits(id).iter().for_each(|lit| falsified[lit.index()] = (id, ASSUMED));
         for (place, &hint) in (0..).zip(hints) {
             for lit in old.lits(hint as Id) {
@@ -103,8 +105,10 @@ impl Grammar<'_> {
     /// Merges these pairs wherever they occur. Of two that overlap, the more frequent wins.
     fn merge(&mut self, counts: &FxHashMap<[Id; 2], u32>, known: &mut FxHashMap<[Id; 2], Id>) {
         const GONE: Id = 0;
-        let (mut chains, mut found, mut is_taken, mut new_places) =
-            (std::mem::take(&mut self.chains), Vec::new(), Vec::new(), Vec::new());
+        let mut chains = std::mem::take(&mut self.chains);
+        let mut found = Vec::new();
+        let mut is_taken = Vec::new();
+        let mut new_places = Vec::new();
         for chain in &mut chains {
             found.clear();
             found.extend(
@@ -119,9 +123,10 @@ impl Grammar<'_> {
             for &(_, pair, place) in &found {
                 let user = chain[place].user as usize;
                 if !is_taken[place] && !is_taken[user] {
-                    (is_taken[place], is_taken[user]) = (true, true);
-                    (chain[place].clause, chain[user].clause) =
-                        (GONE, *known.entry(pair).or_insert_with(|| self.resolve(pair)));
+                    is_taken[place] = true;
+                    is_taken[user] = true;
+                    chain[place].clause = GONE;
+                    chain[user].clause = *known.entry(pair).or_insert_with(|| self.resolve(pair));
                 }
             }
             new_places.clear();
@@ -158,7 +163,8 @@ impl Grammar<'_> {
     /// above it, and on how many hints it stands for, which depends on those below. So the two are found in turn.
     fn choose(&self) -> Vec<bool> {
         let first = self.old.last() as usize + 1;
-        let (mut is_lemma, mut hints) = (vec![true; self.resolvents.len()], vec![2u64; self.resolvents.len()]);
+        let mut is_lemma = vec![true; self.resolvents.len()];
+        let mut hints = vec![2u64; self.resolvents.len()];
         let mut cited = vec![0u64; first + self.resolvents.len()];
         self.chains.iter().flatten().for_each(|link| cited[link.clause as usize] += 1);
         // At first each is taken to stand for all that is under it and has no other use.
@@ -174,7 +180,8 @@ impl Grammar<'_> {
             }
             let mut uses = cited.clone();
             for (index, resolvent) in self.resolvents.iter().enumerate().rev() {
-                let (own, line) = (uses[first + index], 2 + resolvent.lits.len() as u64);
+                let own = uses[first + index];
+                let line = 2 + resolvent.lits.len() as u64;
                 is_lemma[index] = line + hints[index] + own < own * hints[index];
                 resolvent.parts.iter().for_each(|part| uses[*part as usize] += if is_lemma[index] { 1 } else { own });
             }
@@ -195,7 +202,8 @@ impl Grammar<'_> {
         };
         writer.new.variables = self.old.variables;
         for (id, chain) in self.old.derived().zip(&self.chains) {
-            (writer.step, writer.new.label) = (id, self.old.label_of(id));
+            writer.step = id;
+            writer.new.label = self.old.label_of(id);
             let mut hints = Vec::with_capacity(chain.len());
             chain.iter().for_each(|link| writer.cite(link.clause, &mut hints));
             if chain.is_empty() {
@@ -229,7 +237,8 @@ impl Writer<'_> {
     fn cite(&mut self, clause: Id, hints: &mut Vec<i32>) {
         if self.new_ids[clause as usize] == 0 {
             let index = (clause - self.grammar.old.last() - 1) as usize;
-            let (Resolvent { parts, lits }, start) = (&self.grammar.resolvents[index], hints.len());
+            let Resolvent { parts, lits } = &self.grammar.resolvents[index];
+            let start = hints.len();
             parts.iter().for_each(|part| self.cite(*part, hints));
             // A later RAT step would not list the lemma among its candidates.
             if !self.is_lemma[index] || lits.iter().any(|lit| self.last_opposed[lit.index()] > self.step) {

@@ -123,7 +123,8 @@ impl Lemmas {
     /// Defines a fresh variable by these clauses. Each has it as its first literal, and any two with opposite signs
     /// clash on another variable too.
     pub fn define(&mut self, clauses: &[Vec<Lit>]) -> std::ops::Range<Id> {
-        let (first, kind) = (self.last() + 1, std::mem::replace(&mut self.label.kind, Kind::Definition));
+        let first = self.last() + 1;
+        let kind = std::mem::replace(&mut self.label.kind, Kind::Definition);
         for clause in clauses {
             let opposed = (first..=self.last()).filter(|id| self.lits(*id)[0] != clause[0]);
             self.push(clause, &Vec::from_iter(opposed.map(|id| -(id as i32))), true);

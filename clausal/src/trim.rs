@@ -13,8 +13,10 @@ impl Lemmas {
     pub fn trimmed(&self) -> Lemmas {
         let needed_until = self.needed_until(self.last());
         let mut hints = Vec::new();
-        let (mut new, mut new_ids) = (self.only_inputs(), Vec::from_iter(0..=self.last() as i32));
-        let (mut new_vars, mut lits) = (vec![None; (self.variables - self.shared) as usize], Vec::new());
+        let mut new = self.only_inputs();
+        let mut new_ids = Vec::from_iter(0..=self.last() as i32);
+        let mut new_vars = vec![None; (self.variables - self.shared) as usize];
+        let mut lits = Vec::new();
         for id in self.derived().filter(|id| needed_until[*id as usize] > 0) {
             self.needed_hints(id, &needed_until, &mut hints);
             hints.iter_mut().for_each(|hint| *hint = hint.signum() * new_ids[hint.unsigned_abs() as usize]);

@@ -13,10 +13,14 @@ impl Lemmas {
             self.hints(id).iter().for_each(|hint| last_use[hint.unsigned_abs() as usize] = id);
         }
         let last_opposed = self.last_opposed();
-        let (mut tape, mut account, mut dead, mut hints) = (Tape::default(), None, Vec::new(), Vec::new());
+        let mut tape = Tape::default();
+        let mut account = None;
+        let mut dead = Vec::new();
+        let mut hints = Vec::new();
         let is_opposed = |clause: Id, after: Id| self.lits(clause).iter().any(|lit| last_opposed[lit.index()] > after);
         let unused = (1..=self.inputs()).filter(|id| last_use[*id as usize] == *id && is_opposed(*id, 0));
-        let (mut tapes, mut in_the_way) = (Vec::new(), Vec::from_iter(unused.filter_map(ClauseId::new)));
+        let mut tapes = Vec::new();
+        let mut in_the_way = Vec::from_iter(unused.filter_map(ClauseId::new));
         for id in self.derived() {
             let label = self.label_of(id);
             if account.replace(label.account) != Some(label.account) {

@@ -54,7 +54,8 @@ impl Constraint {
         terms.retain_mut(|(lit, coefficient)| {
             if coefficient.is_negative() {
                 degree -= coefficient;
-                (*lit, *coefficient) = (!*lit, -&*coefficient);
+                *lit = !*lit;
+                *coefficient = -&*coefficient;
             }
             !coefficient.is_zero()
         });
@@ -108,7 +109,8 @@ impl Constraint {
 
     /// The sum of these multiples, whose factors are not negative.
     pub fn sum<'a>(summands: impl IntoIterator<Item = (&'a Constraint, &'a Int)>) -> Constraint {
-        let (mut terms, mut degree) = (Vec::new(), Int::ZERO);
+        let mut terms = Vec::new();
+        let mut degree = Int::ZERO;
         for (summand, factor) in summands {
             terms.extend(summand.terms().map(|(lit, coefficient)| (lit, coefficient * factor)));
             degree += &(summand.degree() * factor);

@@ -58,7 +58,8 @@ impl Names {
     /// The variable `x<number>`, which is added if it is new. The number is from 1 to `i32::MAX`.
     #[inline]
     pub fn numbered(&mut self, number: u32) -> Var {
-        let (index, entries) = (number as usize, &mut self.entries);
+        let index = number as usize;
+        let entries = &mut self.entries;
         if index >= DENSE_NUMBERS {
             return *self.sparse.entry(number).or_insert_with(|| push(entries, Entry::Numbered(number)));
         }

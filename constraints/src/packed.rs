@@ -33,7 +33,8 @@ pub fn serialize<T: Pair, S: Serializer>(items: &[T], serializer: S) -> Result<S
 
 pub fn deserialize<'de, T: Pair, C: From<Vec<T>>, D: Deserializer<'de>>(deserializer: D) -> Result<C, D::Error> {
     let (widths, bytes) = <(u8, &[u8])>::deserialize(deserializer)?;
-    let (low, high) = (usize::from(widths >> 4), usize::from(widths & 15));
+    let low = usize::from(widths >> 4);
+    let high = usize::from(widths & 15);
     let item = |index: usize| {
         let rest = &bytes[index * (low + high)..];
         let last = || rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));

@@ -36,8 +36,10 @@ fn table(constraint: &Constraint) -> u16 {
 fn arithmetic_never_wraps() {
     let rng = &mut fastrand::Rng::with_seed(1);
     for _ in 0..20_000 {
-        let (a, b) = (number(rng), number(rng));
-        let (x, y) = (Int::from(a.clone()), Int::from(b.clone()));
+        let a = number(rng);
+        let b = number(rng);
+        let x = Int::from(a.clone());
+        let y = Int::from(b.clone());
         assert_eq!(
             [&x + &y, &x - &y, &x * &y, -&x, x.gcd(&y)],
             [&a + &b, &a - &b, &a * &b, -&a, a.gcd(&b)].map(Int::from)

@@ -57,7 +57,8 @@ pub fn detect(input: &Input) -> Result<Kind> {
 /// Whether a first line that starts with `c` is OPB, with a row or a variable such as `c1`, and no DIMACS comment.
 fn starts_with_constraint(input: &Input) -> Result<bool> {
     let lexer = &mut Lexer::new(input, Dialect::Dimacs, &Limits::default())?;
-    let (line, mut compares) = (lexer.line(), false);
+    let line = lexer.line();
+    let mut compares = false;
     if lexer.is_word("c") && !lexer.precedes_colon() {
         return Ok(false);
     }

@@ -162,7 +162,8 @@ impl Lexer {
     /// Moves past the first bytes of the rest, which lie on one line and end in a token of the kind `last`.
     #[inline]
     pub fn pass(&mut self, length: usize, last: Token) -> Result<()> {
-        (self.token, self.end) = (last, self.start + length);
+        self.token = last;
+        self.end = self.start + length;
         self.advance()
     }
 
@@ -195,7 +196,8 @@ impl Lexer {
 
     #[inline]
     pub fn advance(&mut self) -> Result<()> {
-        (self.previous, self.previous_line) = (self.token, self.line);
+        self.previous = self.token;
+        self.previous_line = self.line;
         let new_line = self.token == Token::Newline;
         self.line += u64::from(new_line);
         self.scan(new_line || self.token == SEMICOLON)
@@ -325,7 +327,8 @@ impl Lexer {
     fn scan(&mut self, mut star_comments: bool) -> Result<()> {
         loop {
             if self.end == self.whole && !self.refill()? {
-                (self.start, self.token) = (self.end, Token::End);
+                self.start = self.end;
+                self.token = Token::End;
                 return Ok(());
             }
             match self.buffer[self.end] {
@@ -457,7 +460,8 @@ impl Lexer {
                 self.end += length;
                 return Ok(Some(self.buffer[self.end]));
             }
-            (self.end, self.is_overlong) = (self.whole, false);
+            self.end = self.whole;
+            self.is_overlong = false;
             if !self.refill()? {
                 return Ok(None);
             }
@@ -480,14 +484,16 @@ impl Lexer {
         self.whereabouts.move_to(self.line);
         self.buffer.copy_within(self.whole..self.filled, 0);
         self.filled -= self.whole;
-        (self.start, self.end, self.whole) = (0, 0, 0);
+        self.start = 0;
+        self.end = 0;
+        self.whole = 0;
         while self.whole == 0 {
             if self.filled == self.buffer.len() {
                 if self.filled > LONGEST_RUN.saturating_add(self.max_digits) {
                     // The line feed that may follow a last carriage return has to be read first.
                     let line_end = memchr::memrchr(b'\r', &self.buffer[..self.filled - 1]);
-                    (self.whole, self.is_overlong) =
-                        (line_end.map_or(self.filled - 1, |at| at + 1), line_end.is_none());
+                    self.whole = line_end.map_or(self.filled - 1, |at| at + 1);
+                    self.is_overlong = line_end.is_none();
                     break;
                 }
                 self.buffer.resize(2 * self.filled, 0);
@@ -498,7 +504,8 @@ impl Lexer {
                     // Some programs close a text file with a null or a control-Z.
                     let padding = self.buffer[..self.filled].iter().rev().take_while(|byte| matches!(byte, 0 | 0x1a));
                     self.filled -= padding.count();
-                    (self.whole, self.source) = (self.filled, None);
+                    self.whole = self.filled;
+                    self.source = None;
                 }
                 Ok(count) => {
                     let last = memchr::memrchr3(b' ', b'\t', b'\n', &self.buffer[self.filled..][..count]);

@@ -25,7 +25,8 @@ pub fn inequality(lexer: &mut Lexer, names: &mut Names) -> Result<Option<Constra
 /// The constraint, and its length in bytes.
 #[inline]
 fn parse(text: &[u8], names: &mut Names) -> Option<(Constraint, usize)> {
-    let (mut rest, mut terms) = (text, SmallVec::<[(Lit, i64); 32]>::new());
+    let mut rest = text;
+    let mut terms = SmallVec::<[(Lit, i64); 32]>::new();
     loop {
         if let [b'>', b'=', b' ', degree @ ..] = rest {
             let (degree, rest) = number(degree)?;
@@ -54,9 +55,11 @@ fn number(text: &[u8]) -> Option<(i64, &[u8])> {
         [b'-', rest @ ..] => (-1, rest),
         [b'+', rest @ ..] | rest => (1, rest),
     };
-    let (mut value, length) = (0_i64, rest.len());
+    let mut value = 0_i64;
+    let length = rest.len();
     while let [digit @ b'0'..=b'9', after @ ..] = rest {
-        (value, rest) = (value.wrapping_mul(10).wrapping_add(i64::from(digit - b'0')), after);
+        value = value.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
+        rest = after;
     }
     (1..=DIGITS).contains(&(length - rest.len())).then(|| (sign * value, rest))
 }
@@ -72,7 +75,8 @@ mod tests {
         let numbers =
             ["1", "1", "2", "-1", "+3", "0", "007", "999999999999999999", "-999999999999999999", "9223372036854775808"];
         let lits = ["x1", "~x2", "x3", "~x4", "x5", "~x1", "x05", "ab", "~a-[1]", "y", "_a", "$a", "~~x6", "7a"];
-        let (rng, mut answers) = (&mut fastrand::Rng::with_seed(1), 0);
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let mut answers = 0;
         for _ in 0..20_000 {
             let count = rng.usize(1..4);
             let mut pick = |words: &[&'static str]| words[rng.usize(..words.len()).min(rng.usize(..words.len()))];
@@ -100,7 +104,8 @@ mod tests {
             let general = |lexer: &mut Lexer, names: &mut Names| {
                 Relation::read(lexer, names, None).map(Relation::into_constraints).map_err(|error| error.to_string())
             };
-            let ((mut lexer, mut names), (mut fast_lexer, mut fast_names)) = (start(), start());
+            let (mut lexer, mut names) = start();
+            let (mut fast_lexer, mut fast_names) = start();
             let fast = inequality(&mut fast_lexer, &mut fast_names).unwrap();
             answers += usize::from(fast.is_some());
             let fast =

@@ -163,7 +163,8 @@ impl Relation {
     pub fn read(lexer: &mut Lexer, names: &mut Names, first: Option<Int>) -> Result<Relation> {
         let is_ambiguous = first.is_none() && at_literal(lexer) && may_be_difference(lexer);
         let mut conditions = if first.is_none() { literals(lexer, names)? } else { Vec::new() };
-        let (mut sum, mut arrow) = (Sum::default(), Token::Implies);
+        let mut sum = Sum::default();
+        let mut arrow = Token::Implies;
         match (&conditions[..], lexer.token()) {
             ([], _) => {}
             (_, Token::Implies) | ([_], Token::ImpliedBy | Token::Equivalent) => {

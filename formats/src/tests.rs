@@ -180,7 +180,8 @@ fn compressed(text: &str) -> [Vec<u8>; 4] {
     let mut bzip = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
     gzip.write_all(text.as_bytes()).unwrap();
     bzip.write_all(text.as_bytes()).unwrap();
-    let (xz, zstd) = (liblzma::encode_all(text.as_bytes(), 1), zstd::encode_all(text.as_bytes(), 1));
+    let xz = liblzma::encode_all(text.as_bytes(), 1);
+    let zstd = zstd::encode_all(text.as_bytes(), 1);
     [gzip.finish(), bzip.finish(), xz, zstd].map(Result::unwrap)
 }
 

@@ -96,9 +96,11 @@ pub fn read(
 ) -> Result<Formula> {
     let (variables, clauses) = read_clauses(lexer, limits, convention.is_some())?;
     let choices = convention.unwrap_or(WcnfConvention::Veripb).choices();
-    let (mut formula, mut costs, mut constant) =
-        (Formula { is_wcnf: true, ..Formula::default() }, Vec::new(), Int::ZERO);
-    let (mut number, mut padding) = (0u64, 0);
+    let mut formula = Formula { is_wcnf: true, ..Formula::default() };
+    let mut costs = Vec::new();
+    let mut constant = Int::ZERO;
+    let mut number = 0u64;
+    let mut padding = 0;
     for (Clause { weight, lits }, clause) in clauses.into_iter().zip(1..) {
         // The variables of a dropped clause are the file's all the same, and count in an enumeration.
         let mut lits = intern(&lits, names, &mut formula);
@@ -153,7 +155,9 @@ impl Choices {
 
 /// The clauses, after the number of variables: the header's, or the largest variable if that is more.
 fn read_clauses(lexer: &mut Lexer, limits: &Limits, mut is_wcnf: bool) -> Result<(u32, Vec<Clause>)> {
-    let (mut variables, mut hard_weight, mut clauses) = (0, None, Vec::new());
+    let mut variables = 0;
+    let mut hard_weight = None;
+    let mut clauses = Vec::new();
     skip_comments(lexer)?;
     if lexer.accept_word("p")? {
         is_wcnf = true;

@@ -49,7 +49,8 @@ impl Item for Fact {
     }
 
     fn blank() -> Option<Fact> {
-        let (origin, place) = (Origin::Lemma, Place::default());
+        let origin = Origin::Lemma;
+        let place = Place::default();
         Some(Fact { body: None, origin, place, visible: false, scoped: false, core_since: None })
     }
 
@@ -219,7 +220,9 @@ impl Ledger {
 
     /// Finds the lines by one sweep backwards and computes them by one forwards, which is kind to a ledger in a file.
     fn evaluate_lines(&mut self, fact: FactId) -> Result<()> {
-        let (mut open, mut found, mut next) = (BTreeSet::new(), Vec::new(), Some(fact));
+        let mut open = BTreeSet::new();
+        let mut found = Vec::new();
+        let mut next = Some(fact);
         while let Some(line) = next {
             self.facts.relax();
             if let Origin::Pol(ops) = &self[line].origin {

@@ -264,7 +264,8 @@ impl Checker {
             let id = id.unsigned_abs();
             let clause = self.clauses.get(id).ok_or(Fault::Dead(id))?;
             let is_true = &self.assignment.is_true;
-            let (mut open, mut unit) = (0, 0);
+            let mut open = 0;
+            let mut unit = 0;
             for &lit in clause {
                 let is_open = u32::from(!is_true[lit as usize ^ 1]);
                 open += is_open;
@@ -283,7 +284,10 @@ impl Checker {
     /// Checks the resolvents on `pivot`, each under the units of the hints that all of them share.
     fn check_rat(&mut self, pivot: Code, all_hints: &[i64]) -> Result<(), Fault> {
         let shared = self.assignment.trail.len();
-        let (mut hints, mut listed, mut previous, mut rising) = (all_hints, 0, 0, true);
+        let mut hints = all_hints;
+        let mut listed = 0;
+        let mut previous = 0;
+        let mut rising = true;
         while let Some(id) = hints.split_off_first().map(|id| id.unsigned_abs()) {
             if id <= std::mem::replace(&mut previous, id) {
                 self.frown(Fault::CandidateOrder(id))?;
@@ -323,7 +327,8 @@ impl Checker {
 ///
 /// If every step holds and none adds the empty clause, the error is [`Error::Incomplete`].
 pub fn check_tapes(cnf: &Cnf, slots: u32, segments: &[Vec<Tape>]) -> Result<Statistics, Error> {
-    let (mut dimacs, mut proof) = (Vec::new(), Vec::new());
+    let mut dimacs = Vec::new();
+    let mut proof = Vec::new();
     cnf.write(&mut dimacs)?;
     let mut linker = Linker::new(cnf.clauses.len() as u32, slots);
     for segment in segments {

@@ -40,7 +40,9 @@ pub(crate) fn read_clauses(input: impl Read, mode: Mode, mut each: impl FnMut(&[
     let strict = mode == Mode::Strict;
     let has_header = strict || scanner.peek_token()? == Some(b'p');
     let (mut variables, declared) = if has_header { read_header(&mut scanner)? } else { (0, 0) };
-    let (mut numbers, mut clause, mut count) = (Vec::new(), Vec::new(), 0);
+    let mut numbers = Vec::new();
+    let mut clause = Vec::new();
+    let mut count = 0;
     while scanner.peek_token()?.is_some_and(|byte| strict || byte != b'%') {
         scanner.list::<false>(&mut numbers)?;
         clause.clear();

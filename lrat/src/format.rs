@@ -161,7 +161,8 @@ impl<const BINARY: bool> Cursor<'_, BINARY> {
         if magnitude < EIGHT_DIGITS {
             self.leading_digits(magnitude);
         } else {
-            let (high, low) = (magnitude / EIGHT_DIGITS, magnitude % EIGHT_DIGITS);
+            let high = magnitude / EIGHT_DIGITS;
+            let low = magnitude % EIGHT_DIGITS;
             self.leading_digits(high);
             self.put(eight_digits(low) | ASCII_ZEROS, 8);
         }
@@ -211,7 +212,8 @@ mod tests {
     fn numbers_of_every_length_are_written_and_read_back() {
         let edges = (0..16).map(|n| 10_i64.pow(n)).chain((0..52).map(|n| 1 << n));
         for number in edges.flat_map(|edge| [edge - 1, edge, edge + 1, -edge]) {
-            let (text, binary) = (written::<false>(number), written::<true>(number));
+            let text = written::<false>(number);
+            let binary = written::<true>(number);
             assert_eq!(text, format!("{number} ").as_bytes());
             assert_eq!(Scanner::new(&binary[..], crate::Mode::Strict).varint().unwrap(), number);
             // With bytes to spare after it, the scanner takes its fast path.

@@ -82,7 +82,8 @@ impl<R: Read> Scanner<R> {
                 Some(b'\r') if self.mode == Mode::Lenient => {
                     self.advance();
                     cut_comment = cut_comment.or(in_comment.then_some(self.line));
-                    (self.line, in_comment) = (self.line + u64::from(self.peek()? != Some(b'\n')), false);
+                    self.line += u64::from(self.peek()? != Some(b'\n'));
+                    in_comment = false;
                     continue;
                 }
                 Some(b'c') => in_comment = true,

@@ -32,7 +32,8 @@ fn read<const BINARY: bool>(
     mut scanner: Scanner<impl Read>,
     mut visit: impl FnMut(Step, u64) -> Result<(), Error>,
 ) -> Result<bool, Error> {
-    let (mut numbers, mut lits) = (Vec::new(), Vec::new());
+    let mut numbers = Vec::new();
+    let mut lits = Vec::new();
     while let Some(head) = read_head::<BINARY>(&mut scanner)? {
         let line = scanner.line;
         scanner.list::<BINARY>(&mut numbers)?;

@@ -49,7 +49,8 @@ mod tests {
 
     #[test]
     fn sparse_entries_take_a_page_each() {
-        let (mut table, indices) = (Table::<usize>::default(), [5, NEAR, NEAR + PAGE - 1, u32::MAX as usize]);
+        let mut table = Table::<usize>::default();
+        let indices = [5, NEAR, NEAR + PAGE - 1, u32::MAX as usize];
         indices.iter().for_each(|index| table.set(*index, *index));
         assert_eq!(indices.map(|index| table.get(index)), indices);
         assert_eq!([4, 1000, NEAR - 1, NEAR + 1, 2 * NEAR].map(|index| table.get(index)), [0; 5]);

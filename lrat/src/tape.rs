@@ -142,7 +142,10 @@ impl Tape {
         let id = |bytes| ClauseId::new(u32::from_le_bytes(bytes));
         let exports = exports.chunks(2).map(|pair| id(pair[0]).zip(id(pair[1]))).collect::<Option<_>>()?;
         let words: Vec<i32> = words.iter().copied().map(i32::from_le_bytes).collect();
-        let (mut added, mut last_variable, mut refutes, mut rest) = (0, 0, false, words.as_slice());
+        let mut added = 0;
+        let mut last_variable = 0;
+        let mut refutes = false;
+        let mut rest = words.as_slice();
         while !rest.is_empty() {
             if let Record::Add { lits, .. } = next_record(&mut rest).filter(|_| !refutes)? {
                 added += 1;

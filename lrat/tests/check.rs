@@ -131,7 +131,9 @@ fn segments_are_linked_through_slots_and_end_at_the_empty_clause() {
     last.delete(&[id(7)]);
     let segments = [vec![first], vec![tape(&[2], &[6, 3]), last, tape(&[1], &[6])]];
     for format in [Format::Text, Format::Binary] {
-        let (mut linker, mut proof, mut counts) = (Linker::new(4, 2), Vec::new(), lrat::Counts::default());
+        let mut linker = Linker::new(4, 2);
+        let mut proof = Vec::new();
+        let mut counts = lrat::Counts::default();
         for segment in &segments {
             for tape in segment {
                 let stored = Tape::from_bytes(&tape.to_bytes()).unwrap();

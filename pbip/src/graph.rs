@@ -84,7 +84,8 @@ impl Proof {
             match self.steps.outline(id).kind {
                 Kind::Converse => {
                     let either = needed[id.previous()] || needed[id];
-                    (needed[id.previous()], needed[id]) = (either, either);
+                    needed[id.previous()] = either;
+                    needed[id] = either;
                 }
                 Kind::Input => needed[id] |= keep_inputs,
                 _ if needed[id] => self.steps.get(id).rule.antecedents().for_each(|id| needed[id] = true),
@@ -96,7 +97,8 @@ impl Proof {
 
     /// Keeps what the last step needs, with the inputs first, sorted by a key.
     pub fn put_inputs_first<K: Ord>(&mut self, key: impl Fn(&Source) -> K) {
-        let (needed, is_input) = (self.needed(false), |step: Outline| step.kind == Kind::Input);
+        let needed = self.needed(false);
+        let is_input = |step: Outline| step.kind == Kind::Input;
         let inputs = self.steps.entries_where(is_input).filter(|(id, _)| needed[*id]);
         let mut inputs = Vec::from_iter(inputs.map(|(id, input)| (input.rule.source().map(&key), id)));
         inputs.sort();

@@ -39,9 +39,11 @@ impl Outline {
             Rule::Pairs(_) => Kind::Pairs,
             Rule::Implied(_) => Kind::Implied,
         };
-        let (is_clause, mut cited) = (constraint.is_clause(), rule.antecedents());
+        let is_clause = constraint.is_clause();
+        let mut cited = rule.antecedents();
         let cites_one = cited.next().is_some_and(|first| cited.all(|other| other == first));
-        let (is_clausal, is_trivial) = (is_clause || constraint.is_contradiction(), constraint.is_trivial());
+        let is_clausal = is_clause || constraint.is_contradiction();
+        let is_trivial = constraint.is_trivial();
         Outline { kind, is_clause, is_clausal, is_trivial, cites_one }
     }
 

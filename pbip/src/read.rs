@@ -49,7 +49,8 @@ pub fn read(input: &Input, cnf: Option<&lrat::Cnf>, limits: &Limits) -> Result<P
 /// What follows, if the file starts with this text.
 fn after(input: &Input, start: &str) -> Option<impl BufRead + use<>> {
     // An error in reading will come again, where its line is known.
-    let (mut text, mut head) = (BufReader::new(input.text().ok()?), Vec::new());
+    let mut text = BufReader::new(input.text().ok()?);
+    let mut head = Vec::new();
     text.by_ref().take(start.len() as u64).read_to_end(&mut head).ok()?;
     (head == start.as_bytes()).then_some(text)
 }

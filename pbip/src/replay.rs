@@ -56,6 +56,7 @@ fn follow(proof: &Proof, negation: &Constraint, groups: &[Group], trail: &mut Tr
 fn failure(cause: String, proof: &Proof, trail: &Trail<StepId>) -> Error {
     const SHOWN: usize = 40;
     let lits: Vec<_> = trail.lits().iter().take(SHOWN).map(|lit| proof.names.literal(*lit).to_string()).collect();
-    let (count, more) = (trail.lits().len(), if trail.lits().len() > SHOWN { " ..." } else { "" });
+    let count = trail.lits().len();
+    let more = if trail.lits().len() > SHOWN { " ..." } else { "" };
     Error::invalid(cause).note(format_args!("the {count} literals assigned so far: {}{more}", lits.join(" ")))
 }

@@ -51,7 +51,8 @@ impl Texts {
 
 impl Dossier {
     pub fn new(input: &Input, outcome: &Outcome) -> Dossier {
-        let (Outcome { formula, assumptions, .. }, names) = (outcome, outcome.names());
+        let Outcome { formula, assumptions, .. } = outcome;
+        let names = outcome.names();
         let name = FORMULAS[if formula.is_wcnf { 2 } else { usize::from(formula.dimacs.is_some()) }];
         let mut texts = Texts { formula: name.to_owned(), ..Texts::default() };
         let solutions = outcome.claim.witnesses(outcome.solution.as_ref(), &outcome.excluded);

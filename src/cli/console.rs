@@ -20,7 +20,8 @@ pub fn progress_bar() -> Observer {
         return Observer::default();
     }
     let style = |template| ProgressStyle::with_template(template).expect("a valid template").progress_chars("=> ");
-    let (bar_style, spinner_style) = (style("{elapsed:>4} [{bar:30}] {msg}"), style("{elapsed:>4} {spinner} {msg}"));
+    let bar_style = style("{elapsed:>4} [{bar:30}] {msg}");
+    let spinner_style = style("{elapsed:>4} {spinner} {msg}");
     let bar = ProgressBar::new(BAR_STEPS).with_style(spinner_style.clone()).with_finish(ProgressFinish::AndClear);
     bar.enable_steady_tick(Duration::from_millis(100));
     Observer::new(move |progress| {

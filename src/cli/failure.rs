@@ -38,7 +38,8 @@ impl Failure {
 
     pub fn of(error: &anyhow::Error) -> Failure {
         if let Some(error) = error.downcast_ref::<pb2lrat::Error>() {
-            let (file, message) = (error.file().map(str::to_owned), error.message().to_owned());
+            let file = error.file().map(str::to_owned);
+            let message = error.message().to_owned();
             return Failure { class: error.class(), file, line: error.line(), message };
         }
         let file = error.downcast_ref::<InFile>().map(InFile::to_string);

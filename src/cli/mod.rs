@@ -28,7 +28,8 @@ pub use memory::Watched;
 pub fn main() -> ExitCode {
     let arguments = lines::attach_to_flag(std::env::args_os());
     let cli = Cli::try_parse_from(&arguments).unwrap_or_else(|error| refuse(&error, &arguments));
-    let (json, lrat_takes_stdout) = (cli.json, cli.command.lrat_takes_stdout());
+    let json = cli.json;
+    let lrat_takes_stdout = cli.command.lrat_takes_stdout();
     let tell = move |failure: Failure| {
         console::error(&failure);
         // The exit status is all that is left if this fails too.

@@ -62,7 +62,8 @@ pub fn pairs(paths: &[PathBuf]) -> Result<Vec<Pair>> {
 }
 
 fn pairs_in(folder: &Path) -> std::io::Result<Vec<Pair>> {
-    let (mut folders, mut files) = (vec![folder.to_owned()], Vec::new());
+    let mut folders = vec![folder.to_owned()];
+    let mut files = Vec::new();
     while let Some(folder) = folders.pop() {
         for entry in fs::read_dir(folder)? {
             let entry = entry?;

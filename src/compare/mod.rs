@@ -119,7 +119,8 @@ fn measure(
     options: &Options,
     sizes: &mut Vec<Size>,
 ) -> Result<()> {
-    let (mut stages, mut report) = ([Stage::new(formula, proof)], Report::default());
+    let mut stages = [Stage::new(formula, proof)];
+    let mut report = Report::default();
     // Nothing runs beside what is timed.
     let mut review =
         Review::start(&mut stages, &Options { official: None, check_every_step: false, ..options.clone() })?;
@@ -141,7 +142,8 @@ fn measure(
         options.observer.phase("solving");
         solver.zip(cnf).map(|(solver, cnf)| solver.refute(&cnf)).transpose()
     };
-    let (given, mut cnf) = (Tally::of(proof).map(|tally| sizes.push(tally.size(Formalism::Veripb, None))), None);
+    let given = Tally::of(proof).map(|tally| sizes.push(tally.size(Formalism::Veripb, None)));
+    let mut cnf = None;
     let outcome = outcome.inspect_err(|error| {
         if options.search && error.class() == Class::Unsupported {
             sizes.extend(anew(options).and_then(|prepared| searched_size(prepared, &mut cnf)).ok());
@@ -193,7 +195,8 @@ fn measure(
 }
 
 fn pbip(mut prepared: Prepared, options: &Options) -> Size {
-    let (simplifying, mut tally) = (prepared.report.seconds.plan, Tally::default());
+    let simplifying = prepared.report.seconds.plan;
+    let mut tally = Tally::default();
     match prepared.take_plan(options, Some(&mut tally)) {
         Ok(_) => tally.size(Formalism::Pbip, Some(simplifying)),
         Err(error) => Size::unknown(Formalism::Pbip, error.message()),
@@ -213,7 +216,8 @@ struct Translation {
 
 impl Translation {
     fn new(mut prepared: Prepared, options: &Options) -> Result<Translation> {
-        let (before, mut cnf) = (prepared.report.seconds.plan, Vec::new());
+        let before = prepared.report.seconds.plan;
+        let mut cnf = Vec::new();
         let plan = prepared.take_plan(options, None)?.ok_or_else(|| Error::usage("there is nothing to refute"))?;
         let job = prepared.job(plan)?;
         let note = prepared.report.departure().map(|name| format!("by `{name}`, not by the proof's own steps"));
@@ -225,9 +229,11 @@ impl Translation {
     }
 
     fn lrat(&self, formalism: Formalism, options: &Options) -> Result<Size> {
-        let (job, binary) = (&self.job, formalism == Formalism::BinaryLrat);
+        let job = &self.job;
+        let binary = formalism == Formalism::BinaryLrat;
         let cnf = (options.check_lrat && !binary).then(|| Box::new(Cursor::new(&self.cnf)) as _);
-        let (options, mut report) = (Options { binary, ..options.clone() }, Report::default());
+        let options = Options { binary, ..options.clone() };
+        let mut report = Report::default();
         let written =
             write_lrat(job, &|segment, emit| job.translate(segment, emit), cnf, &mut io::sink(), &options, &mut report);
         written.map_err(|error| error.resolve(&self.files))?;

@@ -30,7 +30,8 @@ impl Solver {
 
     pub(super) fn refute(&self, cnf: &[u8]) -> Result<Size> {
         let scratch = Scratch::folder()?;
-        let (formula, proof) = (scratch.path().join("formula.cnf"), scratch.path().join("proof.drat"));
+        let formula = scratch.path().join("formula.cnf");
+        let proof = scratch.path().join("proof.drat");
         fs::write(&formula, cnf).map_err(failure_of(&formula))?;
         let mut command = Command::new(&self.program);
         command.arg("--no-binary").args([&formula, &proof]);

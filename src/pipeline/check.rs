@@ -26,7 +26,8 @@ pub fn check(inputs: &[Input], options: &Options) -> Result<Report> {
 }
 
 fn run(inputs: &[Input], options: &Options) -> Result<Report> {
-    let (start, mut report) = (Instant::now(), Report::default());
+    let start = Instant::now();
+    let mut report = Report::default();
     let (pair, output) = match inputs {
         [pair @ .., output] if pair.len() == 2 => (pair, Some(output)),
         _ => (inputs, None),

@@ -20,7 +20,8 @@ pub fn encode(formula: &Input, prefix: &Path, options: &Options) -> Result<Repor
 }
 
 fn run(formula: &Input, prefix: &Path, options: &Options) -> Result<Report> {
-    let (start, mut report) = (Instant::now(), Report::default());
+    let start = Instant::now();
+    let mut report = Report::default();
     let mut destinations = Destinations::new(prefix, std::slice::from_ref(formula));
     Staged::probe(&destinations.named("cnf"))?;
     options.observer.phase("encoding");
@@ -73,7 +74,9 @@ pub fn certify(
     let Some(program) = &options.official else { return Ok(files) };
 
     let [claim, proof, cnf] = files.each_mut().map(Staged::as_input);
-    let (claim, proof, cnf) = (claim?, proof?, cnf?);
+    let claim = claim?;
+    let proof = proof?;
+    let cnf = cnf?;
     let request = Request { stage: &Stage::new(&claim, &proof), output: Some(&cnf), elaborate: None };
     let ask = || match Scratch::folder() {
         Ok(scratch) => Official::start(program, request, options, scratch.path())?.wait(None),

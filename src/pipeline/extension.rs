@@ -32,10 +32,12 @@ impl Separated {
         options: &Options,
         write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>,
     ) -> Result<Separated> {
-        let (extended, steps) = (destinations.claim("extended.cnf")?, destinations.claim("extension.lrat")?);
+        let extended = destinations.claim("extended.cnf")?;
+        let steps = destinations.claim("extension.lrat")?;
         let mut text = Vec::new();
         cnf.read_to_end(&mut text)?;
-        let (cnf, whole) = (Cnf::read(&text[..], Mode::Lenient).map_err(back::from_lrat)?, Staged::create(&steps)?);
+        let cnf = Cnf::read(&text[..], Mode::Lenient).map_err(back::from_lrat)?;
+        let whole = Staged::create(&steps)?;
         write(&mut whole.file()).map_err(|error| error.in_file_if_io(steps.display()))?;
         options.observer.phase("separating the definitions");
         let extension = Extension::of(&cnf, whole.read_back()?).map_err(back::from_lrat)?;

@@ -84,7 +84,8 @@ impl Outputs {
         let Prepared { report, files, .. } = prepared;
         let translate = |cnf, out: &mut (dyn Write + Send), report: &mut Report| {
             let account = write_lrat(job, produce, cnf, out, options, report)?;
-            (report.strategies, report.search_bytes) = (account.strategies(), account.searched());
+            report.strategies = account.strategies();
+            report.search_bytes = account.searched();
             if options.explain {
                 report.dearest_steps = account.dearest(DEAREST, files);
             }

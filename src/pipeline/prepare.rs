@@ -146,7 +146,8 @@ impl Prepared {
                 let formula = options.certify_encoding.then(|| inputs.map(|step| step.constraint.clone()).collect());
                 steps.drop_unused(false);
                 let dossier = cnf.as_ref().filter(|_| has_dossier).map(Dossier::of_refuted_cnf);
-                let (claim, files) = (Claim::Unsat.to_string(), vec![proof.name().to_owned()]);
+                let claim = Claim::Unsat.to_string();
+                let files = vec![proof.name().to_owned()];
                 Prepared {
                     claim,
                     proof: Some(steps),
@@ -183,7 +184,8 @@ impl Prepared {
             let simplified =
                 timed(&mut self.report.seconds.plan, || back::simplify(proof, is_foreign, &options.back()));
             simplified.map_err(|error| error.resolve(&self.files))?;
-            (self.report.steps_kept, self.report.rup_kept) = (proof.steps.len() as u64, written_rups(proof));
+            self.report.steps_kept = proof.steps.len() as u64;
+            self.report.rup_kept = written_rups(proof);
         }
         Ok(self)
     }

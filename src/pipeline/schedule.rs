@@ -154,7 +154,8 @@ impl<'a> Pool<'a> {
                 state.deliver = Some(deliver);
                 state.end = state.end.take().or(result.err().map(Err));
             } else if let Some(placed) = (state.chunks.len() < self.most_chunks).then(|| state.next_tape()).flatten() {
-                let (segment, number) = (state.head, state.delivered + state.chunks.len());
+                let segment = state.head;
+                let number = state.delivered + state.chunks.len();
                 state.chunks.push_back(None);
                 drop(state);
                 let mut accounts = Vec::new();

@@ -26,7 +26,8 @@ fn temporary() -> MutexGuard<'static, Vec<PathBuf>> {
 /// Removes the temporary files of all runs in this process, stops their solvers, and exits. Meant for a signal handler.
 pub fn abandon(exit_code: i32) -> ! {
     // The list stays locked, so no other thread can create or commit a file.
-    let (paths, _stopped) = (temporary(), crate::children::kill_all());
+    let paths = temporary();
+    let _stopped = crate::children::kill_all();
     paths.iter().for_each(|path| remove(path));
     std::process::exit(exit_code)
 }
@@ -229,7 +230,8 @@ impl StagedFolder {
         if let Ok(old) = fs::metadata(&self.destination) {
             fs::set_permissions(self.name.path(), old.permissions()).map_err(failure_of(&self.destination))?;
         }
-        let (_paths, old) = (temporary(), aside.path().join("old"));
+        let _paths = temporary();
+        let old = aside.path().join("old");
         let had_old = fs::rename(&self.destination, &old).is_ok();
         fs::rename(self.name.path(), &self.destination).map_err(|error| {
             // The first error is the one to report.
@@ -279,8 +281,8 @@ fn lock_folders<'d>(destinations: impl IntoIterator<Item = &'d Path>) -> Vec<Fil
     const PATIENCE: Duration = Duration::from_secs(20);
     let folders: BTreeSet<_> =
         destinations.into_iter().filter_map(|path| folder_of(path).canonicalize().ok()).collect();
-    let (start, handles) =
-        (Instant::now(), Vec::from_iter(folders.into_iter().filter_map(|path| File::open(path).ok())));
+    let start = Instant::now();
+    let handles = Vec::from_iter(folders.into_iter().filter_map(|path| File::open(path).ok()));
     for handle in &handles {
         while matches!(handle.try_lock(), Err(TryLockError::WouldBlock)) && start.elapsed() < PATIENCE {
             std::thread::sleep(Duration::from_millis(2));

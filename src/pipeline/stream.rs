@@ -61,7 +61,8 @@ pub fn write_tapes(
     options: &Options,
     report: &mut Report,
 ) -> Result<()> {
-    let (start, mut counts) = (Instant::now(), Counts::default());
+    let start = Instant::now();
+    let mut counts = Counts::default();
     let work =
         Run { segments, produce, linker, format: options.format(), threads: options.jobs.get().min(segments + 1) };
     let (sender, receiver) = sync_channel(CHECKER_LAG);

@@ -17,14 +17,17 @@ pub fn trim(formula: &Input, proof: &Input, prefix: &Path, options: &Options) ->
 }
 
 fn run(formula: &Input, proof: &Input, prefix: &Path, options: &Options) -> Result<Report> {
-    let (start, mut report) = (Instant::now(), Report::default());
+    let start = Instant::now();
+    let mut report = Report::default();
     let mut destinations = Destinations::new(prefix, &[formula.clone(), proof.clone()]);
-    let (core, steps) = (Staged::create(&destinations.claim("opb")?)?, Staged::create(&destinations.claim("pbp")?)?);
+    let core = Staged::create(&destinations.claim("opb")?)?;
+    let steps = Staged::create(&destinations.claim("pbp")?)?;
     let mut stages = [Stage::new(formula, proof)];
     let mut review = Review::start(&mut stages, options)?;
     let outcome = front_end(&stages, &mut review, &options.front(), options, &mut report)?;
     if let Some(refutation) = &outcome.proof {
-        (report.steps_kept, report.rup_kept) = (refutation.steps.len() as u64, written_rups(refutation));
+        report.steps_kept = refutation.steps.len() as u64;
+        report.rup_kept = written_rups(refutation);
     }
     report.assumptions = listed_assumptions(&outcome, &[proof.name().to_owned()]);
     options.observer.phase("writing");

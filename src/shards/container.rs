@@ -102,7 +102,8 @@ pub fn open(path: &Path, kind: &str) -> Result<Opened, Flaw> {
         return Err(Flaw::Damaged);
     }
     reader.seek(SeekFrom::Start(0))?;
-    let (mut payload, mut line) = (reader.take(length), Vec::new());
+    let mut payload = reader.take(length);
+    let mut line = Vec::new();
     payload.read_until(b'\n', &mut line)?;
     match (1..=FORMAT).find(|format| line.starts_with(heading(kind, *format).as_bytes())) {
         Some(format) => Ok(Opened { payload, checksum, is_early: format < 3 }),

@@ -102,7 +102,8 @@ pub fn shard(folder: &Path, index: usize, options: &Options) -> Result<Report> {
 }
 
 fn write_shard(folder: &Path, index: usize, options: &Options) -> Result<Report> {
-    let (start, mut report) = (Instant::now(), Report::default());
+    let start = Instant::now();
+    let mut report = Report::default();
     options.observer.phase("planning");
     let whole = || stored::load(folder, &Options { jobs: NonZeroUsize::MIN, ..options.clone() });
     let plan = parts::load(folder, index).map_or_else(whole, Ok)?;
@@ -193,7 +194,8 @@ impl Loaded {
     }
 
     fn shard(&self, folder: &Path, index: usize) -> Shard {
-        let (path, segments) = (folder.join(format!("shard-{index}")), self.header.segments_of(index, self.segments));
+        let path = folder.join(format!("shard-{index}"));
+        let segments = self.header.segments_of(index, self.segments);
         Shard { path, plan: self.checksum, choices: self.choices, index, segments }
     }
 }
@@ -204,7 +206,10 @@ type Gathered = (Vec<Option<Stored>>, Option<Vec<Receipt>>);
 /// The error names all the shards at fault.
 fn gather(shards: &[Shard], folder: &Path, report: &mut Report) -> Result<Gathered> {
     let mut receipts = Vec::new();
-    let (mut stored, mut outdated, mut faulty, mut flaws) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut stored = Vec::new();
+    let mut outdated = Vec::new();
+    let mut faulty = Vec::new();
+    let mut flaws = Vec::new();
     for shard in shards {
         match shard.inspect() {
             Ok(_) if shard.segments.is_empty() => {}

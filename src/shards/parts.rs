@@ -49,7 +49,8 @@ pub fn write(path: &Path, header: &Header, job: &Job, given: Option<&Cnf>, plan:
             Ok::<_, Error>(end - bytes.len() as u64..end)
         };
         let inputs = Vec::from_iter(StepId::new(0).until(job.steps().end_of_inputs()));
-        let (common, mut shards) = (frame(json(&(header, job.common_choices()))?, &inputs, given)?, Vec::new());
+        let common = frame(json(&(header, job.common_choices()))?, &inputs, given)?;
+        let mut shards = Vec::new();
         for shard in (0..header.shards).filter(|shard| !header.segments_of(*shard, job.segments()).is_empty()) {
             let part = job.part(header.segments_of(shard, job.segments()));
             shards.push((shard, frame(json(&part)?, &part.steps, None)?));
@@ -61,9 +62,10 @@ pub fn write(path: &Path, header: &Header, job: &Job, given: Option<&Cnf>, plan:
 
 /// A plan whose job can translate only this shard. `None` if the whole plan has to be read.
 pub fn load(folder: &Path, shard: usize) -> Option<Loaded> {
-    let (mut file, plan) =
-        (File::open(folder.join(FILE)).ok()?, File::open(folder.join(PLAN)).and_then(container::stated_checksum).ok()?);
-    let (end, mut length) = (file.seek(SeekFrom::End(-8)).ok()?, [0; 8]);
+    let mut file = File::open(folder.join(FILE)).ok()?;
+    let plan = File::open(folder.join(PLAN)).and_then(container::stated_checksum).ok()?;
+    let end = file.seek(SeekFrom::End(-8)).ok()?;
+    let mut length = [0; 8];
     file.read_exact(&mut length).ok()?;
     let index: Index =
         serde_json::from_slice(&read(&mut file, end.checked_sub(u64::from_le_bytes(length))?..end)?).ok()?;
@@ -72,7 +74,8 @@ pub fn load(folder: &Path, shard: usize) -> Option<Loaded> {
     }
     let ((header, choices), Bulk { proof: inputs, given, .. }): ((Header, Choices), _) =
         frame(&mut file, index.common)?;
-    let (own, mut job) = (header.segments_of(shard, choices.segment_count()), None);
+    let own = header.segments_of(shard, choices.segment_count());
+    let mut job = None;
     if shard < header.shards && !own.is_empty() {
         let (part, bulk): (Part, _) = frame(&mut file, index.shards.into_iter().find(|entry| entry.0 == shard)?.1)?;
         let Proof { steps, .. } = bulk.proof.filter(|_| part.segments == own)?;

@@ -63,7 +63,9 @@ pub fn dimacs(job: &Job, given: Option<&Cnf>) -> Result<(Vec<u8>, Checksum)> {
 
 impl Audit {
     pub fn start(job: &Job, given: Option<&Cnf>, segments: &std::ops::Range<usize>) -> Result<Audit> {
-        let ((mut text, cnf), imports, mut linker) = (dimacs(job, given)?, job.imports(segments)?, job.linker());
+        let (mut text, cnf) = dimacs(job, given)?;
+        let imports = job.imports(segments)?;
+        let mut linker = job.linker();
         // The checker takes the imports for more inputs. A segment that adds and exports them gives their slots those ids.
         let mut tape = Tape::default();
         for ((slot, lits), own) in imports.iter().zip((linker.first_own_id()..).filter_map(ClauseId::new)) {
@@ -121,7 +123,8 @@ impl Audit {
 /// Whether these receipts, in order, show that the shards refute the CNF with this checksum, when the variables up to
 /// `shared` keep their numbers in the joined file and the others are each segment's own.
 pub fn fit_together<'r>(receipts: impl IntoIterator<Item = &'r Receipt>, cnf: Checksum, shared: u32) -> bool {
-    let (mut live, mut occurrences) = (FxHashMap::<u32, &[Lit]>::default(), FxHashMap::<u32, usize>::default());
+    let mut live = FxHashMap::<u32, &[Lit]>::default();
+    let mut occurrences = FxHashMap::<u32, usize>::default();
     for receipt in receipts {
         for (slot, lits) in &receipt.assumes {
             if live.remove(slot) != Some(lits) {

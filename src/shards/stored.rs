@@ -50,7 +50,9 @@ impl Header {
     }
 
     pub fn prepared(&self, Bulk { proof, given, formula }: Bulk, warrant: Warrant) -> Prepared {
-        let (claim, files, report) = (self.claim.clone(), self.files.clone(), self.report.clone());
+        let claim = self.claim.clone();
+        let files = self.files.clone();
+        let report = self.report.clone();
         Prepared { claim, proof, warrant, breakings: Vec::new(), given, formula, dossier: None, files, report }
     }
 }
@@ -132,8 +134,10 @@ fn parse(bytes: &[u8]) -> Option<(Header, Option<Chosen>, Bulk)> {
     let mut parts = bytes.splitn(3, |byte| *byte == b'\n');
     let header = serde_json::from_slice(parts.next()?).ok()?;
     let choices: Option<Choices> = serde_json::from_slice(parts.next()?).ok()?;
-    let (mut decoder, mut tapes) = (Decoder(parts.next()?), Vec::new());
-    let (bulk, mut rest) = (decoder.bulk()?, decoder.0);
+    let mut decoder = Decoder(parts.next()?);
+    let mut tapes = Vec::new();
+    let bulk = decoder.bulk()?;
+    let mut rest = decoder.0;
     while let Some((length, after)) = rest.split_first_chunk() {
         let tape;
         (tape, rest) = after.split_at_checked(usize::try_from(u64::from_le_bytes(*length)).ok()?)?;

@@ -46,7 +46,8 @@ impl Shard {
             out.write_all(&self.plan)?;
             out.write_all(&(self.index as u64).to_le_bytes())?;
             out.write_all(&self.choices)?;
-            let (mut compressor, mut total) = (zstd::bulk::Compressor::new(1)?, 0);
+            let mut compressor = zstd::bulk::Compressor::new(1)?;
+            let mut total = 0;
             for segment in self.segments.clone() {
                 produce(segment, &mut |tape| {
                     audit.iter_mut().try_for_each(|audit| audit.check(tape.clone()))?;

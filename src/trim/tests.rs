@@ -14,12 +14,14 @@ fn trimmed(formula: &str, rules: &str, conclusion: &str) -> Result<(String, Stri
     );
     let stage = Stage::new(&Input::from_bytes("f", formula), &Input::from_bytes("p", proof));
     let outcome = front::translate(&[stage], &front::Options::default()).unwrap();
-    let (mut core, mut proof) = (Vec::new(), Vec::new());
+    let mut core = Vec::new();
+    let mut proof = Vec::new();
     super::write(&outcome, &mut core, &mut proof)?;
     let [core, proof] = [core, proof].map(|bytes| String::from_utf8(bytes).unwrap());
 
     let folder = tempfile::tempdir()?;
-    let (formula, derivation) = (folder.path().join("core.opb"), folder.path().join("core.pbp"));
+    let formula = folder.path().join("core.opb");
+    let derivation = folder.path().join("core.pbp");
     fs::write(&formula, &core)?;
     fs::write(&derivation, &proof)?;
     let verdict = veripb::run_checker(veripb::args::Args { formula, derivation, ..Default::default() });
@@ -40,7 +42,8 @@ fn the_core_has_only_what_is_needed() {
 
 #[test]
 fn bounds_are_kept() {
-    let (minimum, maximum) = ("min: 1 x1 1 x2 1 x3 ;\n", "max: -1 x1 -1 x2 -1 x3 ;\n");
+    let minimum = "min: 1 x1 1 x2 1 x3 ;\n";
+    let maximum = "max: -1 x1 -1 x2 -1 x3 ;\n";
     for (objective, solution, lower, upper) in [
         (minimum, "soli x1 x2 ~x3;", "2", "2"),
         (minimum, "soli x1 x2 x3;", "2", "3"),

@@ -32,7 +32,8 @@ pub fn serve(folder: &Path) -> Result<()> {
 
 pub(super) fn judge(task: &Task, folder: &Path) -> Result<Opinion> {
     let open = |source: &Source| Ok::<_, Error>(Input::open(&source.path)?.named(&source.name));
-    let (formula, proof) = (open(&task.formula)?, open(&task.proof)?);
+    let formula = open(&task.formula)?;
+    let proof = open(&task.proof)?;
     let output = task.output.as_ref().map(open).transpose()?;
     let elaborate = || task.elaborate.as_ref().map(PathBuf::from);
     let accepted = |rewritten| Ok(Opinion::Accepted { verdict: verdict(folder)?, rewritten });
@@ -80,11 +81,9 @@ fn originals(formula: &Input, proof: &Input, output: Option<&Input>, folder: &Pa
         },
         None => None,
     };
-    let (opb, cnf, wcnf) = (
-        matches!(format, Kind::Opb | Kind::Empty),
-        format == Kind::Dimacs,
-        matches!(format, Kind::Wcnf | Kind::Numbers),
-    );
+    let opb = matches!(format, Kind::Opb | Kind::Empty);
+    let cnf = format == Kind::Dimacs;
+    let wcnf = matches!(format, Kind::Wcnf | Kind::Numbers);
     Ok(Some(Args { formula, derivation, output_formula, opb, cnf, wcnf, ..Args::default() }))
 }
 
@@ -105,7 +104,8 @@ fn plain(input: &Input, copy: &Path, words: &[&str]) -> Result<Option<PathBuf>> 
     const CHUNK: u64 = 1 << 20;
     const OVERLAP: usize = 16;
     let failed = |error| Error::from(error).in_file(input.name());
-    let (mut text, mut chunk) = (input.text()?, Vec::new());
+    let mut text = input.text()?;
+    let mut chunk = Vec::new();
     while text.by_ref().take(CHUNK).read_to_end(&mut chunk).map_err(failed)? > 0 {
         if !chunk.is_ascii() || words.iter().any(|word| memmem::find(&chunk, word.as_bytes()).is_some()) {
             return Ok(None);

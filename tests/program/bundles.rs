@@ -99,7 +99,8 @@ fn the_script_holds_solutions_to_the_assumptions_and_tells_what_it_does_not_coun
 
 #[test]
 fn a_warning_comes_exactly_if_the_script_cannot_read_the_formula() {
-    let (sandbox, mut warned) = (Sandbox::new(), 0);
+    let sandbox = Sandbox::new();
+    let mut warned = 0;
     sandbox.write(
         "p",
         "pseudo-Boolean proof version 3.0\nrup >= 1; output NONE; conclusion UNSAT;\nend pseudo-Boolean proof;\n",

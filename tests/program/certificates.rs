@@ -69,7 +69,8 @@ fn satisfiable(clauses: &[Vec<Lit>], mut values: HashMap<u32, bool>) -> bool {
 fn only_the_bound_excludes_the_logged_solution() {
     let sandbox = Sandbox::with_example();
     sandbox.ok("translate clique.opb clique.pbp -o out");
-    let (proof, cnf) = (sandbox.text("clique.pbp"), sandbox.text("out.cnf"));
+    let proof = sandbox.text("clique.pbp");
+    let cnf = sandbox.text("out.cnf");
     let numbers: HashMap<&str, u32> = cnf
         .lines()
         .filter_map(|line| line.strip_prefix("c var ")?.split_once(' '))
@@ -96,7 +97,8 @@ fn damaged_lrat_never_refutes_a_satisfiable_formula() {
     let sandbox = Sandbox::new();
     sandbox.ok("generate pigeons 3 -o p");
     sandbox.ok("translate p.opb p.pbp");
-    let (cnf, proof) = (Cnf::read(&sandbox.read("p.cnf")[..], Mode::Strict).unwrap(), sandbox.text("p.lrat"));
+    let cnf = Cnf::read(&sandbox.read("p.cnf")[..], Mode::Strict).unwrap();
+    let proof = sandbox.text("p.lrat");
     let mut rng = fastrand::Rng::with_seed(7);
     let mut tried = 0;
     for weakened in 0..cnf.clauses.len() {
@@ -111,7 +113,8 @@ fn damaged_lrat_never_refutes_a_satisfiable_formula() {
         for damage in 0..12 {
             let mut words: Vec<String> = proof.split(' ').map(String::from).collect();
             for _ in 0..damage % 4 {
-                let (at, other) = (rng.usize(..words.len()), rng.usize(..words.len()));
+                let at = rng.usize(..words.len());
+                let other = rng.usize(..words.len());
                 match rng.u8(..3) {
                     0 => drop(words.remove(at)),
                     1 => words[at] = words[other].clone(),

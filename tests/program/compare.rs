@@ -46,7 +46,8 @@ fn a_limit_leaves_the_sizes_before_it() {
     let whole = sandbox.ok("compare clique.opb clique.pbp --json").json();
     let ran = sandbox.run("compare clique.opb clique.pbp --json --max-output 20000");
     assert_eq!(ran.code, Some(3), "{ran:?}");
-    let (whole, cut) = (&whole["cases"][0], &ran.json()["cases"][0]);
+    let whole = &whole["cases"][0];
+    let cut = &ran.json()["cases"][0];
     assert!(cut["error"].as_str().unwrap().contains("--max-output"), "{ran:?}");
     assert_eq!(cut["sizes"][2]["formalism"], "trimmed");
     assert_eq!(cut["sizes"][2]["bytes"], whole["sizes"][2]["bytes"]);

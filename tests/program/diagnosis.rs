@@ -51,7 +51,8 @@ fn every_version_is_traced_in_the_names_of_the_user() {
 #[test]
 fn a_trace_changes_no_verdict() {
     for line in include_str!("../cases/expected.tsv").lines() {
-        let (sandbox, paths) = (Sandbox::new(), line.split('\t').next().unwrap().split(' ').skip(1));
+        let sandbox = Sandbox::new();
+        let paths = line.split('\t').next().unwrap().split(' ').skip(1);
         let files = Vec::from_iter(
             paths.filter(|path| path.contains('.')).map(|path| sandbox.copy(&format!("tests/cases/{path}"))),
         );

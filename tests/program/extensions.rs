@@ -23,7 +23,8 @@ fn audit(sandbox: &Sandbox, cnf: &str) -> usize {
         clause.iter().for_each(|&lit| having.entry(lit).or_default().push(clause));
     }
     let greatest = extended.clauses.iter().flatten().map(|lit| lit.var()).max();
-    let (both, mut added) = ([sandbox.read("out.extension.lrat"), sandbox.read("out.lrat")].concat(), 0);
+    let both = [sandbox.read("out.extension.lrat"), sandbox.read("out.lrat")].concat();
+    let mut added = 0;
     let read = lrat::read_steps(&both[..], Mode::Strict, |step, _| {
         if let Step::Add { lits, hints, .. } = step {
             let is_rup = !hints.is_empty() && hints.iter().all(|hint| *hint > 0);

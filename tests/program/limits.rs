@@ -37,7 +37,8 @@ fn the_end_of_memory_is_a_refusal_with_its_line_and_its_limit() {
 
 #[test]
 fn a_long_comment_is_no_error() {
-    let (sandbox, long) = (Sandbox::new(), "a".repeat(40 << 20));
+    let sandbox = Sandbox::new();
+    let long = "a".repeat(40 << 20);
     for end in ["\n", "\r\n", "\r"] {
         sandbox.write("f.opb", format!("* {long}{end}1 x1 >= 1 ;"));
         sandbox.write("f.pbp", format!("pseudo-Boolean proof version 3.0{end}%{long}{end}pol 2 ;"));
@@ -62,8 +63,10 @@ fn a_slow_second_opinion_is_given_up_on() {
     let inputs = ["clique.opb", "clique.pbp"].map(|name| pb2lrat::Input::open(sandbox.path(name)).unwrap());
     // A refusal does not wait at all.
     options.official_timeout = Some(std::time::Duration::MAX);
-    (options.limits.max_nodes, options.limits.form) = (1, pb2lrat::Form::Bdd);
-    let (out, one) = (sandbox.path("out"), std::num::NonZeroUsize::MIN);
+    options.limits.max_nodes = 1;
+    options.limits.form = pb2lrat::Form::Bdd;
+    let out = sandbox.path("out");
+    let one = std::num::NonZeroUsize::MIN;
     assert_eq!(pb2lrat::translate(&inputs, &out, &options).unwrap_err().class(), pb2lrat::Class::Limit);
     assert_eq!(pb2lrat::split(&inputs, &out, one, &out, &options).unwrap_err().class(), pb2lrat::Class::Limit);
     options.official_timeout = Some(std::time::Duration::from_millis(50));

@@ -29,7 +29,8 @@ fn in_repository(path: &str) -> PathBuf {
 /// Each chosen case of `expected.tsv` that is certified: a sandbox with its files, their names, and its claim.
 fn certified_cases(is_chosen: impl Fn(&str) -> bool) -> impl Iterator<Item = (Sandbox, Vec<String>, &'static str)> {
     include_str!("../cases/expected.tsv").lines().filter(move |case| is_chosen(case)).filter_map(|case| {
-        let ((paths, claim), sandbox) = (case.strip_prefix("translate ")?.split_once("\tCERTIFIED ")?, Sandbox::new());
+        let (paths, claim) = case.strip_prefix("translate ")?.split_once("\tCERTIFIED ")?;
+        let sandbox = Sandbox::new();
         let files = paths.split(' ').map(|path| sandbox.copy(&format!("tests/cases/{path}"))).collect();
         Some((sandbox, files, claim))
     })
@@ -119,7 +120,8 @@ impl Sandbox {
     /// Runs a command that must fail with this status and message, and leave no file and no verdict.
     #[track_caller]
     fn refused(&self, words: &str, code: i32, message: &str) {
-        let (before, ran) = (self.files(), self.run(words));
+        let before = self.files();
+        let ran = self.run(words);
         assert!(ran.code == Some(code) && ran.err.contains(message) && ran.out.is_empty(), "{words}: {ran:?}");
         assert_eq!(self.files(), before, "{words}");
     }

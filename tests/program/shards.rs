@@ -7,7 +7,8 @@ use crate::Sandbox;
 
 /// A formula that asks for one of several pigeonhole problems to be solved, and a proof that rules out each.
 fn alternatives(problems: usize, holes: usize) -> (String, String) {
-    let (mut formula, mut proof) = (String::new(), String::from("pseudo-Boolean proof version 3.0\n"));
+    let mut formula = String::new();
+    let mut proof = String::from("pseudo-Boolean proof version 3.0\n");
     let rows = 2 * holes + 1;
     for problem in 0..problems {
         let sits = |sign, pigeon, hole| format!("1 {sign}p{problem}_{pigeon}_{hole} ");
@@ -28,7 +29,8 @@ fn alternatives(problems: usize, holes: usize) -> (String, String) {
 
 /// A sandbox with a proof of several segments, and its translation on one thread.
 fn translated() -> Sandbox {
-    let (sandbox, (formula, proof)) = (Sandbox::new(), alternatives(64, 20));
+    let sandbox = Sandbox::new();
+    let (formula, proof) = alternatives(64, 20);
     sandbox.write("p.opb", formula);
     sandbox.write("p.pbp", proof);
     assert!(sandbox.ok("translate p.opb p.pbp --jobs 1 --json").json()["segments"].as_u64() > Some(1));
@@ -70,11 +72,13 @@ fn shards_join_to_the_same_bytes_after_one_was_killed() {
 
 #[test]
 fn a_shard_needs_only_its_part_of_the_plan_and_does_the_same_without() {
-    let (sandbox, (formula, proof)) = (Sandbox::new(), alternatives(64, 20));
+    let sandbox = Sandbox::new();
+    let (formula, proof) = alternatives(64, 20);
     sandbox.write("p.opb", formula);
     sandbox.write("p.pbp", proof);
     sandbox.ok("split p.opb p.pbp -o work --shards 2");
-    let (plan, parts) = (sandbox.read("work/plan"), sandbox.read("work/parts"));
+    let plan = sandbox.read("work/plan");
+    let parts = sandbox.read("work/parts");
     let shard = |plan: &[u8], parts: &[u8]| {
         sandbox.write("work/plan", plan);
         sandbox.write("work/parts", parts);

@@ -20,16 +20,20 @@ fn drive<'a>(arguments: impl IntoIterator<Item = &'a Path>) -> Vec<String> {
 
 #[test]
 fn the_script_accepts_every_bundle_and_nothing_false() {
-    let (folder, mut bundles) = (tempfile::tempdir().expect("a temporary folder"), Vec::new());
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let mut bundles = Vec::new();
     for (mut rng, problem) in cases(150) {
         let proof = prover::prove(&problem, &mut rng, Care::Careful).text;
-        let (whole, mut options) = (folder.path().join(bundles.len().to_string()), Options::default());
-        (options.bundle, options.limits.form) = (Some(whole.clone()), [Form::Auto, Form::Adder][rng.usize(..2)]);
+        let whole = folder.path().join(bundles.len().to_string());
+        let mut options = Options::default();
+        options.bundle = Some(whole.clone());
+        options.limits.form = [Form::Auto, Form::Adder][rng.usize(..2)];
         let inputs = [Input::from_bytes("f.opb", problem.to_string()), Input::from_bytes("f.pbp", proof)];
         let Ok(report) = pb2lrat::translate(&inputs, &whole, &options) else { continue };
         bundles.push((whole, problem.clone(), report.verdict));
         for _ in 0..12 {
-            let (copy, mut other) = (folder.path().join(bundles.len().to_string()), problem.clone());
+            let copy = folder.path().join(bundles.len().to_string());
+            let mut other = problem.clone();
             fs::create_dir(&copy).expect("a new folder");
             for (file, name) in report.files.iter().map(|file| (file, Path::new(file).file_name().expect("a name"))) {
                 let mut text = fs::read_to_string(file).expect("a file of the bundle");
@@ -48,7 +52,8 @@ fn the_script_accepts_every_bundle_and_nothing_false() {
     let command = ["folders", env!("CARGO_BIN_EXE_pb2lrat")].map(Path::new);
     let lines = drive(command.into_iter().chain(bundles.iter().map(|bundle| &*bundle.0)));
     assert_eq!(lines.len(), bundles.len());
-    let (mut refused, mut false_claims) = (0, 0);
+    let mut refused = 0;
+    let mut false_claims = 0;
     for (line, (path, problem, verdict)) in lines.iter().zip(&bundles) {
         let claim = fs::read_to_string(path.join("claim.txt")).expect("a claim");
         assert!(line.starts_with("refused") || problem.bears_out(line), "{line} is false of\n{problem}\n{claim}");

@@ -172,7 +172,8 @@ fn valid_proofs_are_certified_with_each_form_forced() {
 #[test]
 fn valid_proofs_are_certified_in_short_runs_of_the_shared_argument() {
     let mut options = Options::default();
-    (options.limits.form, options.tuning.prefers_short_runs) = (Form::Adder, true);
+    options.limits.form = Form::Adder;
+    options.tuning.prefers_short_runs = true;
     for (mut rng, problem) in cases(140).filter(|case| case.1.to_string().len() < 600) {
         certify(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options);
     }
@@ -183,7 +184,8 @@ fn valid_proofs_are_certified_in_short_runs_of_the_shared_argument() {
 fn no_valid_proof_is_refused_for_its_nodes() {
     for (mut rng, problem) in cases(200) {
         let mut options = Options::default();
-        (options.limits.max_nodes, options.faithful) = (rng.u64(1..12), rng.bool());
+        options.limits.max_nodes = rng.u64(1..12);
+        options.faithful = rng.bool();
         certify(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options);
     }
 }
@@ -191,7 +193,9 @@ fn no_valid_proof_is_refused_for_its_nodes() {
 /// One case a seed, in which any of the things that can be wrong with a proof may be.
 #[test]
 fn whatever_is_accepted_is_true() {
-    let (mut accepted, mut unsound, mut false_claims) = (0, 0, 0);
+    let mut accepted = 0;
+    let mut unsound = 0;
+    let mut false_claims = 0;
     for (mut rng, problem) in cases(3_000) {
         let care = [Care::Careful, Care::Unproved, Care::Reckless, Care::Reckless][rng.usize(..4)];
         let proof = prover::prove(&problem, &mut rng, care);

@@ -43,7 +43,8 @@ fn signed(var: i32, rng: &mut Rng) -> i32 {
 
 /// On `1..=n`, a random signed permutation of some of these variables.
 fn shuffling(n: i32, vars: std::ops::RangeInclusive<i32>, rng: &mut Rng) -> Symmetry {
-    let (mut symmetry, mut vars) = (Vec::from_iter(1..=n), Vec::from_iter(vars));
+    let mut symmetry = Vec::from_iter(1..=n);
+    let mut vars = Vec::from_iter(vars);
     rng.shuffle(&mut vars);
     for cycle in vars.chunks(rng.usize(2..6)) {
         for (at, &var) in cycle.iter().enumerate() {
@@ -98,9 +99,11 @@ impl Planted {
         if rng.u8(..3) == 0 {
             planted.objective = Some(planted.orbit(vec![signed(rng.i32(1..=n), rng)]).concat());
         }
-        let (has_sums, mut orbits) = (rng.bool(), 0);
+        let has_sums = rng.bool();
+        let mut orbits = 0;
         while planted.best().is_some() && (planted.objective.is_none() || orbits < 3) {
-            let (length, degree) = (rng.usize(4..8), if has_sums { rng.usize(1..3) } else { 1 });
+            let length = rng.usize(4..8);
+            let degree = if has_sums { rng.usize(1..3) } else { 1 };
             let vars = rng.choose_multiple(1..=n, length);
             let orbit = planted.orbit(vars.into_iter().map(|var| signed(var, rng)).collect());
             planted.rows.extend(orbit.into_iter().map(|lits| (lits, degree)));
@@ -110,7 +113,8 @@ impl Planted {
     }
 
     fn orbit(&self, lits: Vec<i32>) -> Vec<Vec<i32>> {
-        let (mut orbit, mut waiting) = (BTreeSet::new(), vec![lits]);
+        let mut orbit = BTreeSet::new();
+        let mut waiting = vec![lits];
         while let Some(mut lits) = waiting.pop() {
             lits.sort_unstable();
             if orbit.insert(lits.clone()) {
@@ -147,7 +151,8 @@ impl Planted {
 
     /// A proof, and its claim.
     fn proof(&self, has_specification: bool) -> (String, String) {
-        let (best, n) = (self.best(), self.order.len());
+        let best = self.best();
+        let n = self.order.len();
         let mut text = "pseudo-Boolean proof version 3.0\n".to_owned();
         text += &if has_specification { specified_order(n) } else { weighted_order(n) };
         let mut rows = self.rows.clone();
@@ -208,14 +213,16 @@ impl Breaker {
             .iter()
             .enumerate()
             .map(|(at, &[a, b])| format!("-{0} {1}{0} {2}", weight(at), names(&[a]), names(&[b])));
-        let (terms, witness) = (String::from_iter(terms), &self.witness);
+        let terms = String::from_iter(terms);
+        let witness = &self.witness;
         let dom = format!("@d dom {terms}>= 0 : {witness}: subproof\nproofgoal #2\npol -1 -2 +;\nqed : -1;\nqed;\n");
         [dom, self.clauses(|at, _| format!("@d pol @d -1 {} * +;\n", weight(at)))].concat()
     }
 
     /// With `t(i)` for `a <= b` from place i on.
     fn by_chain(&self) -> String {
-        let (n, t) = (self.places.len(), |at: usize| self.first + 50 + at as i32);
+        let n = self.places.len();
+        let t = |at: usize| self.first + 50 + at as i32;
         let majority = |at: usize| {
             let [a, b] = self.places[at];
             let later = Some(t(at + 1)).filter(|_| at + 1 < n).map(|lit| names(&[lit]));
@@ -228,8 +235,10 @@ impl Breaker {
             });
             String::from_iter(steps) + "rup >= 1;\nqed : -1;\nend scope;\n"
         };
-        let (definitions, witness) = (String::from_iter((0..n).rev().map(majority)), &self.witness);
-        let (descent, strictness) = (induction(""), induction("~"));
+        let definitions = String::from_iter((0..n).rev().map(majority));
+        let witness = &self.witness;
+        let descent = induction("");
+        let strictness = induction("~");
         let subproof = format!("scope leq\nproofgoal #1\n{descent}scope geq\nproofgoal #2\n{strictness}");
         let dom = format!("{definitions}dom 1 x{} >= 1 : {witness}: subproof\n{subproof}qed;\n", t(0));
         [dom, self.clauses(|at, y| if at + 1 < n { rup(&[-y, t(at + 1)]) } else { String::new() })].concat()
@@ -237,7 +246,8 @@ impl Breaker {
 
     /// `advance` takes the `dom` step past a place, given the next y.
     fn clauses(&self, advance: impl Fn(usize, i32) -> String) -> String {
-        let (mut y, mut text) = (self.first, format!("red 1 x{0} >= 1 : x{0} -> 1;\n", self.first));
+        let mut y = self.first;
+        let mut text = format!("red 1 x{0} >= 1 : x{0} -> 1;\n", self.first);
         for (at, &[a, b]) in self.places.iter().enumerate().filter(|(_, [a, b])| a != b) {
             text += &rup(&[-y, -a, b]);
             let next = y + 1;
@@ -266,8 +276,8 @@ fn rup(lits: &[i32]) -> String {
 
 /// Two `red` steps by which `name` says that at most one of these literals is false.
 fn defining(name: &str, lits: Vec<String>) -> String {
-    let (degree, sum) =
-        (lits.len() - 1, |sign: &str| String::from_iter(lits.iter().map(|lit| format!("{sign}1 {lit} "))));
+    let degree = lits.len() - 1;
+    let sum = |sign: &str| String::from_iter(lits.iter().map(|lit| format!("{sign}1 {lit} ")));
     let converse = format!("red 2 {name} {}>= {} : {name} -> 1;\n", sum("-"), 1 - degree as i32);
     format!("red {degree} ~{name} {}>= {degree} : {name} -> 0;\n{converse}", sum(""))
 }
@@ -305,11 +315,15 @@ fn specified_order(n: usize) -> String {
 /// Translates by one construction, with no attempt to stand in for its swaps. Returns whether a `dom` step was needed,
 /// or else the refusal with the files.
 fn translate(planted: &Planted, rng: &mut Rng, without: &str, search: bool) -> Result<bool, String> {
-    let ((proof, claim), formula) = (planted.proof(rng.bool()), planted.formula());
+    let (proof, claim) = planted.proof(rng.bool());
+    let formula = planted.formula();
     let inputs = [Input::from_bytes("f.opb", formula.clone()), Input::from_bytes("f.pbp", proof.clone())];
-    let (folder, mut options) = (tempfile::tempdir().expect("a temporary folder"), Options::default());
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let mut options = Options::default();
     options.tuning.without = [without, "search", "frontier", "parity", "hall"].map(str::to_owned).into();
-    (options.search, options.tuning.validate, options.rup_only) = (search, rng.u8(..4) == 0, rng.u8(..4) == 0);
+    options.search = search;
+    options.tuning.validate = rng.u8(..4) == 0;
+    options.rup_only = rng.u8(..4) == 0;
     match pb2lrat::translate(&inputs, &folder.path().join("f"), &options) {
         Ok(report) => {
             assert_eq!(report.verdict, Some(format!("CERTIFIED {claim}")), "{formula}\n{proof}");
@@ -327,7 +341,8 @@ fn translate(planted: &Planted, rng: &mut Rng, without: &str, search: bool) -> R
 /// Asserts that no case of these kinds is refused, unless it `may_fail`, and that many need their `dom` steps.
 fn assert_translated(kinds: &[Kind], without: &str, search: bool, may_fail: bool) {
     for &kind in kinds {
-        let (mut needed, seeds) = (0, seeds(25));
+        let mut needed = 0;
+        let seeds = seeds(25);
         for seed in seeds.clone() {
             let mut rng = Rng::with_seed(seed);
             let outcome = translate(&Planted::random(kind, &mut rng), &mut rng, without, search);

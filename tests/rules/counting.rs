@@ -43,8 +43,10 @@ fn refute(cases: &[Case]) -> (u64, String) {
         steps += &format!("pol {} {rest};|rup 1 {} >= 1 : -1 ;|", summands[0], not(guard));
     }
     rows.push(cases.iter().map(|case| format!("1 {} ", case.guard)).collect::<String>() + ">= 1 ;");
-    let (formula, proof) = (rows.join("|"), proof("3.0", &format!("{steps} rup >= 1 ; conclusion UNSAT ;")));
-    let (folder, mut options) = (tempfile::tempdir().unwrap(), Options::default());
+    let formula = rows.join("|");
+    let proof = proof("3.0", &format!("{steps} rup >= 1 ; conclusion UNSAT ;"));
+    let folder = tempfile::tempdir().unwrap();
+    let mut options = Options::default();
     options.pbip = true;
     let run = |inputs: &[Input], name| {
         let report = pb2lrat::translate(inputs, &folder.path().join(name), &options);
@@ -93,8 +95,8 @@ fn any_mixture_is_certified() {
         let mut cases = Vec::new();
         for _ in 0..rng.usize(1..4) {
             let holes = rng.usize(2..7);
-            let (pigeons, holes) =
-                (rng.choose_multiple(0..9, holes + 1 + seed as usize % 3), rng.choose_multiple(0..HOLES, holes));
+            let pigeons = rng.choose_multiple(0..9, holes + 1 + seed as usize % 3);
+            let holes = rng.choose_multiple(0..HOLES, holes);
             for _ in 0..rng.usize(1..6) {
                 let name = if rng.bool() {
                     format!("g{}", rng.u8(..8))

@@ -58,7 +58,8 @@ fn names_and_errors_keep_their_place_however_far_the_reader_is_ahead() {
     for count in [1, 63, 64, 65, 1000] {
         let named: String = (0..count).map(|n| format!("red 1 new{n} 1 x1 >= 1 : new{n} -> 1 ;|")).collect();
         let run = |last: &str| check(&["1 x1 1 x2 >= 1 ;", &proof("3.0", &format!("{named}{last}"))]);
-        let (line, last) = (count + 2, count - 1);
+        let line = count + 2;
+        let last = count - 1;
         expect(run("rup 1 late >= 1 ;|syntax error"), &format!("1: file2:{line}: `1 late >= 1` does not"), "rup");
         expect(run("pol @absent ;"), &format!("1: file2:{line}: no constraint has the label @absent"), "label");
         expect(run(&format!("e 1 new{last} 1 x1 >= 1 : -1 ;")), OK, "e");

@@ -64,7 +64,8 @@ fn a_chain_goes_on_from_an_output_file() {
         ("min: 1 x2 1 ;|1 x2 1 x3 >= 1 ;|1 x2 >= 1 ;", "1: the core set lacks"),
     ];
     // The solution of the second stage has to get x1 back from the witness.
-    let (first, second) = (proof("3.0", steps), proof("3.0", "soli ~x2 x3 ; conclusion BOUNDS 1 1 ;"));
+    let first = proof("3.0", steps);
+    let second = proof("3.0", "soli ~x2 x3 ; conclusion BOUNDS 1 1 ;");
     expect(translate(&[&formula, &first, rows[0].0, &second]), "CERTIFIED BOUNDS 1 1", steps);
     let concluding = proof("3.0", "soli ~x2 x3 ; conclusion BOUNDS 1 1 : ~x1 ~x2 x3 ;");
     expect(translate(&[&formula, &first, rows[0].0, &concluding]), "CERTIFIED BOUNDS 1 1", steps);
@@ -77,7 +78,8 @@ fn a_chain_goes_on_from_an_output_file() {
 
 #[test]
 fn a_stage_may_end_with_a_witness_on_the_next_formula() {
-    let (formula, output) = ("1 x1 1 x2 >= 1 ;|1 x1 1 x3 >= 1 ;", "1 x1 1 x2 >= 1 ;");
+    let formula = "1 x1 1 x2 >= 1 ;|1 x1 1 x3 >= 1 ;";
+    let output = "1 x1 1 x2 >= 1 ;";
     let first = proof("3.0", "del id 2 : x1 -> 1 ; output EQUISATISFIABLE FILE ;");
     let second = proof("3.0", "sol ~x1 x2 ; conclusion SAT ;");
     expect(translate(&[formula, &first, output, &second]), "CERTIFIED SAT", "");
@@ -194,7 +196,8 @@ fn a_step_that_spoils_nothing_needs_no_order() {
 fn an_assumption_must_be_about_the_formula() {
     let mut options = Options::default();
     options.allow_assumptions = true;
-    let (red, refute) = ("red 1 ~x1 >= 1 : x1 -> 0 x2 -> 1 ;", "pol 2 3 + ; conclusion UNSAT : -1 ;");
+    let red = "red 1 ~x1 >= 1 : x1 -> 0 x2 -> 1 ;";
+    let refute = "pol 2 3 + ; conclusion UNSAT : -1 ;";
     for (steps, expected) in [
         (format!("{red} a 1 x1 >= 1 ; {refute}"), "3: is not about the formula"),
         (format!("strengthening_to_core on ; a 1 x1 >= 1 ; {red} {refute}"), "3: assumption"),

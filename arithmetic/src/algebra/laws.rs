@@ -40,7 +40,8 @@ fn carries(net: &mut Net, x: &[Wire], y: &[Wire]) -> Vec<Wire> {
 
 /// `(a + b) + (c + d)`, and its three chains.
 fn grouped(net: &mut Net, [a, b, c, d]: [&[Wire]; 4]) -> (Bits, Chains) {
-    let (x, y) = (net.add(a, b), net.add(c, d));
+    let x = net.add(a, b);
+    let y = net.add(c, d);
     (net.add(&x, &y), vec![carries(net, a, b), carries(net, c, d), carries(net, &x, &y)])
 }
 
@@ -59,11 +60,13 @@ impl Default for Laws {
         };
         let monotony = Law {
             statement: |net, [a, b, c, d]| {
-                let (x, y) = (net.add(a, b), net.add(c, d));
+                let x = net.add(a, b);
+                let y = net.add(c, d);
                 vec![!net.at_least(a, c), !net.at_least(b, d), net.at_least(&x, &y)]
             },
             chains: |net, [a, b, c, d]| {
-                let (x, y) = (net.add(a, b), net.add(c, d));
+                let x = net.add(a, b);
+                let y = net.add(c, d);
                 let sums = [carries(net, a, b), carries(net, c, d)];
                 sums.into_iter().chain([net.comparison(a, c), net.comparison(b, d), net.comparison(&x, &y)]).collect()
             },
@@ -99,7 +102,8 @@ impl Default for Laws {
 impl Law {
     /// One wire for its statement, and the clauses that tie that to its parts.
     fn stated(&self, kernel: &mut Kernel, numbers: [&[Wire]; 4]) -> (Wire, Pool) {
-        let (mut statement, mut pool) = (Wire::FALSE, Pool::new());
+        let mut statement = Wire::FALSE;
+        let mut pool = Pool::new();
         for (index, wire) in (self.statement)(&mut kernel.net, numbers).into_iter().enumerate() {
             statement = kernel.net.or(statement, wire);
             pool.append(&mut kernel.definitions((index > 0).then_some(statement)));

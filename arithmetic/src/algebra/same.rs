@@ -101,7 +101,8 @@ impl Under {
     }
 
     pub fn add(&self, kernel: &mut Kernel, x: &Same, y: &Same) -> Same {
-        let (left, right) = (kernel.net.add(&x.left, &y.left), kernel.net.add(&x.right, &y.right));
+        let left = kernel.net.add(&x.left, &y.left);
+        let right = kernel.net.add(&x.right, &y.right);
         let carries = [kernel.net.carries(&x.left, &y.left), kernel.net.carries(&x.right, &y.right)];
         let mut sum = Same { left, right, reasons: Vec::new() };
         let mut carry = Pool::new();

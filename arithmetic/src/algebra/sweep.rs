@@ -50,7 +50,8 @@ fn distinct(wires: impl Iterator<Item = Wire>) -> Vec<Wire> {
 
 /// The gates between `free` and `outputs`.
 fn cone(kernel: &Kernel, outputs: &[Wire], free: &[Wire]) -> Vec<Wire> {
-    let (mut gates, mut open) = (Vec::new(), outputs.to_vec());
+    let mut gates = Vec::new();
+    let mut open = outputs.to_vec();
     while let Some(wire) = open.pop().map(Wire::positive) {
         if !wire.is_constant() && !free.contains(&wire) && !gates.contains(&wire) {
             gates.push(wire);

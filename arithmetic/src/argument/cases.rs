@@ -46,7 +46,8 @@ impl<'r> Argument<'r> {
     /// Derives that the search does not lead to this leaf of [`Search::blamed`](super::search::Search::blamed).
     pub(super) fn refute(&mut self, kernel: &mut Kernel, leaf: usize, log: &mut dyn Log) -> Result<Proof, Error> {
         let (node, step, claim) = self.search.blamed[leaf];
-        let (step, assumed) = (&self.run.steps[step], &self.run.claims[claim].assumed);
+        let step = &self.run.steps[step];
+        let assumed = &self.run.claims[claim].assumed;
         let cases = step.cases(self.run, assumed);
         let (top, failure) = self.search.failures[claim];
         let mut context = self.search.tree.enter(kernel, node, 0);
@@ -88,7 +89,8 @@ impl<'r> Argument<'r> {
         role: usize,
         leaf: Node,
     ) -> Source<'r> {
-        let (evaluator, held) = (evaluator_of(self.run, step, role), step.held(role, self.run));
+        let evaluator = evaluator_of(self.run, step, role);
+        let held = step.held(role, self.run);
         let mut source = Source { evaluator, node: leaf, at: Wire::TRUE, spelled: None, held };
         let context = &mut brief.reading.context;
         match (step.holders[role], held) {
@@ -109,7 +111,8 @@ impl<'r> Argument<'r> {
             }
             (Holder::Constants, Some(held)) => {
                 source.at = self.search.tree.at(&mut kernel.net, leaf);
-                let (constants, positions) = (&self.evaluators[evaluator], &self.ground.positions);
+                let constants = &self.evaluators[evaluator];
+                let positions = &self.ground.positions;
                 constants.read(kernel, context, positions, held, source.at);
                 brief
                     .facts
@@ -119,7 +122,8 @@ impl<'r> Argument<'r> {
             }
             _ => {}
         }
-        let (port, context) = (&mut self.ports[role], &mut brief.reading.context);
+        let port = &mut self.ports[role];
+        let context = &mut brief.reading.context;
         let chosen = port.tree.reach(kernel, context, port.leaf(evaluator));
         brief.facts.extend([source.at, chosen].into_iter().chain(source.spelled));
         let bridge = &self.port_bridges[role][&evaluator];
@@ -186,7 +190,8 @@ impl<'r> Argument<'r> {
                 lemmas.extend(self.refute_case(kernel, &mut context, case, sources, setting));
                 context.undo(mark);
             }
-            let (Source { evaluator, node, at, .. }, is_present) = (sources[role], self.check.is_present[role]);
+            let Source { evaluator, node, at, .. } = sources[role];
+            let is_present = self.check.is_present[role];
             let mut pool = lemmas.clone();
             pool.extend(self.port_bridges[role][&evaluator].lemmas(is_present));
             pool.extend(self.covers[evaluator].get(&node).into_iter().flatten().cloned());

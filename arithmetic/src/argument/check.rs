@@ -69,7 +69,8 @@ impl Check {
         let sides = |kernel: &mut Kernel, sums: &[Rc<Word>; 4], remembers: bool| {
             let divided = Word::product(kernel, &divisor, &sums[C], remembers);
             let multiplied = Word::product(kernel, &multiplier, &sums[B], remembers);
-            let (left, right) = (Word::sum(kernel, &divided, &sums[D]), Word::sum(kernel, &sums[A], &multiplied));
+            let left = Word::sum(kernel, &divided, &sums[D]);
+            let right = Word::sum(kernel, &sums[A], &multiplied);
             (Comparison::new(kernel, &left, &right), [divided, multiplied])
         };
         let degrees = ports.each_ref().map(|port| port.degree.word(kernel));

@@ -52,7 +52,8 @@ pub fn cover(
         if leaf.is_none() && evaluator.sums.contains_key(&node) {
             return Ok(None);
         }
-        let (mut context, here) = (tree.enter(kernel, node, floor), tree.at(&mut kernel.net, node));
+        let mut context = tree.enter(kernel, node, floor);
+        let here = tree.at(&mut kernel.net, node);
         let mut pool = Pool::new();
         let mut masks = Vec::new();
         if let Some(leaf) = leaf {

@@ -34,7 +34,8 @@ pub struct Factors {
 impl Factors {
     /// `d c + k` and `a + m b`.
     pub fn sides(&self, net: &mut Net, sums: [&[Wire]; 4]) -> [Bits; 2] {
-        let (divided, multiplied) = (net.times(&self.divisor, sums[C]), net.times(&self.multiplier, sums[B]));
+        let divided = net.times(&self.divisor, sums[C]);
+        let multiplied = net.times(&self.multiplier, sums[B]);
         [net.add(&divided, sums[D]), net.add(sums[A], &multiplied)]
     }
 
@@ -143,7 +144,8 @@ impl Descent {
         };
         let mut picks: Vec<Pick> = evaluators.iter().map(start).collect();
         let whole = |port: &Port| Range { low: Bits::new(), node: port.total.clone(), high: port.total.clone() };
-        let (mut ranges, mut splits) = (vec![ports.each_ref().map(whole)], Vec::new());
+        let mut ranges = vec![ports.each_ref().map(whole)];
+        let mut splits = Vec::new();
         let mut variables = [Wire::FALSE; 2];
         for level in 0..depth {
             let is_last = level + 1 == depth;
@@ -160,7 +162,8 @@ impl Descent {
                 units.push(pick.prove_sum(kernel, tree, floor, log)?);
             }
             let split = ROLES.map(|role| {
-                let (port, range) = (&mut ports[role], &ranges[level][role]);
+                let port = &mut ports[role];
+                let range = &ranges[level][role];
                 let halves = [0, 1].map(|side| port.copy(&mut kernel.net, &picks, |pick| &pick.halves[side]));
                 let sum = kernel.net.add(&halves[0], &halves[1]);
                 let sum = port.lift(kernel, [&range.node, &sum], &units, floor);
@@ -171,7 +174,8 @@ impl Descent {
             let direction = net.copy(holds);
             tree.questions[level] = direction;
             ranges.push(ROLES.map(|role| {
-                let (Range { low, high, .. }, Split { halves, middle, .. }) = (&ranges[level][role], &split[role]);
+                let Range { low, high, .. } = &ranges[level][role];
+                let Split { halves, middle, .. } = &split[role];
                 let node = net.choose(direction, &halves[1], &halves[0]);
                 Range { low: net.choose(direction, middle, low), node, high: net.choose(direction, high, middle) }
             }));
@@ -186,7 +190,8 @@ impl Descent {
 
         let direction = ground.positions.tree.questions[depth - 1];
         let variable = kernel.net.choose(direction, &variables[1..], &variables[..1])[0];
-        let (mut picked, mut units) = (Vec::new(), Vec::new());
+        let mut picked = Vec::new();
+        let mut units = Vec::new();
         for (pick, evaluator) in picks.iter().zip(evaluators) {
             let slot = Slot(kernel.net.choose(direction, &pick.slots[1].0, &pick.slots[0].0));
             let within = evaluator.length.within(&mut kernel.net);

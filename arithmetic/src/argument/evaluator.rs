@@ -151,7 +151,8 @@ impl<'r> Evaluator<'r> {
                 weights.extend(term.map(|term| (entry.node, term.weight, length)));
             }
         }
-        let (mut columns, mut widths) = (Vec::new(), Vec::new());
+        let mut columns = Vec::new();
+        let mut widths = Vec::new();
         for (when, weights) in self.leaves.keys().filter_map(|node| cells.remove(node)) {
             let before = columns.len();
             columns.extend(when.into_iter().chain(bit_columns(&weights)));

@@ -98,8 +98,8 @@ impl Run {
         let mut units = first.conclude(&mut kernel, tree, none);
         let claims = Vec::from_iter(failures.iter().map(|(node, failure)| (*failure, units.remove(node).flatten())));
         kernel.commit(claims.iter().filter_map(|claim| claim.1.as_ref()), log)?;
-        let (variables, truths) =
-            (std::mem::take(&mut argument.ground.variables), std::mem::take(&mut argument.truths));
+        let variables = std::mem::take(&mut argument.ground.variables);
+        let truths = std::mem::take(&mut argument.truths);
         drop(argument);
         Ok(Proved::new(kernel, self, variables, &truths, claims))
     }

@@ -55,7 +55,8 @@ impl Proved {
         split: Option<Lit>,
         log: &mut dyn Log,
     ) -> Result<ClauseId, Error> {
-        let (mut pool, mut splits) = (Pool::new(), Vec::new());
+        let mut pool = Pool::new();
+        let mut splits = Vec::new();
         for (id, lits) in known {
             pool.push(Kernel::cite(*id, lits.iter().map(|lit| self.wire(*lit)).collect()));
         }

@@ -63,15 +63,18 @@ impl Ground {
 impl Search {
     /// Its questions about results are left for [`Search::ask`].
     pub fn new(kernel: &mut Kernel, ground: &Ground, run: &Run, truths: &[Truth]) -> Search {
-        let (mut tree, mut failures, mut blamed, mut asked) =
-            (Tree::new(false), Vec::new(), Vec::new(), FxHashMap::default());
+        let mut tree = Tree::new(false);
+        let mut failures = Vec::new();
+        let mut blamed = Vec::new();
+        let mut asked = FxHashMap::default();
         let height = run.steps.iter().map(|step| step.height).max().unwrap_or(0);
         tree.questions.resize(height, Wire::TRUE);
         tree.push_balanced(None, 0..run.claims.len(), height, &mut |tree, parent, index| {
             let claim = &run.claims[index];
             let mut parts =
                 BTreeSet::from_iter(claim.assumed.iter().map(|(var, value)| ground.variables[var].is(*value)));
-            let (mut parents, mut top) = (vec![parent], None);
+            let mut parents = vec![parent];
+            let mut top = None;
             for probe in &claim.search {
                 let question = if let Probe::Ask(step) = probe { Some(run.steps[*step].height - 1) } else { None };
                 let node = tree.push(parents.pop().flatten(), question);

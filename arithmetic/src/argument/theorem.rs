@@ -84,7 +84,8 @@ impl Theorem<'_> {
         // From `low + node` to `high`.
         let mut reaches = Same::itself(&descent.ranges[0][role].high);
         for (level, &direction) in directions.iter().enumerate() {
-            let (range, next) = (&descent.ranges[level][role], &descent.ranges[level + 1][role]);
+            let range = &descent.ranges[level][role];
+            let next = &descent.ranges[level + 1][role];
             let split = &descent.splits[level][role];
             let regrouped = laws.regroup(kernel, [&range.low, &split.halves[0], &[], &split.halves[1]]);
             let joined = always.add(kernel, &Same::itself(&range.low), &split.sum.clone().reversed());
@@ -117,7 +118,8 @@ impl Theorem<'_> {
             let rest = Same::itself(&kernel.net.add(x[plain], y[plain]));
             regrouped.then(&always.add(kernel, &products, &rest))
         };
-        let (left, right) = (side(&factors.divisor, C, D), side(&factors.multiplier, B, A));
+        let left = side(&factors.divisor, C, D);
+        let right = side(&factors.multiplier, B, A);
         pool.append(&mut always.at_least(kernel, &left, &right));
         pool
     }
@@ -125,7 +127,8 @@ impl Theorem<'_> {
     /// If C's term reaches its degree, so does each sum on the way up to its total.
     fn is_unsaturated(&mut self, degree: &[Wire]) -> Pool {
         let Theorem { kernel, laws, descent, directions, .. } = self;
-        let (always, same_degree) = (Under::guards(&[]), Same::itself(degree));
+        let always = Under::guards(&[]);
+        let same_degree = Same::itself(degree);
         let mut lemmas = always.at_least(kernel, &descent.leaves[C], &same_degree);
         for (level, &direction) in directions.iter().enumerate() {
             let [node, next] = [level, level + 1].map(|level| &descent.ranges[level][C].node);

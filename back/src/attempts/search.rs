@@ -135,8 +135,9 @@ impl Winner {
 
 /// The tactics of a repeat, and the length of the longest clause that it takes as a goal. The periods are coprime.
 pub fn variant(index: usize) -> (Tactics, usize) {
-    let (decay, focus, depth) =
-        ([0.95, 0.98, 0.9][index % 3], [2.0, 0.0, 0.0, 1.0, 0.0][index % 5], [200, 200, 2][index % 7 % 3]);
+    let decay = [0.95, 0.98, 0.9][index % 3];
+    let focus = [2.0, 0.0, 0.0, 1.0, 0.0][index % 5];
+    let depth = [200, 200, 2][index % 7 % 3];
     (Tactics { seed: index as u64 + 1, decay, focus, depth, ..Tactics::default() }, [0, 6, 3, 10][index % 4])
 }
 

@@ -54,7 +54,8 @@ impl<W: Weight> Restricted<W> {
             for nearness in NEARNESS {
                 let order = greedy(rows.len(), columns.clone(), nearness);
                 if bytes(rows.len(), &order) < least {
-                    (least, columns) = (bytes(rows.len(), &order), order);
+                    least = bytes(rows.len(), &order);
+                    columns = order;
                 }
             }
         }
@@ -85,7 +86,8 @@ impl Hall {
             }
         }
         let across = |term: &crate::Term<W>| ends[term.level as usize][usize::from(!term.lit.is_negative())];
-        let (mut side, mut stack) = (vec![None; sum.summands.len()], vec![(0, false)]);
+        let mut side = vec![None; sum.summands.len()];
+        let mut stack = vec![(0, false)];
         while let Some((place, wanted)) = stack.pop() {
             match side[place].replace(wanted) {
                 None => linear(place)
@@ -97,7 +99,8 @@ impl Hall {
             }
         }
         let of_side = |wanted: bool| (0..side.len()).filter(|place| side[*place] == Some(wanted)).collect::<Vec<_>>();
-        let (mut rows, mut columns) = (of_side(false), of_side(true));
+        let mut rows = of_side(false);
+        let mut columns = of_side(true);
         if rows.len() < columns.len() {
             std::mem::swap(&mut rows, &mut columns);
         }
@@ -126,8 +129,9 @@ impl Hall {
 /// Takes next the hole that begins the fewest pigeons and comes nearest to finishing the most. A pigeon with k holes to
 /// go after it counts as `nearness^k` finished.
 fn greedy(rows: usize, mut left: Vec<Column>, nearness: f64) -> Vec<Column> {
-    let (mut cells_left, mut has_begun, mut order) =
-        (vec![0usize; rows], vec![false; rows], Vec::with_capacity(left.len()));
+    let mut cells_left = vec![0usize; rows];
+    let mut has_begun = vec![false; rows];
+    let mut order = Vec::with_capacity(left.len());
     left.iter().flat_map(|column| &column.rows).for_each(|row| cells_left[*row] += 1);
     let finished: Vec<f64> =
         std::iter::successors(Some(1.0), |share| Some(share * nearness)).take(left.len()).collect();
@@ -144,15 +148,18 @@ fn greedy(rows: usize, mut left: Vec<Column>, nearness: f64) -> Vec<Column> {
 }
 
 fn bytes(rows: usize, columns: &[Column]) -> f64 {
-    let (mut cells_left, mut has_begun) = (vec![0u32; rows], vec![false; rows]);
+    let mut cells_left = vec![0u32; rows];
+    let mut has_begun = vec![false; rows];
     columns.iter().flat_map(|column| &column.rows).for_each(|row| cells_left[*row] += 1);
-    let (mut degree, mut open, mut bytes) = (0, 0, 0.0);
+    let mut degree = 0;
+    let mut open = 0;
+    let mut bytes = 0.0;
     for Column { rows, .. } in columns {
         for &row in rows {
             let is_new = !std::mem::replace(&mut has_begun[row], true);
             cells_left[row] -= 1;
-            (degree, open) =
-                (degree + isize::from(is_new), open + usize::from(is_new) - usize::from(cells_left[row] == 0));
+            degree += isize::from(is_new);
+            open = open + usize::from(is_new) - usize::from(cells_left[row] == 0);
         }
         degree -= 1;
         let sorting = if rows.is_sorted() { 0.0 } else { SORTING + SORTING_PAIR * rows.len() as f64 };

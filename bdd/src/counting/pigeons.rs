@@ -105,14 +105,16 @@ impl<'o> Operands<'o, '_> {
 
     /// Takes a hole from the pigeons. Returns those that are between their first hole and their last.
     fn take_hole(&mut self, pigeons: &mut [Unplaced], cells: Vec<Cell>) -> Result<Vec<Pigeon>, Error> {
-        let (mut counted, mut cells) = (Vec::new(), cells.into_iter().peekable());
+        let mut counted = Vec::new();
+        let mut cells = cells.into_iter().peekable();
         for (row, pigeon) in pigeons.iter_mut().enumerate().filter(|(_, pigeon)| !pigeon.places.is_empty()) {
             let Some(Cell { sits, vacant, descend, exclude, .. }) = cells.next_if(|cell| cell.row == row) else {
                 counted.extend(pigeon.remains.map(|lit| Pigeon { remains: Some(lit), ..Pigeon::default() }));
                 continue;
             };
             pigeon.places.retain(|place| *place != sits);
-            let (before, mut sits_here) = (pigeon.remains.take(), pigeon.clause.clone());
+            let before = pigeon.remains.take();
+            let mut sits_here = pigeon.clause.clone();
             if !pigeon.places.is_empty() {
                 let after = self.log.fresh()?;
                 let lits = some([Some(after), before.map(|before| !before), Some(sits)]);
@@ -126,7 +128,8 @@ impl<'o> Operands<'o, '_> {
                 pigeon.remains = Some(after);
                 self.clauses.extend([sits_here.id, pigeon.clause.id]);
             }
-            let (excludes, occupies) = ([&[sits_here.clone()], &exclude[..]].concat(), vec![sits_here]);
+            let excludes = [&[sits_here.clone()], &exclude[..]].concat();
+            let occupies = vec![sits_here];
             counted.push(Pigeon {
                 is_new: before.is_none(),
                 remains: pigeon.remains,
@@ -159,7 +162,9 @@ impl<'o> Operands<'o, '_> {
 
     /// Reads the ladder off an at-most-one constraint's parts. `terms` are its rows and literals.
     fn read_ladder(&mut self, root: PartId, terms: &[(usize, Lit)]) -> Result<Vec<Cell>, Error> {
-        let (mut cells, mut free, mut taken) = (Vec::new(), root, PartId::TRUE);
+        let mut cells = Vec::new();
+        let mut free = root;
+        let mut taken = PartId::TRUE;
         for &(row, lit) in terms {
             [free, taken].into_iter().try_for_each(|id| self.link(id))?;
             let [free_part, taken_part] = [free, taken].map(|id| (!id.is_leaf()).then(|| &self.parts[id]));
@@ -168,7 +173,9 @@ impl<'o> Operands<'o, '_> {
                     part.into_iter().flat_map(|p| p.entry_clauses().iter().chain(&p.hi_clause).chain(&p.lo_clause));
                 all.cloned().collect()
             };
-            let (vacant, descend, exclude) = (self.parts.guard(taken), clauses(taken_part), clauses(free_part));
+            let vacant = self.parts.guard(taken);
+            let descend = clauses(taken_part);
+            let exclude = clauses(free_part);
             cells.push(Cell { row, sits: !lit, vacant, descend, exclude });
             (free, taken) = free_part.map_or((PartId::TRUE, PartId::TRUE), |part| (part.hi, part.lo));
         }
@@ -177,7 +184,9 @@ impl<'o> Operands<'o, '_> {
 
     /// Builds a ladder in the order of the rows, whatever that of the constraint's own diagram.
     fn derive_ladder<W>(&mut self, summand: &Summand<W>, terms: &[(usize, Lit)]) -> Result<Vec<Cell>, Error> {
-        let (mut cells, mut upward, mut wanted) = (Vec::<Cell>::new(), Vec::new(), Vec::new());
+        let mut cells = Vec::<Cell>::new();
+        let mut upward = Vec::new();
+        let mut wanted = Vec::new();
         for (index, &(row, lit)) in terms.iter().enumerate().rev() {
             let mut cell = Cell { row, sits: !lit, vacant: Some(lit), descend: Vec::new(), exclude: Vec::new() };
             if let Some(next) = cells.last().and_then(|next| next.vacant) {

@@ -110,7 +110,8 @@ impl<'t> Premise<'t> {
 impl Node {
     /// `at_least(i, j)`, given `remains(i)` and the row of pigeon i + 1.
     pub fn define(j: usize, remains: Lit, below: &[Option<Node>], writer: &mut Writer) -> Result<Node, Error> {
-        let (lit, child) = (writer.log.fresh()?, |j: usize| Some(below.get(j)?.as_ref()?.lit));
+        let lit = writer.log.fresh()?;
+        let child = |j: usize| Some(below.get(j)?.as_ref()?.lit);
         let hi = (j > 1).then(|| writer.blocked(&some([Some(!lit), child(j - 1)]), [])).transpose()?;
         Ok(Node { lit, hi, lo: writer.blocked(&some([Some(!lit), Some(remains), child(j)]), [])? })
     }
@@ -167,15 +168,20 @@ impl Tally {
     /// them. Every lemma may assume the `context`.
     pub fn without(self, pigeons: &[Pigeon], context: &[Lit], writer: &mut Writer) -> Result<Tally, Error> {
         let degree = self.degree + pigeons.iter().filter(|pigeon| pigeon.is_new).count() as isize - 1;
-        let (most, count) = (degree.max(0) as usize, pigeons.iter().filter(|pigeon| pigeon.remains.is_some()).count());
+        let most = degree.max(0) as usize;
+        let count = pigeons.iter().filter(|pigeon| pigeon.remains.is_some()).count();
         // `kept` is needed only below a pigeon that may sit in the hole.
         let first = pigeons.iter().position(|pigeon| !pigeon.excludes.is_empty() || pigeon.vacant.is_some());
-        let (mut rows, mut old_row) = (Vec::<Row>::with_capacity(count), self.rows.len());
+        let mut rows = Vec::<Row>::with_capacity(count);
+        let mut old_row = self.rows.len();
         // Of the pigeons so far, from the last up: the latest lemmas, the nearest `vacant`, and how many are new.
-        let (mut below, mut vacant, mut new) = (vec![Lemmas::default(); most + 1], None, 0);
+        let mut below = vec![Lemmas::default(); most + 1];
+        let mut vacant = None;
+        let mut new = 0;
         for (index, pigeon) in pigeons.iter().enumerate().rev() {
             old_row -= usize::from(!pigeon.is_new);
-            (vacant, new) = (pigeon.vacant.or(vacant), new + usize::from(pigeon.is_new));
+            vacant = pigeon.vacant.or(vacant);
+            new += usize::from(pigeon.is_new);
             let from_here = rows.len() + usize::from(pigeon.remains.is_some());
             let (mut row, mut made): (Row, _) = (vec![None; most + 1], vec![Lemmas::default(); most + 1]);
             // The pigeons above can give only so much of the degree.
@@ -184,8 +190,8 @@ impl Tally {
                     0 => Some(Premise::True),
                     old => self.rows.get(old_row)?.get(old)?.as_ref().map(Premise::Node),
                 };
-                let (lowered, kept) =
-                    (at_least(j + 1), at_least(j).filter(|_| first.is_some_and(|first| index > first)));
+                let lowered = at_least(j + 1);
+                let kept = at_least(j).filter(|_| first.is_some_and(|first| index > first));
                 if let Some(remains) = pigeon.remains.filter(|_| j <= from_here && lowered.or(kept).is_some()) {
                     row[j] = Some(Node::define(j, remains, rows.last().map_or(&[], Vec::as_slice), writer)?);
                 }

@@ -160,7 +160,8 @@ impl Cache {
         diagram.nodes.push(Node::bare(Branch { lit: all, hi: NodeId::TRUE, lo: NodeId::FALSE }, Some(all)));
         let mut upward: Option<Cite> = None;
         for (at, &member) in members.iter().enumerate().rev().skip(1) {
-            let (lit, rest) = (class[member], NodeId(diagram.nodes.len() as u32 - 1));
+            let lit = class[member];
+            let rest = NodeId(diagram.nodes.len() as u32 - 1);
             let exclusion = match (&upward, self.exclusions.get(&(lit, all))) {
                 (None, _) => pair(pairs, member, last),
                 (_, Some(known)) => *known,
@@ -201,7 +202,8 @@ impl Cache {
             return Ok(*known);
         }
         let all = log.fresh()?;
-        let (hi_clause, lo_clause) = (log.add_blocked(&[!all, rest])?, log.add_blocked(&[!all, lit])?);
+        let hi_clause = log.add_blocked(&[!all, rest])?;
+        let lo_clause = log.add_blocked(&[!all, lit])?;
         let down = [Cite::new(hi_clause, &[!all, rest]), Cite::new(lo_clause, &[!all, lit])];
         let upward: Vec<_> = [all].into_iter().chain(negated_tail).collect();
         let made = Conjunction { all, hi_clause, lo_clause, upward: rup.define(log, &upward, &down, rest_upward)? };

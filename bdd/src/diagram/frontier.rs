@@ -138,7 +138,8 @@ impl Frontier<'_, '_> {
         let weakest = |row: usize| {
             let suffices =
                 |rank| branches.iter().all(|(lit, refuted)| self.child(level, row, rank, *lit) >= refuted.needs[row]);
-            let (mut low, mut high) = (0, state[row]);
+            let mut low = 0;
+            let mut high = state[row];
             while low < high {
                 let middle = low.midpoint(high);
                 if suffices(middle) { high = middle } else { low = middle + 1 }
@@ -150,7 +151,8 @@ impl Frontier<'_, '_> {
         for (lit, refuted) in branches {
             let mut cites = Vec::new();
             for row in (0..state.len()).filter(|row| refuted.needs[*row] > 0) {
-                let (side, child) = (self.side(level, row, *lit), self.child(level, row, needs[row], *lit));
+                let side = self.side(level, row, *lit);
+                let child = self.child(level, row, needs[row], *lit);
                 cites.extend(side.and_then(|hi| self.rows[row].edge(self.levels[level].depths[row], needs[row], hi)));
                 self.rows[row].chain(
                     self.levels[level + 1].depths[row],

@@ -44,7 +44,8 @@ impl<W: Weight> Linear<W> {
     where
         W: 'l,
     {
-        let (mut all, mut degree) = (Vec::new(), W::zero());
+        let mut all = Vec::new();
+        let mut degree = W::zero();
         for summand in summands {
             all.extend_from_slice(&summand.terms);
             degree = degree + summand.degree.clone();
@@ -69,7 +70,8 @@ impl<W: Weight> Linear<W> {
     /// Each term with the least and greatest degree that can be left to reach just below its level,
     /// over the assignments above that still allow the constraint to hold.
     pub(crate) fn residuals(&self) -> impl Iterator<Item = (&Term<W>, W, W)> {
-        let (mut least, mut below) = (self.degree.clone(), self.total());
+        let mut least = self.degree.clone();
+        let mut below = self.total();
         self.terms.iter().map(move |term| {
             least = least.abs_sub(&term.weight);
             below = below.clone() - term.weight.clone();

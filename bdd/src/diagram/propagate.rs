@@ -30,7 +30,8 @@ fn step(diagram: &Diagram, rup: &Deriver, at: NodeId) -> (NodeId, Option<Cite>) 
 /// `wanted` is sorted.
 fn walk(diagram: &Diagram, rup: &mut Deriver, wanted: &[Lit]) {
     rup.cite(&diagram.assertion());
-    let (mut at, mut forks) = (diagram.root, Vec::new());
+    let mut at = diagram.root;
+    let mut forks = Vec::new();
     while !at.is_leaf() && !rup.is_closed() {
         if wanted.binary_search(&diagram.node(at).branch.lit).is_ok() {
             forks.push(at);

@@ -40,7 +40,8 @@ impl Recognised {
     pub fn new<'c>(clauses: impl Iterator<Item = (ClauseId, &'c [Lit])>, is_own: impl Fn(Var) -> bool) -> Option<Self> {
         let mut edges: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (id, lits) in clauses {
-            let (mut parent, mut edge) = (None, Edge { id, own: [None; 2], child: None });
+            let mut parent = None;
+            let mut edge = Edge { id, own: [None; 2], child: None };
             for &lit in lits {
                 let taken = match (is_own(lit.var()), lit.is_negative()) {
                     (true, _) => edge.own[usize::from(edge.own[0].is_some())].replace(lit).is_some(),
@@ -156,7 +157,8 @@ impl<L: Fn(Lit) -> u32> Reader<'_, L> {
         };
         let branch =
             Branch { lit, hi: hi.map_or(Some(NodeId::TRUE), |hi| self.resolved(hi.0))?, lo: self.resolved(lo)? };
-        let (hi_clause, lo_clause) = (hi.map(|hi| hi.1), Some(lo_clause));
+        let hi_clause = hi.map(|hi| hi.1);
+        let lo_clause = Some(lo_clause);
         self.push(Node { branch, guard: Some(var.positive()), strict, hi_clause, lo_clause })
     }
 }

@@ -84,23 +84,28 @@ impl Shape {
 
     /// The fast path for equal weights. The node for j of the terms from the i-th on has its place by arithmetic.
     fn counting<W: Weight>(linear: &Linear<W>, max_nodes: usize) -> Option<Result<Shape, Error>> {
-        let (terms, weight) = (&linear.terms, &linear.terms.first()?.weight);
+        let terms = &linear.terms;
+        let weight = &linear.terms.first()?.weight;
         if terms.iter().any(|term| term.weight != *weight) {
             return None;
         }
-        let (mut degree, mut reached) = (0, W::zero());
+        let mut degree = 0;
+        let mut reached = W::zero();
         while reached < linear.degree && degree <= terms.len() {
-            (degree, reached) = (degree + 1, reached + weight.clone());
+            degree += 1;
+            reached = reached + weight.clone();
         }
         let width = terms.len() + 1 - degree;
         let size = Some(degree.saturating_mul(width)).filter(|size| *size > 0)?;
         if size > max_nodes {
             return Some(Err(Error::TooManyNodes));
         }
-        let (mut nodes, mut depths) = (Vec::with_capacity(size), Vec::with_capacity(size));
+        let mut nodes = Vec::with_capacity(size);
+        let mut depths = Vec::with_capacity(size);
         for j in 1..=degree {
             for spare in 0..width {
-                let (depth, id) = (terms.len() - j - spare, nodes.len() as u32);
+                let depth = terms.len() - j - spare;
+                let id = nodes.len() as u32;
                 let hi = if j == 1 { NodeId::TRUE } else { NodeId(id - width as u32) };
                 nodes.push(Branch {
                     lit: terms[depth].lit,
@@ -170,7 +175,8 @@ impl Shape {
         let mut shape = Shape::constant(true);
         // Each frame is a level, the degree left there, and the `hi` child once it is known.
         let mut stack: Vec<(usize, W, Option<Interval<W>>)> = Vec::new();
-        let (mut level, mut left) = (0, degree.clone());
+        let mut level = 0;
+        let mut left = degree.clone();
         loop {
             let mut done = loop {
                 match builder.find(level, &mut left) {
@@ -190,7 +196,8 @@ impl Shape {
                 match (&rungs[at].term, hi) {
                     (None, _) => {}
                     (Some(_), None) => {
-                        (level, left) = (at + 1, rest.clone());
+                        level = at + 1;
+                        left = rest.clone();
                         stack.push((at, rest, Some(done)));
                         break;
                     }

@@ -86,7 +86,8 @@ impl Definer<'_, '_> {
                 return Err(Error::NotImplied);
             }
             let TwoSided { holds, fails } = &self.sides;
-            let (top_a, top_b) = (holds.node(a).branch, holds.node(b).branch);
+            let top_a = holds.node(a).branch;
+            let top_b = holds.node(b).branch;
             let below = match self.depths[b.index()].cmp(&self.depths[a.index()]) {
                 std::cmp::Ordering::Greater => [(top_a.hi, b); 2],
                 std::cmp::Ordering::Less => [(a, top_b.lo); 2],

@@ -26,7 +26,8 @@ impl Cite {
 /// A clause of those literals that exist.
 #[inline]
 pub(crate) fn some<const N: usize>(lits: [Option<Lit>; N]) -> SmallVec<[Lit; 4]> {
-    let (mut all, mut length) = ([Lit::MAX; 4], 0);
+    let mut all = [Lit::MAX; 4];
+    let mut length = 0;
     for lit in lits.into_iter().flatten() {
         all[length] = lit;
         length += 1;

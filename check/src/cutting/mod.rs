@@ -230,7 +230,8 @@ impl Calculator {
                 let (terms, degree) = self.normal().terms_mut();
                 for (lit, coefficient) in terms.iter_mut().filter(|term| term.0.is_negative()) {
                     *degree -= coefficient;
-                    (*lit, *coefficient) = (!*lit, -&*coefficient);
+                    *lit = !*lit;
+                    *coefficient = -&*coefficient;
                 }
                 round_mixed(terms, degree, number);
             }

@@ -37,7 +37,8 @@ impl Narrow {
                     self.terms.push((lit, 1));
                 }
                 Op::Add => {
-                    let ((_, added), (_, degree)) = (self.stack.pop()?, self.stack.last_mut()?);
+                    let (_, added) = self.stack.pop()?;
+                    let (_, degree) = self.stack.last_mut()?;
                     *degree = degree.checked_add(added)?;
                 }
                 Op::Saturate => {
@@ -45,14 +46,16 @@ impl Narrow {
                     self.top()?.0.iter_mut().for_each(|term| term.1 = term.1.min(ceiling));
                 }
                 Op::Scalar(Scalar::Multiply, number) => {
-                    let (factor, (terms, degree)) = (numbers.get(number).to_i64()?, self.top()?);
+                    let factor = numbers.get(number).to_i64()?;
+                    let (terms, degree) = self.top()?;
                     for number in terms.iter_mut().map(|term| &mut term.1).chain([degree]) {
                         *number = number.checked_mul(factor)?;
                     }
                 }
                 Op::Scalar(Scalar::Divide, number) => {
                     self.normalise()?;
-                    let (divisor, (terms, degree)) = (numbers.get(number).to_i64()?, self.top()?);
+                    let divisor = numbers.get(number).to_i64()?;
+                    let (terms, degree) = self.top()?;
                     terms
                         .iter_mut()
                         .for_each(|term| term.1 = if term.1 <= divisor { 1 } else { (term.1 - 1) / divisor + 1 });
@@ -127,7 +130,8 @@ mod tests {
         let number =
             |rng: &mut fastrand::Rng| [0, 0, 0, 0, 0, 0, 1 << 31, i64::MAX - 4][rng.usize(..8)] + rng.i64(0..5);
         let lit = |rng: &mut fastrand::Rng| Lit::new(Var::new(rng.usize(..5)), rng.bool());
-        let (mut narrow, mut answers) = (Narrow::default(), 0);
+        let mut narrow = Narrow::default();
+        let mut answers = 0;
         for _ in 0..20_000 {
             let mut numbers = Numbers::default();
             let mut bodies = Vec::new();

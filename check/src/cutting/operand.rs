@@ -235,7 +235,9 @@ mod tests {
             |rng: &mut fastrand::Rng| (Lit::new(Var::new(rng.usize(..400)), rng.bool()), Int::from(rng.i64(1..9)));
         let mut indexed = 0;
         for _ in 0..50 {
-            let (mut operand, mut summand, mut places) = (Operand::default(), Operand::default(), Places::default());
+            let mut operand = Operand::default();
+            let mut summand = Operand::default();
+            let mut places = Places::default();
             let mut expected = Constraint::from_terms((0..300).map(|_| term(rng)), Int::from(400));
             operand.set(expected.terms().map(|(lit, a)| (lit, a.clone())), expected.degree().clone());
             for _ in 0..100 {

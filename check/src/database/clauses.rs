@@ -90,7 +90,8 @@ impl Clauses {
     pub fn add(&mut self, fact: FactId, lits: &[Lit], tier: Tier) {
         self.reserve_facts(fact.index() + 1);
         self.store.collect_garbage();
-        let (store, needed) = (&mut self.store, tier == Tier::Needed);
+        let store = &mut self.store;
+        let needed = tier == Tier::Needed;
         store.clauses[fact.index()] = Clause { start: store.lits.len(), len: lits.len().max(2) as u32, search_from: 2 };
         store.states[fact.index()] = State { needed: Some(needed), watched: false };
         store.lits.extend(lits.iter().chain(lits.first().filter(|_| lits.len() == 1)));
@@ -117,7 +118,8 @@ impl Clauses {
     /// The trail has been cut to this length.
     pub fn rewind(&mut self, len: usize) {
         for tier in &mut self.tiers {
-            (tier.head, tier.cursor) = (tier.head.min(len), 0);
+            tier.head = tier.head.min(len);
+            tier.cursor = 0;
         }
     }
 
@@ -142,7 +144,8 @@ impl Clauses {
 
     /// Propagates the needed clauses to a fixpoint, or the spare ones until they force one literal.
     pub fn propagate(&mut self, needed: bool, trail: &mut Trail<FactId>) -> Progress {
-        let (store, tier) = (&mut self.store, &mut self.tiers[usize::from(needed)]);
+        let store = &mut self.store;
+        let tier = &mut self.tiers[usize::from(needed)];
         loop {
             let is_deferred = self.is_in_order && tier.head < trail.lits().len();
             let progress = if !is_deferred && let Some(fact) = tier.unsettled.pop_front() {
@@ -181,7 +184,8 @@ impl Store {
             return Some(watch.blocker);
         }
         let start = self.clauses[watch.clause.index()].start;
-        let (first, second) = (self.lits[start], self.lits[start + 1]);
+        let first = self.lits[start];
+        let second = self.lits[start + 1];
         if first == lit { Some(second) } else { Some(first).filter(|_| second == lit) }
     }
 
@@ -189,7 +193,8 @@ impl Store {
     #[inline]
     fn rewatch(&mut self, fact: FactId, [kept, falsified]: [Lit; 2], trail: &Trail<FactId>) -> Option<Lit> {
         let clause = &mut self.clauses[fact.index()];
-        let (lits, from) = (&mut self.lits[clause.range()], clause.search_from as usize);
+        let lits = &mut self.lits[clause.range()];
+        let from = clause.search_from as usize;
         let open = |range: Range<usize>| Some(range.start + lits[range].iter().position(|lit| !trail.is_false(*lit))?);
         let index = open(from..lits.len()).or_else(|| open(2..from))?;
         clause.search_from = index as u32;
@@ -208,16 +213,19 @@ impl Store {
             clause.start = kept.len();
             kept.extend_from_slice(lits);
         }
-        (self.lits, self.garbage) = (kept, 0);
+        self.lits = kept;
+        self.garbage = 0;
     }
 }
 
 impl Watches {
     /// Watches two literals that are not false, as far as there are any. This happens only at the root.
     fn settle(&mut self, fact: FactId, store: &mut Store, trail: &mut Trail<FactId>) -> Progress {
-        let (clause, state) = (&mut store.clauses[fact.index()], &mut store.states[fact.index()]);
+        let clause = &mut store.clauses[fact.index()];
+        let state = &mut store.states[fact.index()];
         let lits = &mut store.lits[clause.range()];
-        let (before, from) = ([lits[0], lits[1]], if lits.len() > LONG { clause.search_from as usize } else { 2 });
+        let before = [lits[0], lits[1]];
+        let from = if lits.len() > LONG { clause.search_from as usize } else { 2 };
         for place in 0..2 {
             let mut places = (place..2).chain(from..lits.len()).chain(2..from);
             if let Some(open) = places.find(|&index| !trail.is_false(lits[index])) {
@@ -227,7 +235,9 @@ impl Watches {
                 }
             }
         }
-        let (first, second, binary) = (lits[0], lits[1], lits.len() == 2);
+        let first = lits[0];
+        let second = lits[1];
+        let binary = lits.len() == 2;
         for (lit, blocker) in [(first, second), (second, first)].into_iter().take(if first == second { 1 } else { 2 }) {
             if !state.watched || !before.contains(&lit) {
                 self.lists[lit.index()].push(Watch { clause: fact, blocker, binary });
@@ -256,7 +266,8 @@ impl Watches {
                 self.cursor += 1;
                 continue;
             }
-            let (fact, binary) = (watch.clause, watch.binary);
+            let fact = watch.clause;
+            let binary = watch.binary;
             let Some(other) = store.other_watch(watch, falsified, needed) else {
                 list.swap_remove(self.cursor);
                 continue;
@@ -280,7 +291,8 @@ impl Watches {
         }
         self.lists[falsified.index()] = list;
         if progress == Progress::Fixpoint {
-            (self.head, self.cursor) = (self.head + 1, 0);
+            self.head += 1;
+            self.cursor = 0;
         }
         progress
     }

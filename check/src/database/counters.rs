@@ -118,9 +118,11 @@ impl Counters {
             false => body.terms().try_fold(0, |largest, term| Some(narrow(term.1)?.max(largest))),
         };
         let numbers = body.degree().to_i64().filter(|degree| degree.unsigned_abs() <= MOST_DEGREE).zip(largest);
-        let (slot, wide, (degree, largest)) =
-            (Slot(self.counters.len() as u32), numbers.is_none(), numbers.unwrap_or((1, 0)));
-        let (mut slack, largest) = (-degree, i64::from(largest));
+        let slot = Slot(self.counters.len() as u32);
+        let wide = numbers.is_none();
+        let (degree, largest) = numbers.unwrap_or((1, 0));
+        let mut slack = -degree;
+        let largest = i64::from(largest);
         if !wide && body.len() >= LONG && self.young.len() < MOST_YOUNG {
             self.young.push((slot, 0));
             // No queue takes it before its first count.
@@ -153,7 +155,8 @@ impl Counters {
     pub fn promote(&mut self, fact: FactId) {
         if let Some(&slot) = self.slots.get(&fact) {
             let counter = &mut self.counters[slot.0 as usize];
-            (counter.tier, counter.queued) = (Tier::Needed, false);
+            counter.tier = Tier::Needed;
+            counter.queued = false;
             self.agenda.notice(slot, counter);
         }
     }

@@ -73,7 +73,8 @@ impl Engine {
         self.waste = (self.waste + root - len).saturating_sub(FAIR_CUT);
         let is_wasteful = self.waste > MOST_WASTE * (variables + FAIR_CUT);
         if is_wasteful {
-            (len, self.waste) = (0, 0);
+            len = 0;
+            self.waste = 0;
         }
         let released = self.trail.lits()[len..root].to_vec();
         self.counters.rewind(len, &self.trail);
@@ -138,7 +139,8 @@ impl Engine {
     }
 
     pub fn remove(&mut self, fact: FactId) {
-        let (clause, counter) = (self.clauses.remove(fact), self.counters.remove(fact));
+        let clause = self.clauses.remove(fact);
+        let counter = self.counters.remove(fact);
         let lits = counter.as_ref().map_or(clause, |body| body.lits());
         let caused = |&&lit: &&Lit| self.trail.is_true(lit) && self.trail.entry(lit).cause == Cause::Premise(fact);
         self.orphans.extend(lits.iter().filter(caused));
@@ -210,7 +212,8 @@ pub fn stuck(trail: &Trail<FactId>, store: &impl Store, target: &Constraint) -> 
     // What holds without the negation is of less interest, unless it is all that there is.
     let assumed = &trail.lits()[trail.assumed_from().filter(|&start| start < trail.lits().len()).unwrap_or(0)..];
     let lits: String = assumed.iter().take(SHOWN).map(|&lit| format!(" {}", store.names().literal(lit))).collect();
-    let (count, rest) = (assumed.len(), if assumed.len() > SHOWN { " ..." } else { "" });
+    let count = assumed.len();
+    let rest = if assumed.len() > SHOWN { " ..." } else { "" };
     Error::invalid(format!("{} does not follow by unit propagation", store.quote(target)))
         .note(format!("propagation stops after {count} literals with no conflict:{lits}{rest}"))
 }

@@ -63,6 +63,11 @@ impl Database {
         self.added.reserve(facts);
     }
 
+    pub fn insert(&mut self, fact: FactId) {
+        self.add(fact, Tier::Needed);
+    }
+
+    /// For a caller that cares which conflict is found. A tier never changes whether there is one.
     pub fn add(&mut self, fact: FactId, tier: Tier) {
         if fact.index() >= self.tiers.len() {
             self.tiers.resize(fact.index() + 1, None);
@@ -239,7 +244,8 @@ impl Database {
         if suffices(store.evaluate(hint)?) {
             return Ok(hint);
         }
-        let (premise, target) = (store.quote(store.body(hint)), store.quote(target));
+        let premise = store.quote(store.body(hint));
+        let target = store.quote(target);
         Err(Error::invalid(format!("{premise} does not imply {target} syntactically")))
     }
 

@@ -26,7 +26,6 @@ pub use self::goals::{GoalName, NumberedGoals, Wanted};
 pub use self::loading::UNFINISHED_ADVICE;
 pub use self::numbering::{ConstraintId, Numbering};
 use crate::database::Database;
-use crate::database::Tier;
 use crate::event::{Cited, Event};
 use crate::facts::{FactId, Store};
 use crate::order::{LoadedOrder, Preorder};
@@ -91,7 +90,7 @@ impl<S: Store> State<S> {
 
     pub fn admit_unnumbered(&mut self, fact: FactId) {
         self.facts.on_entering_database(fact);
-        self.database.add(fact, Tier::Needed);
+        self.database.insert(fact);
         if self.core_only {
             self.move_to_core(fact);
         }
@@ -113,7 +112,7 @@ impl<S: Store> State<S> {
     pub fn move_to_core(&mut self, fact: FactId) {
         if !self.core.contains(fact) {
             self.facts.on_entering_core(fact);
-            self.core.add(fact, Tier::Needed);
+            self.core.insert(fact);
         }
     }
 

@@ -42,7 +42,8 @@ impl Maxsat {
 
     /// With other literals in one clause.
     pub fn altered(&self, rng: &mut Rng) -> Maxsat {
-        let (mut other, index) = (self.clone(), rng.usize(..self.clauses.len()));
+        let mut other = self.clone();
+        let index = rng.usize(..self.clauses.len());
         other.clauses[index].1 = Maxsat::clause(rng, self.clauses[index].0);
         other
     }
@@ -57,7 +58,10 @@ impl Maxsat {
     pub fn encode(&self) -> Encoding {
         let numbers_on = matches!(self.tool, Tool::Qmaxsat | Tool::Roundingsat);
         let keeps = |weight| weight != 0 || matches!(self.tool, Tool::Veripb | Tool::Qmaxsat);
-        let (mut rows, mut costs, mut constant, mut names) = (Vec::new(), Vec::new(), 0, Vec::new());
+        let mut rows = Vec::new();
+        let mut costs = Vec::new();
+        let mut constant = 0;
+        let mut names = Vec::new();
         for ((weight, written), number) in self.clauses.iter().filter(|clause| keeps(clause.0)).zip(1..) {
             let mut lits = Vec::new();
             written.iter().for_each(|lit| lits.extend((numbers_on || !lits.contains(lit)).then_some(*lit)));

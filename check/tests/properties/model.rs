@@ -128,7 +128,8 @@ impl Row {
     /// The operation `d`, `c`, `n` or `m`.
     pub fn cut(&self, operation: char, divisor: &BigInt) -> Row {
         let degree = if "dn".contains(operation) { self.degree() } else { self.bound.clone() };
-        let (quotient, rest) = (Integer::div_ceil(&degree, divisor), degree.mod_floor(divisor));
+        let quotient = Integer::div_ceil(&degree, divisor);
+        let rest = degree.mod_floor(divisor);
         let divide = |a: &BigInt| Integer::div_ceil(a, divisor);
         let round = |a: &BigInt| a.div_floor(divisor) * &rest + a.mod_floor(divisor).min(rest.clone());
         match operation {
@@ -140,7 +141,8 @@ impl Row {
     }
 
     pub fn under(&self, witness: &[(usize, Image)]) -> Row {
-        let (mut terms, mut bound) = (Vec::new(), self.bound.clone());
+        let mut terms = Vec::new();
+        let mut bound = self.bound.clone();
         for (var, weight) in self.weights.iter().enumerate() {
             match Lit(var, true).under(witness) {
                 Image::Lit(lit) => terms.push((lit, weight.clone())),

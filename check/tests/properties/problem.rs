@@ -86,7 +86,8 @@ impl Problem {
 
     /// A clause or a constraint over the first variables, which most assignments satisfy.
     pub fn row(&self, rng: &mut Rng, variables: usize) -> Row {
-        let (size, mut vars) = (rng.usize(2..5), Vec::from_iter(0..variables));
+        let size = rng.usize(2..5);
+        let mut vars = Vec::from_iter(0..variables);
         rng.shuffle(&mut vars);
         let lits: Vec<_> = vars.into_iter().take(size).map(|var| Lit(var, rng.bool())).collect();
         if rng.bool() {

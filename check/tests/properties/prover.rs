@@ -161,7 +161,8 @@ impl Prover<'_> {
         let (id, mut row) = self.pick();
         let mut line = format!("pol {id}");
         for _ in 0..self.rng.usize(1..5) {
-            let (number, (id, other)) = (self.problem.number(self.rng), self.pick());
+            let number = self.problem.number(self.rng);
+            let (id, other) = self.pick();
             let lit = Lit(self.rng.usize(..self.width), self.rng.bool());
             let (words, result) = match self.rng.choice(*b"+++*xwsdcnm-").map(char::from).expect("there are operations")
             {
@@ -173,7 +174,8 @@ impl Prover<'_> {
                 '-' => ("1 -".to_owned(), row.lowered(&1.into())),
                 cut => (format!("{number} {cut}"), row.cut(cut, &number)),
             };
-            (line, row) = (format!("{line} {words}"), result);
+            line = format!("{line} {words}");
+            row = result;
         }
         self.derive(format!("{line} ;\ne {row} : -1 ;"), row.clone(), false);
         if self.rng.u8(..4) == 0 {

@@ -98,7 +98,8 @@ impl Prover<'_> {
     }
 
     pub fn reification(&mut self) {
-        let (var, meaning) = (self.rng.usize(OWN..self.width), self.problem.row(self.rng, OWN));
+        let var = self.rng.usize(OWN..self.width);
+        let meaning = self.problem.row(self.rng, OWN);
         let value = self.rng.bool();
         for (row, value) in [(meaning.or(Lit(var, value)), value), (meaning.negated().or(Lit(var, !value)), !value)] {
             if self.attempt(Rule::Red, &row, &[(var, Image::Constant(value))]) {
@@ -119,7 +120,8 @@ impl Prover<'_> {
             };
         }
         self.core_only = true;
-        let (is_implied, is_last) = (self.solutions() & !entry.table == 0, self.usable().next().is_none());
+        let is_implied = self.solutions() & !entry.table == 0;
+        let is_last = self.usable().next().is_none();
         let witness = if is_implied || self.to_core { Witness::new() } else { self.witness() };
         if !is_last && self.attempt(Rule::Del(entry.id), &entry.row, &witness) {
             if self.has_unchecked && self.order.is_none() && !self.to_core {
@@ -144,7 +146,8 @@ impl Prover<'_> {
         let plain = |goal: Row| (vec![goal.negated()], None);
         let mut numbered = Vec::from_iter((rule != Rule::Dom).then(|| plain(row.under(witness))));
         if let Some((order, lits)) = &self.order {
-            let ([a, b], [c, d]) = (lits.map(|lit| lit.under(witness)), lits.map(Image::Lit));
+            let [a, b] = lits.map(|lit| lit.under(witness));
+            let [c, d] = lits.map(Image::Lit);
             let mut scopes = [("leq", order.specification([a, b, c, d])), ("geq", order.specification([c, d, a, b]))];
             scopes.rotate_left(usize::from(swaps_scopes));
             let [down, up] = scopes;
@@ -172,7 +175,8 @@ impl Prover<'_> {
     /// Writes the step if its goals hold, or now and then if the prover is not careful and just one fails.
     fn attempt(&mut self, rule: Rule, row: &Row, witness: &[(usize, Image)]) -> bool {
         let swaps_scopes = self.care == Care::Reckless && self.rng.u8(..16) == 0;
-        let (mut goals, lost) = (self.goals(rule, row, witness, swaps_scopes), self.solutions() & !row.table());
+        let mut goals = self.goals(rule, row, witness, swaps_scopes);
+        let lost = self.solutions() & !row.table();
         let allowed = usize::from(self.care != Care::Careful && self.rng.u8(..16) == 0);
         let failing: Vec<_> = (0..goals.len()).filter(|&at| !goals[at].holds_on(lost)).take(allowed + 1).collect();
         if failing.len() > allowed {
@@ -193,7 +197,8 @@ impl Prover<'_> {
             Rule::Dom => format!("dom {row}"),
             Rule::Del(id) => format!("del id {id}"),
         };
-        let (line, size) = (format!("{head} :{}", String::from_iter(witness.iter().map(pair))), self.entries.len());
+        let line = format!("{head} :{}", String::from_iter(witness.iter().map(pair)));
+        let size = self.entries.len();
         self.enter(row.negated(), false);
         let proves_all = self.care != Care::Unproved && self.rng.u8(..8) == 0;
         let is_automatic =

@@ -208,7 +208,8 @@ fn has_same_words(listed: &str, row: &Row) -> bool {
 
 /// Asserts that whatever the judges accept is true, and that they accept every kind of claim.
 pub fn explore(judges: Judges) {
-    let (mut verdicts, mut of_old) = (Vec::new(), Vec::new());
+    let mut verdicts = Vec::new();
+    let mut of_old = Vec::new();
     for seed in seeds(1_500) {
         let rng = &mut Rng::with_seed(seed);
         let mut walk = Walk::start(judges, rng);

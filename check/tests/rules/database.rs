@@ -47,7 +47,8 @@ fn levels() {
 
 #[test]
 fn checked_deletion() {
-    let (same, lost) = ("VERIFIED OUTPUT EQUISATISFIABLE", "1: does not give back");
+    let same = "VERIFIED OUTPUT EQUISATISFIABLE";
+    let lost = "1: does not give back";
     let rows = [
         ("del id 3 : x3 -> 1 ;", same),
         ("del id 3 ;", lost),

@@ -97,7 +97,8 @@ fn objectives() {
 #[test]
 fn a_scope_holds_goals() {
     let red = |proof: &str| format!("red 1 x1 >= 1 : x1 -> 1 x2 -> 0 : subproof scope leq {proof} end scope ; qed ;");
-    let (valid, invalid) = (red("proofgoal #1 rup >= 1 ; qed ;"), red("rup 1 ~x2 >= 1 ;"));
+    let valid = red("proofgoal #1 rup >= 1 ; qed ;");
+    let invalid = red("rup 1 ~x2 >= 1 ;");
     table(
         "3.0",
         EITHER,

@@ -44,13 +44,15 @@ impl Extension {
     /// The RAT steps that add the clauses. Each resolvent is a tautology, so the hints are only the candidates.
     pub fn tapes(&self) -> impl Iterator<Item = Tape> {
         // The pivot of the present variable's downward clauses, and their ids.
-        let (mut downward, mut candidates) = (None::<Lit>, Vec::new());
+        let mut downward = None::<Lit>;
+        let mut candidates = Vec::new();
         let mut clauses = self.clauses().zip(self.inputs + 1..).peekable();
         std::iter::from_fn(move || {
             let mut tape = clauses.peek().map(|_| Tape::default())?;
             while let Some((lits, id)) = clauses.next_if(|_| tape.size() < TAPE_BYTES) {
                 if downward.is_none_or(|pivot| pivot.var() != lits[0].var()) {
-                    (downward, candidates) = (Some(lits[0]), Vec::new());
+                    downward = Some(lits[0]);
+                    candidates = Vec::new();
                 }
                 let is_downward = downward == Some(lits[0]);
                 tape.add(Kind::Definition, lits, if is_downward { &[] } else { &candidates });
@@ -142,7 +144,8 @@ impl<'k> Definitions<'k> {
 
     /// Its first variable is open, and has no clause of the other sign.
     pub fn add_downward(&mut self, lits: &[Lit]) -> Result<Clause, Error> {
-        let (clause, lit) = (self.push(lits)?, !lits[0]);
+        let clause = self.push(lits)?;
+        let lit = !lits[0];
         let empty = || Rc::new(Definition { lit, parts: Vec::new(), upward: Vec::new() });
         let part = Part { candidate: clause.id, body: lits[1..].to_vec(), unfolding: Vec::new() };
         Rc::make_mut(self.usable.entry(lit.var()).or_insert_with(empty)).parts.push(part);
@@ -151,7 +154,8 @@ impl<'k> Definitions<'k> {
 
     /// Takes a RAT clause as it stands, if it is a downward clause or is blocked by all those.
     pub fn add_blocked(&mut self, lits: &[Lit], has_candidates: bool) -> Result<Option<Clause>, Error> {
-        let (pivot, rest) = (lits[0], &lits[1..]);
+        let pivot = lits[0];
+        let rest = &lits[1..];
         let is_open = self.closed[pivot.var().number() as usize] == 0;
         let Some(definition) = self.usable.get(&pivot.var()).filter(|definition| definition.lit == pivot) else {
             return (is_open && !has_candidates).then(|| self.add_downward(lits)).transpose();
@@ -193,7 +197,8 @@ impl<'k> Definitions<'k> {
     /// Defines a fresh literal as the conjunction of these clauses, and returns that it implies each. All but one of the
     /// long ones get a name, since the upward clauses would be the product of their lengths.
     pub fn conjoin(&mut self, lit: Lit, bodies: Vec<Vec<Lit>>, output: &mut Output) -> Result<Vec<Clause>, Error> {
-        let (last_long, mut implied) = (bodies.iter().rposition(|body| body.len() > 1), Vec::new());
+        let last_long = bodies.iter().rposition(|body| body.len() > 1);
+        let mut implied = Vec::new();
         for (at, body) in bodies.iter().enumerate() {
             let clause = [&[!lit], &body[..]].concat();
             if body.len() == 1 || Some(at) == last_long {

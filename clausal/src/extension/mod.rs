@@ -69,7 +69,8 @@ impl<'s> Separator<'s> {
         let inputs =
             (1..).zip(&cnf.clauses).map(|(id, lits)| (u64::from(id), Clause { id, lits: Rc::from(&lits[..]) }));
         let last_clause = cnf.clauses.len() + known.map_or(0, Extension::len);
-        let (definitions, output) = (Definitions::new(cnf, known), Output::new(last_clause as u32, sink));
+        let definitions = Definitions::new(cnf, known);
+        let output = Output::new(last_clause as u32, sink);
         Separator {
             definitions,
             output,
@@ -100,9 +101,11 @@ impl<'s> Separator<'s> {
 
     fn add(&mut self, lits: &[Lit], hints: &[i64]) -> Result<Clause, Error> {
         let mut lits: Vec<Lit> = lits.iter().map(|&lit| self.name(lit)).collect::<Result<_, _>>()?;
-        let (mut prefix, mut candidates) = (Vec::new(), Vec::<Candidate>::new());
+        let mut prefix = Vec::new();
+        let mut candidates = Vec::<Candidate>::new();
         for &hint in hints {
-            let (id, clause) = (hint.unsigned_abs(), self.cite(hint.unsigned_abs())?);
+            let id = hint.unsigned_abs();
+            let clause = self.cite(hint.unsigned_abs())?;
             match candidates.last_mut() {
                 _ if hint < 0 => candidates.push(Candidate { id, clause, hints: Vec::new() }),
                 Some(candidate) => candidate.hints.push(clause),
@@ -137,11 +140,13 @@ impl<'s> Separator<'s> {
             Vec::from_iter(part.unfolding.iter().chain(own.flat_map(|candidate| &candidate.hints)).cloned())
         };
         let (last, units) = definition.parts.split_last().ok_or_else(unsound)?;
-        let (mut offers, end) = (prefix.to_vec(), [definition.upward.clone(), hints_of(last)].concat());
+        let mut offers = prefix.to_vec();
+        let end = [definition.upward.clone(), hints_of(last)].concat();
         // Most hints give their candidate's literal without assuming it false. The others take a lemma.
         let mut lemmas = Vec::new();
         for part in units {
-            let (hints, lemma) = (hints_of(part), [lits, &part.body].concat());
+            let hints = hints_of(part);
+            let lemma = [lits, &part.body].concat();
             if self.output.propagates(lits, offers.iter().chain(&hints), part.body[0]) {
                 offers.extend(hints);
             } else {

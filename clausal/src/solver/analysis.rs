@@ -27,7 +27,10 @@ impl Solver {
     /// The first-UIP clause. Its asserting literal is first, and the one of the highest other level second.
     pub(super) fn analyse(&mut self, conflict: Ref) -> Vec<Literal> {
         let level = self.clauses.levels.len() as u32;
-        let (mut learned, mut open, mut reason, mut position) = (vec![0], 0, conflict, self.clauses.trail.len());
+        let mut learned = vec![0];
+        let mut open = 0;
+        let mut reason = conflict;
+        let mut position = self.clauses.trail.len();
         loop {
             self.clauses.touch(reason, self.conflicts);
             for at in 0..self.clauses.lits(reason).len() {
@@ -98,11 +101,14 @@ impl Solver {
     /// the clause of those that it reaches, and returns it.
     pub(super) fn log(&mut self, conflict: Ref, stop: &[Literal], lemmas: &mut Lemmas) -> (Id, Vec<Literal>) {
         stop.iter().for_each(|lit| self.mark(*lit, Mark::Unremovable));
-        let (mut clause, mut reasons, mut next) = (Vec::new(), vec![(u32::MAX, conflict)], 0);
+        let mut clause = Vec::new();
+        let mut reasons = vec![(u32::MAX, conflict)];
+        let mut next = 0;
         while let Some(&(_, reason)) = reasons.get(next) {
             for at in 0..self.clauses.lits(reason).len() {
                 let lit = self.clauses.lits(reason)[at];
-                let (assigned, mark) = (self.clauses.of(lit), self.marks[lit as usize / 2]);
+                let assigned = self.clauses.of(lit);
+                let mark = self.marks[lit as usize / 2];
                 if mark != Mark::Seen {
                     self.mark(lit, Mark::Seen);
                     match mark == Mark::Unremovable || assigned.reason == DECIDED {

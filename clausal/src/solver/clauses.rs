@@ -97,7 +97,8 @@ impl Clauses {
 
     #[inline]
     pub fn assign(&mut self, lit: Literal, reason: Ref) {
-        (self.values[lit as usize], self.values[lit as usize ^ 1]) = (1, -1);
+        self.values[lit as usize] = 1;
+        self.values[lit as usize ^ 1] = -1;
         self.assigned[lit as usize / 2] =
             Assigned { reason, level: self.levels.len() as u32, position: self.trail.len() as u32 };
         self.trail.push(lit);
@@ -112,7 +113,8 @@ impl Clauses {
     pub fn backtrack(&mut self, level: usize, mut undone: impl FnMut(Literal)) {
         let Some(&start) = self.levels.get(level) else { return };
         for lit in self.trail.drain(start..) {
-            (self.values[lit as usize], self.values[lit as usize ^ 1]) = (0, 0);
+            self.values[lit as usize] = 0;
+            self.values[lit as usize ^ 1] = 0;
             undone(lit);
         }
         self.levels.truncate(level);
@@ -123,15 +125,16 @@ impl Clauses {
     pub fn propagate(&mut self) -> Option<Ref> {
         while let Some(&lit) = self.trail.get(self.propagated) {
             self.propagated += 1;
-            let (falsified, mut conflict) = (lit ^ 1, None);
+            let falsified = lit ^ 1;
+            let mut conflict = None;
             let mut watches = std::mem::take(&mut self.watches[falsified as usize]);
             self.ticks += 4 + watches.len() as u64;
             watches.retain_mut(|watch| {
                 if conflict.is_some() || self.values[watch.blocker as usize] > 0 {
                     return true;
                 }
-                let (start, length) =
-                    (watch.clause as usize + HEADER, self.arena[watch.clause as usize + LENGTH] as usize);
+                let start = watch.clause as usize + HEADER;
+                let length = self.arena[watch.clause as usize + LENGTH] as usize;
                 let lits = &mut self.arena[start..start + length];
                 let other = lits[0] ^ lits[1] ^ falsified;
                 watch.blocker = other;
@@ -162,7 +165,8 @@ impl Clauses {
 
     /// At the root, forgets the learned clauses that `is_stale` says so of, given their glue and their last use.
     pub fn forget(&mut self, is_stale: impl Fn(u32, u32) -> bool) {
-        let (old, mut at) = (std::mem::take(&mut self.arena), 0);
+        let old = std::mem::take(&mut self.arena);
+        let mut at = 0;
         self.watches.iter_mut().for_each(Vec::clear);
         self.ticks += old.len() as u64;
         while at < old.len() {

@@ -84,7 +84,8 @@ impl Solver {
 
     /// A solver for these clauses and linear constraints.
     pub fn with_rows(lemmas: &Lemmas, ids: impl Iterator<Item = Id> + Clone, rows: &[Row], tactics: Tactics) -> Solver {
-        let (mut vars, mut inner) = (Vec::new(), FxHashMap::default());
+        let mut vars = Vec::new();
+        let mut inner = FxHashMap::default();
         let of_rows = rows.iter().flat_map(|row| &row.terms).map(|term| &term.0);
         for lit in ids.clone().flat_map(|id| lemmas.lits(id)).chain(of_rows) {
             inner.entry(lit.var()).or_insert_with(|| {
@@ -244,7 +245,8 @@ impl Solver {
         self.restarts += 1;
         self.next_restart = self.conflicts.saturating_add(self.tactics.restart.saturating_mul(luby(self.restarts)));
         if self.conflicts >= self.next_forgetting {
-            let (now, memory) = (self.conflicts, self.tactics.memory);
+            let now = self.conflicts;
+            let memory = self.tactics.memory;
             self.clauses.forget(|glue, used| glue > 2 && now - used > if glue <= 6 { 3 * memory } else { memory });
             self.next_forgetting = now + memory / 2;
         }

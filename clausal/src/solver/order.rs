@@ -61,7 +61,8 @@ impl Order {
     }
 
     fn put(&mut self, at: usize, var: u32) {
-        (self.heap[at], self.places[var as usize]) = (var, at as u32);
+        self.heap[at] = var;
+        self.places[var as usize] = at as u32;
     }
 
     fn rise(&mut self, mut at: usize) {

@@ -33,7 +33,8 @@ impl ProofReader {
     fn send_parcels(&mut self, mut names: Names, sender: &SyncSender<Parcel>) {
         let mut has_more = true;
         while has_more {
-            let (known, mut steps) = (names.len(), Vec::with_capacity(STEPS_PER_PARCEL));
+            let known = names.len();
+            let mut steps = Vec::with_capacity(STEPS_PER_PARCEL);
             while has_more && (steps.len() < STEPS_PER_PARCEL || self.section == Section::Conclusion) {
                 let step = self.next(&mut names).transpose();
                 has_more = matches!(step, Some(Ok(_)));

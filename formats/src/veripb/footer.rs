@@ -53,7 +53,8 @@ impl ProofReader {
         } else if self.lexer.accept_word("UNSAT")? {
             Conclusion::Unsat(self.given_constraint()?)
         } else if self.lexer.accept_word("BOUNDS")? {
-            let (lower, hint) = (self.bound()?, self.given_constraint()?);
+            let lower = self.bound()?;
+            let hint = self.given_constraint()?;
             Conclusion::Bounds { lower, hint, upper: self.bound()?, solution: self.given_solution(names)? }
         } else if self.lexer.accept_word("ENUMERATION_COMPLETE")? {
             Conclusion::EnumerationComplete { count: self.lexer.natural("a count")?, hint: self.given_constraint()? }

@@ -67,7 +67,9 @@ impl ProofReader {
             let name = input.name();
             format!("{name}:{line}: version {major}.{minor} of the format is unknown, and is read as {major}.{known}")
         });
-        let (blocks, max_depth, section) = (Vec::new(), limits.max_depth, Section::Rules);
+        let blocks = Vec::new();
+        let max_depth = limits.max_depth;
+        let section = Section::Rules;
         Ok(ProofReader { lexer, version, warning, labels, blocks, depth: 0, max_depth, section, latest_line: line })
     }
 

@@ -73,8 +73,9 @@ impl ProofReader {
     fn order_head(&mut self, names: &mut Names) -> Result<Box<Order>> {
         let name = self.name()?;
         self.open("vars")?;
-        let (left, right, aux) =
-            (self.declared(&["left"], names)?, self.declared(&["right"], names)?, self.declared(&["aux"], names)?);
+        let left = self.declared(&["left"], names)?;
+        let right = self.declared(&["right"], names)?;
+        let aux = self.declared(&["aux"], names)?;
         self.end_part("vars")?;
         Ok(Box::new(Order { name, left, right, aux, ..Order::default() }))
     }

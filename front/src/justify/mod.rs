@@ -35,7 +35,8 @@ use rup::RootUnits;
 /// most of the early search needless. Division and saturation can turn a stronger operand into a result that a
 /// later step cannot use, and then the proof is taken as written.
 pub fn justify(ledger: &mut Ledger, contradiction: FactId, options: &Options) -> Result<Justified> {
-    let (recorded, mut ticks) = (ledger.facts.len(), 0);
+    let recorded = ledger.facts.len();
+    let mut ticks = 0;
     if ledger.facts.unstored().any(|(_, fact)| matches!(fact.origin, Origin::Improving { .. })) {
         restate(ledger, true);
         let mut justifier = Justifier::new(ledger, contradiction, options, 0);

@@ -29,7 +29,8 @@ impl Justifier<'_> {
             return Ok(Reason::Pairs(pairs));
         }
         // The summands of the operands on the stack lie end to end.
-        let (mut parts, mut starts) = (Parts::new(), Vec::new());
+        let mut parts = Parts::new();
+        let mut starts = Vec::new();
         let calculated = ops.iter().rposition(|&op| ends_stretch(op)).map_or(0, |last| last + 1);
         self.calculator.clear();
         for (index, &op) in ops.iter().enumerate() {
@@ -164,7 +165,8 @@ fn pairs(size: usize) -> usize {
 /// remainder r, and the other terms are rounded up into I. The cut is `r * I + S >= r * q`, where q is the degree
 /// divided and rounded up. That is plain if `I >= q`, and otherwise it is the premise plus a multiple of `I < q`.
 fn mixed_rounding(premise: FactId, body: &Constraint, divisor: &Int, over_variables: bool) -> Reason {
-    let (mut degree, mut terms) = (body.degree().clone(), Vec::new());
+    let mut degree = body.degree().clone();
+    let mut terms = Vec::new();
     for (lit, coefficient) in body.terms() {
         if over_variables && lit.is_negative() {
             degree -= coefficient;

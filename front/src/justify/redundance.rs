@@ -65,7 +65,8 @@ impl Justifier<'_> {
         let (wanted, others): (Vec<_>, Vec<_>) = touched.into_iter().partition(|old| self.needed[old.index()]);
         let is_core = |this: &Self, old: FactId| this.ledger[old].core_since.is_some_and(|since| since <= fact);
         let goal = self.required_goal(step.witness.apply(body), None, &step, &mut proved)?;
-        let (mut carried, mut replays) = (Vec::new(), false);
+        let mut carried = Vec::new();
+        let mut replays = false;
         for old in wanted {
             if !step.to_core || is_core(self, old) {
                 carried.push(Carried { fact: old, image: Some(self.carry(old, &step, &mut proved)?) });

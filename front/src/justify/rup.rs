@@ -105,7 +105,8 @@ impl Justifier<'_> {
 
     /// Does some work on the trail, and then adds the unit lemmas that it was promised.
     fn with_implications<T>(&mut self, work: impl FnOnce(&mut super::Analysis, &mut Implications) -> T) -> T {
-        let (ledger, trail) = (&*self.ledger, self.database.trail());
+        let ledger = &*self.ledger;
+        let trail = self.database.trail();
         let mut graph =
             Implications { ledger, trail, needed: &self.needed, units: &mut self.units, promised: Vec::new() };
         let result = work(&mut self.analysis, &mut graph);

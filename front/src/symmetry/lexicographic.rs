@@ -209,7 +209,8 @@ mod tests {
 
     /// The order `sum of weight * u <= sum of weight * v`, loaded on 1, 2 and so on.
     fn weighted(weights: &[i64]) -> Option<Vec<Lit>> {
-        let (left, right) = (|at| Var::new(100 + at), |at| Var::new(200 + at));
+        let left = |at| Var::new(100 + at);
+        let right = |at| Var::new(200 + at);
         let roles = (0..weights.len()).flat_map(|at| [(left(at), Role::Left(at)), (right(at), Role::Right(at))]);
         let terms = weights.iter().enumerate().flat_map(|(at, &weight)| [(left(at), -weight), (right(at), weight)]);
         let terms = terms.map(|(var, weight)| (Lit::new(var, false), weight.into()));

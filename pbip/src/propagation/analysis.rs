@@ -75,7 +75,8 @@ impl Analysis {
         graph: &mut impl Graph<P>,
     ) -> Trace<P> {
         self.seen.resize(trail.variables(), false);
-        let (negation, is_clause) = (target.negated(), target.is_clause());
+        let negation = target.negated();
+        let is_clause = target.is_clause();
         let mut walk = trail.lits()[trail.assumed_from().unwrap_or(trail.lits().len())..].iter().rev();
         let slack =
             self.explain(trail, conflict.premise().map_or(&negation, |premise| graph.body(premise)), None, graph);

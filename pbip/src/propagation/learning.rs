@@ -22,8 +22,10 @@ impl<P: Copy> Learner<P> {
         premises: impl IntoIterator<Item = (P, C)>,
         tactics: Tactics,
     ) -> Option<Learner<P>> {
-        let (mut clauses, mut cnf) = (Vec::new(), Vec::new());
-        let (mut rows, mut linear) = (Vec::new(), Vec::new());
+        let mut clauses = Vec::new();
+        let mut cnf = Vec::new();
+        let mut rows = Vec::new();
+        let mut linear = Vec::new();
         for (premise, body) in premises {
             let body = body.as_ref();
             if body.is_clause() {

@@ -126,7 +126,9 @@ impl Shelf {
 
 impl Window {
     fn read(&mut self, file: &File, extent: Extent, file_end: u64) -> io::Result<&[u8]> {
-        let (offset, length, end) = (extent.offset(), extent.length(), self.start + self.bytes.len() as u64);
+        let offset = extent.offset();
+        let length = extent.length();
+        let end = self.start + self.bytes.len() as u64;
         if offset < self.start || offset + length > end {
             let anchors = [self.start, end, self.stray.1];
             let Some(anchor) = anchors.into_iter().find(|anchor| anchor.abs_diff(offset) <= NEAR + length) else {

@@ -107,7 +107,8 @@ impl<T: Item> Spill<T> {
     /// Lets it keep so many more bytes, for a caller that knows its working set to be large. Tests still have it spill.
     pub fn allow(&mut self, bytes: usize) {
         let bytes = if *FIRST_BUDGET == 0 { 0 } else { bytes };
-        (self.allowance, self.budget) = (self.allowance + bytes, self.budget + bytes);
+        self.allowance += bytes;
+        self.budget += bytes;
     }
 
     pub fn allowance(&self) -> usize {
@@ -166,16 +167,18 @@ impl<T: Item> Spill<T> {
 
     #[cold]
     fn spill(&mut self) {
-        let (mut held, first_fresh) = (std::mem::take(&mut self.held), self.older);
+        let mut held = std::mem::take(&mut self.held);
+        let first_fresh = self.older;
         held.sort_unstable();
         let held = Vec::from_iter(held.into_iter().filter_map(|index| Some((index, *self.slot_mut(index).take()?))));
         let mut items = held.into_iter().chain((first_fresh..).zip(std::mem::take(&mut self.fresh))).peekable();
-        let (mut kept, mut batch) = (Vec::new(), Vec::new());
+        let mut kept = Vec::new();
+        let mut batch = Vec::new();
         while items.peek().is_some() {
             // An item is let go only once its bytes are in the file, so a full disk costs memory and nothing else.
             batch.extend(items.by_ref().take(file::ITEMS_PER_WRITE));
-            let (written, extents) =
-                (self.shelf.write(batch.iter().map(|entry| &entry.1)), Arc::make_mut(&mut self.extents));
+            let written = self.shelf.write(batch.iter().map(|entry| &entry.1));
+            let extents = Arc::make_mut(&mut self.extents);
             for ((index, item), extent) in batch.drain(..).zip(written) {
                 if index < extents.len() {
                     extents[index] = extent
@@ -194,7 +197,8 @@ impl<T: Item> Spill<T> {
         self.pages.clear();
         self.pages.resize_with(self.older.div_ceil(SLOTS_PER_PAGE), OnceLock::new);
         let bytes = held.iter().map(|entry| weigh(&entry.1)).sum();
-        (self.bytes, self.held) = (AtomicUsize::new(bytes), held.iter().map(|entry| entry.0).collect());
+        self.bytes = AtomicUsize::new(bytes);
+        self.held = held.iter().map(|entry| entry.0).collect();
         held.into_iter().for_each(|(index, item)| *self.slot_mut(index) = Box::new(item).into());
         self.budget = self.allowance + 2 * bytes + *FIRST_BUDGET / LATER_SHARE + BYTES_PER_ITEM * self.older;
     }
@@ -267,7 +271,8 @@ impl<T: Item> IndexMut<usize> for Spill<T> {
     fn index_mut(&mut self, index: usize) -> &mut T {
         self.relax();
         let bytes = weigh(&self[index]);
-        (*self.bytes.get_mut(), self.lent) = (self.bytes.get_mut().saturating_sub(bytes), Some(index));
+        *self.bytes.get_mut() = self.bytes.get_mut().saturating_sub(bytes);
+        self.lent = Some(index);
         if let Some(at) = index.checked_sub(self.older) {
             return &mut self.fresh[at];
         }
@@ -281,7 +286,8 @@ impl<T: Item> IndexMut<usize> for Spill<T> {
 
 impl<T: Item> Clone for Spill<T> {
     fn clone(&self) -> Spill<T> {
-        let (extents, shelf) = (self.extents.clone(), self.shelf.clone());
+        let extents = self.extents.clone();
+        let shelf = self.shelf.clone();
         let mut clone = Spill { fresh: self.fresh.clone(), extents, older: self.older, shelf, ..Spill::default() };
         if self.has_spilled() {
             clone.refill(self.held.iter().map(|&index| (index, self[index].clone())).collect());
@@ -293,7 +299,8 @@ impl<T: Item> Clone for Spill<T> {
 
 impl<T: Item> FromIterator<T> for Spill<T> {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Spill<T> {
-        let (items, mut all) = (items.into_iter(), Spill::default());
+        let items = items.into_iter();
+        let mut all = Spill::default();
         all.reserve(items.size_hint().1.unwrap_or(0));
         items.for_each(|item| all.push(item));
         all.settle();

@@ -43,7 +43,8 @@ fn it_is_a_vector_whenever_it_spills_and_whatever_its_clones_do() {
         for _ in 0..1500 {
             let which = rng.usize(..pairs.len());
             let (spill, plain) = &mut pairs[which];
-            let (index, item) = (rng.usize(..plain.len().max(1)), sample(&mut rng));
+            let index = rng.usize(..plain.len().max(1));
+            let item = sample(&mut rng);
             match rng.u16(..300) {
                 0 => drop((spill.truncate(index), plain.truncate(index))),
                 1 => {

@@ -12,7 +12,8 @@ use crate::{Proof, Rule, StepId, Steps};
 
 /// `levels` are the variable order, for the variables that have one so far. Inputs are taken as given.
 pub fn validate(proof: &Proof, levels: &[u32], limits: &Limits) -> Result<()> {
-    let (steps, mut is_mentioned) = (&proof.steps, vec![false; proof.names.len()]);
+    let steps = &proof.steps;
+    let mut is_mentioned = vec![false; proof.names.len()];
     let fail = |id: StepId, cause: &str| {
         Err(Error::invalid(format!("step {} {cause}", id.index() + 1))
             .at_place(steps[id].place.file, steps[id].place.line))
@@ -47,7 +48,8 @@ pub fn validate(proof: &Proof, levels: &[u32], limits: &Limits) -> Result<()> {
 
 /// How a step breaks the terms of its [`Rule`].
 fn malformed(steps: &Steps, id: StepId) -> Option<&'static str> {
-    let (constraint, before) = (&*steps[id].constraint, (id.index() > 0).then(|| &steps[id.previous()].rule));
+    let constraint = &*steps[id].constraint;
+    let before = (id.index() > 0).then(|| &steps[id.previous()].rule);
     if steps[id].rule.antecedents().any(|cited| cited >= id) {
         return Some("cites a step that is not before it");
     }

@@ -54,7 +54,8 @@ pub fn by_substitution(clauses: &[Constraint], space: &Space) -> Result<Option<B
     // Each head comes before the variables in its clauses.
     let unused = bodies.keys().copied().filter(|head| head.is_some_and(|var| !uses.contains_key(&var)));
     let mut order: Vec<_> = [None].into_iter().chain(unused).collect();
-    let (mut waiting, mut next) = (uses.clone(), 0);
+    let mut waiting = uses.clone();
+    let mut next = 0;
     while let Some(&head) = order.get(next) {
         next += 1;
         for var in body(head).flat_map(|clause| hidden(clause, false)) {

@@ -44,8 +44,10 @@ impl Space {
         let mut terms: Vec<_> =
             constraint.terms().map(|(lit, weight)| (self.levels[&lit.var()], lit, weight)).collect();
         terms.sort_unstable();
-        let (mut layers, mut count) = (Vec::new(), 0);
-        let (mut degrees, mut total) = (vec![constraint.degree().clone()], constraint.total());
+        let mut layers = Vec::new();
+        let mut count = 0;
+        let mut degrees = vec![constraint.degree().clone()];
+        let mut total = constraint.total();
         for &(_, _, weight) in &terms {
             degrees.retain(|degree| degree.is_positive() && *degree <= total);
             count += degrees.len();
@@ -70,7 +72,8 @@ impl Space {
             let mut here = FxHashMap::default();
             // A node is the same for a run of neighbouring degrees, so a repeat is always the latest one.
             for degree in layer {
-                let (without, with) = (find(&below, &degree), find(&below, &(&degree - weight)));
+                let without = find(&below, &degree);
+                let with = find(&below, &(&degree - weight));
                 let node = if lit.is_negative() {
                     BddNode::mk_node(level, with, without)
                 } else {

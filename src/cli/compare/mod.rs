@@ -94,7 +94,9 @@ fn plot_format(plot: &Path, pairs: &[Pair]) -> Result<Format> {
 
 fn measure(pair: &Pair, solver: Option<&Solver>, options: &Options, case: &mut Case) -> Result<()> {
     let formula = pair.formula.as_ref().context("no formula has its name").context(InFile::new(&pair.proof))?;
-    let (formula, proof, mut sizes) = (Input::open(formula)?, Input::open(&pair.proof)?, Vec::new());
+    let formula = Input::open(formula)?;
+    let proof = Input::open(&pair.proof)?;
+    let mut sizes = Vec::new();
     // If the formula cannot be read, the comparison says why.
     case.formula = FormulaSize::of(&formula, options).ok();
     let measured = pb2lrat::compare_into(&formula, &proof, solver, options, &mut sizes);

@@ -94,7 +94,8 @@ impl Picture {
     }
 
     fn svg(&self) -> Vec<u8> {
-        let (width, height) = (rounded(self.size.0), rounded(self.size.1));
+        let width = rounded(self.size.0);
+        let height = rounded(self.size.1);
         let mut document = svg::Document::new()
             .set("width", format!("{width}pt"))
             .set("height", format!("{height}pt"))
@@ -104,7 +105,8 @@ impl Picture {
         for Outline { points, colour: [red, green, blue], width, is_closed, is_filled } in &self.outlines {
             let mut points = points.iter().map(|&(x, y)| (rounded(x), rounded(y)));
             let start = points.next().into_iter().fold(Data::new(), Data::move_to);
-            let (data, colour) = (points.fold(start, Data::line_to), format!("#{red:02x}{green:02x}{blue:02x}"));
+            let data = points.fold(start, Data::line_to);
+            let colour = format!("#{red:02x}{green:02x}{blue:02x}");
             let path = element::Path::new().set("d", if *is_closed { data.close() } else { data });
             let path = path.set("fill", if *is_filled { colour.as_str() } else { "none" });
             document = document.add(path.set("stroke", colour).set("stroke-width", *width));
@@ -122,7 +124,9 @@ impl Picture {
     }
 
     fn pdf(&self) -> Vec<u8> {
-        let ((width, height), font_name, mut content) = (self.size, Name(b"F"), Content::new());
+        let (width, height) = self.size;
+        let font_name = Name(b"F");
+        let mut content = Content::new();
         for Outline { points, colour, width, is_closed, is_filled } in &self.outlines {
             let [red, green, blue] = colour.map(|part| rounded(f32::from(part) / 255.0));
             content.set_stroke_rgb(red, green, blue).set_fill_rgb(red, green, blue).set_line_width(*width);
@@ -151,7 +155,8 @@ impl Picture {
         }
         content.end_text();
 
-        let ([catalog, pages, page, font, stream], mut pdf) = ([1, 2, 3, 4, 5].map(Ref::new), Pdf::new());
+        let [catalog, pages, page, font, stream] = [1, 2, 3, 4, 5].map(Ref::new);
+        let mut pdf = Pdf::new();
         pdf.catalog(catalog).pages(pages);
         pdf.pages(pages).kids([page]).count(1);
         let mut page = pdf.page(page);

@@ -103,12 +103,14 @@ struct Axis {
 
 impl Axis {
     fn new(logs: impl Iterator<Item = f32> + Clone, ends: (f32, f32)) -> Axis {
-        let (least, most) = (logs.clone().reduce(f32::min), logs.reduce(f32::max));
+        let least = logs.clone().reduce(f32::min);
+        let most = logs.reduce(f32::max);
         Axis { powers: least.unwrap_or(0.0).floor() as i32..=most.unwrap_or(0.0).floor() as i32 + 1, ends }
     }
 
     fn place(&self, log: f32) -> f32 {
-        let (first, last) = (*self.powers.start() as f32, *self.powers.end() as f32);
+        let first = *self.powers.start() as f32;
+        let last = *self.powers.end() as f32;
         self.ends.0 + (self.ends.1 - self.ends.0) * (log - first) / (last - first)
     }
 }
@@ -132,8 +134,10 @@ pub fn draw(cases: &[Case], has_search: bool) -> Picture {
     );
 
     let name_room = shown.iter().map(|case| width_of(&case.2, SMALL_FONT)).fold(0.0, f32::max) * WIDE_FONT;
-    let (left, brim) = (MARGIN + AXIS_ROOM, 2.0 * MARGIN + name_room + LEADER);
-    let (right, top) = (left + LEAST_WIDTH.max(NAME_PITCH * shown.len() as f32), brim + ROW * edges.len() as f32);
+    let left = MARGIN + AXIS_ROOM;
+    let brim = 2.0 * MARGIN + name_room + LEADER;
+    let right = left + LEAST_WIDTH.max(NAME_PITCH * shown.len() as f32);
+    let top = brim + ROW * edges.len() as f32;
     let across = Axis::new(shown.iter().map(|case| case.0), (left, right));
     let sizes =
         shown.iter().flat_map(|case| SERIES.iter().filter_map(|series| log_bytes(case.1, series.0)).chain([case.0]));
@@ -190,9 +194,11 @@ fn spread(places: &[f32], left: f32, right: f32) -> Vec<f32> {
     // Less `NAME_PITCH` for each name before it, the places have only to ascend: that is isotonic regression.
     let mut runs = Vec::<(f32, usize)>::new();
     for (index, place) in places.iter().enumerate() {
-        let (mut sum, mut count) = (place - NAME_PITCH * index as f32, 1);
+        let mut sum = place - NAME_PITCH * index as f32;
+        let mut count = 1;
         while let Some(before) = runs.pop_if(|run| run.0 / run.1 as f32 > sum / count as f32) {
-            (sum, count) = (sum + before.0, count + before.1);
+            sum += before.0;
+            count += before.1;
         }
         runs.push((sum, count));
     }
@@ -242,7 +248,8 @@ impl Picture {
     }
 
     fn axes(&mut self, across: &Axis, up: &Axis) {
-        let ((left, right), (bottom, top)) = (across.ends, up.ends);
+        let (left, right) = across.ends;
+        let (bottom, top) = up.ends;
         for power in across.powers.clone() {
             let x = across.place(power as f32);
             self.line([(x, bottom), (x, bottom + 3.0)], BLACK, 0.6);

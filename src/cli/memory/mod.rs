@@ -34,7 +34,8 @@ thread_local! {
 /// From now on, has `report` told of the failure if the run passes the `chosen` limit or else the system's.
 pub fn guard(chosen: Option<u64>, report: impl FnOnce(Failure) + Send + 'static) -> std::io::Result<()> {
     let read = |path: &Path| std::fs::read_to_string(path).ok();
-    let (system, ulimit) = (ceiling::least(&read), ceiling::ulimit(&read));
+    let system = ceiling::least(&read);
+    let ulimit = ceiling::ulimit(&read);
     let ceiling = chosen.map(|bytes| Ceiling { bytes, origin: "--max-memory allows" }).or(system);
     std::thread::Builder::new().spawn(move || {
         IS_REPORTER.set(true);

@@ -79,9 +79,12 @@ fn finish(
     writer: &mut Writer,
 ) -> Result<Counted, Error> {
     let mut covers: Vec<_> = registers.iter().map(|cells| vec![None; cells.len()]).collect();
-    let (mut positions, mut lemmas) = (Vec::with_capacity(lits.len()), Vec::with_capacity(groups.len()));
+    let mut positions = Vec::with_capacity(lits.len());
+    let mut lemmas = Vec::with_capacity(groups.len());
     for group in groups {
-        let (mut causes, mut effects, mut uncovered) = (Vec::new(), Vec::new(), vec![!group.remains]);
+        let mut causes = Vec::new();
+        let mut effects = Vec::new();
+        let mut uncovered = vec![!group.remains];
         for &lit in &lits[group.positions.clone()] {
             let own = writer.log.fresh()?;
             let cause =
@@ -96,7 +99,8 @@ fn finish(
         for (age, Remainder { register, cells: own, not_held, .. }) in group.remainders.iter().enumerate() {
             let cells = &registers[*register];
             for at in own.clone() {
-                let (cell, position) = (&cells[at], &positions[cells[at].position as usize]);
+                let cell = &cells[at];
+                let position = &positions[cells[at].position as usize];
                 let onward = |range: Range<usize>| cells[range].iter().filter_map(|cell| cell.from_next.as_ref());
                 let hints = [&effects[cell.position as usize - group.positions.start], &position.is_true, &cell.takes];
                 let hints = hints.into_iter().chain(back(age + 1)).chain(onward(at + 1..own.end)).chain([not_held]);
@@ -129,9 +133,11 @@ impl Group {
         let next = cells[..own.start].last().map(|cell| cell.onward);
         let steps = cells[own.clone()].iter().filter_map(|cell| cell.from_next.as_ref());
         let descend = next.map(|next| writer.implied(&[onward, !next], steps)).into_iter().collect::<Result<_, _>>()?;
-        let (old, new) = (self.remains, writer.log.fresh()?);
+        let old = self.remains;
+        let new = writer.log.fresh()?;
         let later = next.map(|next| writer.blocked(&[new, !old, !next], [])).transpose()?;
-        let (excludes, occupies) = (Vec::from_iter(later), vec![writer.blocked(&[new, !old, onward], [])?]);
+        let excludes = Vec::from_iter(later);
+        let occupies = vec![writer.blocked(&[new, !old, onward], [])?];
         let candidates = || excludes.iter().chain(&occupies).map(|clause| clause.id);
         let before = writer.blocked(&[!new, old], candidates())?;
         let not_held = writer.blocked(&some([Some(!new), Some(!onward), next]), candidates())?;

@@ -65,19 +65,21 @@ pub(super) fn regroup(
     exclusions: &Exclusions,
     writer: &mut Writer,
 ) -> Result<(Tally, Vec<Group>), Error> {
-    let (Cardinality { lits, degree, groups: ranges }, old) = (constraint, nodes(constraint, diagram)?);
+    let Cardinality { lits, degree, groups: ranges } = constraint;
+    let old = nodes(constraint, diagram)?;
     let (mut rows, mut groups): (Vec<Row>, _) = (vec![vec![None; degree + 1]; ranges.len() + 1], Vec::new());
     // Those of the position below, by j.
     let mut lemmas = vec![Lemmas::default(); degree + 1];
     for (index, range) in ranges.iter().enumerate().rev() {
         let (group, suffixes) = define(range.clone(), lits, exclusions, writer)?;
-        let (least, below) = (degree.saturating_sub(index).max(1), &rows[index + 1]);
+        let least = degree.saturating_sub(index).max(1);
+        let below = &rows[index + 1];
         let guard = |j: usize| below[j].as_ref().map(|node| node.lit);
         for (position, Suffix { any, clauses }) in range.clone().rev().zip(&suffixes) {
             let mut made = vec![Lemmas::default(); degree + 1];
             for (j, &id) in old[position].iter().enumerate().skip(least.max(2) - 1).filter(|(_, id)| !id.is_leaf()) {
-                let (from, [hi, lo]) =
-                    (diagram.guard(id).map(|old| !old), [true, false].map(|hi| diagram.edge(id, hi)));
+                let from = diagram.guard(id).map(|old| !old);
+                let [hi, lo] = [true, false].map(|hi| diagram.edge(id, hi));
                 if j >= least || position > range.start {
                     writer.rup.deny(&some([from, Some(*any), guard(j)]));
                     writer.rup.cite(clauses.iter().chain(&lo).chain(&lemmas[j].if_none));
@@ -124,7 +126,8 @@ fn define(
     exclusions: &Exclusions,
     writer: &mut Writer,
 ) -> Result<(Group, Vec<Suffix>), Error> {
-    let (mut suffixes, mut spread) = (Vec::<Suffix>::new(), Vec::new());
+    let mut suffixes = Vec::<Suffix>::new();
+    let mut spread = Vec::new();
     for position in positions.clone().rev() {
         let lit = lits[position];
         let Some(rest) = suffixes.last().map(|suffix| suffix.any) else {

@@ -84,7 +84,8 @@ impl Cover {
 impl Cardinality<'_> {
     /// About how many bytes of text LRAT a batch takes beside its covers, of which none has more than `classes`.
     pub fn estimate(&self, classes: usize) -> f64 {
-        let (degree, length) = (self.degree as isize, self.lits.len());
+        let degree = self.degree as isize;
+        let length = self.lits.len();
         let stage = |stage| NODE * tally::nodes(degree - stage, self.groups.len()) + CELL * length as f64;
         REGROUPING * tally::nodes(degree, length) + (0..=classes as isize).map(stage).sum::<f64>()
     }
@@ -202,7 +203,8 @@ impl Prover<'_> {
         let cell_covers = || counted.covers.iter().flatten().flatten().copied();
         let mut memberships: Vec<Vec<Membership>> = covers.iter().map(|_| Vec::new()).collect();
         for (cell, covers) in registers.iter().flatten().zip(cell_covers()) {
-            let (listed, missed) = (cell.listed, cell.missed.as_ref().map(|missed| missed.lit));
+            let listed = cell.listed;
+            let missed = cell.missed.as_ref().map(|missed| missed.lit);
             let uncovered = counted.positions[cell.position as usize].uncovered;
             for &listing in &cell.listings {
                 memberships[listing.cover as usize].push(Membership { listing, listed, missed, uncovered, covers });

@@ -120,8 +120,10 @@ impl<'r> Register<'r> {
         selectors: &[Lit],
         writer: &mut Writer,
     ) -> Result<(), Error> {
-        let (lit, next) = (self.lits[position], self.cells.last().map(|cell| cell.onward));
-        let (listed, onward) = (writer.log.fresh()?, writer.log.fresh()?);
+        let lit = self.lits[position];
+        let next = self.cells.last().map(|cell| cell.onward);
+        let listed = writer.log.fresh()?;
+        let onward = writer.log.fresh()?;
         let mut listings = Vec::with_capacity(covers.len());
         for &cover in covers {
             let selector = selectors[cover as usize];
@@ -145,8 +147,8 @@ impl<'r> Register<'r> {
         if let Some(next) = next {
             let own = writer.log.fresh()?;
             let cause = writer.blocked(&[own, !listed, !lit, !next], [])?;
-            let (is_true, is_passed) =
-                (writer.blocked(&[!own, lit], [cause.id])?, writer.blocked(&[!own, next], [cause.id])?);
+            let is_true = writer.blocked(&[!own, lit], [cause.id])?;
+            let is_passed = writer.blocked(&[!own, next], [cause.id])?;
             missed = Some(Missed { lit: own, cause, is_true, is_passed });
         }
         self.cell_of[position] = self.cells.len();
@@ -167,7 +169,8 @@ impl<'r> Register<'r> {
         let wide = [&[!flag], &alive.selectors[..]].concat();
         writer.rup.deny(&wide);
         for ((cell, source), case) in self.cells.iter().zip(&self.sources).zip(&cases) {
-            let (lit, covers) = (self.lits[cell.position as usize], cell.listings.iter().map(|it| it.cover as usize));
+            let lit = self.lits[cell.position as usize];
+            let covers = cell.listings.iter().map(|it| it.cover as usize);
             writer.rup.candidate(case, |rup| {
                 rup.cite(source.held.iter().chain(cell.missed.as_ref().map(|missed| &missed.is_passed)));
                 for &mate in covers.clone().flat_map(|cover| self.classes[cover]) {
@@ -195,14 +198,18 @@ impl<'r> Register<'r> {
             self.cells.iter().flat_map(|cell| &cell.missed).flat_map(|missed| [&missed.is_true, &missed.is_passed]),
         );
         writer.log.tidy();
-        (alive.flag, alive.flagged, alive.some_selected) = (flag, flagged, some_selected);
+        alive.flag = flag;
+        alive.flagged = flagged;
+        alive.some_selected = some_selected;
         Ok(self.cells)
     }
 
     /// Defines the new selectors. Returns `selected(c) -> selected'(c) | missed(p1) | ..` for each cover that gets one.
     fn reselect(&mut self, alive: &mut Alive, writer: &mut Writer) -> Result<Vec<Option<Cite>>, Error> {
-        let (mut stays, mut listed) = (Vec::with_capacity(self.classes.len()), vec![0; self.cells.len()]);
-        let (mut lits, mut candidates) = (Vec::new(), Vec::new());
+        let mut stays = Vec::with_capacity(self.classes.len());
+        let mut listed = vec![0; self.cells.len()];
+        let mut lits = Vec::new();
+        let mut candidates = Vec::new();
         for ((class, selector), links) in self.classes.iter().zip(&mut alive.selectors).zip(&mut alive.links) {
             if class.is_empty() {
                 stays.push(None);

@@ -78,7 +78,9 @@ impl Selectors {
     pub fn define(covers: &[Cover], writer: &mut Writer) -> Result<(Selectors, Alive), Error> {
         let selected: Vec<Lit> = covers.iter().map(|_| writer.log.fresh()).collect::<Result<_, _>>()?;
         let mut reached = writer.log.fresh()?;
-        let (mut turns, mut selects, mut onward) = (Vec::new(), Vec::new(), vec![writer.blocked(&[reached], [])?]);
+        let mut turns = Vec::new();
+        let mut selects = Vec::new();
+        let mut onward = vec![writer.blocked(&[reached], [])?];
         for (Cover { clause, .. }, &selector) in covers.iter().zip(&selected) {
             let select = writer.blocked(&[&[selector, !reached], &clause[..]].concat(), [])?;
             let denials = clause.iter().map(|lit| writer.blocked(&[!selector, !*lit], [select.id]));
@@ -104,7 +106,8 @@ impl Selectors {
 
     /// Turns `alive` into a chain along which the covers are ruled out.
     pub fn chain(&mut self, alive: Alive, writer: &mut Writer) -> Result<(), Error> {
-        let (mut next, mut upward) = (Later { lit: alive.all_hold, implies: None }, Vec::new());
+        let mut next = Later { lit: alive.all_hold, implies: None };
+        let mut upward = Vec::new();
         for ((turn, selector), mut links) in self.turns.iter().zip(alive.selectors).zip(alive.links).rev() {
             links.reverse();
             let later = writer.log.fresh()?;

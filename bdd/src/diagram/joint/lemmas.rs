@@ -67,15 +67,18 @@ impl<'l> Lemmas<'l> {
         log: &mut Log,
     ) -> Result<(), Error> {
         for (branch, usage) in traversal.target.nodes.iter().zip(&self.states.usage) {
-            let (lit, level) = (branch.lit, traversal.scope.level(branch.lit));
+            let lit = branch.lit;
+            let level = traversal.scope.level(branch.lit);
             let mut children = None;
             let part = if let Some(borrowed) = usage.borrowed {
                 borrowed
             } else if branch.is_literal() {
                 parts.literal(lit, level)
             } else if usage.reached || whole {
-                let (guard, strict) = (Some(supply.next(log)?), strict || usage.strict);
-                let (hi, lo) = (self.part(branch.hi), self.part(branch.lo));
+                let guard = Some(supply.next(log)?);
+                let strict = strict || usage.strict;
+                let hi = self.part(branch.hi);
+                let lo = self.part(branch.lo);
                 let id = parts.add(Part { hi, lo, guard, strict, ..Part::literal(lit, level) });
                 children = Some([branch.hi, branch.lo]);
                 self.created.push(id);
@@ -129,7 +132,8 @@ impl<'l> Lemmas<'l> {
         self.inline(states.start);
         let mut made: Vec<ClauseId> = Vec::new();
         for &id in states.waiting.iter().rev().flatten() {
-            let (state, id) = (&states.states[id as usize], id as usize);
+            let state = &states.states[id as usize];
+            let id = id as usize;
             if states.is_borrowed(state) || self.holds_outright(state, parts) {
                 continue;
             }
@@ -137,7 +141,8 @@ impl<'l> Lemmas<'l> {
                 self.define(state.target, parts, log)?;
             }
             if let (true, Expansion::Split(lit, closures)) = (helped[id], state.expansion) {
-                let (first, here) = (self.proved[id].first, states.branching(state, parts));
+                let first = self.proved[id].first;
+                let here = states.branching(state, parts);
                 let lit = if first == 0 { lit } else { !lit };
                 self.assume(state, parts, rup);
                 rup.assume(lit);

@@ -43,7 +43,9 @@ impl Part {
 
     /// A part with no clauses, whose guard is its literal.
     pub fn literal(lit: Lit, level: u32) -> Part {
-        let (hi, lo, entry) = (PartId::TRUE, PartId::FALSE, Entry::Ready(Vec::new()));
+        let hi = PartId::TRUE;
+        let lo = PartId::FALSE;
+        let entry = Entry::Ready(Vec::new());
         Part { level, lit, hi, lo, guard: Some(lit), strict: false, entry, hi_clause: None, lo_clause: None }
     }
 

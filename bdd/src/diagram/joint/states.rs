@@ -181,7 +181,9 @@ impl States {
         if self.is_borrowed(state) {
             return Ok(true);
         }
-        let (here, target, level) = (self.branching(state, parts), state.target, state.level);
+        let here = self.branching(state, parts);
+        let target = state.target;
+        let level = state.level;
         let below = self.members(state).iter().take_while(|id| parts[**id].level == level).count();
         let below = state.members.start as usize + below..state.members.end as usize;
         let own = (!target.is_leaf()).then(|| traversal.target.nodes[target.index()]);
@@ -258,7 +260,8 @@ impl States {
         if self.states.len() >= traversal.max_states || self.members.len() / MEMBERS_PER_STATE >= traversal.max_states {
             return Err(Error::TooManyNodes);
         }
-        let (id, start) = (self.states.len() as u32, self.members.len() as u32);
+        let id = self.states.len() as u32;
+        let start = self.members.len() as u32;
         self.members.extend_from_slice(&self.scratch);
         let members = start..self.members.len() as u32;
         self.states.push(State { members, target, level, parents: 1, expansion: Expansion::None });

@@ -29,7 +29,8 @@ impl<W: Weight> Restricted<W> {
         remaining.trim(&mut own);
         // The summand is known only where the goal is false, so each literal of the goal is a way out.
         let way_out = |lit| Rung { term: Some((lit, own.degree.clone().max(W::one()))), window: None };
-        let (mut lits, mut rungs) = (whole.terms.iter().map(|term| term.lit), Vec::new());
+        let mut lits = whole.terms.iter().map(|term| term.lit);
+        let mut rungs = Vec::new();
         for rung in remaining.rungs(&own) {
             if let Some((kept, _)) = &rung.term {
                 rungs.extend(lits.by_ref().take_while(|lit| lit != kept).filter(|lit| is_denied(*lit)).map(way_out));

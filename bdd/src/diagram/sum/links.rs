@@ -86,7 +86,10 @@ impl Linker<'_, '_> {
 
     /// The entry for a whole path, gap by gap.
     fn entry(&mut self, path: &[Hop]) -> Result<Cites, Error> {
-        let (context, mut entry, mut rest, mut pieces) = (self.context, Cites::new(), path, 0);
+        let context = self.context;
+        let mut entry = Cites::new();
+        let mut rest = path;
+        let mut pieces = 0;
         while !rest.is_empty() {
             let assumed = |hop: &Hop| (!hop.1).then(|| context.gap_of(self.lit(hop)).0);
             let first = rest.iter().find_map(assumed);
@@ -94,7 +97,8 @@ impl Linker<'_, '_> {
             let length = rest.iter().take_while(|hop| is_same(hop)).count();
             entry.extend(first.and_then(|assumed| assumed.off.clone()));
             entry.extend(self.across(&rest[..length], first.map(|assumed| &*assumed.gap), 0)?);
-            (rest, pieces) = (&rest[length..], pieces + 1);
+            rest = &rest[length..];
+            pieces += 1;
         }
         // A conflicting part's entry is also read backwards, which takes a single clause.
         if let (true, Some((from, ..)), Some((.., NodeId::FALSE))) = (pieces > 1, path.first(), path.last()) {
@@ -115,7 +119,8 @@ impl Operands<'_, '_> {
         }
         let Entry::Pending { operand, from } = self.parts[id].entry else { return Ok(()) };
         let Operands { scope, context, cache, log, rup, diagrams, clauses: temporary, .. } = self;
-        let (diagram, lasts) = (&*diagrams[operand], matches!(diagrams[operand], Cow::Borrowed(_)));
+        let diagram = &*diagrams[operand];
+        let lasts = matches!(diagrams[operand], Cow::Borrowed(_));
         let path: SmallVec<[Hop; 32]> = scope.path(diagram, from).collect();
         let entry = Linker { diagram, lasts, context, cache, log, rup, temporary }.entry(&path)?;
         self.parts[id].entry = Entry::Ready(entry.into_vec());

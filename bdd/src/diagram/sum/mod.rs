@@ -199,7 +199,9 @@ impl<'o> Operands<'o, '_> {
         let linear = |place: &usize| &sum.summands[*place].1;
         let closing = sum.closing.as_ref();
         let mut remaining = Remaining::new(sum.levels, stages.order[1..].iter().map(linear).chain(closing));
-        let (mut total, mut operands, mut start) = (linear(&stages.order[0]).clone(), vec![roots[stages.order[0]]], 1);
+        let mut total = linear(&stages.order[0]).clone();
+        let mut operands = vec![roots[stages.order[0]]];
+        let mut start = 1;
         for &end in earlier {
             let group = &stages.order[start..end];
             group.iter().for_each(|place| remaining.remove(linear(place)));

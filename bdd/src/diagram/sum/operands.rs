@@ -53,7 +53,8 @@ impl<'o> Operands<'o, '_> {
             return Ok(PartId::TRUE);
         }
         let kept: Vec<Lit> = lits.iter().copied().filter(|lit| self.scope.keeps(*lit)).collect();
-        let (mut rest, mut upward) = (PartId::FALSE, Vec::new());
+        let mut rest = PartId::FALSE;
+        let mut upward = Vec::new();
         for &lit in kept.iter().skip(1).rev() {
             rest = self.disjunct(lit, rest, &mut upward)?;
         }
@@ -124,7 +125,8 @@ impl<'o> Operands<'o, '_> {
                 stack.pop();
                 continue;
             }
-            let (guard, entry) = (diagram.guard(from), Entry::Pending { operand, from });
+            let guard = diagram.guard(from);
+            let entry = Entry::Pending { operand, from };
             part_of[from.index()] = Some(match to {
                 NodeId::TRUE => PartId::TRUE,
                 NodeId::FALSE => self.parts.add(Part::conflicting(guard, entry)),
@@ -136,7 +138,8 @@ impl<'o> Operands<'o, '_> {
                         stack.extend(open.map(|child| (child, self.scope.path_end(&diagram, child))));
                         continue;
                     };
-                    let (lit, strict) = (node.branch.lit, node.strict);
+                    let lit = node.branch.lit;
+                    let strict = node.strict;
                     let level = self.scope.level(lit);
                     if lo == PartId::TRUE && (hi == PartId::TRUE || !strict) {
                         PartId::TRUE
@@ -144,13 +147,15 @@ impl<'o> Operands<'o, '_> {
                         self.parts.literal(lit, level)
                     } else {
                         let entry = if from == to { Entry::Ready(Vec::new()) } else { entry };
-                        let (hi_clause, lo_clause) = (diagram.edge(to, true), diagram.edge(to, false));
+                        let hi_clause = diagram.edge(to, true);
+                        let lo_clause = diagram.edge(to, false);
                         self.parts.add(Part { level, lit, hi, lo, guard, strict, entry, hi_clause, lo_clause })
                     }
                 }
             });
         }
-        let (root, assertion) = (known(&part_of, diagram.root).ok_or(Error::NotImplied)?, diagram.assertion());
+        let root = known(&part_of, diagram.root).ok_or(Error::NotImplied)?;
+        let assertion = diagram.assertion();
         self.diagrams.push(diagram);
         let Some(assertion) = assertion else { return Ok(root) };
         self.link(root)?;

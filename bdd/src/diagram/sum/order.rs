@@ -184,7 +184,8 @@ impl Planner {
     fn by_cancellation(&self, start: usize, chains: bool) -> Vec<usize> {
         let mut net = vec![0.0; self.levels];
         let mut left: Vec<usize> = (0..self.profiles.len()).collect();
-        let (mut order, mut next) = (Vec::with_capacity(left.len()), Some(start));
+        let mut order = Vec::with_capacity(left.len());
+        let mut next = Some(start);
         while let Some(at) = next {
             let taken = &self.profiles[left[at]];
             taken.terms.iter().for_each(|(level, weight)| net[*level] += weight);
@@ -215,10 +216,12 @@ impl Planner {
         for &index in order {
             add(&mut done, &self.profiles[index]);
             let weight = |level: usize| {
-                let (net, rest) = (done[level].0, total[level].0 - done[level].0);
+                let net = done[level].0;
+                let rest = total[level].0 - done[level].0;
                 if net * rest < 0.0 { net.abs().min(rest.abs()) } else { 0.0 }
             };
-            let (mut above, mut below) = ((0, 0.0), (0, 0.0));
+            let mut above = (0, 0.0);
+            let mut below = (0, 0.0);
             (0..self.levels).map(weight).for_each(|w| below = (below.0 + usize::from(w > 0.0), below.1 + w));
             for level in 0..self.levels {
                 let spread = done[level].1.min(total[level].1 - done[level].1).min(above.1).min(below.1).max(0.0);
@@ -234,12 +237,14 @@ impl Planner {
 
     /// The cheapest stages for an order.
     fn cut(&self, order: Vec<usize>) -> Plan {
-        let (count, widths) = (order.len(), self.widths(&order));
+        let count = order.len();
+        let widths = self.widths(&order);
         let row = |summands: usize| &widths[(summands - 1) * self.levels..summands * self.levels];
         // For each number of summands: the bytes to add up that many, and where the last stage began.
         let mut best = vec![(f64::INFINITY, 1); count + 1];
         best[1].0 = 0.0;
-        let (mut states, mut touched) = (vec![1.0; self.levels], vec![false; self.levels]);
+        let mut states = vec![1.0; self.levels];
+        let mut touched = vec![false; self.levels];
         for start in 1..count {
             let continues_a_chain = self.profiles[order[start]].first >= self.profiles[order[start - 1]].last();
             if count > FEW_SUMMANDS && continues_a_chain && best[start + 1].0.is_finite() {
@@ -247,7 +252,8 @@ impl Planner {
             }
             states.fill(1.0);
             touched.fill(false);
-            let (mut last, mut most) = (0, 1.0f64);
+            let mut last = 0;
+            let mut most = 1.0f64;
             for end in start + 1..=count.min(start + LARGEST_GROUP) {
                 let profile = &self.profiles[order[end - 1]];
                 profile.terms.iter().for_each(|(level, _)| touched[*level] = true);

@@ -48,7 +48,8 @@ impl<W: Weight> Remaining<W> {
     /// Weakens away what the remaining summands cannot cancel.
     pub fn trim(&self, partial: &mut Linear<W>) {
         for term in &mut partial.terms {
-            let (weights, side) = (&self.weights[term.level as usize], usize::from(term.lit.is_negative()));
+            let weights = &self.weights[term.level as usize];
+            let side = usize::from(term.lit.is_negative());
             let excess = term.weight.abs_sub(&weights[1 - side].abs_sub(&weights[side]));
             term.weight = term.weight.clone() - excess.clone();
             partial.degree = partial.degree.clone() - excess;

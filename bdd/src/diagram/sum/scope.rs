@@ -57,7 +57,8 @@ impl Scope {
     pub(crate) fn path(&self, diagram: &Diagram, mut at: NodeId) -> impl Iterator<Item = (NodeId, bool, NodeId)> {
         std::iter::from_fn(move || {
             let branch = (!at.is_leaf()).then(|| diagram.node(at).branch).filter(|branch| !self.keeps(branch.lit))?;
-            let (node, hi) = (at, !self.is_false(branch.lit));
+            let node = at;
+            let hi = !self.is_false(branch.lit);
             at = if hi { branch.hi } else { branch.lo };
             Some((node, hi, at))
         })

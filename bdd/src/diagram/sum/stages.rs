@@ -23,7 +23,8 @@ impl<'o> Operands<'o, '_> {
     where
         'o: 't,
     {
-        let (levels, max_states) = (self.scope.levels(), self.max_nodes);
+        let levels = self.scope.levels();
+        let max_states = self.max_nodes;
         Traversal { operands, target, scope: self.scope, levels, borrow_from: u32::MAX, monotone: false, max_states }
     }
 
