@@ -6,10 +6,15 @@ use formats::veripb::ProofReader;
 use formats::{Input, Labels, read_formula};
 use front::Options;
 
-use crate::{Limits, Result, verify};
+use crate::{Limits, Result};
 
 fn limits() -> Limits {
-    Limits { max_nodes: 10_000, max_digits: 100, max_depth: 20, max_variable: 1_000, ..Limits::default() }
+    let mut limits = Limits::default();
+    limits.max_nodes = 10_000;
+    limits.max_digits = 100;
+    limits.max_depth = 20;
+    limits.max_variable = 1_000;
+    limits
 }
 
 /// Reads a formula, and checks that its constraints are the same when printed and read again.
@@ -26,11 +31,11 @@ pub fn formula(bytes: &[u8]) -> Result<()> {
 pub fn claim(bytes: &[u8]) {
     let formula = Input::from_bytes("formula", "min: 2 x1 3 x2 1 x3 ;\n1 x1 1 x2 >= 1 ;\n@a 1 x3 1 ~x2 1 x1 >= 1 ;\n");
     let stage = Stage::new(&formula, &Input::from_bytes("proof", bytes));
-    let options = Options { limits: limits(), ..Options::default() };
-    let claims =
-        [front::check(&stage, None, &options).map(|c| c.claim), front::translate(&[stage], &options).map(|o| o.claim)];
-    // A translation's claim stands only with its LRAT.
-    let Ok(claim) = &claims[0] else { return };
+    // A translation's claim stands only with its LRAT, so only a panic counts against it.
+    front::translate(std::slice::from_ref(&stage), &Options { limits: limits(), ..Options::default() }).ok();
+    let mut options = check::Options::default();
+    options.limits = limits();
+    let Ok(check::Checked { claim, .. }) = &check::check(&stage, None, &options, None) else { return };
     let optimum = Some(Int::from(2));
     assert!(match claim {
         Claim::None | Claim::Sat => true,

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use check::{Cited, Event};
-use constraints::{Lit, Names, Objective};
+use constraints::{Int, Lit, Names, Objective};
 use formats::{Error, Label, Labels, Result};
 use fxhash::FxHashMap;
 
@@ -80,7 +80,9 @@ impl check::Observer for Tracer<'_> {
             }
             Event::Solution(Some(value)) => (None, format!("a solution of value {value}")),
             Event::ObjectiveChanged(_) if self.objective.len() > 1 => {
-                self.objective = Vec::from_iter(self.objective.drain(..).reduce(|sum, change| sum.plus(&change)));
+                let terms = self.objective.iter().flat_map(Objective::terms).map(|(lit, weight)| (lit, weight.clone()));
+                let constant = self.objective.iter().fold(Int::ZERO, |sum, change| sum + change.constant());
+                self.objective = vec![Objective::new(terms, constant)];
                 (None, format!("min: {}", self.objective[0].display(names)))
             }
             Event::DeletionsUnchecked => {

@@ -100,8 +100,8 @@ impl Tree {
 
     /// The answers that lead to a node, the last first: each as the number of its question and its value.
     pub fn route(&self, node: Node) -> impl Iterator<Item = (usize, bool)> {
-        let turn = |node: Node| self.vertices[self.parent(node)?.index()].fork.map(|fork| (fork.0, fork.1 == node));
-        self.lineage(node).filter_map(turn)
+        let answer = |node: Node| self.vertices[self.parent(node)?.index()].fork.map(|fork| (fork.0, fork.1 == node));
+        self.lineage(node).filter_map(answer)
     }
 
     /// The same, as wires.

@@ -73,7 +73,7 @@ impl Search {
         let mut search =
             Search { adjacent: (0..size).map(row).collect(), lits, degree: 2, covers: Vec::new(), outs: Vec::new() };
         while !search.run(&[], (0..size).collect(), Vec::new()) {
-            search.degree = search.degree + 1;
+            search.degree += 1;
             search.covers = Vec::new();
             search.outs = Vec::new();
         }

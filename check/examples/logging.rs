@@ -41,3 +41,8 @@ fn main() -> Result<()> {
     println!("VERIFIED {}", log.finish()?);
     Ok(())
 }
+
+#[test]
+fn its_proof_is_accepted() {
+    assert_eq!(main().map_err(|error| error.to_string()), Ok(()));
+}

@@ -70,6 +70,9 @@ impl Checker {
 
     /// Judges the next step, which a [`ProofReader`] has given. After an error, the checker must not be used again.
     pub fn step(&mut self, Step { line, label, rule }: Step) -> Result<()> {
+        if self.options.cancelled.load(Ordering::Relaxed) {
+            return Err(Error::usage("the run has ended"));
+        }
         self.state.place.line = line;
         Whereabouts::at(self.state.place);
         self.state.tell(|_| Event::Step(line, rule.name()));
@@ -96,7 +99,7 @@ impl Checker {
                 state.numbering.set_level(level);
                 Ok(())
             }
-            Rule::Core(which) => state.move_selection_to_core(&which),
+            Rule::Core(which) => self.core(&which),
             Rule::StrengtheningToCore(on) => {
                 state.strengthen_to_core(on);
                 Ok(())
@@ -124,9 +127,7 @@ impl Checker {
     pub fn read(&mut self, reader: &mut ProofReader, take: impl Fn(&mut Checker, Step) -> Result<()>) -> Result<()> {
         let read = reader.read_ahead(self.state.facts.names.clone(), |parcel| {
             self.state.facts.names.add(parcel.names);
-            if self.options.cancelled.load(Ordering::Relaxed) {
-                return Err(Error::usage("the run has ended"));
-            }
+
             parcel.steps.into_iter().try_for_each(|step| take(self, step?))
         });
         read.map_err(|error| self.explain(error, reader))

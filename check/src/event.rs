@@ -11,10 +11,17 @@ pub trait Observer {
     fn observe(&mut self, event: Event, names: &Names, labels: &Labels) -> Result<()>;
 }
 
+/// Hears nothing.
+impl Observer for () {
+    fn observe(&mut self, _: Event, _: &Names, _: &Labels) -> Result<()> {
+        Ok(())
+    }
+}
+
 /// A constraint with its number in the proof. Only a premise that the proof leaves implicit has none.
 pub type Cited = (Option<u32>, Arc<Constraint>);
 
-/// The events before the first `Step` are those of the formula.
+/// The events of the formula come with those of the first step, before its `Step`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Event {
@@ -22,9 +29,10 @@ pub enum Event {
     Step(u64, &'static str),
     /// The step has ended, and is valid or not.
     End(bool),
-    /// If it is added inside a subproof, it lasts until the end of that.
+    /// If it is added inside a subproof, a goal or a scope, it lasts until the end of that block.
     Added(Cited),
     Deleted(Cited),
+    /// By the rule `core`.
     MovedToCore(Cited),
     /// By a rule that only looks for a constraint, such as `e`.
     Found(Cited),

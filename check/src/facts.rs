@@ -4,6 +4,7 @@
 //! proof's own numbers, no id is ever given out twice. The checker keeps its facts in [`Bodies`].
 
 use std::num::NonZeroU32;
+use std::ops::Range;
 use std::sync::Arc;
 
 use constraints::{Constraint, Names, Numbered};
@@ -108,6 +109,10 @@ impl Bodies {
     pub fn push(&mut self, body: Arc<Constraint>) -> FactId {
         self.bodies.push(Some(body));
         FactId::new(self.bodies.len() - 1)
+    }
+
+    pub fn free(&mut self, facts: Range<FactId>) {
+        self.bodies[facts.start.index()..facts.end.index()].fill(None);
     }
 }
 

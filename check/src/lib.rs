@@ -2,6 +2,7 @@
 //!
 //! [`check`] takes a file, and a [`Log`] takes a proof while it is written; `examples/logging.rs` shows that. Either tells an
 //! [`Observer`] what each step does. The items that are hidden here serve pb2lrat's translator, and may change in any release.
+//! So may the methods of constraints, names and labels, but for those that spell them: `display`, `name` and `literal`.
 //!
 //! To audit it, start at `Checker::step` in `checker.rs`, which gives each step to its function in `rules/`.
 //!
@@ -36,8 +37,9 @@ mod verdict;
 #[doc(hidden)]
 pub mod witness;
 
-pub use constraints::{Constraint, Names};
-pub use formats::{Class, Error, Input, Labels, Limits, Result, WcnfConvention};
+pub use constraints::{Constraint, Int, Lit, Names, Objective};
+pub use formats::veripb::Guarantee;
+pub use formats::{Class, Error, Input, Label, Labels, Limits, Result, WcnfConvention};
 
 pub use self::checker::Options;
 pub use self::event::{Cited, Event, Observer};

@@ -25,12 +25,21 @@ impl<O: Observer> Log<O> {
         log.catch_up().map(|()| log)
     }
 
-    /// Checks one or more whole steps. A line break is added after them.
+    /// Checks one or more whole steps, and ends their line.
+    ///
+    /// A subproof may come line by line. But a `def_order` is one step, and so is the conclusion with the `end` line after it.
+    /// What follows that line is ignored, as in a file.
     pub fn write(&mut self, steps: &str) -> Result<()> {
         if self.fault.is_none() {
-            self.fault = self.reader.append(format!("{steps}\n")).and_then(|()| self.catch_up()).err();
+            let text = format!("{}\n", steps.strip_suffix('\n').unwrap_or(steps));
+            self.fault = self.reader.append(text).and_then(|()| self.catch_up()).err();
         }
         self.fault.clone().map_or(Ok(()), Err)
+    }
+
+    /// The one that it has been started with.
+    pub fn observer(&mut self) -> &mut O {
+        &mut self.observer
     }
 
     /// Checks all the text that the reader has.

@@ -20,7 +20,7 @@ use super::symmetry::Family;
 pub struct Justified {
     /// By fact.
     pub reasons: Spill<Option<Reason>>,
-    /// The lemmas that stand for `dom` steps, in order, by the fact before which they take their turn.
+    /// The lemmas that stand for `dom` steps, in order, by the fact before which they are lowered.
     pub interludes: BTreeMap<FactId, Vec<FactId>>,
     pub breakings: Vec<Breaking>,
 }

@@ -208,3 +208,11 @@ fn an_assumption_must_be_about_the_formula() {
         expect(translate_with(&texts, &options), expected, &steps);
     }
 }
+
+#[test]
+fn the_solution_of_a_chain_may_leave_variables_open() {
+    let output = "1 ~x3 1 ~x4 >= 1 ;|1 x5 >= 1 ;";
+    let first = proof("3.0", "del id 1 ; output DERIVABLE FILE ;");
+    let second = proof("3.0", "red 1 x1 >= 1 : x1 -> 1 ; conclusion SAT : x5 ;");
+    expect(translate(&[&format!("1 x1 1 x2 >= 1 ;|{output}"), &first, output, &second]), "CERTIFIED SAT", "");
+}

@@ -216,7 +216,7 @@ impl Descent {
 fn last_variables(net: &mut Net, Ground { positions, variables }: &Ground) -> [Wire; 2] {
     let mut columns = [Column::new(), Column::new()];
     for (var, leaf) in positions.leaves() {
-        let side = positions.tree.route(leaf).next().is_some_and(|turn| turn.1);
+        let side = positions.tree.route(leaf).next().is_some_and(|answer| answer.1);
         columns[usize::from(side)].extend(positions.tree.parent(leaf).map(|parent| (parent, variables[&var])));
     }
     columns.iter_mut().for_each(|column| column.sort_unstable());

@@ -11,7 +11,7 @@ use crate::diagram::two_sided::define_both_sides;
 use crate::kernel::derive::{Cite, Deriver};
 use crate::{Diagram, Error, NodeId, Prover, Shape, Trusted};
 
-/// A constraint that propagates, or is falsified, at its turn in a RUP step.
+/// A constraint that propagates, or is falsified, at its place in a RUP step.
 #[derive(Clone, Copy, Debug)]
 pub struct Propagation<'a> {
     /// The constraint, or `None` for the negated target.

@@ -116,7 +116,7 @@ impl Assignment {
         self.0[var.index()].is_none()
     }
 
-    /// The true literals of assigned variables.
+    /// The true literal of each variable. An open one counts as false.
     pub fn lits(&self, vars: impl IntoIterator<Item = Var>) -> impl Iterator<Item = Lit> {
         vars.into_iter().map(|var| Lit::new(var, self.0[var.index()] != Some(true)))
     }

@@ -1,10 +1,11 @@
 //! The claim that a proof ends with: `conclusion`, and in format 1.x `c`.
 
-use constraints::{Constraint, Int, Lit};
+use constraints::{Constraint, Int};
 use formats::veripb::{Conclusion, Ref};
 use formats::{Error, Result};
 
-use super::{Solutions, check_solutions_against};
+use super::solution::Complete;
+use super::{Assignment, Solutions, check_solutions_against};
 use crate::checker::Checker;
 use crate::facts::{FactId, Store};
 use crate::state::State;
@@ -27,7 +28,7 @@ impl Checker {
     }
 
     pub(crate) fn conclusion(&mut self, conclusion: Conclusion) -> Result<()> {
-        let (claim, refutation) = conclude(&mut self.state, &mut self.solutions, conclusion)?;
+        let (claim, refutation) = conclude(&mut self.state, &mut self.solutions, conclusion, Assignment::completed)?;
         self.check_solutions_behind(&claim)?;
         self.findings.claim = claim;
         self.findings.is_refuted = refutation.is_some();
@@ -53,16 +54,20 @@ pub fn conclusion_of_contradiction(solutions: &Solutions, contradiction: Ref) ->
     }
 }
 
-pub fn conclude(
-    state: &mut State<impl Store>,
+/// The logged solutions and a derived constraint support the claim. `complete` is for a solution that the conclusion gives.
+pub fn conclude<S: Store>(
+    state: &mut State<S>,
     solutions: &mut Solutions,
     conclusion: Conclusion,
+    complete: Complete<S>,
 ) -> Result<(Claim, Option<Refutation>)> {
     let excluded = solutions.blocking.len() as u64;
+    solutions.extend_to(state.facts.names().len());
     Ok(match conclusion {
         Conclusion::None => (Claim::None, None),
         Conclusion::Sat(given) => {
-            best_value(state, solutions, given.as_deref())?;
+            given.iter().try_for_each(|lits| solutions.conclude_with(state, lits, complete))?;
+            best_value(solutions)?;
             (Claim::Sat, None)
         }
         Conclusion::Unsat(hint) => (Claim::Unsat, Some(refute_formula(state, solutions, hint)?)),
@@ -72,7 +77,8 @@ pub fn conclude(
                 if lower.as_ref().is_none_or(|lower| lower > upper) {
                     return Err(Error::invalid("the lower bound is above the upper bound"));
                 }
-                check_upper_bound(state, solutions, upper, solution.as_deref())?;
+                solution.iter().try_for_each(|lits| solutions.conclude_with(state, lits, complete))?;
+                check_upper_bound(solutions, upper)?;
             }
             let refutation = match &lower {
                 Some(lower) => refute_below(state, solutions, lower, hint)?,
@@ -117,22 +123,13 @@ fn check_count(solutions: &Solutions, claimed: u64, is_supported: bool) -> Resul
     Err(Error::invalid(format!("the conclusion counts {claimed} solutions, but the proof has excluded {logged}")))
 }
 
-/// The value of the best solution, after taking in the one that the conclusion may give.
-fn best_value(state: &mut State<impl Store>, solutions: &mut Solutions, given: Option<&[Lit]>) -> Result<Int> {
-    if let Some(lits) = given {
-        solutions.conclude_with(state, lits)?;
-    }
+fn best_value(solutions: &Solutions) -> Result<Int> {
     let error = || Error::invalid("no solution of the formula has been logged");
     solutions.best_value().cloned().ok_or_else(|| solutions.spurious.iter().fold(error(), Error::note))
 }
 
-fn check_upper_bound(
-    state: &mut State<impl Store>,
-    solutions: &mut Solutions,
-    upper: &Int,
-    given: Option<&[Lit]>,
-) -> Result<()> {
-    let best = best_value(state, solutions, given)?;
+fn check_upper_bound(solutions: &Solutions, upper: &Int) -> Result<()> {
+    let best = best_value(solutions)?;
     if best > *upper {
         let error = Error::invalid(format!("the upper bound is {upper}, but the best solution has value {best}"));
         return Err(solutions.spurious.iter().fold(error, Error::note));

@@ -1,4 +1,4 @@
-//! `del`, `wiplvl` and `is_deleted`.
+//! `del`, `wiplvl`, `core` and `is_deleted`.
 //!
 //! Any constraint may be deleted, since that never helps a refutation. A deletion from the core is *checked* if the rest of
 //! the core gives the constraint back by `red`. The first that is not ends every guarantee about the output formula.
@@ -18,7 +18,7 @@ use crate::state::{Purpose, State};
 use crate::witness::Witness;
 
 impl Checker {
-    /// From format 2.0 on, each constraint that it names is a premise. They are all in the set that it is `from`.
+    /// The constraints are alive, and all in the set that it is `from`.
     pub(crate) fn del(
         &mut self,
         which: &Selection,
@@ -26,14 +26,26 @@ impl Checker {
         witness: veripb::Witness,
         subproof: bool,
     ) -> Result<()> {
-        if let Selection::Ids(ids) = which
-            && self.state.version > Version::V1
-        {
-            ids.iter().try_for_each(|&id| self.state.premise(id).map(drop))?;
-        }
+        self.check_alive(which)?;
         let facts = self.state.select_to_delete(which)?;
         check_set(&self.state, &facts, from)?;
         self.delete(facts, &Witness::new(witness), subproof)
+    }
+
+    /// The constraints are alive.
+    pub(crate) fn core(&mut self, which: &Selection) -> Result<()> {
+        self.check_alive(which)?;
+        self.state.move_selection_to_core(which)
+    }
+
+    /// A range passes over deleted constraints, and so does a list of numbers in format 1.x.
+    fn check_alive(&mut self, which: &Selection) -> Result<()> {
+        match which {
+            Selection::Ids(ids) if self.state.version > Version::V1 => {
+                ids.iter().try_for_each(|&id| self.state.live(id).map(drop))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn wiplvl(&mut self, level: u32) -> Result<()> {

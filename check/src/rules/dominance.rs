@@ -23,6 +23,7 @@ use crate::state::{Derivation, Purpose, State};
 use crate::witness::Witness;
 
 impl Checker {
+    /// The witness turns a solution that violates the constraint into a strictly better solution of the core.
     pub(crate) fn dom(
         &mut self,
         body: Constraint,

@@ -126,7 +126,8 @@ pub fn check_count(state: &State<impl Store>, count: Option<u32>) -> Result<()> 
     Err(error.note("an equality counts twice; is this the formula that the proof was written for?"))
 }
 
-/// A constraint that is loaded late was not among the goals of the witnesses before, or of those `since` a fact's birth.
+/// No witness has moved a variable of the constraint, which had no goal before it was loaded. If it has been derived as the
+/// fact `since`, only the later witnesses count.
 pub fn check_loadable(state: &State<impl Store>, number: u32, body: &Constraint, since: Option<FactId>) -> Result<()> {
     if state.is_displaced(body, since) {
         return Err(Error::invalid(format!(

@@ -1,7 +1,7 @@
 //! The rules of VeriPB. Each is a function named after its rule, which checks the condition that `docs/rules.md` gives
 //! and then changes the [`State`](crate::state::State).
 //!
-//! A rule that needs nothing but the state is a free function, so that it can be applied to any store of facts.
+//! `setlvl` and `strengthening_to_core` have no condition, and so no function. A rule that needs nothing but the state is a free function, so that it can be applied to any store of facts.
 
 mod assignment;
 mod assumption;
@@ -35,7 +35,7 @@ use crate::verdict::Claim;
 #[derive(Default)]
 pub struct Findings {
     pub claim: Claim,
-    /// Whether the claim rests on a contradiction.
+    /// Whether the claim rests on a contradiction or a lower bound.
     pub is_refuted: bool,
     /// The line of the first deletion from the core that could not be checked.
     pub unchecked_deletion: Option<u64>,

@@ -14,6 +14,7 @@ use crate::state::State;
 use crate::verdict::Claim;
 
 impl Checker {
+    /// The steps so far allow the guarantee, and the formula that it is about is the core set.
     pub(crate) fn output(&mut self, output: Option<(Guarantee, OutputKind)>) -> Result<()> {
         self.findings.has_output_line = true;
         let Some((guarantee, kind)) = output else { return Ok(()) };
@@ -29,7 +30,10 @@ impl Checker {
         }
         self.findings.output = Some(guarantee);
         let line = self.state.place.line;
-        let caveat = self.check_meaning(guarantee).err().map(|error| error.at_line(line));
+        let caveat = self
+            .check_meaning(guarantee)
+            .err()
+            .map(|error| error.resolve(&[&self.state.loading.proof_name]).at_line(line));
         self.findings.output_caveat = caveat;
         Ok(())
     }
@@ -88,6 +92,7 @@ impl Checker {
                 let meaning = "`DERIVABLE` is verified only if the output is satisfiable whenever the input is";
                 return Err(Error::unsupported(cause).note(meaning));
             }
+            self.solutions.extend_to(self.state.facts.names.len());
             self.check_solutions_behind(&Claim::Sat)?;
         }
         if guarantee == Guarantee::Derivable { Ok(()) } else { self.require_assumptions_in_core() }

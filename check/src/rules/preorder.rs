@@ -40,6 +40,7 @@ struct Part {
     goals: Vec<Constraint>,
 }
 
+/// The specification can always be met, and the definition is transitive and reflexive.
 pub fn def_order(state: &mut State<impl Store>, written: Order, options: &Options) -> Result<()> {
     check_declarations(&state.facts, &written)?;
     check_steps(&state.facts, &written, options.assumptions)?;

@@ -20,6 +20,7 @@ impl Checker {
         self.open(Purpose::Derive(derivation), Witness::default(), subproof)
     }
 
+    /// The witness turns a solution that violates the constraint into one that satisfies it and the database, and is no worse.
     pub(crate) fn red(
         &mut self,
         body: Constraint,

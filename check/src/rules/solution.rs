@@ -1,7 +1,6 @@
 //! The rules that log solutions: `sol`, `soli`, `solx`, `ov` and `obji`.
 //!
-//! A step is valid if its solution satisfies the core. The solution counts towards the claim only once it has been
-//! [restored](Assignment::restored) and evaluated against the formula itself.
+//! A solution counts towards the claim only once it has been [restored](Assignment::restored) and evaluated against the formula itself.
 
 use std::sync::Arc;
 
@@ -50,6 +49,9 @@ pub struct Solution {
     pub restored: Result<Assignment, String>,
 }
 
+/// [`Assignment::completed`], or else [`Assignment::propagated`].
+pub type Complete<S> = fn(&mut State<S>, &[Lit]) -> Result<Assignment>;
+
 pub struct Exclusion {
     /// What the claim excludes: the restored solution, on the formula's preserved variables.
     pub blocking: Arc<Constraint>,
@@ -58,6 +60,7 @@ pub struct Exclusion {
 }
 
 impl Checker {
+    /// The solution, completed by propagation, satisfies the core. That of `ov` satisfies the formula as it is listed, and does not count.
     pub(crate) fn sol(
         &mut self,
         kind: SolutionKind,
@@ -124,7 +127,8 @@ impl Solutions {
         Ok(value)
     }
 
-    /// Adds to the core that the objective is below this value. A lower bound may then be no higher than that.
+    /// Adds to the core that the objective is below this value. It takes no solution: the conclusion's lower bound must not
+    /// pass the value, and so is true of whatever this removes.
     pub fn improve(&mut self, state: &mut State<impl Store>, value: Int, label: Option<Label>) -> Result<FactId> {
         let objective = state.required_objective()?.whole();
         let fact = state.add(objective.at_most(&(&value - &Int::ONE)), label);
@@ -176,12 +180,16 @@ impl Solutions {
     }
 
     /// Takes in the solution that a conclusion gives.
-    pub(super) fn conclude_with(&mut self, state: &mut State<impl Store>, lits: &[Lit]) -> Result<()> {
+    pub(super) fn conclude_with<S: Store>(
+        &mut self,
+        state: &mut State<S>,
+        lits: &[Lit],
+        complete: Complete<S>,
+    ) -> Result<()> {
         let listed = Assignment::listed(&state.facts, lits)?;
         let given = self.propagate_formula(state, lits).unwrap_or(listed);
         // The database is only the second choice: it refuses a solution that the proof has since demanded an improvement on.
-        let by_database =
-            given.check_formula(state).is_err().then(|| Assignment::completed(state, lits).ok()).flatten();
+        let by_database = given.check_formula(state).is_err().then(|| complete(state, lits).ok()).flatten();
         let by_database = by_database.and_then(|completed| completed.restored(state).ok());
         let restored = by_database.map_or_else(|| given.restored(state), Ok);
         self.count(state, restored.map_err(Error::invalid)?);
@@ -217,6 +225,15 @@ impl Solutions {
         match self.keeps_all_variables {
             true => solution.lits(solution.variables()).collect(),
             false => solution.lits(state.formula.variables.iter().copied()).collect(),
+        }
+    }
+
+    /// Makes the variables false that have come up since a solution was kept, as [`Assignment::restored`] does with open ones.
+    pub(super) fn extend_to(&mut self, variables: usize) {
+        if self.keeps_all_variables {
+            for lits in self.best.iter_mut().map(|best| &mut best.1).chain(&mut self.excluded) {
+                lits.extend((lits.len()..variables).map(|index| Lit::new(Var::new(index), true)));
+            }
         }
     }
 

@@ -11,6 +11,7 @@ use fxhash::FxHashSet;
 
 use super::dominance::auxiliary_in_use;
 use crate::checker::Checker;
+use crate::cutting::Repeats;
 use crate::facts::{FactId, Store};
 use crate::order::LoadedOrder;
 use crate::state::{Ending, GoalName, NumberedGoals, Purpose, State, Subproof, Wanted};
@@ -27,7 +28,7 @@ pub struct Proved {
     was_core_only: bool,
 }
 
-/// The goal may use the premises of the scope that it stands in, if it stands in one.
+/// In a scope, a goal with auxiliary variables must be one of the order, and that scope must be the one for its direction.
 pub fn proofgoal(state: &mut State<impl Store>, goal: Goal) -> Result<()> {
     let (wanted, name) = state.wanted(goal)?;
     if let Some((scope, loaded)) = state.scope().zip(state.loaded_order.as_ref()) {
@@ -44,7 +45,8 @@ pub fn proofgoal(state: &mut State<impl Store>, goal: Goal) -> Result<()> {
 }
 
 impl Checker {
-    /// Starts a step's subproof. If none is `written`, that is the whole step. What changes the core may use only the core.
+    /// Starts a step's subproof. If none is `written`, that is the whole step. ///
+    /// A deletion, an `obju` and a change of the preserved set have only the core for their premises.
     pub(crate) fn open(&mut self, purpose: Purpose, witness: Witness, written: bool) -> Result<()> {
         self.proved.push(Proved { was_core_only: self.state.core_only, ..Proved::default() });
         self.state.core_only |= matches!(purpose, Purpose::Delete(_) | Purpose::Update(_) | Purpose::Preserve { .. });
@@ -71,7 +73,10 @@ impl Checker {
             Ending::Goal { goal, .. } => self.note_proved(goal),
             Ending::Nothing => {}
         }
-        self.state.remove_range(inside);
+        // The parts of `pol` lines that have been kept for reuse end with the block too.
+        self.repeats = Repeats::default();
+        self.state.remove_range(inside.clone());
+        self.state.facts.free(inside);
         result
     }
 

@@ -119,7 +119,6 @@ impl<S: Store> State<S> {
         Ok(())
     }
 
-    /// The rule `core`, which has no condition.
     pub fn move_selection_to_core(&mut self, which: &Selection) -> Result<()> {
         for fact in self.select(which)? {
             self.tell(|state| Event::MovedToCore(state.cite(fact)));
@@ -158,7 +157,8 @@ impl<S: Store> State<S> {
         }
     }
 
-    /// The subproof of a deletion has no goals for the facts that only `dom` counts as core, so it accounts for none.
+    /// Comes before the subproof of a deletion. The witness may lead out of a derived fact that `dom` counts as core, since
+    /// that has no goal there. All that has been derived from such a fact then has to count as core too.
     pub fn account_before_subproof(&mut self) {
         if self.deletions.unaccounted_until.is_some() && !self.relies_on_core() {
             self.detach_derived();

@@ -1,8 +1,9 @@
 //! What a proof holds between two steps: its live constraints with their numbers, the core set, the open blocks, the
 //! objective and the order.
 //!
-//! This is bookkeeping, and judges no inference. A method fails only if a step points to something that is not there. The
-//! conditions under which a step may change the state are in [`rules`](crate::rules).
+//! This is bookkeeping, and proves nothing. But a verdict rests on its refusing a step that points to something which is not
+//! there: a live constraint, one in the core where only that counts, or the contradiction that ends a goal. All other
+//! conditions are in [`rules`](crate::rules).
 
 mod blocks;
 mod deletion;

@@ -32,6 +32,15 @@ fn deletion() {
 }
 
 #[test]
+fn only_a_live_constraint_moves_to_the_core() {
+    table(
+        "3.0",
+        ROWS,
+        &[("pol 1 2 * ; core id 4 ;", OK), ("pol 1 2 * ; del id 4 ; core id 4 ;", "1: has been deleted")],
+    );
+}
+
+#[test]
 fn levels() {
     table(
         "3.0",

@@ -52,6 +52,18 @@ fn the_first_error_names_its_line_and_is_final() {
 }
 
 #[test]
+fn a_solution_makes_false_what_comes_up_after_it() {
+    let mut options = Options::default();
+    options.assumptions = check::Assumed::Allowed;
+    for (assumed, expected) in [("~y1", "SAT UNDER ASSUMPTIONS"), ("y1", "3: violates the assumption")] {
+        let mut log = Log::new(&Input::from_bytes("formula", "1 x1 >= 1 ;"), "3.0", &options, ()).expect("a formula");
+        log.write("sol x1 ;").expect("a solution");
+        log.write(&format!("a 1 {assumed} >= 1 ; output NONE ; conclusion SAT ; end pseudo-Boolean proof ;")).ok();
+        expect(log.finish().map(|checked| checked.to_string()), expected, assumed);
+    }
+}
+
+#[test]
 fn a_log_that_stops_early_has_no_verdict() {
     for steps in ["soli x1 ~x2 ;", "pbc >= 1 : subproof", "output NONE ;"] {
         let mut heard = Vec::new();

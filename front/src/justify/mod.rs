@@ -1,6 +1,6 @@
 //! The backward pass: a reason for every fact that the contradiction needs, and for no other.
 //!
-//! Time runs backwards. When a fact's turn comes, the database holds what was alive at its birth, and also the
+//! Time runs backwards. When the pass reaches a fact, the database holds what was alive at its birth, and also the
 //! claim's bound and blocking clauses, which hold from the start. Every later fact has its reason by then, so
 //! it is known whether this one is needed.
 
@@ -87,7 +87,7 @@ struct Justifier<'a> {
     /// By fact.
     needed: Vec<bool>,
     reasons: Spill<Option<Reason>>,
-    /// The line of the fact whose turn it is.
+    /// The line of the fact that the pass has reached.
     place: Place,
     /// The needed facts that refute a hypothesis which the pass has yet to reach, innermost last.
     refutations: Vec<FactId>,
@@ -144,7 +144,7 @@ impl<'a> Justifier<'a> {
                 if fact.index() >= first_derived {
                     self.database.remove(fact);
                 }
-                self.take_turn(fact).map_err(|error| self.ledger.blame(fact, error))?;
+                self.reach(fact).map_err(|error| self.ledger.blame(fact, error))?;
             }
             self.close_epoch(fact)?;
         }
@@ -157,7 +157,7 @@ impl<'a> Justifier<'a> {
         Justified { reasons: std::mem::take(&mut self.reasons), interludes, breakings }
     }
 
-    fn take_turn(&mut self, fact: FactId) -> Result<()> {
+    fn reach(&mut self, fact: FactId) -> Result<()> {
         if self.needed[fact.index()] {
             self.place = self.ledger[fact].place;
             Whereabouts::at(self.place);
@@ -277,7 +277,7 @@ impl<'a> Justifier<'a> {
             }
             self.database.promote(fact);
             match &self.ledger[fact].origin {
-                // A blocking clause may be used before its turn.
+                // A blocking clause may be used before the pass reaches it.
                 Origin::Input(source) => self.reasons[fact.index()] = Some(Reason::Input(source.clone())),
                 // The bound is carried across `red` steps in its stead.
                 Origin::Improving { bound, .. } => facts.push(*bound),

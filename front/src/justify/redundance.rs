@@ -1,6 +1,6 @@
 //! Reasons for subproofs and `red` steps.
 //!
-//! A `red` step has its turn just before its subproof closes, so the database holds its hypothesis. Of its
+//! The pass reaches a `red` step just before its subproof closes, so the database holds its hypothesis. Of its
 //! proof goals, only those of the facts that are needed later are proved.
 
 use std::sync::Arc;

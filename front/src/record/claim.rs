@@ -98,7 +98,8 @@ impl Recorder<'_> {
 
     pub(super) fn conclude(&mut self, conclusion: Conclusion) -> Result<()> {
         let bound = matches!(conclusion, Conclusion::Bounds { .. }).then(|| self.present_bound()).flatten();
-        let (claim, refutation) = rules::conclude(&mut self.state, &mut self.solutions, conclusion)?;
+        let (claim, refutation) =
+            rules::conclude(&mut self.state, &mut self.solutions, conclusion, Assignment::propagated)?;
         self.claim = claim;
         let origin = refutation.map(|refutation| match refutation {
             Refutation::Contradiction(from) => Origin::Conclusion { from, bound: None },

@@ -167,15 +167,15 @@ mod positioned {
     use std::sync::Mutex;
 
     /// Keeps a seek together with what follows it.
-    static TURN: Mutex<()> = Mutex::new(());
+    static SEEKING: Mutex<()> = Mutex::new(());
 
     pub fn read(mut file: &File, bytes: &mut [u8], offset: u64) -> io::Result<()> {
-        let _turn = TURN.lock();
+        let _seeking = SEEKING.lock();
         file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(bytes))
     }
 
     pub fn write(mut file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
-        let _turn = TURN.lock();
+        let _seeking = SEEKING.lock();
         file.seek(SeekFrom::Start(offset)).and_then(|_| file.write_all(bytes))
     }
 }

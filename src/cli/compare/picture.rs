@@ -112,11 +112,11 @@ impl Picture {
             document = document.add(path.set("stroke", colour).set("stroke-width", *width));
         }
         for Text { words, at: (x, y), size, anchor, is_upright } in &self.texts {
-            let turn = if *is_upright { " rotate(-90)" } else { "" };
+            let rotation = if *is_upright { " rotate(-90)" } else { "" };
             // XML has no way to write these.
             let is_unwritable = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
             let text = element::Text::new(words.replace(is_unwritable, " "))
-                .set("transform", format!("translate({} {}){turn}", rounded(*x), rounded(*y)))
+                .set("transform", format!("translate({} {}){rotation}", rounded(*x), rounded(*y)))
                 .set("text-anchor", ["start", "middle", "end"][*anchor as usize]);
             document = document.add(text.set("font-size", *size));
         }

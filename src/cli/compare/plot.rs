@@ -229,11 +229,11 @@ impl Picture {
     }
 
     fn mark(&mut self, (x, y): Point, marker: Marker, colour: Colour) {
-        let (Marker::Hollow(count, turn) | Marker::Solid(count, turn) | Marker::Rays(count, turn)) = marker;
+        let (Marker::Hollow(count, angle) | Marker::Solid(count, angle) | Marker::Rays(count, angle)) = marker;
         // A solid marker is the smaller, so that it fits inside a hollow one.
         let is_filled = matches!(marker, Marker::Solid(..));
         let radius = if is_filled { RADIUS / 2.0 } else { RADIUS };
-        let corners = (0..count).map(|corner| libm::sincosf(TAU * (turn + f32::from(corner) / f32::from(count))));
+        let corners = (0..count).map(|corner| libm::sincosf(TAU * (angle + f32::from(corner) / f32::from(count))));
         let corners = corners.map(|(sine, cosine)| (x + radius * sine, y - radius * cosine));
         match marker {
             Marker::Rays(..) => corners.for_each(|corner| self.line([(x, y), corner], colour, 1.0)),

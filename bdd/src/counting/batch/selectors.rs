@@ -44,7 +44,7 @@ pub(super) struct Alive {
 }
 
 /// The clauses about one cover's first selector.
-struct Turn {
+struct FirstSelector {
     denials: Vec<Cite>,
     is_reached: Cite,
     back: Cite,
@@ -67,10 +67,10 @@ struct Later {
 }
 
 pub(super) struct Selectors {
-    turns: Vec<Turn>,
+    firsts: Vec<FirstSelector>,
     /// The last cover's first.
     steps: Vec<Step>,
-    /// The unit `later` of the cover whose turn it is.
+    /// The unit `later` of the cover that is being refuted.
     due: Option<Cite>,
 }
 
@@ -78,7 +78,7 @@ impl Selectors {
     pub fn define(covers: &[Cover], writer: &mut Writer) -> Result<(Selectors, Alive), Error> {
         let selected: Vec<Lit> = covers.iter().map(|_| writer.log.fresh()).collect::<Result<_, _>>()?;
         let mut reached = writer.log.fresh()?;
-        let mut turns = Vec::new();
+        let mut firsts = Vec::new();
         let mut selects = Vec::new();
         let mut onward = vec![writer.blocked(&[reached], [])?];
         for (Cover { clause, .. }, &selector) in covers.iter().zip(&selected) {
@@ -90,7 +90,7 @@ impl Selectors {
             let pass = writer.blocked(&[next, !reached, selector], [])?;
             let back = writer.blocked(&[!next, reached], [pass.id])?;
             let holds = writer.redundant(&[&[!next], &clause[..]].concat(), [&pass], [&select])?;
-            turns.push(Turn { denials, is_reached, back, holds });
+            firsts.push(FirstSelector { denials, is_reached, back, holds });
             selects.push(select);
             onward.push(pass);
             reached = next;
@@ -101,26 +101,26 @@ impl Selectors {
         writer.retire(selects.iter().chain(&onward));
         let links = vec![Vec::new(); covers.len()];
         let alive = Alive { selectors: selected, links, flag, some_selected, flagged, all_hold: reached };
-        Ok((Selectors { turns, steps: Vec::new(), due: None }, alive))
+        Ok((Selectors { firsts, steps: Vec::new(), due: None }, alive))
     }
 
     /// Turns `alive` into a chain along which the covers are ruled out.
     pub fn chain(&mut self, alive: Alive, writer: &mut Writer) -> Result<(), Error> {
         let mut next = Later { lit: alive.all_hold, implies: None };
         let mut upward = Vec::new();
-        for ((turn, selector), mut links) in self.turns.iter().zip(alive.selectors).zip(alive.links).rev() {
+        for ((first, selector), mut links) in self.firsts.iter().zip(alive.selectors).zip(alive.links).rev() {
             links.reverse();
             let later = writer.log.fresh()?;
             let up = [writer.blocked(&[later, !selector], [])?, writer.blocked(&[later, !next.lit], [])?];
             let onward = writer.blocked(&[!later, selector, next.lit], [up[0].id, up[1].id])?;
-            let reached = turn.is_reached.lits[1];
-            let hints = [&turn.is_reached, &turn.back]
+            let reached = first.is_reached.lits[1];
+            let hints = [&first.is_reached, &first.back]
                 .into_iter()
                 .chain(links.iter().rev())
                 .chain(&next.implies)
                 .chain([&onward]);
             let implies = writer.implied(&[!later, reached], hints)?;
-            writer.retire([&turn.is_reached, &turn.back]);
+            writer.retire([&first.is_reached, &first.back]);
             upward.extend(up);
             self.steps.push(Step {
                 onward,
@@ -134,7 +134,7 @@ impl Selectors {
         Ok(())
     }
 
-    /// Proves the clause of the cover whose turn it is, given a way to refute its being selected.
+    /// Proves the clause of the cover that is being refuted, given a way to refute its being selected.
     pub fn pass_over(
         &mut self,
         cover: usize,
@@ -142,7 +142,7 @@ impl Selectors {
         refute: impl FnOnce(&mut Deriver),
     ) -> Result<Cite, Error> {
         let Step { onward, links, next: Later { lit: later, implies } } = self.steps.pop().ok_or(Error::NotImplied)?;
-        let Turn { denials, holds, .. } = &self.turns[cover];
+        let FirstSelector { denials, holds, .. } = &self.firsts[cover];
         writer.rup.assume(!later);
         writer.rup.cite(self.due.iter().chain([&onward]).chain(&links).chain(denials));
         refute(writer.rup);
