@@ -36,6 +36,8 @@ struct Counter {
     tier: Tier,
     slack: i64,
     largest: i64,
+    /// If it is short and has weights, its terms from the heaviest down. Otherwise none.
+    by_weight: Box<[(u32, Lit)]>,
     /// Its `slack` stays at -1 and its occurrences weigh nothing, so every change makes it a suspect.
     wide: bool,
     queued: bool,
@@ -92,6 +94,16 @@ impl Agenda {
 }
 
 impl Counter {
+    /// Whether it is sure to be in no conflict and to force nothing, until its slack falls or a literal is released.
+    ///
+    /// The definition of a literal as "this integer is at least 5" nearly always has a slack below its largest coefficient.
+    /// A constraint solver has hundreds of those on the same bits, and few of them force anything.
+    #[inline]
+    fn is_idle(&self, trail: &Trail<FactId>) -> bool {
+        let mut too_heavy = self.by_weight.iter().take_while(|term| i64::from(term.0) > self.slack);
+        self.slack >= self.largest
+            || self.slack >= 0 && !self.by_weight.is_empty() && too_heavy.all(|term| trail.value(term.1).is_some())
+    }
     fn exact_slack(&self, body: &Constraint, trail: &Trail<FactId>) -> Int {
         if self.wide { trail.slack(body) } else { Int::from(self.slack) }
     }
@@ -133,8 +145,14 @@ impl Counters {
                 slack += if trail.was_false(lit, self.head) { 0 } else { i64::from(occurrence.weight) };
             }
         }
+        let mut by_weight: Box<[_]> = Box::default();
+        if !wide && !body.is_cardinality() && body.len() < LONG {
+            by_weight = occurrences(slot, &body, wide).map(|(lit, term)| (term.weight, lit)).collect();
+            by_weight.sort_unstable_by_key(|term| Reverse(term.0));
+        }
         let body = Some(body);
-        let mut counter = Counter { body, cause, tier, slack, largest, wide, queued: false, suspected: false };
+        let mut counter =
+            Counter { body, cause, tier, slack, largest, by_weight, wide, queued: false, suspected: false };
         self.agenda.notice(slot, &mut counter);
         self.counters.push(counter);
         if let Cause::Premise(fact) = cause {
@@ -149,7 +167,9 @@ impl Counters {
     }
 
     pub fn remove_slot(&mut self, slot: Slot) -> Option<Arc<Constraint>> {
-        self.counters[slot.0 as usize].body.take()
+        let counter = &mut self.counters[slot.0 as usize];
+        counter.by_weight = Box::default();
+        counter.body.take()
     }
 
     pub fn promote(&mut self, fact: FactId) {
@@ -173,13 +193,16 @@ impl Counters {
 
     /// Queues the counters that may force a root literal that is no longer true.
     pub fn release(&mut self, lit: Lit) {
-        self.for_each_occurrence(lit, |_, _| {});
+        self.notice_occurrences(lit, |_, _| true);
     }
 
     /// Catches up with the trail, and returns the earliest fact in conflict.
     pub fn conflict(&mut self, trail: &Trail<FactId>) -> Option<Cause<FactId>> {
         for &lit in &trail.lits()[self.head..] {
-            self.for_each_occurrence(!lit, |counter, weight| counter.slack -= weight);
+            self.notice_occurrences(!lit, |counter, weight| {
+                counter.slack -= weight;
+                counter.tier == Tier::LastResort || !counter.is_idle(trail)
+            });
         }
         self.head = trail.lits().len();
         self.count_young(trail);
@@ -239,12 +262,12 @@ impl Counters {
         });
     }
 
+    /// Gives `change` each counter that has the literal, with its weight there. It says whether the counter needs a look.
     #[inline]
-    fn for_each_occurrence(&mut self, lit: Lit, change: impl Fn(&mut Counter, i64)) {
+    fn notice_occurrences(&mut self, lit: Lit, change: impl Fn(&mut Counter, i64) -> bool) {
         self.occurrences[lit.index()].retain(|occurrence| {
             let counter = &mut self.counters[occurrence.slot.0 as usize];
-            if counter.body.is_some() {
-                change(counter, i64::from(occurrence.weight));
+            if counter.body.is_some() && change(counter, i64::from(occurrence.weight)) {
                 self.agenda.notice(occurrence.slot, counter);
             }
             counter.body.is_some()
