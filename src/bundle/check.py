@@ -317,6 +317,7 @@ class Tree:
 class Key:
     """Follows the key and the CNF together. All is under a supposed solution of the `known` constraints.
 
+    version N            of the key's format, on the first line; this script knows 1, which has no such line, and 2
     relax N LITERAL      LITERAL is true if clause N of a WCNF file is false (see `Formula.relax`)
     var V NAME           V has the value of that variable
     row D C L C L ..     the sum of these terms is at least D; it must be known, and the next lines are about it
@@ -431,8 +432,10 @@ def read_cnf(file: Path) -> Iterator[list[int]]:
 def check_cnf(folder: Path, formula: Formula, known: list[Constraint], key_lines: list[list[str]]) -> None:
     key = Key(formula, known, read_cnf(folder / "refutation.cnf"))
     for line, words in enumerate(key_lines, 1):
-        if words:
-            with reading(f"refutation.key:{line}"):
+        with reading(f"refutation.key:{line}"):
+            if line == 1 and len(words) == 2 and words[0] == "version":
+                require(number(words[1]) <= 2, "only versions up to 2 are known")
+            elif words:
                 key.read(words[0], words[1:])
     require(next(key.clauses, None) is None, "the key does not account for every clause")
 

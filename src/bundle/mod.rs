@@ -1,6 +1,6 @@
 //! A folder with which a referee can check a whole claim, and trust only `check.py` and an LRAT checker.
 //!
-//! The script describes the files. It is the same in every bundle.
+//! `docs/bundles.md` specifies the files. The script is the same in every bundle.
 
 mod spelling;
 
@@ -19,6 +19,7 @@ use crate::{Error, Input, Result};
 pub const CNF: &str = "refutation.cnf";
 pub const LRAT: &str = "refutation.lrat";
 pub const KEY: &str = "refutation.key";
+pub const KEY_VERSION: u32 = 2;
 const CLAIM: &str = "claim.txt";
 const CONSTANT: [(&str, &str); 2] =
     [("check.py", include_str!("check.py")), ("README.txt", include_str!("README.txt"))];
@@ -37,7 +38,7 @@ pub struct Texts {
     formula: String,
     /// The lines of `claim.txt` after the first.
     evidence: String,
-    /// The first lines of the key.
+    /// The key's `relax` lines.
     pub relaxations: String,
 }
 

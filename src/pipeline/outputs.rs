@@ -118,6 +118,7 @@ impl Outputs {
     fn write_key(&mut self, job: &Job, Prepared { given, dossier, .. }: &Prepared) -> Result<()> {
         let Some((folder, dossier)) = self.bundle.as_ref().zip(dossier.as_ref()) else { return Ok(()) };
         self.files.push(Staged::write(&folder.path_of(bundle::KEY), |out| {
+            writeln!(out, "version {}", bundle::KEY_VERSION)?;
             out.write_all(dossier.texts.relaxations.as_bytes())?;
             given.iter().try_for_each(|given| back::write_key_of_clauses(given, out))?;
             job.write_key(out)

@@ -1,8 +1,10 @@
 """Drives a bundle's script within one process: `SCRIPT folders CHECKER FOLDER...` or `SCRIPT keys SEEDS`."""
 
 import itertools
+import os
 import random
 import runpy
+import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -11,12 +13,18 @@ script = SimpleNamespace(**runpy.run_path(sys.argv[1]))
 
 
 def folders(checker, *paths):
-    """Prints a line for each."""
+    """Prints a line for each. If PBCHECK names the Lean checker, that must give the same answer."""
+    pbcheck = os.environ.get("PBCHECK")
     for path in paths:
         try:
-            print(script.check(Path(path), [checker, "check-lrat"])[-1][2:])
+            answer = script.check(Path(path), [pbcheck] if pbcheck else [checker, "check-lrat"])[-1][2:]
         except (script.Refusal, OSError) as refusal:
-            print("refused:", refusal)
+            answer = f"refused: {refusal}"
+        if pbcheck:
+            ran = subprocess.run([pbcheck, path], capture_output=True, text=True, check=False)
+            refused = ran.returncode == 1 and answer.startswith("refused") and ran.stderr.startswith("error: ")
+            assert refused or (ran.returncode == 0 and ran.stdout.endswith(f"s {answer}\n")), (path, answer, ran)
+        print(answer)
 
 
 def random_key(rng):

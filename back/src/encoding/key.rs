@@ -1,6 +1,6 @@
 //! The key to a CNF: what each of its variables means, and which constraint each clause follows from.
 //!
-//! `bundle/check.py` reads it, trusts none of it, and describes its lines.
+//! `docs/bundles.md` specifies its lines. A referee's checker trusts none of them.
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
