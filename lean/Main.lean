@@ -6,22 +6,26 @@ open PbCheck
 def usage : String := "usage: pbcheck DIR         checks a bundle
        pbcheck CNF LRAT    checks a text or binary LRAT refutation; `-` is standard input"
 
-def announceUnsatisfiable (cnf : Array (Array Int)) (_ : IsUnsatisfiableCnf cnf) : IO Unit := IO.println "s VERIFIED UNSAT"
+def announceUnsatisfiable (cnf : Array (Array Int)) (_ : IsUnsatisfiableCnf cnf) : IO Unit :=
+  IO.println "s VERIFIED UNSAT"
 
 def PbCheck.Problem.assuming (p : Problem String) (assumptions : List (Constraint String)) : Problem String :=
   { p with constraints := assumptions ++ p.constraints }
 
-def announce (formula : Formula) (said : Statement) (_ : said.claim.Holds (formula.assuming said.assumptions)) : IO Unit := do
+def announce (formula : Formula) (said : Statement) (_ : said.claim.Holds (formula.assuming said.assumptions)) :
+    IO Unit := do
   let bound (x : Option Int) := x.elim (if formula.isMaximised then "-INF" else "INF") toString
   let verdict := match said.claim with
     | .unsatisfiable => "UNSAT"
     | .satisfiable => "SAT"
     | .bounds limit attained =>
-      if formula.isMaximised then s!"BOUNDS {bound attained} {bound limit}" else s!"BOUNDS {bound limit} {bound attained}"
+      if formula.isMaximised then s!"BOUNDS {bound attained} {bound limit}"
+      else s!"BOUNDS {bound limit} {bound attained}"
     | .exactly count => s!"ENUMERATION_COMPLETE {count}"
     | .atLeast count => s!"ENUMERATION_PARTIAL {count}"
   said.remarks.forM fun remark => IO.println s!"c {remark}"
-  if said.claim matches .exactly _ then IO.println s!"c solutions are told apart by {(Std.HashSet.ofList formula.preserved).size} variables"
+  if said.claim matches .exactly _ then
+    IO.println s!"c solutions are told apart by {(Std.HashSet.ofList formula.preserved).size} variables"
   IO.println s!"s VERIFIED {verdict}{if said.assumptions.isEmpty then "" else " UNDER ASSUMPTIONS"}"
 
 def orRefuse {α : Type} (start : String) (result : Except String α) : IO α := IO.ofExcept (result.mapError (start ++ ·))
@@ -48,7 +52,8 @@ def checkBundle (folder : System.FilePath) : IO Unit := do
     if ← (folder / name).pathExists then .ok <$> IO.FS.readBinFile (folder / name) else return .error "it is missing"
   let key := ((← optional "refutation.key").toOption.map lines).getD []
   let inFolder := (folder / "").toString
-  let (said, evidence) ← orRefuse inFolder (readBundle formula (← IO.FS.readBinFile (folder / "claim.txt")) key (← optional "refutation.cnf"))
+  let (said, evidence) ← orRefuse inFolder
+    (readBundle formula (← IO.FS.readBinFile (folder / "claim.txt")) key (← optional "refutation.cnf"))
   let ⟨proof⟩ ← match ← orRefuse inFolder (evidence.check (formula.assuming said.assumptions) said.claim) with
     | .nothing proof => pure (PLift.up proof)
     | .refute state => (⟨Classical.not_not.mp ·.down⟩) <$> refuteByFile (folder / "refutation.lrat") state

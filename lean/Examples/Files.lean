@@ -6,7 +6,8 @@ open PbCheck
 
 def text : String := include_str "count/formula.opb"
 
-theorem file_has_six_solutions : (Claim.exactly 6).HoldsOfFile Opb.read text := (bundle% "count").holdsOfFile (by native_decide)
+theorem file_has_six_solutions : (Claim.exactly 6).HoldsOfFile Opb.read text :=
+  (bundle% "count").holdsOfFile (by native_decide)
 
 /-- Exactly two of four variables are true. -/
 def twoOfFour : Problem Nat where

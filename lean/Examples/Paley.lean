@@ -3,7 +3,8 @@ import PbCheck
 /-!
 The Paley graph on 37 vertices has independence number 4.
 
-`#eval problem.writeOpb name "paley.opb"` writes the problem. The folder `paley` has the bundle of a branch-and-bound proof for it.
+`#eval problem.writeOpb name "paley.opb"` writes the problem. The folder `paley` has the bundle of a branch-and-bound
+proof for it.
 -/
 namespace Paley
 open PbCheck

@@ -3,8 +3,8 @@ import PbCheck
 /-!
 The Ramsey number R(3, 4) is at most 9.
 
-The folder `ramsey` is the bundle that pb2lrat makes of `tests/cases/dominance/vertices-ramsey34`. That proof breaks the symmetry of
-the vertices with `dom` steps.
+The folder `ramsey` is the bundle that pb2lrat makes of `tests/cases/dominance/vertices-ramsey34`. That proof breaks the
+symmetry of the vertices with `dom` steps.
 -/
 namespace Ramsey
 open PbCheck

@@ -12,7 +12,8 @@ def readClaim (formula : Formula) : List String → Except String Claim
   | ["SAT"] => return .satisfiable
   | ["BOUNDS", lower, upper] => do
     unless formula.hasObjective do throw "the formula has no objective"
-    let bound (word : String) := if word == (if formula.isMaximised then "-INF" else "INF") then pure none else some <$> readNumber word
+    let bound (word : String) :=
+      if word == (if formula.isMaximised then "-INF" else "INF") then pure none else some <$> readNumber word
     let lower ← bound lower
     let upper ← bound upper
     return if formula.isMaximised then .bounds upper lower else .bounds lower upper
@@ -28,7 +29,8 @@ structure Relaxation where
   place : Nat
   literal : Literal String
 
-def readRelaxations (formula : Formula) (named : Std.HashSet String) (key : List String) : Except String (List Relaxation) := do
+def readRelaxations (formula : Formula) (named : Std.HashSet String) (key : List String) :
+    Except String (List Relaxation) := do
   let places := Std.HashSet.ofList (formula.soft.map (·.1))
   let relaxations ← (key.filter (·.startsWith "relax")).filterMapM fun line => do
     let ["relax", place, literal] := words line | return none
@@ -36,22 +38,26 @@ def readRelaxations (formula : Formula) (named : Std.HashSet String) (key : List
     unless places.contains relaxation.place do throw s!"it relaxes clause {place}, which is not soft"
     if named.contains relaxation.literal.var then throw s!"it relaxes clause {place} by a variable that is not new"
     return some relaxation
-  if (Std.HashSet.ofList (relaxations.map (·.literal.var))).size < relaxations.length then throw "it relaxes two clauses by one variable"
+  if (Std.HashSet.ofList (relaxations.map (·.literal.var))).size < relaxations.length then
+    throw "it relaxes two clauses by one variable"
   return relaxations
 
-/-- A soft clause of one literal or none need not be relaxed. The bound then has that literal, or a constant, in the place of
-`violated`, and so has been added to these. -/
+/-- A soft clause of one literal or none need not be relaxed. The bound then has that literal, or a constant, in the
+place of `violated`, and so has been added to these. -/
 def correctionsFor (formula : Formula) (relaxations : List Relaxation) : List (Nat × Constraint String) :=
   let relaxed := Std.HashSet.ofList (relaxations.map (·.place))
   formula.soft.filterMap fun (place, weight, clause) =>
     let violated := Dimacs.violated place
     match clause.eraseDups, relaxed.contains place with
-    | [], false => some (weight.natAbs, if weight < 0 then { terms := [(1, violated.negation)], degree := 0 } else .clause [violated])
-    | [l], false => some (weight.natAbs, .clause (if weight < 0 then [violated.negation, l.negation] else [violated, l]))
+    | [], false =>
+      some (weight.natAbs, if weight < 0 then ⟨[(1, violated.negation)], 0, []⟩ else .clause [violated])
+    | [l], false =>
+      some (weight.natAbs, .clause (if weight < 0 then [violated.negation, l.negation] else [violated, l]))
     | _, _ => none
 
 /-- `named` are the variables of the file, each of which must have one value. -/
-def readSolution (formula : Formula) (named : Std.HashSet String) (words : List String) : Except String (Std.HashMap String Bool) := do
+def readSolution (formula : Formula) (named : Std.HashSet String) (words : List String) :
+    Except String (Std.HashMap String Bool) := do
   let literals ← words.mapM Opb.readLiteral
   let given := Std.HashMap.ofList (literals.map fun l => (l.var, l.isPositive))
   unless named.all given.contains && literals.all fun l => given[l.var]? == some l.isPositive do
@@ -71,25 +77,32 @@ def readBundle (formula : Formula) (claim : ByteArray) (key : List String) (cnf 
     Except String (Statement × Evidence String) := do
   let named := (Std.HashSet.ofArray formula.variables).filter (!·.contains ' ')
   let relaxations ← (readRelaxations formula named key).mapError (s!"refutation.key: {·}")
-  let meanings := Std.HashMap.ofList <| relaxations.map fun r => (r.literal.var, { Dimacs.violated r.place with isPositive := r.literal.isPositive })
+  let meanings := Std.HashMap.ofList <| relaxations.map fun r =>
+    (r.literal.var, { Dimacs.violated r.place with isPositive := r.literal.isPositive })
   let resolve (name : String) := meanings.getD name { var := name }
   let rename (l : Literal String) := if l.isPositive then resolve l.var else (resolve l.var).negation
   Except.mapError (s!"claim.txt: {·}") do
   let claim := ((lines claim).map words).filter (!·.isEmpty)
-  unless claim.all fun words => ["s", "a", "v"].contains (words.headD "") do throw "it has a line that is not understood"
+  unless claim.all fun words => ["s", "a", "v"].contains (words.headD "") do
+    throw "it has a line that is not understood"
   let [verdict] := linesOfKind claim "s" | throw "it must have exactly one claim"
   let assumed := linesOfKind claim "a"
   let (verdict, condition) := verdict.span (· != "UNDER")
-  unless condition == (if assumed.isEmpty then [] else ["UNDER", "ASSUMPTIONS"]) do throw "the claim must say whether it has assumptions"
+  unless condition == (if assumed.isEmpty then [] else ["UNDER", "ASSUMPTIONS"]) do
+    throw "the claim must say whether it has assumptions"
   let written ← assumed.flatMapM Opb.readRelation
-  let assumptions := written.map fun c => { c with terms := c.terms.map (·.map id rename), orElse := c.orElse.map rename }
+  let assumptions :=
+    written.map fun c => { c with terms := c.terms.map (·.map id rename), orElse := c.orElse.map rename }
   let used := Std.HashSet.ofList (variablesOf written [])
-  let remarks := assumed.map (s!"assuming {" ".intercalate ·}") ++ (relaxations.filter (used.contains ·.literal.var)).map fun r =>
+  let explain (r : Relaxation) :=
     s!"where {if r.literal.isPositive then "" else "~"}{r.literal.var} says that clause {r.place} is false"
+  let remarks :=
+    assumed.map (s!"assuming {" ".intercalate ·}") ++ (relaxations.filter (used.contains ·.literal.var)).map explain
   let solutions ← (linesOfKind claim "v").mapM (readSolution formula named)
   let claim ← readClaim formula verdict
   let corrections := if claim matches .bounds .. then correctionsFor formula relaxations else []
   let solutions := solutions.map fun values => (values.getD · false)
-  return ({ claim, assumptions, remarks }, { solutions, key, cnf, resolve := fun name => some (resolve name), corrections })
+  return ({ claim, assumptions, remarks },
+    { solutions, key, cnf, resolve := fun name => some (resolve name), corrections })
 
 end PbCheck

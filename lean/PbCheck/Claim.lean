@@ -2,8 +2,9 @@ import PbCheck.Trusted.Semantics
 import Std.Data.HashSet
 
 /-!
-The two halves of a claim. That some solutions exist is shown by evaluating them. That no others exist, or no better ones, says
-that the problem has no solution once some constraints are added: a bound on the objective, or a clause against each solution.
+The two halves of a claim. That some solutions exist is shown by evaluating them. That no others exist, or no better
+ones, says that the problem has no solution once some constraints are added: a bound on the objective, or a clause
+against each solution.
 -/
 namespace PbCheck
 variable {V : Type} {p : Problem V} {a : V → Bool}
@@ -22,10 +23,12 @@ instance (p : Problem V) (x y : Int) : Decidable (p.IsAsGood x y) := by unfold P
   induction terms <;> grind [Terms.value_cons, Terms.value_nil]
 
 /-- The value of a cardinality constraint's terms. -/
-theorem Terms.value_units (literals : List (Literal V)) : Terms.value (literals.map (1, ·)) a = literals.countP (·.isTrue a) := by
+theorem Terms.value_units (literals : List (Literal V)) :
+    Terms.value (literals.map (1, ·)) a = literals.countP (·.isTrue a) := by
   induction literals <;> grind [Terms.value_cons, Terms.value_nil]
 
-@[simp] theorem Constraint.clause_holds (literals : List (Literal V)) : (clause literals).Holds a ↔ ∃ l ∈ literals, l.isTrue a := by
+@[simp] theorem Constraint.clause_holds (literals : List (Literal V)) :
+    (clause literals).Holds a ↔ ∃ l ∈ literals, l.isTrue a := by
   rw [← List.countP_pos_iff]
   simp only [Holds, clause, Terms.value_units, List.not_mem_nil, false_and, exists_false, or_false]
   omega
@@ -44,9 +47,11 @@ theorem beats_holds {limit : Int} (better : ¬ p.IsAsGood limit (p.value a)) : (
 /-- Some preserved variable differs from this solution. -/
 def differs (p : Problem V) (solution : V → Bool) : Constraint V := .clause (p.preserved.map fun x => ⟨x, !solution x⟩)
 
-theorem differs_holds {solution : V → Bool} (other : p.preserved.map solution ≠ p.preserved.map a) : (p.differs solution).Holds a := by
+theorem differs_holds {solution : V → Bool} (other : p.preserved.map solution ≠ p.preserved.map a) :
+    (p.differs solution).Holds a := by
   obtain ⟨x, member, differs⟩ : ∃ x ∈ p.preserved, solution x ≠ a x := by simpa using other
-  exact (Constraint.clause_holds _).mpr ⟨_, List.mem_map_of_mem member, by simpa [Literal.isTrue, Bool.eq_not] using differs.symm⟩
+  refine (Constraint.clause_holds _).mpr ⟨_, List.mem_map_of_mem member, ?_⟩
+  simpa [Literal.isTrue, Bool.eq_not] using differs.symm
 
 /-- The values that these solutions give to the preserved variables, each once. -/
 def projections (p : Problem V) (solutions : List (V → Bool)) : List (List Bool) :=
@@ -87,7 +92,8 @@ def toRefute (p : Problem V) (solutions : List (V → Bool)) : Claim → Option 
 
 theorem holds_of_halves {claim : Claim} {solutions : List (V → Bool)} (solve : ∀ a ∈ solutions, p.IsSolution a)
     (attained : claim.isAttained p solutions)
-    (refuted : ∀ added ∈ claim.toRefute p solutions, ∀ a, p.IsSolution a → ¬ ∀ c ∈ added, c.Holds a) : claim.Holds p := by
+    (refuted : ∀ added ∈ claim.toRefute p solutions, ∀ a, p.IsSolution a → ¬ ∀ c ∈ added, c.Holds a) :
+    claim.Holds p := by
   have allowed (values) (member : values ∈ p.projections solutions) : p.Allows values :=
     (Problem.mem_projections.mp member).imp fun a both => ⟨solve a both.1, both.2⟩
   cases claim with
@@ -95,14 +101,16 @@ theorem holds_of_halves {claim : Claim} {solutions : List (V → Bool)} (solve :
   | satisfiable => exact (List.exists_mem_of_ne_nil solutions (by simpa [isAttained] using attained)).imp solve
   | bounds limit best =>
     refine ⟨fun a solves => Classical.byContradiction fun better => refuted _ rfl a solves ?_, fun x is_best => ?_⟩
-    · exact List.forall_mem_map.mpr fun x is_limit => Problem.beats_holds fun as_good => better ⟨x, by simpa using is_limit, as_good⟩
+    · exact List.forall_mem_map.mpr fun x is_limit => Problem.beats_holds fun as_good =>
+      better ⟨x, by simpa using is_limit, as_good⟩
     · obtain rfl : best = some x := is_best
       obtain ⟨a, member, as_good⟩ : ∃ a ∈ solutions, p.IsAsGood (p.value a) x := by simpa [isAttained] using attained
       exact ⟨a, solve a member, as_good⟩
   | exactly count =>
     refine ⟨_, p.projections_nodup solutions, by simpa [isAttained] using attained, fun values => ⟨allowed values, ?_⟩⟩
     rintro ⟨a, solves, rfl⟩
-    refine Classical.byContradiction fun unlisted => refuted _ rfl a solves (List.forall_mem_map.mpr fun solution member => ?_)
+    refine Classical.byContradiction fun unlisted =>
+      refuted _ rfl a solves (List.forall_mem_map.mpr fun solution member => ?_)
     exact Problem.differs_holds fun same => unlisted (Problem.mem_projections.mpr ⟨solution, member, same⟩)
   | atLeast count => exact ⟨_, p.projections_nodup solutions, by simpa [isAttained] using attained, allowed⟩
 

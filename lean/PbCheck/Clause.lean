@@ -3,7 +3,8 @@ import PbCheck.Trusted.Semantics
 /-!
 Literals and clauses of the CNF, as numbers. The literal `2 v` is the variable `v`, and `2 v + 1` its negation.
 
-No file has the variable 0, and every assignment here makes it false. So the literals 0 and 1 are the constants false and true.
+No file has the variable 0, and every assignment here makes it false. So the literals 0 and 1 are the constants false
+and true.
 -/
 namespace PbCheck
 

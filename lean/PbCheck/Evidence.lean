@@ -50,7 +50,8 @@ def Evidence.start (evidence : Evidence V) (p : Problem V) (added : List (Constr
     (0, Block.sum (((1, c) :: evidence.corrections).map fun (factor, c) => (factor, numbering.inequality c)))
   let constraints := added ++ p.constraints
   if covered : constraints.all fun c => c.literals.all (numbering.covers key) then
-    let shown ← (key.check (constraints.map numbering.inequality) (corrected.toArray ++ blocks)).mapError (s!"refutation.key:{·}")
+    let shown ← (key.check (constraints.map numbering.inequality) (corrected.toArray ++ blocks)).mapError
+      (s!"refutation.key:{·}")
     return .start shown.clauses fun holds => by
       obtain ⟨a, solves, solves_added⟩ := solvable holds
       obtain ⟨b, admitted⟩ := Numbering.exists_admitted covered (List.forall_mem_append.mpr ⟨solves_added, solves⟩)
@@ -62,7 +63,8 @@ def Claim.shortfall : Claim → String
   | .exactly count | .atLeast count => s!"the number of distinct solutions is not {count}"
   | _ => "there is no solution"
 
-def Evidence.check (evidence : Evidence V) (p : Problem V) (claim : Claim) : Except String (Remainder (claim.Holds p)) :=
+def Evidence.check (evidence : Evidence V) (p : Problem V) (claim : Claim) :
+    Except String (Remainder (claim.Holds p)) :=
   match wrong : evidence.solutions.findIdx? (¬ p.IsSolution ·) with
   | some index => throw s!"claim.txt: solution {index + 1} violates the formula or an assumption"
   | none =>

@@ -42,7 +42,8 @@ def Claim.HoldsOfFile (claim : Claim) (read : ByteArray → Except String Formul
 namespace Bundle
 
 /-- `#eval (bundle.verify ..).map fun _ => ()` shows why a bundle is refused. -/
-def verify (bundle : Bundle) (p : Problem V) (name : V → String) (claim : Claim) : Except String (PLift (claim.Holds p)) := do
+def verify (bundle : Bundle) (p : Problem V) (name : V → String) (claim : Claim) :
+    Except String (PLift (claim.Holds p)) := do
   let variables := Std.HashMap.ofList (p.variables.toList.map fun x => (name x, x))
   let solutions := (linesOfKind ((lines bundle.claim.toUTF8).map words) "v").map Std.HashSet.ofList
   let evidence : Evidence V := {
@@ -67,11 +68,13 @@ theorem unsatisfiable (bundle : Bundle) (name : V → String) (checked : (bundle
     p.Unsatisfiable :=
   of_isOk checked
 
-theorem hasOptimum (bundle : Bundle) (name : V → String) {best : Int} (checked : (bundle.verify p name (.bounds best best)).isOk) :
+theorem hasOptimum (bundle : Bundle) (name : V → String) {best : Int}
+    (checked : (bundle.verify p name (.bounds best best)).isOk) :
     p.HasOptimum best :=
   Problem.hasOptimum_of_bounds (of_isOk checked)
 
-theorem hasSolutions (bundle : Bundle) (name : V → String) {count : Nat} (checked : (bundle.verify p name (.exactly count)).isOk) :
+theorem hasSolutions (bundle : Bundle) (name : V → String) {count : Nat}
+    (checked : (bundle.verify p name (.exactly count)).isOk) :
     p.HasSolutions count :=
   of_isOk checked
 
@@ -85,15 +88,18 @@ end Bundle
 def Problem.toOpb (p : Problem V) (name : V → String) : String :=
   let literal (l : Literal V) := s!"{if l.isPositive then "" else "~"}{name l.var}"
   let sum (terms : Terms V) := String.join (terms.map fun t => s!"{t.1} {literal t.2} ")
-  let conditions (c : Constraint V) := if c.orElse.isEmpty then "" else String.join (c.orElse.map (literal ·.negation ++ " ")) ++ "==> "
+  let conditions (c : Constraint V) :=
+    if c.orElse.isEmpty then "" else String.join (c.orElse.map (literal ·.negation ++ " ")) ++ "==> "
   let constant := if p.constant = 0 then "" else s!"{p.constant} "
   let objective := s!"{if p.isMaximised then "max" else "min"}: {sum p.objective}{constant};\n"
   let preserved := s!"preserved: {String.join (p.preserved.map (name · ++ " "))};\n"
   s!"* #variable= {p.variables.size} #constraint= {p.constraints.length}\n" ++
-    (if p.objective.isEmpty && p.constant = 0 then "" else objective) ++ (if p.preserved.isEmpty then "" else preserved) ++
+    (if p.objective.isEmpty && p.constant = 0 then "" else objective) ++
+      (if p.preserved.isEmpty then "" else preserved) ++
     String.join (p.constraints.map fun c => s!"{conditions c}{sum c.terms}>= {c.degree} ;\n")
 
 /-- As a command: `#eval problem.writeOpb name "problem.opb"`. -/
-def Problem.writeOpb (p : Problem V) (name : V → String) (path : System.FilePath) : IO Unit := IO.FS.writeFile path (p.toOpb name)
+def Problem.writeOpb (p : Problem V) (name : V → String) (path : System.FilePath) : IO Unit :=
+  IO.FS.writeFile path (p.toOpb name)
 
 end PbCheck

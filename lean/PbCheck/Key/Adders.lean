@@ -3,8 +3,8 @@ import PbCheck.Key.Gates
 /-!
 Circuits that add up a row's terms in binary.
 
-The reader of the key proposes the literal of every sum bit and carry. Each is checked against its three inputs, so nothing is
-proved of how the reader folds constants and shares gates.
+The reader of the key proposes the literal of every sum bit and carry. Each is checked against its three inputs, so
+nothing is proved of how the reader folds constants and shares gates.
 -/
 namespace PbCheck
 variable {b : Nat → Bool} {key : Key}
@@ -31,7 +31,8 @@ theorem value_ofTerm (zero : b 0 = false) (weight literal : Nat) :
   have := isTrue_zero zero
   fun_induction ofTerm <;> grind [value, Bool.toNat]
 
-theorem value_take {word : Word} {length : Nat} (fits : value b word < 2 ^ length) : value b (word.take length) = value b word := by
+theorem value_take {word : Word} {length : Nat} (fits : value b word < 2 ^ length) :
+    value b (word.take length) = value b word := by
   induction word generalizing length with
   | nil => simp
   | cons bit rest ih =>
@@ -46,7 +47,8 @@ def terms (weight : Int) : Word → List (Int × Nat)
   | [] => []
   | bit :: rest => if bit = 0 then terms (2 * weight) rest else (weight, bit) :: terms (2 * weight) rest
 
-theorem weigh_terms (zero : b 0 = false) (weight : Int) (word : Word) : weigh b (terms weight word) = weight * value b word := by
+theorem weigh_terms (zero : b 0 = false) (weight : Int) (word : Word) :
+    weigh b (terms weight word) = weight * value b word := by
   induction word generalizing weight with
   | nil => simp [terms, value]
   | cons bit rest ih =>
@@ -102,9 +104,11 @@ def Tree.terms : Tree → List (Int × Nat)
 
 def Key.total (key : Key) : Tree → Option Word
   | .term weight literal => some (.ofTerm weight literal)
-  | .sum left right columns => (key.total left).bind fun left => (key.total right).bind fun right => key.add left right 0 columns
+  | .sum left right columns =>
+    (key.total left).bind fun left => (key.total right).bind fun right => key.add left right 0 columns
 
-theorem Key.total_sound (consistent : key.Consistent b) {tree : Tree} {word : Word} (total : key.total tree = some word) :
+theorem Key.total_sound (consistent : key.Consistent b) {tree : Tree} {word : Word}
+    (total : key.total tree = some word) :
     word.value b = weigh b tree.terms := by
   induction tree generalizing word with
   | term weight literal =>
@@ -114,14 +118,16 @@ theorem Key.total_sound (consistent : key.Consistent b) {tree : Tree} {word : Wo
   | sum left right columns left_sound right_sound =>
     simp only [Key.total, Option.bind_eq_some_iff] at total
     obtain ⟨_, left_total, _, right_total, added⟩ := total
-    simp [add_sound consistent added, isTrue_zero consistent.zero, Tree.terms, left_sound left_total, right_sound right_total]
+    simp [add_sound consistent added, isTrue_zero consistent.zero, Tree.terms,
+      left_sound left_total, right_sound right_total]
 
-/-- The literal for "the word is at least the degree", if these gates compute it, one for each bit. `reaches` says that of
-the lower bits. -/
+/-- The literal for "the word is at least the degree", if these gates compute it, one for each bit. `reaches` says that
+of the lower bits. -/
 def Key.compare (key : Key) (word : Word) (degree reaches : Nat) : List Nat → Option Nat
   | [] => if word.isEmpty then some reaches else none
   | gate :: rest =>
-    if key.computes isMajority (word.headD 0) (1 - degree % 2) reaches gate then key.compare word.tail (degree / 2) gate rest
+    if key.computes isMajority (word.headD 0) (1 - degree % 2) reaches gate then
+      key.compare word.tail (degree / 2) gate rest
     else none
 
 theorem Key.compare_sound (consistent : key.Consistent b) {word : Word} {degree reaches output : Nat} {gates : List Nat}
@@ -148,7 +154,8 @@ def Key.output (key : Key) (tree : Tree) (degree : Nat) (gates : List Nat) : Opt
   (key.total tree).bind fun word => key.compare word degree 1 gates
 
 theorem Key.output_sound (consistent : key.Consistent b) {tree : Tree} {degree output : Nat} {gates : List Nat}
-    (found : key.output tree degree gates = some output) (holds : Inequality.Holds ⟨tree.terms, degree⟩ b) : isTrue b output := by
+    (found : key.output tree degree gates = some output) (holds : Inequality.Holds ⟨tree.terms, degree⟩ b) :
+    isTrue b output := by
   obtain ⟨word, total, compared⟩ := Option.bind_eq_some_iff.mp found
   refine compare_sound consistent compared ?_
   simp only [Inequality.Holds, ← total_sound consistent total] at holds
@@ -165,8 +172,8 @@ structure Link where
 
 def Link.term (link : Link) : Int × Nat := (link.weight, link.literal)
 
-/-- That each word is at most the one before it plus its term, and that the last reaches the degree. The `word` so far is at
-`most` that much, which says how many bits the next needs. -/
+/-- That each word is at most the one before it plus its term, and that the last reaches the degree. The `word` so far
+is at `most` that much, which says how many bits the next needs. -/
 def Key.chain (key : Key) (degree : Int) (word : Word) (most : Nat) : List Link → Option (List Inequality)
   | [] => some [⟨word.terms 1, degree⟩]
   | link :: rest =>
@@ -175,7 +182,8 @@ def Key.chain (key : Key) (degree : Int) (word : Word) (most : Nat) : List Link 
       (key.chain degree next (most + link.weight) rest).map (⟨link.term :: (word.terms 1 ++ next.terms (-1)), 0⟩ :: ·)
 
 theorem Key.chain_sound (consistent : key.Consistent b) {degree : Int} {word : Word} {most : Nat} {links : List Link}
-    {results : List Inequality} (chained : key.chain degree word most links = some results) (within : word.value b ≤ most)
+    {results : List Inequality} (chained : key.chain degree word most links = some results)
+    (within : word.value b ≤ most)
     (holds : degree ≤ word.value b + weigh b (links.map Link.term)) : ∀ c ∈ results, c.Holds b := by
   induction links generalizing word most results with
   | nil =>

@@ -2,8 +2,8 @@ import PbCheck.Key.Check
 import Std.Data.HashMap
 
 /-!
-Builds the gates that a key's `tree` and `adders` lines stand for, in the order that `docs/bundles.md` gives. Nothing is proved
-here: `Key.check` tries every gate.
+Builds the gates that a key's `tree` and `adders` lines stand for, in the order that `docs/bundles.md` gives. Nothing is
+proved here: `Key.check` tries every gate.
 -/
 namespace PbCheck
 
@@ -30,14 +30,15 @@ def nextRank : Build Nat := modifyGet fun builder => (builder.rank + 1, { builde
 
 def tableOf (value : Nat → Bool) : Nat := ((List.range 8).map fun case => (value case).toNat <<< case).sum
 
-/-- A literal for this function of the number of true inputs. It takes the next variable, unless a constant, an input or an
-earlier gate will do, or its negation. -/
+/-- A literal for this function of the number of true inputs. It takes the next variable, unless a constant, an input or
+an earlier gate will do, or its negation. -/
 def gate (function : Nat → Bool) (inputs : List Nat) : Build Nat := do
   -- The bits of a case are the values of these variables, and all others are false.
   let value (variables : List Nat) (case : Nat) :=
     function (inputs.countP (isTrue fun v => variables.contains v && case.testBit (variables.idxOf v)))
   let variables := ((inputs.map (· / 2)).filter (· != 0)).eraseDups.mergeSort
-  let matters (v : Nat) := (List.range 8).any fun case => value variables case != value variables (case ||| 1 <<< variables.idxOf v)
+  let matters (v : Nat) :=
+    (List.range 8).any fun case => value variables case != value variables (case ||| 1 <<< variables.idxOf v)
   let used := variables.filter matters
   let isNegated := value [] 0
   let literal (v : Nat) := 2 * v + isNegated.toNat
@@ -45,7 +46,8 @@ def gate (function : Nat → Bool) (inputs : List Nat) : Build Nat := do
   let table := tableOf fun case => value used case != isNegated
   if let some v := (← get).shared[(used, table)]? then return literal v
   let v ← modifyGet fun builder =>
-    (builder.next, { builder with next := builder.next + 1, shared := builder.shared.insert (used, table) builder.next })
+    (builder.next,
+      { builder with next := builder.next + 1, shared := builder.shared.insert (used, table) builder.next })
   define v (.gate (← nextRank) table (2 * x) (2 * y) (2 * rest.headD 0))
   return literal v
 

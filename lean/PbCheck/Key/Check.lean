@@ -30,7 +30,8 @@ structure Shown (key : Key) (premises : List Inequality) where
 namespace Shown
 variable {key : Key} {premises : List Inequality} {b : Nat → Bool}
 
-def learn (shown : Shown key premises) (more : List Inequality) (hold : ∀ b, key.Admits premises b → ∀ c ∈ more, c.Holds b) :
+def learn (shown : Shown key premises) (more : List Inequality)
+    (hold : ∀ b, key.Admits premises b → ∀ c ∈ more, c.Holds b) :
     Shown key premises :=
   { shown with
     known := shown.known.insertMany (more.map key.canonical)
@@ -46,19 +47,24 @@ def start (key : Key) (premises : List Inequality) : Shown key premises :=
 
 def knows (shown : Shown key premises) (c : Inequality) : Bool := shown.known.contains (key.canonical c)
 
-theorem holds_of_knows {shown : Shown key premises} {c : Inequality} (known : shown.knows c) (admitted : key.Admits premises b) :
+theorem holds_of_knows {shown : Shown key premises} {c : Inequality} (known : shown.knows c)
+    (admitted : key.Admits premises b) :
     c.Holds b :=
   (Key.canonical_holds admitted.consistent).mp (shown.known_hold b admitted _ known)
 
 /-- Adds clauses, each of which must pass a test that is sound. -/
 @[inline] def accept (shown : Shown key premises) (clauses : Array Clause) (test : List Nat → Bool)
-    (sound : ∀ b, key.Admits premises b → ∀ clause, test clause → ∃ l ∈ clause, isTrue b l) : Except String (Shown key premises) :=
+    (sound : ∀ b, key.Admits premises b → ∀ clause, test clause → ∃ l ∈ clause, isTrue b l) :
+    Except String (Shown key premises) :=
   match failing : clauses.find? (!test ·.toList) with
   | some clause => throw s!"the clause {clause.toList.map toDimacs} does not follow from its row"
   | none => return { shown with
       clauses := shown.clauses ++ clauses
-      clauses_hold := fun b admitted c member => (Array.mem_append.mp member).elim (shown.clauses_hold b admitted c) fun new => by
-        simpa [Satisfies] using sound b admitted c.toList (by simpa using Array.find?_eq_none.mp failing c new) }
+      clauses_hold := fun b admitted c member => by
+        rcases Array.mem_append.mp member with old | new
+        · exact shown.clauses_hold b admitted c old
+        · have passes : test c.toList := by simpa using Array.find?_eq_none.mp failing c new
+          simpa [Satisfies] using sound b admitted c.toList passes }
 
 def unknownRow : String := "the row is no constraint of the formula or claim"
 
@@ -70,7 +76,8 @@ def check (shown : Shown key premises) : Block → Except String (Shown key prem
     else throw unknownRow
   | .diagram row clauses =>
     if known : key.isGrounded (key.row row) ∧ shown.knows (key.row row).inequality then
-      shown.accept clauses (fun clause => key.followsFromRow row clause || isTautology clause) fun _ admitted _ passes =>
+      let test (clause : List Nat) := key.followsFromRow row clause || isTautology clause
+      shown.accept clauses test fun _ admitted _ passes =>
         (Bool.or_eq_true_iff.mp passes).elim
           (Key.followsFromRow_sound admitted.consistent known.1 (holds_of_knows known.2 admitted)) isTautology_sound
     else throw unknownRow
@@ -81,7 +88,8 @@ def check (shown : Shown key premises) : Block → Except String (Shown key prem
       | some output =>
         shown.accept clauses (fun clause => clause == [output] || key.isOfGate clause) fun _ admitted _ passes =>
           (Bool.or_eq_true_iff.mp passes).elim
-            (fun is_output => ⟨output, by simp_all, Key.output_sound admitted.consistent found (holds_of_knows known admitted)⟩)
+            (fun is_output =>
+              ⟨output, by simp_all, Key.output_sound admitted.consistent found (holds_of_knows known admitted)⟩)
             (Key.isOfGate_sound admitted.consistent)
     else throw unknownRow
   | .chain links degree =>
@@ -97,7 +105,8 @@ def check (shown : Shown key premises) : Block → Except String (Shown key prem
 end Shown
 
 /-- Each block comes with its line in the key, for a refusal. -/
-def Key.check (key : Key) (premises : List Inequality) (blocks : Array (Nat × Block)) : Except String (Shown key premises) :=
+def Key.check (key : Key) (premises : List Inequality) (blocks : Array (Nat × Block)) :
+    Except String (Shown key premises) :=
   blocks.foldlM (init := .start key premises) fun shown (line, block) => (shown.check block).mapError (s!"{line}: {·}")
 
 end PbCheck

@@ -3,10 +3,10 @@ import PbCheck.Key.Meaning
 /-!
 The clauses of a row's BDD.
 
-Let `F i` be the weight of the row's false terms from the index `i` on, and suppose that a clause is false. Then `F start ≤ slack`,
-by a node that the clause has negated or by the row itself. Each term of the clause is false, and so takes its weight off that
-bound. If what is left at the clause's other node is within that node's slack, the node is true after all. A clause with no such
-node must leave less than nothing.
+Let `F i` be the weight of the row's false terms from the index `i` on, and suppose that a clause is false. Then
+`F start ≤ slack`, by a node that the clause has negated or by the row itself. Each term of the clause is false, and so
+takes its weight off that bound. If what is left at the clause's other node is within that node's slack, the node is
+true after all. A clause with no such node must leave less than nothing.
 -/
 namespace PbCheck
 variable {b : Nat → Bool} {key : Key} {row : Row}
@@ -39,7 +39,8 @@ theorem Row.losses_antitone (row : Row) {early late : Nat} (ordered : early ≤ 
 
 /-- Moves the bound past the term at this index, if the clause has that term and it lies before `stop`. -/
 def Bound.pass (row : Row) (stop : Nat) (bound : Bound) (index : Nat) : Bound :=
-  if _ : index < row.terms.size ∧ bound.start ≤ index ∧ index < stop then ⟨index + 1, bound.slack - row.terms[index].1⟩ else bound
+  if _ : index < row.terms.size ∧ bound.start ≤ index ∧ index < stop then ⟨index + 1, bound.slack - row.terms[index].1⟩
+  else bound
 
 theorem Bound.Holds.pass {bound : Bound} (holds : bound.Holds row b) (stop : Nat) {index : Nat}
     (is_false : ∀ in_range : index < row.terms.size, isTrue b row.terms[index].2 = false) :

@@ -3,7 +3,8 @@ import PbCheck.Key.Meaning
 /-!
 Facts about a few gates, by trying all values of their inputs.
 
-A *case* gives values to some variables. Under it a literal has a value if its variable has one, or is a gate whose inputs have.
+A *case* gives values to some variables. Under it a literal has a value if its variable has one, or is a gate whose
+inputs have.
 -/
 namespace PbCheck
 variable {b : Nat → Bool} {key : Key}
@@ -16,7 +17,8 @@ def Case.Fits (case : Case) (b : Nat → Bool) : Prop := ∀ entry ∈ case, b e
 def casesOf : List Nat → List Case
   | [] => [[(0, false)]]
   | l :: rest =>
-    if l / 2 = 0 then casesOf rest else (casesOf rest).flatMap fun case => [(l / 2, false) :: case, (l / 2, true) :: case]
+    if l / 2 = 0 then casesOf rest
+    else (casesOf rest).flatMap fun case => [(l / 2, false) :: case, (l / 2, true) :: case]
 
 theorem exists_fitting_case (zero : b 0 = false) (literals : List Nat) : ∃ case ∈ casesOf literals, case.Fits b := by
   induction literals with
@@ -31,7 +33,8 @@ theorem exists_fitting_case (zero : b 0 = false) (literals : List Nat) : ∃ cas
 
 def Case.given (case : Case) (l : Nat) : Option Bool := (case.find? (·.1 == l / 2)).map (·.2 == (l % 2 == 0))
 
-theorem Case.Fits.given {case : Case} (fits : case.Fits b) {l : Nat} {value : Bool} (found : case.given l = some value) :
+theorem Case.Fits.given {case : Case} (fits : case.Fits b) {l : Nat} {value : Bool}
+    (found : case.given l = some value) :
     isTrue b l = value := by
   obtain ⟨entry, is_first, rfl⟩ := Option.map_eq_some_iff.mp found
   have same_variable : entry.1 = l / 2 := by simpa using List.find?_some is_first

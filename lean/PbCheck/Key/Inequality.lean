@@ -3,8 +3,8 @@ import PbCheck.Clause
 /-!
 Linear inequalities over the literals of the CNF, and their normal form.
 
-A key states a constraint in its own way, so it is looked up among the formula's by its normal form: each variable once and in
-order, and each weight from 1 to the degree. Only soundness is proved, which is that this keeps the solutions.
+A key states a constraint in its own way, so it is looked up among the formula's by its normal form: each variable once
+and in order, and each weight from 1 to the degree. Only soundness is proved, which is that this keeps the solutions.
 -/
 namespace PbCheck
 variable {b : Nat → Bool}
@@ -17,7 +17,8 @@ def weigh (b : Nat → Bool) (terms : List (Int × Nat)) : Int := (terms.map fun
 @[simp] theorem weigh_cons (t : Int × Nat) (rest : List (Int × Nat)) :
     weigh b (t :: rest) = (if isTrue b t.2 then t.1 else 0) + weigh b rest := by simp [weigh]
 
-@[simp] theorem weigh_append (left right : List (Int × Nat)) : weigh b (left ++ right) = weigh b left + weigh b right := by
+@[simp] theorem weigh_append (left right : List (Int × Nat)) :
+    weigh b (left ++ right) = weigh b left + weigh b right := by
   simp [weigh]
 
 theorem weigh_perm {left right : List (Int × Nat)} (same : left.Perm right) : weigh b left = weigh b right := by
@@ -28,7 +29,8 @@ theorem weigh_nonneg {terms : List (Int × Nat)} (positive : ∀ t ∈ terms, 0 
 
 def scale (factor : Int) (terms : List (Int × Nat)) : List (Int × Nat) := terms.map fun t => (factor * t.1, t.2)
 
-@[simp] theorem weigh_scale (factor : Int) (terms : List (Int × Nat)) : weigh b (scale factor terms) = factor * weigh b terms := by
+@[simp] theorem weigh_scale (factor : Int) (terms : List (Int × Nat)) :
+    weigh b (scale factor terms) = factor * weigh b terms := by
   unfold scale
   induction terms <;> grind [weigh_cons, weigh_nil]
 
@@ -59,7 +61,8 @@ def prepend (t : Int × Nat) : List (Int × Nat) → List (Int × Nat)
   | [] => [t]
   | first :: rest => if t.2 = first.2 then (t.1 + first.1, t.2) :: rest else t :: first :: rest
 
-theorem weigh_prepend (t : Int × Nat) (terms : List (Int × Nat)) : weigh b (prepend t terms) = weigh b (t :: terms) := by
+theorem weigh_prepend (t : Int × Nat) (terms : List (Int × Nat)) :
+    weigh b (prepend t terms) = weigh b (t :: terms) := by
   fun_cases prepend <;> simp only [weigh_cons] <;> grind
 
 /-- Sorts the terms, adds up those of one literal, and drops those of weight 0. -/
@@ -115,9 +118,11 @@ theorem normalise_holds : c.normalise.Holds b ↔ c.Holds b := by
 
 /-- It holds if `c` does, or if one of the literals is true. -/
 def orElse (c : Inequality) (literals : List Nat) : Inequality :=
-  if literals.isEmpty then c else { c.normalise with terms := literals.map (c.normalise.degree, ·) ++ c.normalise.terms }
+  if literals.isEmpty then c
+  else { c.normalise with terms := literals.map (c.normalise.degree, ·) ++ c.normalise.terms }
 
-theorem orElse_holds {literals : List Nat} (either : c.Holds b ∨ ∃ l ∈ literals, isTrue b l) : (c.orElse literals).Holds b := by
+theorem orElse_holds {literals : List Nat} (either : c.Holds b ∨ ∃ l ∈ literals, isTrue b l) :
+    (c.orElse literals).Holds b := by
   unfold orElse
   split
   · simp_all
@@ -137,7 +142,8 @@ theorem orElse_holds {literals : List Nat} (either : c.Holds b ∨ ∃ l ∈ lit
 def combine (parts : List (Nat × Inequality)) : Inequality :=
   ⟨parts.flatMap fun part => scale part.1 part.2.terms, (parts.map fun part => (part.1 : Int) * part.2.degree).sum⟩
 
-theorem combine_holds {parts : List (Nat × Inequality)} (each : ∀ part ∈ parts, part.2.Holds b) : (combine parts).Holds b := by
+theorem combine_holds {parts : List (Nat × Inequality)} (each : ∀ part ∈ parts, part.2.Holds b) :
+    (combine parts).Holds b := by
   induction parts with
   | nil => simp [combine, Holds]
   | cons first rest ih =>

@@ -4,8 +4,9 @@ import Std.Data.HashMap
 /-!
 What each variable of the CNF means.
 
-A `Key` is a function from variables to definitions, so no variable can have two. Each variable has a *rank*, and a definition
-counts only if it uses variables of lower rank. Hence any values of the free variables extend to all: `Key.exists_consistent`.
+A `Key` is a function from variables to definitions, so no variable can have two. Each variable has a *rank*, and a
+definition counts only if it uses variables of lower rank. Hence any values of the free variables extend to all:
+`Key.exists_consistent`.
 -/
 namespace PbCheck
 
@@ -25,7 +26,8 @@ def Row.indexOf (row : Row) (l : Nat) : Nat :=
   | none => row.terms.findIdx (·.2 == l)
 
 /-- The terms from this index on, each with its literal negated. -/
-def Row.losses (row : Row) (start : Nat) : List (Int × Nat) := (row.terms.toList.drop start).map fun t => (t.1, negate t.2)
+def Row.losses (row : Row) (start : Nat) : List (Int × Nat) :=
+  (row.terms.toList.drop start).map fun t => (t.1, negate t.2)
 
 def Row.inequality (row : Row) : Inequality := ⟨scale (-1) (row.losses 0), -row.slack⟩
 

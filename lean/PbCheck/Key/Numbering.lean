@@ -5,7 +5,8 @@ import Std.Data.HashMap
 /-!
 From the problem's variables to numbers.
 
-Each variable of the problem gets a free variable of its own, far above those of the CNF. The key makes the CNF's variables copies of these.
+Each variable of the problem gets a free variable of its own, far above those of the CNF. The key makes the CNF's
+variables copies of these.
 -/
 namespace PbCheck
 variable {V : Type} [DecidableEq V]
@@ -25,7 +26,8 @@ def of [Hashable V] (variables : Array V) : Numbering V :=
   let numbers := Std.HashMap.ofList (variables.toList.zipIdx first)
   ⟨fun x => numbers.getD x 0, fun v => if v < first then none else variables[v - first]?⟩
 
-def literal (numbering : Numbering V) (l : Literal V) : Nat := 2 * numbering.number l.var + if l.isPositive then 0 else 1
+def literal (numbering : Numbering V) (l : Literal V) : Nat :=
+  2 * numbering.number l.var + if l.isPositive then 0 else 1
 
 def inequality (numbering : Numbering V) (c : Constraint V) : Inequality :=
   .orElse ⟨c.terms.map fun t => (t.1, numbering.literal t.2), c.degree⟩ (c.orElse.map numbering.literal)

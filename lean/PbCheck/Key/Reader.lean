@@ -2,7 +2,7 @@ import PbCheck.Key.Builder
 import PbCheck.Lrat.Reader
 import PbCheck.Trusted.Opb
 
-/-! Reads a key, as `docs/bundles.md` specifies it. Nothing is proved here: a misreading can only make `Key.check` fail. -/
+/-! Reads a key, as `docs/bundles.md` specifies it. A misreading can only make `Key.check` fail. -/
 namespace PbCheck.KeyReader
 
 def newestVersion : Nat := 2
@@ -35,7 +35,8 @@ def Progress.add (progress : Progress) (line : Nat) (block : Block) (count : Nat
   { progress with blocks := progress.blocks.push (line, block), taken := progress.taken + count }
 
 /-- `resolve` gives the literal that stands for a variable of the problem, by its name. -/
-def readLine (resolve : String → Option Nat) (cnf : Array Clause) (progress : Progress) (line : Nat) (words : List String) :
+def readLine (resolve : String → Option Nat) (cnf : Array Clause) (progress : Progress) (line : Nat)
+    (words : List String) :
     Build Progress := do
   let row := progress.rows.size - 1
   let terms := (progress.rows[row]?.map (·.terms)).getD #[]
@@ -46,7 +47,8 @@ def readLine (resolve : String → Option Nat) (cnf : Array Clause) (progress : 
   match words with
   | [] | "relax" :: _ => return progress
   | ["version", version] =>
-    unless line = 1 && (← readNatural version) ≤ newestVersion do throw s!"only versions up to {newestVersion} are known"
+    unless line = 1 && (← readNatural version) ≤ newestVersion do
+      throw s!"only versions up to {newestVersion} are known"
     return progress
   | ["var", v, name] =>
     let l ← Opb.readLiteral name
@@ -68,12 +70,15 @@ def readLine (resolve : String → Option Nat) (cnf : Array Clause) (progress : 
     return progress.add line (.diagram row clauses) clauses.size
   | ["tree", first, count] =>
     let clauses ← take count
-    return progress.add line (← Builder.tree terms.toList progress.degree.toNat (← readVariable first) clauses) clauses.size
-  | "adders" :: bits => return progress.add line (← Builder.chain terms.toList progress.degree (← bits.mapM (readVariable ·)))
+    return progress.add line
+      (← Builder.tree terms.toList progress.degree.toNat (← readVariable first) clauses) clauses.size
+  | "adders" :: bits =>
+    return progress.add line (← Builder.chain terms.toList progress.degree (← bits.mapM (readVariable ·)))
   | _ => throw "the line is not understood"
 
 /-- A refusal starts with the line. -/
-def read (resolve : String → Option Nat) (cnf : Array Clause) (lines : List String) : Except String (Key × Array (Nat × Block)) := do
+def read (resolve : String → Option Nat) (cnf : Array Clause) (lines : List String) :
+    Except String (Key × Array (Nat × Block)) := do
   let mut progress : Progress := {}
   let mut builder : Builder := {}
   let mut number := 0

@@ -3,8 +3,9 @@ import PbCheck.Lrat.Marks
 /-!
 The live clauses, by their ids.
 
-They lie in pages, and a page is freed with its last clause, so that memory follows what is live. For each literal there is a
-count of its occurrences. A RAT step has listed all its candidates if their occurrences of the literal add up to that count.
+They lie in pages, and a page is freed with its last clause, so that memory follows what is live. For each literal there
+is a count of its occurrences. A RAT step has listed all its candidates if their occurrences of the literal add up to
+that count.
 -/
 namespace PbCheck.Lrat
 
@@ -45,7 +46,8 @@ theorem Pages.put_replaces (pages : Pages) (id : Nat) (c : Clause) : (pages.put 
     simp only [get, put, Array.getD_eq_getD_getElem?]
     grind
 
-theorem Pages.free_replaces (pages : Pages) (id : Nat) : Replaces (pages.setIfInBounds (id / 256) #[]) pages id absent := by
+theorem Pages.free_replaces (pages : Pages) (id : Nat) :
+    Replaces (pages.setIfInBounds (id / 256) #[]) pages id absent := by
   constructor <;> simp only [get, Array.getD_eq_getD_getElem?] <;> grind
 
 /-! ## Counts -/
@@ -130,7 +132,8 @@ def insert : Database → (id : Nat) → Clause → Database
 @[inline] def without (pages : Pages) (id : Nat) (isLast : Bool) : Pages :=
   if isLast then pages.setIfInBounds (id / 256) #[] else pages.put id absent
 
-theorem without_replaces (pages : Pages) (id : Nat) (isLast : Bool) : (without pages id isLast).Replaces pages id absent := by
+theorem without_replaces (pages : Pages) (id : Nat) (isLast : Bool) :
+    (without pages id isLast).Replaces pages id absent := by
   unfold without
   split
   · exact pages.free_replaces id

@@ -3,8 +3,8 @@ import PbCheck.Clause
 /-!
 The literals that are false during one step.
 
-A literal is *marked* if it bears the present stamp, so a new stamp clears all marks at once. A conflict needs no flag of its own:
-it is a mark on the literal 1, which is true.
+A literal is *marked* if it bears the present stamp, so a new stamp clears all marks at once. A conflict needs no flag
+of its own: it is a mark on the literal 1, which is true.
 -/
 namespace PbCheck.Lrat
 
@@ -71,7 +71,8 @@ theorem Fit.no_conflict {marks : Marks now} (fit : marks.Fit b) (zero : b 0 = fa
   intro conflict
   simpa [isTrue_one zero] using fit 1 conflict
 
-/-- Whether a literal is known to be false: by a mark, or by `before`, which has what the resolvents of a RAT step share. -/
+/-- Whether a literal is known to be false: by a mark, or by `before`, which has what the resolvents of a RAT step
+share. -/
 @[inline] def denies (marks : Marks now) (before : Nat → Bool) (l : Nat) : Bool := before l || marks.has l
 
 variable {before : Nat → Bool}

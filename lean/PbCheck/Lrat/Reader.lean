@@ -1,10 +1,11 @@
 import PbCheck.Lrat.State
 
 /-!
-Reads LRAT, as text or binary, a piece at a time. Nothing is proved here, and nothing need be: a misreading can only fail.
+Reads LRAT, as text or binary, a piece at a time. Nothing is proved here, and nothing need be: a misreading can only
+fail.
 
-A piece is first turned into numbers as binary LRAT has them, `2 n` for `n` and `2 n + 1` for `-n`. An addition is its id, its
-literals, 0, its hints and 0. A deletion is any number, 1, its ids and 0.
+A piece is first turned into numbers as binary LRAT has them, `2 n` for `n` and `2 n + 1` for `-n`. An addition is its
+id, its literals, 0, its hints and 0. A deletion is any number, 1, its ids and 0.
 -/
 namespace PbCheck.Lrat
 variable {H : Prop}
@@ -29,8 +30,9 @@ structure Piece where
 partial def lineEnd (bytes : @& ByteArray) (place stop : USize) : USize :=
   if place ≥ stop || byteAt bytes place == 10 then place else lineEnd bytes (place + 1) stop
 
-/-- `value` has the digits so far of a number, which is `isOpen` once it has any. The byte before `stop` is a line feed. -/
-partial def readText (bytes : @& ByteArray) (place stop : USize) (value sign : UInt64) (isOpen : Bool) (numbers : Array Nat) :
+/-- `value` has the digits so far of a number, which `isOpen` once it has any. A line feed comes before `stop`. -/
+partial def readText (bytes : @& ByteArray) (place stop : USize) (value sign : UInt64) (isOpen : Bool)
+    (numbers : Array Nat) :
     Piece :=
   if place ≥ stop then ⟨numbers, stop.toNat, false⟩ else
   let byte := byteAt bytes place
@@ -62,7 +64,8 @@ partial def readBinary (bytes : @& ByteArray) (place start : USize) (kept : Nat)
   else
     let value := value ||| (byte &&& 127).toUInt64 <<< shift
     if byte ≥ 128 then readBinary bytes (place + 1) start kept zeros value (shift + 7) numbers
-    else readBinary bytes (place + 1) start kept (if value == 0 then zeros - 1 else zeros) 0 0 (numbers.push value.toNat)
+    else readBinary bytes (place + 1) start kept (if value == 0 then zeros - 1 else zeros) 0 0
+      (numbers.push value.toNat)
 
 /-- The place of the next 0. -/
 partial def listEnd (numbers : @& Array Nat) (place : Nat) : Nat :=
@@ -100,7 +103,8 @@ partial def follow (numbers : @& Array Nat) (place : Nat) (state : State H) : Ou
     let outcome :=
       if stop ≥ numbers.size then .fails "it is cut short"
       else if id > mostId then .fails s!"its id is above {mostId}"
-      else if clause.any (fun l => l < 2 || l / 2 > mostVariables) then .fails s!"it has a variable outside 1 to {mostVariables}"
+      else if clause.any (fun l => l < 2 || l / 2 > mostVariables) then
+        .fails s!"it has a variable outside 1 to {mostVariables}"
       else state.add id clause numbers hints (candidatesFrom numbers afterHints [])
     match outcome with
     | .continues state => follow numbers (stop + 1) state
@@ -126,7 +130,8 @@ def feed (isBinary : Bool) (bytes : ByteArray) (offset : Nat) (state : State H) 
     m (Except String (PLift (¬ H))) := do
   let first ← read pieceSize
   let binary := isBinary first
-  let rec go (bytes : ByteArray) (offset : Nat) (isLast : Bool) (state : State H) : m (Except String (PLift (¬ H))) := do
+  let rec go (bytes : ByteArray) (offset : Nat) (isLast : Bool) (state : State H) :
+      m (Except String (PLift (¬ H))) := do
     match feed binary bytes offset state with
     | (.refuted proof, _) => return .ok ⟨proof⟩
     | (.fails cause, _) => return .error cause
@@ -140,7 +145,8 @@ def feed (isBinary : Bool) (bytes : ByteArray) (offset : Nat) (state : State H) 
 
 /-- Checks a proof that is in memory. -/
 def refute (lrat : ByteArray) (state : State H) : Except String (PLift (¬ H)) :=
-  let read (count : Nat) : StateM Nat ByteArray := modifyGet fun place => (lrat.extract place (place + count), place + count)
+  let read (count : Nat) : StateM Nat ByteArray :=
+    modifyGet fun place => (lrat.extract place (place + count), place + count)
   (refuteFrom read state).run' 0
 
 /-- The state for a DIMACS formula. -/

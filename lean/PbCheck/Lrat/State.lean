@@ -3,10 +3,11 @@ import PbCheck.Lrat.Database
 /-!
 The steps of an LRAT proof.
 
-A `State H` carries the proof that its clauses are satisfiable if `H` holds. So whatever reads a file and drives the state needs no
-proof of its own: if it reaches the empty clause, it has a proof of `¬ H`.
+A `State H` carries the proof that its clauses are satisfiable if `H` holds. So whatever reads a file and drives the
+state needs no proof of its own: if it reaches the empty clause, it has a proof of `¬ H`.
 
-Hints are read in place, from the `numbers` of the file. The id `n` is written `2 n`, and a list ends at 0 or at an odd number.
+Hints are read in place, from the `numbers` of the file. The id `n` is written `2 n`, and a list ends at 0 or at an odd
+number.
 -/
 namespace PbCheck.Lrat
 variable {now : Nat} {b : Nat → Bool} {db : Database} {H : Prop}
@@ -89,7 +90,8 @@ theorem resolvents_sound {opposite : Nat} {numbers : Array Nat} {shared : Marks 
 /-- The assignment with this literal made true. -/
 def force (b : Nat → Bool) (pivot : Nat) (v : Nat) : Bool := if v = pivot / 2 then pivot % 2 == 0 else b v
 
-theorem isTrue_force {pivot l : Nat} (is_true : isTrue b l) (is_other : l ≠ negate pivot) : isTrue (force b pivot) l := by
+theorem isTrue_force {pivot l : Nat} (is_true : isTrue b l) (is_other : l ≠ negate pivot) :
+    isTrue (force b pivot) l := by
   have same_sign : l / 2 = pivot / 2 → l % 2 = pivot % 2 := by unfold negate at is_other; split at is_other <;> omega
   simp only [isTrue, force] at *
   grind
@@ -150,7 +152,8 @@ def start (clauses : Array Clause) (satisfiable : H → ∃ b, b 0 = false ∧ �
 
 def delete : State H → (id : Nat) → State H
   | ⟨db, now, marks, scratch, satisfiable⟩, id =>
-    if db.isLive id then ⟨db.erase id _ rfl, now, marks, scratch, fun holds => (satisfiable holds).imp fun _ model => model.erase id⟩
+    if db.isLive id then
+      ⟨db.erase id _ rfl, now, marks, scratch, fun holds => (satisfiable holds).imp fun _ model => model.erase id⟩
     else ⟨db, now, marks, scratch, satisfiable⟩
 
 @[inline] def accept (db : Database) (marks : Marks now) (scratch : Scratch) (id : Nat) (c : Clause)
@@ -159,10 +162,12 @@ def delete : State H → (id : Nat) → State H
     .refuted fun holds => by
       obtain ⟨_, _, _, member, _⟩ := satisfiable holds
       simp [Array.eq_empty_of_size_eq_zero is_empty] at member
-  else .continues ⟨db.insert id c, now, marks, scratch, fun holds => (satisfiable holds).imp fun _ both => both.1.insert id both.2⟩
+  else .continues ⟨db.insert id c, now, marks, scratch, fun holds =>
+    (satisfiable holds).imp fun _ both => both.1.insert id both.2⟩
 
 /-- Adds a clause that is RUP, or RAT on its first literal. -/
-def add (id : Nat) (c : Clause) (numbers : @& Array Nat) (hints : Nat) (candidates : List Candidate) : State H → Outcome H
+def add (id : Nat) (c : Clause) (numbers : @& Array Nat) (hints : Nat) (candidates : List Candidate) :
+    State H → Outcome H
   | ⟨db, _, marks, scratch, satisfiable⟩ =>
     if db.isLive id then .fails "its id is that of a live clause" else
     let tried := tryRup db c numbers hints marks
@@ -174,9 +179,11 @@ def add (id : Nat) (c : Clause) (numbers : @& Array Nat) (hints : Nat) (candidat
       | .error id => .fails s!"the resolvent with clause {id} does not follow by its hints"
       | .ok scratch => accept db tried scratch id c fun holds =>
         (satisfiable holds).elim fun _ model =>
-          rat_sound model (Array.getElem_mem _) pivot.2.1 pivot.2.2 (fun violated => tryRup_fit model violated _ _ _) refuted
+          rat_sound model (Array.getElem_mem _) pivot.2.1 pivot.2.2
+            (fun violated => tryRup_fit model violated _ _ _) refuted
     else .fails <| (blame db numbers hints tried).getD <|
-      if candidates.isEmpty then "the hints end with no conflict" else "it does not list each clause with the negated pivot once"
+      if candidates.isEmpty then "the hints end with no conflict"
+      else "it does not list each clause with the negated pivot once"
 
 end State
 end PbCheck.Lrat

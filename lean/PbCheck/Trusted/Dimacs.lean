@@ -9,13 +9,15 @@ def readLines (file : ByteArray) : Except String (List String × String) := do
   let first := words (rest.headD "")
   return if first.head? == some "p" then (first, " ".intercalate rest.tail) else ([], " ".intercalate rest)
 
-/-- Reads on from `place`, in a text that ends in a space. The number that has begun has this `sign`, or else that is 0. -/
+/-- Reads on from `place`, in a text that ends in a space. `sign` is that of the number that has begun, or else 0. -/
 def readClauses (text : ByteArray) (place : Nat) (sign : Int) (size : Nat) (clause : Array Int)
     (clauses : Array (Array Int)) : Except String (Array (Array Int)) :=
   if _ : place ≥ text.size then if clause.isEmpty then return clauses else throw "the last clause has no 0" else
   let c := Char.ofUInt8 text[place]
-  if c.isDigit then readClauses text (place + 1) (if sign = 0 then 1 else sign) (10 * size + (c.toNat - 48)) clause clauses
-  else if sign = 0 && (c == '-' || c == '+') then readClauses text (place + 1) (if c == '-' then -1 else 1) 0 clause clauses
+  if c.isDigit then
+    readClauses text (place + 1) (if sign = 0 then 1 else sign) (10 * size + (c.toNat - 48)) clause clauses
+  else if sign = 0 && (c == '-' || c == '+') then
+    readClauses text (place + 1) (if c == '-' then -1 else 1) 0 clause clauses
   else if !isSpace c || sign != 0 && text[place - 1] < 48 then throw s!"clause {clauses.size + 1} has what is no number"
   else if sign != 0 && size = 0 then readClauses text (place + 1) 0 0 (.emptyWithCapacity 4) (clauses.push clause)
   else readClauses text (place + 1) 0 0 (if sign = 0 then clause else clause.push (sign * size)) clauses

@@ -3,11 +3,13 @@ import PbCheck.Trusted.Text
 /-! The reader of OPB. Each term has a coefficient, and each statement ends in `;`. -/
 namespace PbCheck.Opb
 
-def isName (word : String) : Bool := !word.isEmpty && word.all fun (c : Char) => c.isAlphanum || "_$^[]{}().,'?-".contains c
+def isName (word : String) : Bool :=
+  !word.isEmpty && word.all fun (c : Char) => c.isAlphanum || "_$^[]{}().,'?-".contains c
 
 def readLiteral (word : String) : Except String (Literal String) := do
   let name := (word.dropPrefix '~').toString
-  unless isName name && (name.front.isAlpha || name.front == '_' || name.front == '$') do throw s!"`{word}` is no literal"
+  unless isName name && (name.front.isAlpha || name.front == '_' || name.front == '$') do
+    throw s!"`{word}` is no literal"
   return ⟨name, word.front != '~'⟩
 
 def readTerms (words : List String) (terms : Terms String := []) : Except String (Terms String) :=
@@ -35,7 +37,8 @@ def readRelation (words : List String) : Except String (List (Constraint String)
   let forward := sides.map fun (terms, degree) => { terms, degree, orElse := conditions.map (·.negation) }
   if arrow == "==>" then return forward
   let ([_], [(terms, degree)]) := (conditions, sides) | throw s!"{arrow} takes one literal and an inequality"
-  return { terms := terms.negated, degree := 1 - degree, orElse := conditions } :: if arrow == "<==" then [] else forward
+  let converse := { terms := terms.negated, degree := 1 - degree, orElse := conditions }
+  return if arrow == "<==" then [converse] else converse :: forward
 
 /-- The constraints are collected last to first. -/
 def readStatement (formula : Formula) : List String → Except String Formula
@@ -56,7 +59,8 @@ where objective (isMaximised : Bool) (words : List String) : Except String Formu
 /-- A comment starts with `*`, where a line or a statement could. -/
 def withoutComment (line : String) : Except String String := do
   let before := (line.takeWhile (· != '*')).toString
-  unless before != line && [none, some ';', some '\r'].contains (before.dropEndWhile fun c => c == ' ' || c == '\t').back? do
+  unless before != line &&
+      [none, some ';', some '\r'].contains (before.dropEndWhile fun c => c == ' ' || c == '\t').back? do
     return line
   checkComment '*' (line.drop before.length).toString
   return before

@@ -1,4 +1,4 @@
-/-! What a claim about a pseudo-Boolean problem means. An assignment `a` gives a truth value to each variable of type `V`. -/
+/-! What a claim about a pseudo-Boolean problem means. An assignment `a` gives a value to each variable in `V`. -/
 namespace PbCheck
 variable {V : Type}
 
@@ -51,7 +51,7 @@ end Problem
 inductive Claim
   | unsatisfiable
   | satisfiable
-  /-- No solution beats `limit`, and one is as good as `attained`. An infinite bound, `none`, is worse than any value. -/
+  /-- No solution beats `limit`, and one is as good as `attained`. `none` is infinite: worse than any value. -/
   | bounds (limit attained : Option Int)
   | exactly (count : Nat)
   | atLeast (count : Nat)

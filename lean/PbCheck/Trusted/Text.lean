@@ -15,7 +15,7 @@ def isSpace (c : Char) : Bool := c == ' ' || '\t' ≤ c && c ≤ '\r'
 
 def words (text : String) : List String := ((text.split isSpace).filter (!·.isEmpty)).toStringList
 
-/-- Lines end at line feeds, or in a file with none at carriage returns. A byte outside ASCII can be only in a comment. -/
+/-- Lines end at line feeds, or in a file with none at carriage returns. Only a comment may go beyond ASCII. -/
 def lines (file : ByteArray) : List String :=
   let file := if file.extract 0 3 == ⟨#[0xef, 0xbb, 0xbf]⟩ then file.extract 3 file.size else file
   let text := file.foldl (fun text byte => text.push (Char.ofUInt8 byte)) ""
