@@ -25,7 +25,8 @@ def announce (formula : Formula) (said : Statement) (_ : said.claim.Holds (formu
     | .atLeast count => s!"ENUMERATION_PARTIAL {count}"
   said.remarks.forM fun remark => IO.println s!"c {remark}"
   if said.claim matches .exactly _ then
-    IO.println s!"c solutions are told apart by {(Std.HashSet.ofList formula.preserved).size} variables"
+    let kind := if formula.hasPreserved then "are preserved" else "occur in the formula, whatever its header declares"
+    IO.println s!"c solutions are counted over the {(Std.HashSet.ofList formula.preserved).size} variables that {kind}"
   IO.println s!"s VERIFIED {verdict}{if said.assumptions.isEmpty then "" else " UNDER ASSUMPTIONS"}"
 
 def orRefuse {α : Type} (start : String) (result : Except String α) : IO α := IO.ofExcept (result.mapError (start ++ ·))

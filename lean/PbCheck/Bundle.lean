@@ -32,7 +32,7 @@ structure Relaxation where
 def readRelaxations (formula : Formula) (named : Std.HashSet String) (key : List String) :
     Except String (List Relaxation) := do
   let places := Std.HashSet.ofList (formula.soft.map (·.1))
-  let relaxations ← (key.filter (·.startsWith "relax")).filterMapM fun line => do
+  let relaxations ← (key.filter (·.dropWhile isSpace |>.startsWith "relax")).filterMapM fun line => do
     let ["relax", place, literal] := words line | return none
     let relaxation : Relaxation := ⟨← KeyReader.readNatural place, ← Opb.readLiteral literal⟩
     unless places.contains relaxation.place do throw s!"it relaxes clause {place}, which is not soft"
@@ -42,13 +42,14 @@ def readRelaxations (formula : Formula) (named : Std.HashSet String) (key : List
     throw "it relaxes two clauses by one variable"
   return relaxations
 
-/-- A soft clause of one literal or none need not be relaxed. The bound then has that literal, or a constant, in the
-place of `violated`, and so has been added to these. -/
+/-- A soft clause of one literal `l` need not be relaxed. The key's bound then has the cost `w ~l` where ours has
+`w violated`. It is ours plus `w` times the clause `violated ∨ l`, so that multiple is a correction. Likewise, an empty
+clause costs a constant. -/
 def correctionsFor (formula : Formula) (relaxations : List Relaxation) : List (Nat × Constraint String) :=
   let relaxed := Std.HashSet.ofList (relaxations.map (·.place))
   formula.soft.filterMap fun (place, weight, clause) =>
     let violated := Dimacs.violated place
-    match clause.eraseDups, relaxed.contains place with
+    match if clause.all (· ∈ clause.head?) then clause.take 1 else clause, relaxed.contains place with
     | [], false =>
       some (weight.natAbs, if weight < 0 then ⟨[(1, violated.negation)], 0, []⟩ else .clause [violated])
     | [l], false =>
@@ -75,6 +76,7 @@ structure Statement where
 
 def readBundle (formula : Formula) (claim : ByteArray) (key : List String) (cnf : Except String ByteArray) :
     Except String (Statement × Evidence String) := do
+  -- The names with a space are those of `Dimacs.violated`.
   let named := (Std.HashSet.ofArray formula.variables).filter (!·.contains ' ')
   let relaxations ← (readRelaxations formula named key).mapError (s!"refutation.key: {·}")
   let meanings := Std.HashMap.ofList <| relaxations.map fun r =>
@@ -96,8 +98,10 @@ def readBundle (formula : Formula) (claim : ByteArray) (key : List String) (cnf 
   let used := Std.HashSet.ofList (variablesOf written [])
   let explain (r : Relaxation) :=
     s!"where {if r.literal.isPositive then "" else "~"}{r.literal.var} says that clause {r.place} is false"
-  let remarks :=
-    assumed.map (s!"assuming {" ".intercalate ·}") ++ (relaxations.filter (used.contains ·.literal.var)).map explain
+  let foreign := used.toList.filter fun name => !named.contains name && !meanings.contains name
+  let remarks := assumed.map (s!"assuming {" ".intercalate ·}") ++
+    (relaxations.filter (used.contains ·.literal.var)).map explain ++
+    foreign.mergeSort.map (s!"where {·} is not in the formula")
   let solutions ← (linesOfKind claim "v").mapM (readSolution formula named)
   let claim ← readClaim formula verdict
   let corrections := if claim matches .bounds .. then correctionsFor formula relaxations else []

@@ -76,7 +76,7 @@ end Problem
 
 namespace Claim
 
-/-- The first half. -/
+/-- Whether these solutions are all that the claim says to exist: good enough, or the right number of distinct ones. -/
 def isAttained (p : Problem V) (solutions : List (V → Bool)) : Claim → Bool
   | unsatisfiable => true
   | satisfiable => !solutions.isEmpty

@@ -6,7 +6,7 @@ import PbCheck.Trusted.Dimacs
 namespace PbCheck
 variable {V : Type} [DecidableEq V] [Hashable V]
 
-/-- None of it is trusted. -/
+/-- What a bundle offers for its claim. If any of it is wrong, the check fails. -/
 structure Evidence (V : Type) where
   solutions : List (V → Bool)
   /-- The lines of the key. -/
@@ -14,7 +14,8 @@ structure Evidence (V : Type) where
   cnf : Except String ByteArray
   /-- What each name in the key stands for. -/
   resolve : String → Option (Literal V)
-  /-- Multiples of the problem's constraints. The key may have the bound with these added. -/
+  /-- Multiples of the problem's constraints. Their sum with the constraint "the objective beats the bound" is known
+  too, so that a key can state the objective over other variables: see `correctionsFor`. -/
   corrections : List (Nat × Constraint V) := []
 
 /-- What is left to do for a proof of `goal`. -/

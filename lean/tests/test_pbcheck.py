@@ -13,12 +13,12 @@ SQUARE = "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n"
 ENDING = "8 1 0 1 2 0\n9 0 8 3 4 0\n"
 
 
-def pbcheck(*arguments, stdin=b""):
-    """The last line that it prints, which is a verdict exactly if it succeeds."""
+def pbcheck(*arguments, stdin=b"", lines=1):
+    """The last lines that it prints, which end in a verdict exactly if it succeeds."""
     ran = subprocess.run([LEAN / ".lake/build/bin/pbcheck", *arguments], input=stdin, capture_output=True)
     said = (ran.stdout + ran.stderr).decode()
     assert ran.returncode == (0 if "s VERIFIED" in said else 1), said
-    return said.strip().splitlines()[-1]
+    return "\n".join(said.strip().splitlines()[-lines:])
 
 
 def binary(lrat):
@@ -80,6 +80,8 @@ def test_a_step_may_be_longer_than_a_piece(tmp_path):
         (SQUARE + "1 2", ENDING, "f.cnf: the last clause has no 0"),
         (SQUARE + "c hidden\r1 0\n", ENDING, "f.cnf: a comment has text after a carriage return"),
         ("1 x1 >= 1 ;\n", ENDING, "f.cnf: it has no header"),
+        (SQUARE.replace("cnf ", "cnf\r"), ENDING, "f.cnf: the header has text after a carriage return"),
+        (SQUARE.replace("2 4", "2 b"), ENDING, "f.cnf: `b` is no number"),
     ],
 )
 def test_a_malformed_file_is_named(tmp_path, cnf, lrat, expected):
@@ -123,6 +125,17 @@ def test_the_meaning_of_opb(tmp_path, formula, solutions):
     for assignment in ["a b", "a ~b", "~a b", "~a ~b"]:
         (tmp_path / "claim.txt").write_text(f"s SAT\nv {assignment}\n")
         assert ("s VERIFIED SAT" if assignment in solutions else "violates") in pbcheck(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("key", "expected"),
+    [("relax 2 r", "violates"), (" relax 2 r", "violates"), ("", "c where r is not in the formula\ns VERIFIED SAT")],
+)
+def test_an_assumption_s_variable_relaxes_a_clause_or_is_said_to_be_free(tmp_path, key, expected):
+    (tmp_path / "formula.wcnf").write_text("h 1 0\n1 1 2 0\n")
+    (tmp_path / "refutation.key").write_text(key)
+    (tmp_path / "claim.txt").write_text("s SAT UNDER ASSUMPTIONS\na 1 r >= 1\nv x1 ~x2 r\n")
+    assert expected in pbcheck(tmp_path, lines=2)
 
 
 def test_the_trusted_base_is_short_and_nothing_escapes_the_kernel():

@@ -67,7 +67,7 @@ def lines(content: bytes) -> list[str]:
 
 def comment(text: str, marks: str) -> None:
     """Solvers read a comment on to the line feed, but an editor may show what follows a carriage return as a line."""
-    require(not re.search(rf"\r[ \t]*[^\s{marks}]", text), "a comment has text after a carriage return")
+    require(not re.search(rf"\r[^\S\n]*[^\s{marks}]", text), "a comment has text after a carriage return")
 
 
 class Constraint(NamedTuple):
@@ -179,6 +179,7 @@ class Formula:
         """DIMACS or WCNF. The counts of a header are not relied on."""
         comment("\n".join(line for line in text if line.lstrip().startswith("c")), "c")
         rows = [words for words in map(str.split, text) if words and not words[0].startswith("c")]
+        require(not any(re.match(r"\s*p.*\r\s*\S", line) for line in text), "the header has a carriage return in it")
         header = rows.pop(0) if rows and rows[0][0] == "p" else []
         is_known = header[:2] == ["p", kind] and len(header) in ((4,) if kind == "cnf" else (4, 5))
         require(is_known or (kind == "wcnf" and rows and not header), f"the formula has no header `p {kind}`")
@@ -204,7 +205,10 @@ class Formula:
         for place, (weight, literals) in self.soft.items():
             if place in relaxations or len(literals) > 1:
                 count = len(self.names)
-                self.violated[place] = self.literal(relaxations.get(place, f"$violated{place}"))
+                if place in relaxations:
+                    self.violated[place] = self.literal(relaxations[place])
+                else:  # With a space in its name, no assumption can use it.
+                    self.violated[place] = self.names.setdefault(f"violated {place}", count + 1)
                 require(len(self.names) > count, f"the key relaxes clause {place} by a variable that is not new")
                 self.constraints.append(clause([*literals, self.violated[place]]))
                 self.objective.append((weight, self.violated[place]))

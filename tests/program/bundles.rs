@@ -78,8 +78,10 @@ fn the_script_refuses_text_that_a_comment_may_hide() {
         assert!(if holds { ran.code == Some(0) } else { ran.err.contains("carriage return") }, "{formula:?}: {ran:?}");
     }
     sandbox.bundled("p cnf 1 2|1 0|-1 0", "rup >= 1; output NONE; conclusion UNSAT;", "");
-    sandbox.write("b/formula.cnf", "p cnf 1 1\n1 0\nc note\r-1 0\n");
-    assert!(sandbox.referee("b").err.contains("carriage return"));
+    for formula in ["p cnf 1 1\n1 0\nc note\r-1 0\n", "p cnf 1 1\n1 0\nc note\r\x0c-1 0\n", "p cnf\r1 0\n-1 0\n"] {
+        sandbox.write("b/formula.cnf", formula);
+        assert!(sandbox.referee("b").err.contains("carriage return"), "{formula:?}");
+    }
 }
 
 #[test]

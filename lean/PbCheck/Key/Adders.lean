@@ -121,8 +121,8 @@ theorem Key.total_sound (consistent : key.Consistent b) {tree : Tree} {word : Wo
     simp [add_sound consistent added, isTrue_zero consistent.zero, Tree.terms,
       left_sound left_total, right_sound right_total]
 
-/-- The literal for "the word is at least the degree", if these gates compute it, one for each bit. `reaches` says that
-of the lower bits. -/
+/-- The literal for "the word is at least the degree", if these gates compute it, one for each bit. `reaches` is the
+same literal for the bits below these. -/
 def Key.compare (key : Key) (word : Word) (degree reaches : Nat) : List Nat → Option Nat
   | [] => if word.isEmpty then some reaches else none
   | gate :: rest =>

@@ -9,7 +9,7 @@ namespace PbCheck
 
 structure Builder where
   meanings : Std.HashMap Nat Meaning := ∅
-  /-- Of the latest gate or row. -/
+  /-- The rank that was given to the latest gate or row. -/
   rank : Nat := 1
   /-- The variable of the present tree's next gate, and the gates that it has so far by their inputs and tables. -/
   next : Nat := 0

@@ -14,7 +14,7 @@ namespace PbCheck
 structure Row where
   terms : Array (Nat × Nat) := #[]
   slack : Int := 0
-  /-- That of its nodes. -/
+  /-- The rank of its nodes, which must be above that of its terms' variables. -/
   rank : Nat := 0
   /-- If it is long, the index of each literal's term. -/
   index : Option (Std.HashMap Nat Nat) := none

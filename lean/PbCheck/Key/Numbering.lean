@@ -11,7 +11,7 @@ variables copies of these.
 namespace PbCheck
 variable {V : Type} [DecidableEq V]
 
-/-- Both directions are guesses, which `Numbering.covers` checks. -/
+/-- From the problem's variables to numbers, and back. That they are inverse is not proved, but checked by `covers`. -/
 structure Numbering (V : Type) where
   number : V → Nat
   variableOf : Nat → Option V

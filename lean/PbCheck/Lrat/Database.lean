@@ -52,7 +52,7 @@ theorem Pages.free_replaces (pages : Pages) (id : Nat) :
 
 /-! ## Counts -/
 
-/-- No distinct ids have more than `total` together. -/
+/-- The amounts of any set of ids add up to at most `total`. -/
 def AddsUpTo (amount : Nat → Nat) (total : Nat) : Prop := ∀ ids : List Nat, ids.Nodup → (ids.map amount).sum ≤ total
 
 theorem AddsUpTo.replace {old new : Nat → Nat} {total : Nat} (bound : AddsUpTo old total) (id : Nat)
@@ -139,7 +139,8 @@ theorem without_replaces (pages : Pages) (id : Nat) (isLast : Bool) :
   · exact pages.free_replaces id
   · exact pages.put_replaces id absent
 
-/-- The caller reads the clause. Here the compiler would put that off until the pages have changed, and so copy them. -/
+/-- Removes the clause `c` at `id`. It is passed in for speed: if it were looked up here, the compiler would do so after
+the update, and would copy the pages to keep the old ones. -/
 @[noinline] def erase : (db : Database) → (id : Nat) → (c : Clause) → c = db.pages.get id → Database
   | ⟨pages, sizes, counts, counted⟩, id, c, is_there =>
     let size := sizes.getD (id / 256) 0

@@ -6,10 +6,13 @@ namespace PbCheck.Dimacs
 def readLines (file : ByteArray) : Except String (List String × String) := do
   let (comments, rest) := ((lines file).filter (!·.all isSpace)).partition (·.dropWhile isSpace |>.startsWith 'c')
   comments.forM (checkComment 'c')
-  let first := words (rest.headD "")
-  return if first.head? == some "p" then (first, " ".intercalate rest.tail) else ([], " ".intercalate rest)
+  let header@("p" :: _ :: numbers) := words (rest.headD "") | return ([], " ".intercalate rest)
+  if (rest.headD "").trimAscii.contains '\r' then throw "the header has text after a carriage return"
+  discard (numbers.mapM readNumber)
+  return (header, " ".intercalate rest.tail)
 
-/-- Reads on from `place`, in a text that ends in a space. `sign` is that of the number that has begun, or else 0. -/
+/-- Reads on from `place`, in a text that ends in a space. A number that has begun has a `sign` of 1 or -1, and `size`
+is its digits so far. Between numbers `sign` is 0. A number may not end on its sign, which is a byte below 48. -/
 def readClauses (text : ByteArray) (place : Nat) (sign : Int) (size : Nat) (clause : Array Int)
     (clauses : Array (Array Int)) : Except String (Array (Array Int)) :=
   if _ : place ≥ text.size then if clause.isEmpty then return clauses else throw "the last clause has no 0" else
@@ -32,10 +35,11 @@ def read (file : ByteArray) : Except String Formula := do
   let constraints := (← readCnf file).toList.map fun clause => Constraint.clause (literalsOf clause.toList)
   return { constraints, preserved := variablesOf constraints [] }
 
-/-- It is true exactly if the clause at this place is false. No name in a file has a space. -/
+/-- It is true exactly if the clause at this place is false. Its name has a space, so no file can use it. -/
 def violated (place : Nat) : Literal String := { var := s!"violated {place}" }
 
-/-- WCNF. The objective is the weight of the soft clauses that are false. -/
+/-- WCNF. The objective is the weight of the soft clauses that are false: each gives clauses that define its `violated`,
+in both directions. The word `h`, and the weight of any hard clause, is `none`. -/
 def readWeighted (file : ByteArray) : Except String Formula := do
   let (header, body) ← readLines file
   let top ← match header, body.isEmpty with

@@ -40,7 +40,7 @@ def readRelation (words : List String) : Except String (List (Constraint String)
   let converse := { terms := terms.negated, degree := 1 - degree, orElse := conditions }
   return if arrow == "<==" then [converse] else converse :: forward
 
-/-- The constraints are collected last to first. -/
+/-- Adds one statement to the formula, whose constraints thus come out last to first. -/
 def readStatement (formula : Formula) : List String → Except String Formula
   | "min:" :: rest => objective false rest
   | "max:" :: rest => objective true rest

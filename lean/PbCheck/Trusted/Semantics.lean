@@ -30,7 +30,7 @@ structure Problem (V : Type) where
   objective : Terms V := []
   constant : Int := 0
   isMaximised : Bool := false
-  /-- The variables by which solutions are told apart when they are counted. -/
+  /-- The variables by which solutions are told apart when they are counted. With none, all count as one. -/
   preserved : List V := []
 
 namespace Problem
@@ -51,7 +51,7 @@ end Problem
 inductive Claim
   | unsatisfiable
   | satisfiable
-  /-- No solution beats `limit`, and one is as good as `attained`. `none` is infinite: worse than any value. -/
+  /-- No solution beats `limit`, and with no limit there is none. Some solution is as good as `attained`, if given. -/
   | bounds (limit attained : Option Int)
   | exactly (count : Nat)
   | atLeast (count : Nat)
