@@ -43,7 +43,7 @@ fn the_script_reads_maxima_conditions_and_assumptions() {
     let digest = "c SHA-256 of formula.cnf: d9fd31317730da93753a29b1f7174d227453a57d457480ad6aa46b7ed018764b";
     assert_eq!(ran.out, format!("{digest}\nc assuming 1 ~x1 >= 1\ns VERIFIED UNSAT UNDER ASSUMPTIONS\n"));
     sandbox.write("b/claim.txt", "s UNSAT\n");
-    assert!(sandbox.referee("b").err.contains("refutation.key:4: the row is no constraint"));
+    assert!(sandbox.referee("b").err.contains("refutation.key:5: the row is no constraint"));
 }
 
 #[test]
