@@ -1,6 +1,6 @@
+import PbCheck.Cnf
 import PbCheck.Key.Numbering
 import PbCheck.Key.Reader
-import PbCheck.Trusted.Dimacs
 
 /-! Puts the parts together: from solutions, a key and a CNF to the proof of a claim, but for the LRAT. -/
 namespace PbCheck
@@ -26,19 +26,6 @@ inductive Remainder (goal : Prop)
 def Problem.variables (p : Problem V) : Array V :=
   let add (seen : Std.HashSet V) (literals : List (Literal V)) := literals.foldl (·.insert ·.var) seen
   (p.constraints.foldl (fun seen c => add seen c.literals) (add (.ofList p.preserved) (p.objective.map (·.2)))).toArray
-
-/-- The clauses of a DIMACS file, if the checker's tables can hold them. -/
-def readBoundedCnf (file : ByteArray) : Except String (Array (Array Int)) := do
-  let cnf ← Dimacs.readCnf file
-  if cnf.any (·.any (·.natAbs > Lrat.mostVariables)) then throw s!"it has a variable above {Lrat.mostVariables}"
-  return cnf
-
-/-- Another checker may go by the header's count, so a bundle's CNF must have it right. -/
-def readOwnCnf (file : ByteArray) : Except String (Array Clause) := do
-  let cnf ← readBoundedCnf file
-  let header := words ((lines (file.extract 0 80)).headD "")
-  if header.head? == some "p" && header.getLast? != some (toString cnf.size) then throw "it has a wrong header"
-  return cnf.map (·.map ofDimacs)
 
 /-- The LRAT checker's state for the CNF, which is satisfiable if the problem is with the `added` constraints. -/
 def Evidence.start (evidence : Evidence V) (p : Problem V) (added : List (Constraint V)) {H : Prop}

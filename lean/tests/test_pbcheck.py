@@ -98,6 +98,8 @@ def test_a_malformed_file_is_named(tmp_path, cnf, lrat, expected):
         ("claim.txt", "v x1 x2", "v x1 ~x2", "claim.txt: solution 1 violates"),
         ("formula.opb", "~x4 >= 2", "~x4 >= 1", "the row is no constraint of the formula or claim"),
         ("formula.opb", "1 x4 >=", "x4 >=", "each term must be a coefficient and one literal"),
+        ("refutation.cnf", " 0\n", "  0\n", "refutation.cnf: it has a line that is not understood"),
+        ("refutation.cnf", "p cnf", "c\np cnf", "refutation.cnf: it has a wrong header"),
         ("refutation.key", "version 2", "version 3", "refutation.key:1: only versions up to 2"),
         ("refutation.key", "var 2", "var 1", "refutation.key:3: 1 is no new variable"),
     ],
