@@ -5,6 +5,9 @@ use std::process::{Child, Command, ExitStatus};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+#[cfg(unix)]
+use rustix::process::{Pid, Signal, kill_process_group};
+
 static RUNNING: Mutex<Vec<Child>> = Mutex::new(Vec::new());
 
 fn running() -> MutexGuard<'static, Vec<Child>> {
@@ -14,9 +17,15 @@ fn running() -> MutexGuard<'static, Vec<Child>> {
 /// Kills them all. No other can start while the result is held.
 pub fn kill_all() -> impl Sized {
     let mut children = running();
-    // One that cannot be killed has ended already.
-    children.iter_mut().for_each(|child| drop(child.kill()));
+    children.iter_mut().for_each(kill);
     children
+}
+
+/// With its process group, if it leads one. What cannot be killed has ended already.
+fn kill(child: &mut Child) {
+    #[cfg(unix)]
+    let _ = kill_process_group(Pid::from_child(child), Signal::KILL);
+    let _ = child.kill();
 }
 
 /// A child that is killed when this is dropped.
@@ -34,6 +43,21 @@ impl Supervised {
         let id = child.id();
         children.push(child);
         Ok(Supervised { id, start })
+    }
+
+    /// For a program that may be a script, whose own children have to end with it. It leads a process group.
+    pub fn start_group(command: &mut Command) -> io::Result<Supervised> {
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(command, 0);
+        Supervised::start(command)
+    }
+
+    /// Asks its group to end, where the system has a way to.
+    pub fn interrupt(&self) {
+        #[cfg(unix)]
+        if let Some(child) = running().iter().find(|child| child.id() == self.id) {
+            let _ = kill_process_group(Pid::from_child(child), Signal::TERM);
+        }
     }
 
     /// The time since its start.
@@ -61,7 +85,8 @@ impl Supervised {
 impl Drop for Supervised {
     fn drop(&mut self) {
         for mut child in running().extract_if(.., |child| child.id() == self.id) {
-            drop(child.kill().and_then(|()| child.wait()));
+            kill(&mut child);
+            drop(child.wait());
         }
     }
 }

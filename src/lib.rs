@@ -24,24 +24,23 @@
 //! ```
 
 mod bundle;
+mod certify;
 mod children;
 mod compare;
-
 mod generate;
-
 mod pipeline;
-
 mod shards;
-
+mod solver;
 mod trace;
 mod trim;
-
 mod verify;
 
 pub use back::{Observer, Progress, StepCost, StrategyCost};
-pub use compare::{Formalism, FormulaSize, Size, Solver, compare, compare_into};
+pub use certify::certify;
+pub use compare::{Formalism, FormulaSize, Size, compare, compare_into};
 pub use formats::{Class, Error, Form, Input, Limits, Result, WcnfConvention};
 pub use generate::{Family, generate};
+pub use solver::Solver;
 pub use trace::Trace;
 
 #[doc(hidden)]

@@ -19,7 +19,7 @@
 //! | ground rules | [`cost`], [`failure`], [`progress`], [`settings`], [`threads`], [`layout`] |
 //! | data | [`plan`](mod@plan), [`held`], [`encoding`] |
 //! | proving | [`compose`], [`work`], [`strategies`], [`emit`] |
-//! | choosing | [`passes`], [`bids`], [`adder`], [`planner`], [`attempts`], [`contest`] |
+//! | choosing | [`passes`], [`bids`], [`adder`], [`planner`], [`attempts`], [`contest`], [`outside`] |
 //! | reporting | [`account`] |
 
 #![allow(missing_docs, reason = "it has no stable interface beyond what `pb2lrat` exports")]
@@ -36,6 +36,7 @@ mod encoding;
 mod failure;
 mod held;
 mod layout;
+mod outside;
 mod passes;
 mod plan;
 mod planner;
@@ -56,6 +57,7 @@ pub use self::account::{Account, StepCost, StrategyCost};
 pub use self::emit::{Job, Part};
 pub use self::encoding::write_key_of_clauses;
 pub use self::failure::{Warrant, from_lrat};
+pub use self::outside::Encoded;
 use self::passes::Phase;
 pub use self::plan::{Choices, Plan};
 use self::planner::{Brief, Draft};
@@ -94,6 +96,17 @@ pub fn plan(
     let mut plan = plan.map_err(|error| warrant.blame(error))?;
     planner::budget::check(&plan, settings.limits)?;
     plan.choices.searched = searched;
+    Ok(plan)
+}
+
+/// Gives the shortcuts and attempts a proof of inputs alone, and about these ticks for each heat. `None` if they find no
+/// refutation, or the settings rule them out.
+pub fn refute(inputs: &Proof, given: Option<&Cnf>, ticks: u64, settings: &Settings) -> Result<Option<Plan>> {
+    if settings.is_faithful || settings.limits.form != Form::Auto {
+        return Ok(None);
+    }
+    let plan = contest::refute(inputs, given, ticks, settings)?;
+    plan.iter().try_for_each(|plan| planner::budget::check(plan, settings.limits))?;
     Ok(plan)
 }
 

@@ -87,13 +87,8 @@ pub trait Store {
         Err(Error::invalid(format!("{} is not a contradiction", self.quote(self.body(fact)))))
     }
 
-    /// A constraint for a message, in quotes and cut short if it is long.
     fn quote(&self, constraint: &Constraint) -> String {
-        const SHOWN: usize = 12;
-        let term = |(lit, coefficient)| format!("{coefficient} {} ", self.names().literal(lit));
-        let terms: String = constraint.terms().take(SHOWN).map(term).collect();
-        let rest = if constraint.len() > SHOWN { "... " } else { "" };
-        format!("`{terms}{rest}>= {}`", constraint.degree())
+        constraint.quoted(self.names())
     }
 }
 

@@ -64,8 +64,17 @@ impl Claim {
         };
         best.filter(|_| is_attained).map_or(&[], std::slice::from_ref)
     }
+
+    /// The lower and the upper bound on the function that is minimised, if those are the claim.
+    #[doc(hidden)]
+    pub fn minimised(&self) -> Option<[Option<Int>; 2]> {
+        let Claim::Bounds { lower, upper, maximize } = self.clone() else { return None };
+        Some(if maximize { [upper, lower].map(|bound| bound.map(|bound| -bound)) } else { [lower, upper] })
+    }
+
     /// From bounds on the function that is minimised, which for `max:` is the negated objective.
-    pub(super) fn bounds(lower: Option<Int>, upper: Option<Int>, maximize: bool) -> Claim {
+    #[doc(hidden)]
+    pub fn bounds(lower: Option<Int>, upper: Option<Int>, maximize: bool) -> Claim {
         if maximize {
             Claim::Bounds { lower: upper.map(|bound| -bound), upper: lower.map(|bound| -bound), maximize }
         } else {

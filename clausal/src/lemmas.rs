@@ -1,6 +1,9 @@
 //! A CNF and the clauses that have been derived from it, each with its hints.
 
-use lrat::{Kind, Lit, Tape};
+use std::io::Read;
+
+use fxhash::FxHashMap;
+use lrat::{Kind, Lit, Mode, Step, Tape};
 
 /// A clause's number, from 1. The CNF's come first.
 pub type Id = u32;
@@ -145,6 +148,28 @@ impl Lemmas {
             self.variables = numbers.iter().map(|number| number.unsigned_abs()).fold(self.variables, u32::max);
             self.push(&[], hints, hints.is_empty() || hints.iter().any(|hint| *hint < 0));
         }
+    }
+
+    /// Appends another program's refutation of the CNF. A checker must have accepted it, and it must have fewer than 2^31
+    /// literals and hints.
+    pub fn read(&mut self, lrat: impl Read) -> Result<(), lrat::Error> {
+        if let Some(empty) = (1..=self.inputs).find(|id| self.lits(*id).is_empty()) {
+            self.push(&[], &[empty as i32], false);
+            return Ok(());
+        }
+        let mut own_ids: FxHashMap<u64, i32> = (1..=self.inputs).map(|id| (id.into(), id as i32)).collect();
+        let add = |step: Step, _| {
+            if let Step::Add { id, lits, hints } = step {
+                // A lenient checker does not look at the hints after a conflict, so those may name nothing.
+                let own = |hint: &i64| Some(own_ids.get(&hint.unsigned_abs())? * hint.signum() as i32);
+                let hints = Vec::from_iter(hints.iter().filter_map(own));
+                self.variables = lits.iter().map(|lit| lit.var().number()).fold(self.variables, u32::max);
+                let is_rat = hints.is_empty() || hints.iter().any(|hint| *hint < 0);
+                own_ids.insert(id, self.push(lits, &hints, is_rat) as i32);
+            }
+            Ok(())
+        };
+        lrat::read_steps(lrat, Mode::Lenient, add).map(drop)
     }
 
     /// Whether the last clause is derived and empty.

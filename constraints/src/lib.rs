@@ -246,6 +246,15 @@ impl Constraint {
     pub fn display<'a>(&'a self, names: &'a Names) -> impl fmt::Display + 'a {
         Displayed { constraint: self, names }
     }
+
+    /// For a message: in quotes, and cut short if it is long.
+    pub fn quoted(&self, names: &Names) -> String {
+        const SHOWN: usize = 12;
+        let term = |(lit, coefficient)| format!("{coefficient} {} ", names.literal(lit));
+        let terms: String = self.terms().take(SHOWN).map(term).collect();
+        let rest = if self.len() > SHOWN { "... " } else { "" };
+        format!("`{terms}{rest}>= {}`", self.degree)
+    }
 }
 
 /// Collects with no room to spare.

@@ -55,6 +55,14 @@ impl Names {
         var
     }
 
+    /// The variable with this name, if there is one and the name is not made up.
+    pub fn find(&self, name: &str) -> Option<Var> {
+        match number_in(name.as_bytes()) {
+            Some(number) => self.dense.get(number as usize).copied().flatten().or(self.sparse.get(&number).copied()),
+            None => self.texts.get(name).copied(),
+        }
+    }
+
     /// The variable `x<number>`, which is added if it is new. The number is from 1 to `i32::MAX`.
     #[inline]
     pub fn numbered(&mut self, number: u32) -> Var {

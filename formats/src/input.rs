@@ -83,6 +83,31 @@ impl Input {
         Input { position: Arc::default(), ..self.clone() }
     }
 
+    /// Its first lines and then `ending`, in a temporary file.
+    pub fn spliced(&self, lines: u64, ending: &str) -> Result<Input> {
+        let (_, bytes) = self.measure_lines(lines)?;
+        Input::spool(&self.name, self.unobserved().text()?.take(bytes).chain(ending.as_bytes()))
+    }
+
+    /// How many lines of its text end in a line feed, up to `most`, and their bytes.
+    pub fn measure_lines(&self, most: u64) -> Result<(u64, u64)> {
+        let mut text = BufReader::new(self.unobserved().text()?);
+        let mut whole = (0, 0);
+        let mut offset = 0;
+        loop {
+            let bytes = text.fill_buf().map_err(|error| self.failed(error))?;
+            for (lines, end) in (whole.0 + 1..=most).zip(memchr::memchr_iter(b'\n', bytes)) {
+                whole = (lines, offset + end as u64 + 1);
+            }
+            let count = bytes.len();
+            if count == 0 || whole.0 == most {
+                return Ok(whole);
+            }
+            offset += count as u64;
+            text.consume(count);
+        }
+    }
+
     fn spool(name: &str, mut source: impl Read) -> Result<Input> {
         let unwritable = |error| Error::in_temporary_folder(error, format_args!("a copy of {name} has to go here"));
         let mut file = tempfile::tempfile().map_err(unwritable)?;
@@ -141,15 +166,7 @@ impl Input {
 
     /// Whether its text has a line feed anywhere.
     pub fn has_line_feed(&self) -> Result<bool> {
-        let mut text = BufReader::new(self.unobserved().text()?);
-        loop {
-            let bytes = text.fill_buf().map_err(|error| self.failed(error))?;
-            if bytes.is_empty() || memchr::memchr(b'\n', bytes).is_some() {
-                return Ok(!bytes.is_empty());
-            }
-            let count = bytes.len();
-            text.consume(count);
-        }
+        Ok(self.measure_lines(1)?.0 == 1)
     }
 
     fn failed(&self, error: io::Error) -> Error {

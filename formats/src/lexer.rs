@@ -179,6 +179,11 @@ impl Lexer {
         self.line != self.previous_line
     }
 
+    /// That of the token before.
+    pub fn previous_line(&self) -> u64 {
+        self.previous_line
+    }
+
     /// Whether not even a line break follows this token.
     pub fn is_exhausted(&self) -> bool {
         self.source.is_none() && self.end == self.whole

@@ -17,6 +17,7 @@ pub mod lexer;
 mod limits;
 mod opb;
 mod plain;
+mod solution;
 pub mod terms;
 pub mod veripb;
 mod wcnf;
@@ -28,6 +29,7 @@ pub use formula::{Dimacs, Formula, Relaxation};
 pub use input::{Input, open_once};
 pub use labels::{Label, Labels};
 pub use limits::{Form, Limits};
+pub use solution::read_solution;
 pub use wcnf::WcnfConvention;
 pub use whereabouts::{Place, Whereabouts};
 

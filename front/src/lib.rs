@@ -5,10 +5,15 @@
 //! [`lower`] walks forwards and turns those reasons into PBIP steps, with subproofs, witnesses and
 //! [`symmetry`] breaking replaced by definitions. Only the needed steps are judged here. [`review`] has the
 //! checker judge them all.
+//!
+//! Before those passes, [`unfinished`] gives an ending to a log that was cut short. After them, [`about`] turns a claim about
+//! a solver's copy of a formula into one about the formula.
 
 #![allow(missing_docs, reason = "it has no stable interface beyond what `pb2lrat` exports")]
 
+mod about;
 mod cost;
+mod dual;
 mod justify;
 mod ledger;
 mod lower;
@@ -17,19 +22,23 @@ mod reason;
 mod record;
 mod review;
 mod symmetry;
+mod unfinished;
 
 use std::sync::Arc;
 
-use check::rules::check_solutions_against;
+use check::rules::{Assignment, check_solutions_against};
 use check::{Claim, Stage};
 
+pub use about::{known, restate};
+pub use dual::Dual;
 pub use justify::CONSTRUCTIONS;
 pub use reason::Breaking;
 use record::Recorder;
 pub use review::review;
+pub use unfinished::{Finished, finish};
 
-use constraints::{Constraint, Lit, Names, Var};
-use formats::{Formula, Limits, Place, Result};
+use constraints::{Constraint, Int, Lit, Names, Var};
+use formats::{Error, Formula, Limits, Place, Result};
 use pbip::{Rule, Source, Tuning};
 
 #[derive(Clone, Debug, Default)]
@@ -72,9 +81,56 @@ pub struct Outcome {
     pub warnings: Vec<String>,
 }
 
+/// An assignment that has been found to satisfy a formula.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    /// One for each of the names, in order.
+    pub lits: Vec<Lit>,
+    /// Of the function that is minimised, or 0.
+    pub value: Int,
+}
+
+impl Solution {
+    /// Makes these literals true, and any other variable false. The error names a constraint that is violated then.
+    pub fn evaluate(lits: &[Lit], formula: &Formula, names: &Names) -> Result<Solution> {
+        let listed = Assignment::new(names.len(), lits);
+        let total = Assignment::new(names.len(), &Vec::from_iter(listed.lits(listed.variables())));
+        let least = total.relaxed_least(formula);
+        least.check(formula, names).map_err(Error::invalid)?;
+        Ok(Solution { lits: least.lits(least.variables()).collect(), value: least.cost(formula) })
+    }
+}
+
 impl Outcome {
+    /// For a claim that comes from no VeriPB proof.
+    pub fn new(claim: Claim, formula: Formula, names: Names) -> Outcome {
+        Outcome {
+            claim,
+            proof: None,
+            formula,
+            solution: None,
+            excluded: Vec::new(),
+            names,
+            assumptions: Vec::new(),
+            breakings: Vec::new(),
+            rup_total: 0,
+            is_unfinished: false,
+            warnings: Vec::new(),
+        }
+    }
+
     pub fn names(&self) -> &Names {
         self.proof.as_ref().map_or(&self.names, |proof| &proof.names)
+    }
+
+    /// Takes this refutation with its assumptions, which the claim's solutions must satisfy.
+    fn rest_on(&mut self, proof: pbip::Proof) -> Result<()> {
+        let assumed = proof.steps.inputs().filter(|(_, step)| matches!(step.rule, Rule::Input(Source::Assumption)));
+        self.assumptions = assumed.map(|(_, step)| (step.place, step.constraint.clone())).collect();
+        let solutions = self.claim.witnesses(self.solution.as_ref(), &self.excluded);
+        check_solutions_against(solutions, &self.assumptions, &proof.names)?;
+        self.proof = Some(proof);
+        Ok(())
     }
 
     /// A solution's literals on the variables that the formula's file has.
@@ -97,13 +153,7 @@ impl Outcome {
 
 /// Reads a chain of at least one stage, and checks the steps that its claim needs.
 pub fn translate(stages: &[Stage], options: &Options) -> Result<Outcome> {
-    let mut recorder = Recorder::new(options);
-    for (index, stage) in stages.iter().enumerate() {
-        // A later stage is read on top of the earlier ones, which a check of each stage alone does not see.
-        let read = recorder.read(stage, index + 1 == stages.len());
-        read.map_err(|error| if index == 0 { error } else { error.beyond_review() })?;
-    }
-    let (mut ledger, contradiction, mut outcome) = recorder.into_outcome();
+    let (mut ledger, contradiction, mut outcome) = Recorder::of_chain(stages, options)?.into_outcome();
     if let Some(contradiction) = contradiction {
         let files: Vec<_> = stages.iter().map(|stage| stage.proof.name()).collect();
         let mut justified = justify::justify(&mut ledger, contradiction, options).map_err(|e| e.resolve(&files))?;
@@ -111,12 +161,7 @@ pub fn translate(stages: &[Stage], options: &Options) -> Result<Outcome> {
         let mut proof = lower::lower(ledger, justified, contradiction).map_err(|error| error.resolve(&files))?;
         let searched = outcome.breakings.iter().find_map(|breaking| breaking.searched);
         proof.swaps = outcome.breakings.first().map(|_| pbip::Swaps { searched });
-        let assumed = proof.steps.inputs().filter(|(_, step)| matches!(step.rule, Rule::Input(Source::Assumption)));
-        outcome.assumptions = assumed.map(|(_, step)| (step.place, step.constraint.clone())).collect();
-        let solutions = outcome.claim.witnesses(outcome.solution.as_ref(), &outcome.excluded);
-        check_solutions_against(solutions, &outcome.assumptions, &proof.names)
-            .map_err(|error| error.resolve(&files))?;
-        outcome.proof = Some(proof);
+        outcome.rest_on(proof).map_err(|error| error.resolve(&files))?;
     } else {
         outcome.names = ledger.names;
     }

@@ -57,6 +57,18 @@ impl Rule {
     }
 }
 
+impl Source {
+    /// The order of the inputs in the CNF.
+    pub fn rank(&self) -> (u8, u32) {
+        match *self {
+            Source::Formula(number) => (0, number),
+            Source::Bound => (1, 0),
+            Source::Blocking(number) => (2, number),
+            Source::Assumption | Source::Clauses(_) => (3, 0),
+        }
+    }
+}
+
 impl Proof {
     /// Appends `var -> body` and `body -> var`.
     pub fn define(&mut self, var: Var, body: Arc<Constraint>, place: Place) -> (StepId, StepId) {

@@ -1,5 +1,8 @@
 """Translates pseudo-Boolean proofs (VeriPB) into clausal proofs (LRAT).
 
+    certificate = pb2lrat.certify("clique.opb", bundle="result")
+    print(certificate.value, certificate.solution)
+
     report = pb2lrat.translate("clique.opb", "clique.pbp", output="out")
     print(report.verdict, report.lrat_bytes)
 
@@ -9,11 +12,13 @@ holds. A keyword is that command's flag: `no_search=True` is `--no-search`, and 
 
 from __future__ import annotations
 
+import os
 import sys
 from typing import TYPE_CHECKING
 
+from ._certify import Certificate, of_file, of_model
 from ._errors import Error, InputError, InvalidProof, Unsupported
-from ._flags import CheckFlags, CompareFlags, StrPath, TranslateFlags
+from ._flags import CertifyFlags, CheckFlags, CompareFlags, StrPath, TranslateFlags
 from ._program import run
 from ._reports import BytesByKind, Case, Failure, FormulaSize, Report, Seconds, Size, StepCost, StrategyCost, decode
 
@@ -22,9 +27,13 @@ if sys.version_info >= (3, 11):
 elif TYPE_CHECKING:
     from typing_extensions import Unpack
 
+if TYPE_CHECKING:
+    from cpmpy import Model
+
 __all__ = [
     "BytesByKind",
     "Case",
+    "Certificate",
     "Error",
     "Failure",
     "FormulaSize",
@@ -37,11 +46,23 @@ __all__ = [
     "StrPath",
     "StrategyCost",
     "Unsupported",
+    "certify",
     "check",
     "check_lrat",
     "compare",
     "translate",
 ]
+
+
+def certify(problem: StrPath | Model, **flags: Unpack[CertifyFlags]) -> Certificate:
+    """Decides or optimises a formula or a CPMpy model, and writes and checks a certificate as `translate` does.
+
+    `solver="exact"` needs the extra `pb2lrat[exact]`. A model's variables hold the solution afterwards. Its formula
+    goes into the `bundle`, or else to `OUTPUT.opb`; with neither keyword no file is kept. The result's `trusted` says
+    what is not proved.
+    """
+    _refuse_standard_output(flags.get("lrat"))
+    return of_file(problem, flags) if isinstance(problem, str | os.PathLike) else of_model(problem, flags)
 
 
 def translate(
@@ -52,8 +73,7 @@ def translate(
     `chain` has further pairs, in which each formula is the output of the proof before it. A PBIP file with its own
     inputs needs no second argument.
     """
-    if flags.get("lrat") is not None and str(flags["lrat"]) == "-":
-        raise InputError(Failure("usage", None, None, "the LRAT cannot go to standard output; give a file or a pipe"))
+    _refuse_standard_output(flags.get("lrat"))
     return decode(Report, run("translate", [formula, proof, *chain], flags))
 
 
@@ -75,3 +95,8 @@ def compare(*paths: StrPath, **flags: Unpack[CompareFlags]) -> list[Case]:
     A case that fails does not stop the others. The error is raised at the end, and has them all as `cases`.
     """
     return decode(list[Case], run("compare", paths, flags)["cases"])
+
+
+def _refuse_standard_output(lrat: StrPath | None) -> None:
+    if str(lrat) == "-":
+        raise InputError(Failure("usage", None, None, "the LRAT cannot go to standard output; give a file or a pipe"))

@@ -25,7 +25,7 @@ class _BackFlags(CheckFlags, total=False):
     jobs: int | None
 
 
-class TranslateFlags(_BackFlags, total=False):
+class _CertificateFlags(_BackFlags, total=False):
     faithful: bool
     effort: float | None
     timeout: float | None
@@ -40,7 +40,21 @@ class TranslateFlags(_BackFlags, total=False):
     no_check: bool
 
 
+class TranslateFlags(_CertificateFlags, total=False):
+    about: StrPath | None
+    allow_unfinished: bool
+
+
+class CertifyFlags(_CertificateFlags, total=False):
+    solver: StrPath | None
+    solver_timeout: float | None
+    solution: StrPath | None
+
+
 class CompareFlags(_BackFlags, total=False):
     plot: StrPath | None
+    x_axis: Literal["name", "formula", "proof"] | None
+    y_axis: Literal["bytes", "steps"] | None
+    rows: list[str] | None
     solver: StrPath | None
     solver_timeout: int | None

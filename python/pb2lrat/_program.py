@@ -41,6 +41,8 @@ def arguments(flags: Mapping[str, object]) -> Iterable[str]:
         flag = "--" + keyword.replace("_", "-")
         if value is True:
             yield flag
+        elif isinstance(value, list | tuple):
+            yield from (f"{flag}={item}" for item in value)
         elif value is not False and value is not None:
             yield f"{flag}={os.fsdecode(value) if isinstance(value, os.PathLike | bytes) else value}"
 

@@ -70,6 +70,8 @@ class Report:
     seconds: Seconds
     strategies: list[StrategyCost]
     dearest_steps: list[StepCost]
+    value: str | None = None
+    """Of the solution, in decimal."""
 
 
 @dataclass(frozen=True)

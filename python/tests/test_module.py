@@ -34,13 +34,24 @@ def test_a_report_has_all_that_the_command_prints():
     assert ours == its
 
 
+@pytest.mark.parametrize("solver", [None, "exact"])
+def test_a_file_is_certified_in_its_own_terms(solver):
+    Path("own.opb").write_text("max: 3 tea 4 coffee 2 milk +10 ;\n1 tea 1 coffee <= 1 ;\n1 milk 1 coffee <= 1 ;\n")
+    certificate = pb2lrat.certify(Path("own.opb"), solver=solver, bundle="result")
+    assert (certificate.verdict, certificate.value, certificate.is_optimal) == ("CERTIFIED BOUNDS 15 15", 15, True)
+    assert certificate.solution == {"tea": 1, "coffee": 0, "milk": 1}
+    assert Path("result/formula.opb").read_bytes() == Path("own.opb").read_bytes()
+    with pytest.raises(pb2lrat.InputError, match="a path or a CPMpy model"):
+        pb2lrat.certify(["own.opb"])
+
+
 def test_the_official_checker_is_in_the_wheel():
     assert "official checker accepts" in pb2lrat.check("clique.opb", "clique.pbp").checks[-1]
     assert "official" not in pb2lrat.check("clique.opb", "clique.pbp", no_verify=True).checks[-1]
     assert printed(sys.executable, "-m", "pb2lrat", "check", "clique.opb", "clique.pbp").endswith("BOUNDS 32 32\n")
 
 
-@pytest.mark.parametrize("command", ["translate", "check", "compare"])
+@pytest.mark.parametrize("command", ["certify", "translate", "check", "compare"])
 def test_the_keywords_are_the_flags(command):
     flags = set(re.findall(r"^ +(?:-\w, )?--([\w-]+)", printed(COMMAND, command, "-h"), re.MULTILINE))
     keywords = getattr(_flags, f"{command.title()}Flags").__annotations__
@@ -71,7 +82,7 @@ def test_each_exit_status_has_its_exception(proof, flags, kind, fields):
 
 
 def test_a_comparison_keeps_its_cases_when_one_fails():
-    [case] = pb2lrat.compare(".", plot="sizes.pdf")
+    [case] = pb2lrat.compare(".", plot="sizes.pdf", x_axis="formula", rows=["lrat", "cnf"])
     assert (case.formula.bytes, case.failure) == (os.path.getsize("clique.opb"), None)
     assert (case.sizes[0].formalism, case.sizes[0].bytes) == ("veripb", os.path.getsize("clique.pbp"))
     Path("alone.pbp").touch()

@@ -7,11 +7,13 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use super::compare::ROWS;
 use super::limits::{LimitFlags, bytes, factor, seconds};
 use super::lines;
 
 const EXAMPLES: &str = "\
 Examples:
+  pb2lrat certify clique.opb --bundle result        solve it, and write a folder for a referee
   pb2lrat translate clique.opb clique.pbp -o out    write and check out.cnf and out.lrat
   pb2lrat check clique.opb clique.pbp               check every step, write nothing
   pb2lrat compare proofs/ --plot sizes.svg          sizes in each formalism
@@ -22,12 +24,20 @@ Exit status:
   2  usage, syntax or I/O error
   3  the proof may be valid, but needs a rule or a size that is not handled";
 
+const CERTIFY_EXAMPLES: &str = "\
+Examples:
+  pb2lrat certify f.opb --bundle result             then `python3 result/check.py cake_lpr`
+  pb2lrat certify f.wcnf --solution best.txt        start from a known solution
+  pb2lrat certify f.opb --solver roundingsat --solver-timeout 60
+  pb2lrat certify f.cnf --solver cadical            write f.lrat, against f.cnf itself";
+
 const TRANSLATE_EXAMPLES: &str = "\
 Examples:
   pb2lrat translate f.opb f.pbp.xz                  write f.cnf and f.lrat
   pb2lrat translate f.cnf f.pbp --binary            write f.lrat, against f.cnf itself
   pb2lrat translate f.opb pre.pbp g.opb g.pbp       a chain: pre.pbp turns f.opb into g.opb
   pb2lrat translate f.opb f.pbp --bundle result     then `python3 result/check.py cake_lpr`
+  pb2lrat translate ex.formula ex.proof --about f.opb    a claim about f.opb, from Exact's copy
   pb2lrat translate f.cnf f.pbip                    start from PBIP
   pb2lrat translate f.cnf f.pbp --lrat - | cake_lpr f.cnf /dev/stdin";
 
@@ -53,6 +63,28 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Decide or optimise a formula, and write and check a certificate of the answer
+    #[command(after_help = CERTIFY_EXAMPLES)]
+    Certify {
+        /// OPB, DIMACS or WCNF. It may be compressed; `-` is standard input
+        formula: PathBuf,
+        /// Where to write [default: the formula's path without its extensions]
+        #[arg(short, long, value_name = "PREFIX")]
+        output: Option<PathBuf>,
+        /// Run this solver (roundingsat, exact or cadical, or a path with that in its name) and not pb2lrat's own search
+        #[arg(long, value_name = "PROGRAM")]
+        solver: Option<PathBuf>,
+        /// Stop the solver after so long, and certify the bounds that it has reached
+        #[arg(long, value_name = "SECONDS", default_value = "3600", value_parser = seconds, requires = "solver")]
+        solver_timeout: Duration,
+        /// Start from this solution: a list of literals, or a solver's `v` lines
+        #[arg(long, value_name = "FILE")]
+        solution: Option<PathBuf>,
+        #[command(flatten)]
+        steering: Steering,
+        #[command(flatten)]
+        certificate: Certificate,
+    },
     /// Translate a proof to PREFIX.cnf and PREFIX.lrat, and check them
     #[command(after_help = TRANSLATE_EXAMPLES)]
     Translate {
@@ -61,24 +93,8 @@ pub enum Command {
         /// Where to write [default: the last proof's path without its extensions]
         #[arg(short, long, value_name = "PREFIX")]
         output: Option<PathBuf>,
-        /// For checkers without RAT: put the definitions into PREFIX.extended.cnf, and refute that by RUP steps alone
-        #[arg(long, conflicts_with = "bundle")]
-        rup_only: bool,
-        /// Also write PREFIX.pbip, the trimmed intermediate proof
-        #[arg(long)]
-        pbip: bool,
-        /// Show the steps, estimated bytes and real bytes of each strategy, and the ten dearest steps
-        #[arg(long)]
-        explain: bool,
-        /// Turn these passes and strategies off, to measure them
-        #[arg(long, value_name = "NAME", value_delimiter = ',', hide = true)]
-        without: Vec<String>,
         #[command(flatten)]
-        encoding: Encoding,
-        #[command(flatten)]
-        lrat: LratFlags,
-        #[command(flatten)]
-        common: Common,
+        certificate: Certificate,
     },
     /// Check every step of a proof, and write nothing
     Check {
@@ -195,6 +211,40 @@ pub struct Source {
     /// FORMULA PROOF [FORMULA PROOF]..., or X.cnf X.pbip, or X.ipbip. Any may be compressed; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// Make the claim about this file, of which the first formula is the solver's own copy
+    #[arg(long, value_name = "FORMULA")]
+    pub about: Option<PathBuf>,
+    /// If the log was cut short, certify the solutions and the bound that it has reached
+    #[arg(long)]
+    pub allow_unfinished: bool,
+    #[command(flatten)]
+    pub steering: Steering,
+}
+
+#[derive(Debug, Args)]
+pub struct Certificate {
+    /// For checkers without RAT: put the definitions into PREFIX.extended.cnf, and refute that by RUP steps alone
+    #[arg(long, conflicts_with = "bundle")]
+    pub rup_only: bool,
+    /// Also write PREFIX.pbip, the trimmed intermediate proof
+    #[arg(long)]
+    pub pbip: bool,
+    /// Show the steps, estimated bytes and real bytes of each strategy, and the ten dearest steps
+    #[arg(long)]
+    pub explain: bool,
+    /// Turn these passes and strategies off, to measure them
+    #[arg(long, value_name = "NAME", value_delimiter = ',', hide = true)]
+    pub without: Vec<String>,
+    #[command(flatten)]
+    pub encoding: Encoding,
+    #[command(flatten)]
+    pub lrat: LratFlags,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Debug, Args)]
+pub struct Steering {
     /// Accept the proof's unchecked `a` constraints, and list those that it needs
     #[arg(long)]
     pub allow_assumptions: bool,
@@ -204,7 +254,7 @@ pub struct Source {
     /// Follow the proof's own steps, and take no shortcut at all
     #[arg(long)]
     pub faithful: bool,
-    /// Multiply the budgets of the attempts to find a smaller LRAT; 0 allows none
+    /// Multiply the budgets of search, and of the attempts to find a smaller LRAT; 0 allows no attempt
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = factor)]
     pub effort: f64,
     /// End the attempts early enough to write the best so far within this time, or else give up. The bytes then depend on the clock
@@ -261,13 +311,22 @@ pub struct Compare {
     /// Print CSV in place of the table
     #[arg(long, conflicts_with = "json")]
     pub csv: bool,
-    /// Also plot the sizes against the VeriPB proof's, on log axes, as .svg or .pdf
+    /// Also plot the sizes on log axes, as .svg or .pdf, and fit an exponent to each family of cases
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
-    /// Add the DRAT proof that this solver (cadical or kissat, or a path to one) finds for the CNF
+    /// What the sizes are plotted against
+    #[arg(long, value_enum, value_name = "MEASURE", default_value_t = Across::Proof, requires = "plot")]
+    pub x_axis: Across,
+    /// What the plot counts
+    #[arg(long, value_enum, value_name = "UNIT", default_value_t = Unit::Bytes, requires = "plot")]
+    pub y_axis: Unit,
+    /// The rows to plot, separated by commas [default: all]
+    #[arg(long, value_name = "ROW", value_delimiter = ',', value_parser = ROWS.map(|row| row.0), requires = "plot")]
+    pub rows: Vec<String>,
+    /// Add the DRAT and the trimmed LRAT that this solver (cadical or kissat, or a path to one) finds for the CNF
     #[arg(long, value_name = "PROGRAM")]
     pub solver: Option<PathBuf>,
-    /// The solver's time limit for each case
+    /// The solver's time limit for each run
     #[arg(long, value_name = "SECONDS", default_value_t = 60, requires = "solver")]
     pub solver_timeout: u32,
     /// Accept the proofs' unchecked `a` constraints
@@ -281,6 +340,22 @@ pub struct Compare {
     pub jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Across {
+    /// The last number in the case's name
+    Name,
+    /// The formula's bytes, or its constraints
+    Formula,
+    /// The VeriPB proof's bytes or steps
+    Proof,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Unit {
+    Bytes,
+    Steps,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

@@ -13,6 +13,7 @@ const VERDICT: Style = AnsiColor::Green.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 const ERROR: Style = AnsiColor::Red.on_default().bold();
 const BAR_STEPS: u64 = 1000;
+const SHOWN_VARIABLES: usize = 12;
 
 /// A progress bar on standard error, if that is a terminal. It is cleared when the observer is dropped.
 pub fn progress_bar() -> Observer {
@@ -94,6 +95,17 @@ fn explanation(report: &Report) -> Vec<(&'static str, String)> {
     lines
 }
 
+fn true_variables(solution: &[String]) -> String {
+    let names = Vec::from_iter(solution.iter().map(String::as_str).filter(|lit| !lit.starts_with('~')));
+    match names.len() {
+        0 => "no variable of the solution".to_owned(),
+        1..=SHOWN_VARIABLES => names.join(" "),
+        count => {
+            format!("{} and {} more, which --json lists", names[..SHOWN_VARIABLES].join(" "), count - SHOWN_VARIABLES)
+        }
+    }
+}
+
 fn summary(report: &Report) -> Vec<(&'static str, String)> {
     let mut lines = Vec::new();
     let size = |clauses, bytes| format!("{} clauses, {}", HumanCount(clauses), DecimalBytes(bytes));
@@ -101,7 +113,9 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
         let [steps, kept, total] = [report.steps_kept, report.rup_kept, report.rup_total].map(HumanCount);
         lines.push(("kept", format!("{steps} constraints, with {kept} of the {total} RUP steps")));
     }
-    if report.route.is_some() {
+    if let Some(route) = report.route.as_ref().filter(|_| report.steps_kept == 0) {
+        lines.push(("steps", format!("found by `{route}`")));
+    } else if report.route.is_some() {
         let route = report
             .departure()
             .map_or("followed".to_owned(), |name| format!("not followed: `{name}` takes their place"));
@@ -113,7 +127,7 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
     }
     if report.lrat_bytes > 0 {
         lines.push(("LRAT", size(report.lrat_clauses, report.lrat_bytes)));
-        if report.search_bytes > 0 {
+        if report.search_bytes > 0 && report.steps_kept > 0 {
             let share = 100 * u128::from(report.search_bytes)
                 / report.strategies.iter().map(|row| u128::from(row.bytes)).sum::<u128>();
             lines.push(("search", format!("{share}% of the LRAT; --no-search does without a SAT solver")));
@@ -121,6 +135,7 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
     } else if report.segments > 0 {
         lines.push(("segments", HumanCount(report.segments).to_string()));
     }
+    lines.extend(report.solution.iter().map(|lits| ("true", true_variables(lits))));
     lines.extend(report.assumptions.iter().map(|assumption| ("assumed", assumption.clone())));
     lines.extend(report.checks.iter().map(|check| ("checked", check.clone())));
     if !report.files.is_empty() {

@@ -8,6 +8,7 @@ mod limits;
 mod lines;
 mod manual;
 mod memory;
+mod options;
 mod paths;
 mod process;
 
@@ -15,15 +16,15 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
-use pb2lrat::{Input, Options, Report, WcnfConvention};
+use pb2lrat::{Input, Options, Report};
 
-use arguments::{Cli, Command, Common, Family, LratFlags, Source, Wcnf};
+use arguments::{Cli, Command, Family};
 use failure::Failure;
 pub use memory::Watched;
+use options::options;
 
 pub fn main() -> ExitCode {
     let arguments = lines::attach_to_flag(std::env::args_os());
@@ -93,10 +94,16 @@ fn run(&Cli { ref command, json, max_memory }: &Cli, tell: impl FnOnce(Failure) 
 }
 
 /// Runs a command that ends in a report. The options are taken, so that the progress bar ends with it.
-fn perform(command: &Command, options: Options) -> Result<Report> {
+fn perform(command: &Command, mut options: Options) -> Result<Report> {
     Ok(match command {
+        Command::Certify { formula, output, solution, .. } => {
+            let files = std::slice::from_ref(formula);
+            let inputs = open_with(files, solution, &mut options.solution)?;
+            let prefix = output.clone().or(options.bundle.clone()).map_or_else(|| default_prefix(files), Ok)?;
+            pb2lrat::certify(&inputs[0], &prefix, &options)?
+        }
         Command::Translate { source, output, .. } => {
-            let inputs = open(&source.files)?;
+            let inputs = open_with(&source.files, &source.about, &mut options.about)?;
             let prefix = output.clone().or(options.bundle.clone()).map_or_else(|| default_prefix(&source.files), Ok)?;
             pb2lrat::translate(&inputs, &prefix, &options)?
         }
@@ -115,7 +122,8 @@ fn perform(command: &Command, options: Options) -> Result<Report> {
             pb2lrat::generate(family, *n, output, &options)?
         }
         Command::Split { source, output, shards, .. } => {
-            pb2lrat::split(&open(&source.files)?, output, *shards, &std::env::current_exe()?, &options)?
+            let inputs = open_with(&source.files, &source.about, &mut options.about)?;
+            pb2lrat::split(&inputs, output, *shards, &std::env::current_exe()?, &options)?
         }
         Command::Shard { dir, index } => pb2lrat::shard(dir, *index, &options)?,
         Command::Join { dir, output, .. } => {
@@ -127,114 +135,21 @@ fn perform(command: &Command, options: Options) -> Result<Report> {
     })
 }
 
-fn options(command: &Command, max_memory: Option<u64>) -> Result<Options> {
-    let mut options = Options::default();
-    options.official_memory = max_memory;
-    options.max_memory = max_memory;
-    match command {
-        Command::Translate { source, rup_only, pbip, explain, without, encoding, lrat, common, .. } => {
-            source.apply(&mut options);
-            options.rup_only = *rup_only;
-            options.pbip = *pbip;
-            options.explain = *explain;
-            options.tuning.without = without.clone();
-            options.certify_encoding = encoding.certify_encoding;
-            options.check_every_step = !(lrat.no_check && common.no_verify);
-            lrat.apply(&mut options);
-            common.apply(&mut options)?;
-        }
-        Command::Check { allow_assumptions, common, .. } => {
-            options.allow_assumptions = *allow_assumptions;
-            common.apply(&mut options)?;
-        }
-        Command::Trim { allow_assumptions, common, .. } => {
-            options.allow_assumptions = *allow_assumptions;
-            common.apply(&mut options)?;
-        }
-        Command::Encode { encoding, common, .. } => {
-            options.certify_encoding = encoding.certify_encoding;
-            common.apply(&mut options)?;
-        }
-        Command::Compare(arguments) => {
-            options.allow_assumptions = arguments.allow_assumptions;
-            options.search = !arguments.no_search;
-            options.jobs = arguments.jobs.unwrap_or(options.jobs);
-            arguments.common.apply(&mut options)?;
-        }
-        Command::Generate { limits, .. } => limits.apply(&mut options.limits),
-        Command::Split { source, encoding, common, .. } => {
-            source.apply(&mut options);
-            options.certify_encoding = encoding.certify_encoding;
-            common.apply(&mut options)?;
-        }
-        Command::Join { lrat, recheck, .. } => {
-            options.recheck = *recheck;
-            lrat.apply(&mut options);
-            options.official = std::env::current_exe().ok();
-        }
-        _ => {}
-    }
-    Ok(options)
-}
-
-impl Command {
-    fn lrat_takes_stdout(&self) -> bool {
-        matches!(self, Command::Translate { lrat, .. } | Command::Join { lrat, .. } if lrat.lrat.as_deref() == Some(Path::new("-")))
-    }
-}
-
-impl Source {
-    fn apply(&self, options: &mut Options) {
-        options.allow_assumptions = self.allow_assumptions;
-        options.search = !self.no_search;
-        options.faithful = self.faithful;
-        options.effort = self.effort;
-        options.deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-    }
-}
-
-impl LratFlags {
-    fn apply(&self, options: &mut Options) {
-        options.binary = self.binary;
-        options.lrat = self.lrat.clone();
-        // It is also the default prefix, so it must not end in a slash.
-        options.bundle = self.bundle.as_ref().map(|folder| folder.components().collect());
-        options.check_lrat = !self.no_check;
-        options.jobs = self.jobs.unwrap_or(options.jobs);
-    }
-}
-
-impl Common {
-    fn apply(&self, options: &mut Options) -> Result<()> {
-        self.limits.apply(&mut options.limits);
-        options.wcnf = self.wcnf.map(|convention| match convention {
-            Wcnf::Veripb => WcnfConvention::Veripb,
-            Wcnf::Maxpre => WcnfConvention::Maxpre,
-            Wcnf::Qmaxsat => WcnfConvention::Qmaxsat,
-            Wcnf::Roundingsat => WcnfConvention::Roundingsat,
-        });
-        options.official_timeout = self.verify_timeout;
-        if self.no_verify {
-            return Ok(());
-        }
-        if cfg!(feature = "official") {
-            let program = std::env::current_exe().context("cannot start the official checker; try --no-verify")?;
-            options.official = Some(program);
-        } else {
-            console::warn("this build has no official VeriPB checker; --no-verify silences this warning");
-        }
-        Ok(())
-    }
-}
-
 fn open(paths: &[PathBuf]) -> Result<Vec<Input>> {
     ensure!(paths.iter().filter(|path| *path == Path::new("-")).count() < 2, "standard input can be only one file");
     Ok(paths.iter().map(Input::open).collect::<Result<_, _>>()?)
 }
 
+/// Also opens the file of a flag, for its `option`.
+fn open_with(paths: &[PathBuf], flag: &Option<PathBuf>, option: &mut Option<Input>) -> Result<Vec<Input>> {
+    let mut inputs = open(&[paths, flag.as_slice()].concat())?;
+    *option = inputs.split_off(paths.len()).pop();
+    Ok(inputs)
+}
+
 fn default_prefix(files: &[PathBuf]) -> Result<PathBuf> {
     match files.last() {
         Some(proof) if proof.is_file() && !proof.starts_with("/dev") => Ok(paths::without_extensions(proof)),
-        _ => bail!("the proof is not a file to name the outputs after; give their prefix with -o"),
+        _ => bail!("the last input is not a file to name the outputs after; give their prefix with -o"),
     }
 }

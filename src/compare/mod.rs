@@ -14,11 +14,10 @@ use front::Outcome;
 use pbip::spill;
 use serde::Serialize;
 
-use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, write_lrat};
+use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, proof_names, write_lrat};
 use crate::verify::{Official, Opinion, Request};
-use crate::{Class, Error, Input, Result};
+use crate::{Class, Error, Input, Result, Solver};
 pub use formula::FormulaSize;
-pub use solver::Solver;
 use tally::Tally;
 
 /// A form that a proof takes on its way, or the CNF that it ends up refuting.
@@ -46,6 +45,8 @@ pub enum Formalism {
     SearchedLrat,
     /// Text LRAT that follows the proof's own steps, as under [`Options::faithful`]. It may be for another CNF.
     FaithfulLrat,
+    /// A SAT solver's own proof of the CNF, in text LRAT and trimmed.
+    SolverLrat,
 }
 
 impl fmt::Display for Formalism {
@@ -61,6 +62,7 @@ impl fmt::Display for Formalism {
             Formalism::Drat => "solver's DRAT",
             Formalism::SearchedLrat => "LRAT with search",
             Formalism::FaithfulLrat => "LRAT, step by step",
+            Formalism::SolverLrat => "solver's LRAT",
         })
     }
 }
@@ -129,7 +131,7 @@ fn measure(
     // With `dom` steps, the front end searches too.
     let mut anew = |options: &Options| {
         let outcome = front_end(&stages, &mut review, &options.front(), options, &mut Report::default())?;
-        Prepared::from_outcome(outcome, &stages, options, Report::default())
+        Prepared::from_outcome(outcome, formula, proof_names(&stages), options, Report::default())
     };
     let searched_size = |prepared, cnf: &mut Option<Vec<u8>>| {
         let translation = Translation::new(prepared, options)?;
@@ -140,20 +142,20 @@ fn measure(
     // The solver gets the first CNF that there is, whatever has become of its LRAT.
     let solve = |cnf: Option<Vec<u8>>| {
         options.observer.phase("solving");
-        solver.zip(cnf).map(|(solver, cnf)| solver.refute(&cnf)).transpose()
+        solver.zip(cnf).map(|(solver, cnf)| solver::refute(solver, &cnf)).transpose()
     };
     let given = Tally::of(proof).map(|tally| sizes.push(tally.size(Formalism::Veripb, None)));
     let mut cnf = None;
     let outcome = outcome.inspect_err(|error| {
         if options.search && error.class() == Class::Unsupported {
             sizes.extend(anew(options).and_then(|prepared| searched_size(prepared, &mut cnf)).ok());
-            sizes.extend(solve(cnf.take()).ok().flatten());
+            sizes.extend(solve(cnf.take()).into_iter().flatten().flatten());
         }
     })?;
     given?;
     sizes.push(elaborated(&stages[0], options)?);
     sizes.push(trimmed(&outcome, report.seconds.front));
-    let prepared = Prepared::from_outcome(outcome, &stages, options, report)?;
+    let prepared = Prepared::from_outcome(outcome, formula, proof_names(&stages), options, report)?;
     if prepared.proof.is_none() {
         return Ok(());
     }
@@ -163,7 +165,7 @@ fn measure(
             Formalism::Cnf,
             plain.job.input_clauses().into(),
             plain.cnf.len() as u64,
-            Some(plain.planning),
+            Some(plain.encoding),
         ));
         let mut forms = [Formalism::Lrat, Formalism::BinaryLrat].into_iter();
         let written = forms.try_for_each(|formalism| plain.lrat(formalism, options).map(|size| sizes.push(size)));
@@ -190,7 +192,7 @@ fn measure(
         _ => Err(error),
     });
     let faithful = faithful.map(|size| sizes.push(size));
-    let solved = solve(cnf).map(|size| sizes.extend(size));
+    let solved = solve(cnf).map(|solved| sizes.extend(solved.into_iter().flatten()));
     plain.and(searched).and(faithful).and(solved)
 }
 
@@ -207,8 +209,10 @@ fn pbip(mut prepared: Prepared, options: &Options) -> Size {
 struct Translation {
     job: Job,
     cnf: Vec<u8>,
-    /// Seconds.
+    /// Seconds to choose how the steps are proved, with any search. They are charged to each LRAT.
     planning: f64,
+    /// Seconds to make the CNF of that plan.
+    encoding: f64,
     /// What has taken the place of the proof's steps, if anything.
     note: Option<String>,
     files: Vec<String>,
@@ -219,13 +223,15 @@ impl Translation {
         let before = prepared.report.seconds.plan;
         let mut cnf = Vec::new();
         let plan = prepared.take_plan(options, None)?.ok_or_else(|| Error::usage("there is nothing to refute"))?;
+        let planning = prepared.report.seconds.plan - before;
+        let start = Instant::now();
         let job = prepared.job(plan)?;
         let note = prepared.report.departure().map(|name| format!("by `{name}`, not by the proof's own steps"));
         match &prepared.given {
             Some(given) => given.write(&mut cnf)?,
             None => job.write_cnf(&mut cnf)?,
         }
-        Ok(Translation { job, cnf, note, planning: prepared.report.seconds.plan - before, files: prepared.files })
+        Ok(Translation { job, cnf, note, planning, encoding: start.elapsed().as_secs_f64(), files: prepared.files })
     }
 
     fn lrat(&self, formalism: Formalism, options: &Options) -> Result<Size> {
@@ -237,8 +243,7 @@ impl Translation {
         let written =
             write_lrat(job, &|segment, emit| job.translate(segment, emit), cnf, &mut io::sink(), &options, &mut report);
         written.map_err(|error| error.resolve(&self.files))?;
-        // No other row has the time of the search.
-        let seconds = report.seconds.back + if formalism == Formalism::SearchedLrat { self.planning } else { 0.0 };
+        let seconds = self.planning + report.seconds.back;
         Ok(Size {
             note: self.note.clone(),
             ..Size::new(formalism, report.lrat_clauses, report.lrat_bytes, Some(seconds))

@@ -9,8 +9,9 @@ use formats::veripb::Guarantee;
 use lrat::{Checker, Mode};
 use pbip::spill;
 
+use super::claim::uncounted;
 use super::followed::Followed;
-use super::prepare::{read_pbip, uncounted};
+use super::prepare::read_pbip;
 use super::{Evidence, Options, Report, Review};
 use crate::{Error, Input, Result};
 

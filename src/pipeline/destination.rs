@@ -33,8 +33,8 @@ pub struct Destinations {
 }
 
 impl Destinations {
-    pub fn new(prefix: &Path, inputs: &[Input]) -> Destinations {
-        Destinations::avoiding(prefix, inputs.iter().filter_map(Input::path).map(PathBuf::from).collect())
+    pub fn new<'i>(prefix: &Path, inputs: impl IntoIterator<Item = &'i Input>) -> Destinations {
+        Destinations::avoiding(prefix, inputs.into_iter().filter_map(Input::path).map(PathBuf::from).collect())
     }
 
     pub fn avoiding(prefix: &Path, taken: Vec<PathBuf>) -> Destinations {

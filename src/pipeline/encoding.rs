@@ -22,7 +22,7 @@ pub fn encode(formula: &Input, prefix: &Path, options: &Options) -> Result<Repor
 fn run(formula: &Input, prefix: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
     let mut report = Report::default();
-    let mut destinations = Destinations::new(prefix, std::slice::from_ref(formula));
+    let mut destinations = Destinations::new(prefix, [formula]);
     Staged::probe(&destinations.named("cnf"))?;
     options.observer.phase("encoding");
     let mut names = Names::default();

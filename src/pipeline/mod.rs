@@ -4,6 +4,7 @@
 //! error leaves no file, and a verdict is never given for a file that was not checked.
 
 mod check;
+mod claim;
 mod destination;
 mod encoding;
 mod extension;
@@ -20,11 +21,12 @@ mod translate;
 mod trim;
 
 pub use check::{check, check_lrat};
+pub use claim::{finish_log, front_end, proof_names, trim_proofs};
 pub use destination::Destinations;
 pub use encoding::encode;
 pub use options::Options;
 pub use outputs::Outputs;
-pub use prepare::{Evidence, Prepared, front_end};
+pub use prepare::{Evidence, Prepared};
 pub use report::{BytesByKind, Report, Seconds, timed};
 pub use review::Review;
 pub use schedule::{Emit, Produce};

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crate::{Error, Limits, Observer, Result, Trace, Tuning, WcnfConvention};
+use crate::{Error, Input, Limits, Observer, Result, Solver, Trace, Tuning, WcnfConvention};
 
 /// The choices for a run. Start from `Options::default()`; each function ignores what does not concern it.
 #[derive(Clone, Debug)]
@@ -30,6 +30,14 @@ pub struct Options {
     pub certify_encoding: bool,
     /// Accept the proof's unchecked assumptions, and list those that it needs.
     pub allow_assumptions: bool,
+    /// If the last proof was cut short or concludes nothing, claim the solutions and the bound that its whole steps reach.
+    pub allow_unfinished: bool,
+    /// The user's own formula, of which the first formula of a translation is a solver's copy. The claim is then about this.
+    pub about: Option<Input>,
+    /// The solver that [`certify`](crate::certify) runs. The default is pb2lrat's own search.
+    pub solver: Option<Solver>,
+    /// A solution for [`certify`](crate::certify) to start from, as solvers print one.
+    pub solution: Option<Input>,
     /// Check the LRAT as it is written. The default is to do so.
     pub check_lrat: bool,
     /// Have [`join`](crate::join) check the whole LRAT, though each shard has checked its own.
@@ -82,6 +90,10 @@ impl Default for Options {
             pbip: false,
             certify_encoding: false,
             allow_assumptions: false,
+            allow_unfinished: false,
+            about: None,
+            solver: None,
+            solution: None,
             check_lrat: true,
             recheck: false,
             check_every_step: true,
@@ -115,6 +127,16 @@ impl Options {
             max_memory: self.max_memory,
             observer: &self.observer,
         }
+    }
+
+    /// Fails if something is to be turned off that does not exist.
+    pub(crate) fn check_tuning(&self) -> Result<()> {
+        let known = || back::optional().chain(front::CONSTRUCTIONS);
+        let Some(name) = self.tuning.without.iter().find(|name| known().all(|known| known != *name)) else {
+            return Ok(());
+        };
+        let known = Vec::from_iter(known()).join(", ");
+        Err(Error::usage(format!("`{name}` cannot be turned off; these can: {known}")))
     }
 
     /// Fails once the deadline has passed.

@@ -7,6 +7,7 @@ use back::{Job, Plan};
 
 use super::destination::Target;
 use super::extension::Separated;
+use super::prepare::discard;
 use super::{Destinations, Options, Prepared, Produce, Report, Staged, StagedFolder, commit, encoding, write_lrat};
 use crate::{Error, Result, bundle};
 
@@ -42,12 +43,26 @@ impl Outputs {
         Ok(Outputs { destinations, lrat, pbip: None, files: Vec::new(), bundle })
     }
 
-    /// Fails now, and not after the planning, if files are to go to a prefix whose folder cannot take them.
-    pub fn probe(&self, prepared: &Prepared, options: &Options) -> Result<()> {
+    /// Writes what needs no refutation. It fails now, and not after the planning, if files are to go to a prefix whose folder
+    /// cannot take them.
+    pub fn begin(&mut self, prepared: &mut Prepared, options: &Options) -> Result<()> {
         let has_cnf_or_lrat = self.bundle.is_none() && (prepared.given.is_none() || options.lrat.is_none());
         let uses_prefix =
             has_cnf_or_lrat || options.pbip || options.rup_only || options.certify_encoding && prepared.given.is_none();
-        if uses_prefix && prepared.proof.is_some() { Staged::probe(&self.destinations.named("cnf")) } else { Ok(()) }
+        if uses_prefix && (prepared.proof.is_some() || prepared.plan.is_some()) {
+            Staged::probe(&self.destinations.named("cnf"))?;
+        }
+        self.open_bundle(prepared)
+    }
+
+    /// Plans, writes and checks the refutation, if the claim has one.
+    pub fn refute(&mut self, prepared: &mut Prepared, options: &Options) -> Result<()> {
+        options.observer.phase("planning");
+        let Some(plan) = self.plan(prepared, options)? else { return Ok(()) };
+        let job = prepared.job(plan)?;
+        let written = self.write(&job, &|segment, emit| job.translate(segment, emit), prepared, options);
+        discard(job);
+        written
     }
 
     /// Writes what a bundle has even where nothing is refuted.
@@ -63,7 +78,7 @@ impl Outputs {
     }
 
     /// Has the proof planned, and written as PBIP on the way if that is asked for.
-    pub(super) fn plan(&mut self, prepared: &mut Prepared, options: &Options) -> Result<Option<Plan>> {
+    fn plan(&mut self, prepared: &mut Prepared, options: &Options) -> Result<Option<Plan>> {
         if !options.pbip || prepared.proof.is_none() {
             return prepared.take_plan(options, None);
         }

@@ -11,6 +11,7 @@ use lrat::{Cnf, Mode};
 use pbip::{Kind, Proof, Rule};
 
 use super::check::check_pbip;
+use super::claim::{finish_log, proof_names, summarise, trim_proofs};
 use super::report::FOLLOWED;
 use super::{Options, Report, Review, timed};
 use crate::bundle::Dossier;
@@ -38,9 +39,17 @@ impl Evidence {
     }
 
     /// Starts the review. PBIP has none: translating a step checks it.
-    pub fn review(&mut self, options: &Options) -> Result<Review> {
+    pub fn review(&mut self, options: &Options, report: &mut Report) -> Result<Review> {
         match self {
-            Evidence::Veripb(stages) => Review::start(stages, options),
+            Evidence::Veripb(stages) => {
+                if options.allow_unfinished {
+                    finish_log(stages, options, report)?;
+                }
+                Review::start(stages, options)
+            }
+            Evidence::Pbip { proof, .. } if options.about.is_some() => {
+                Err(Error::usage("--about is for a VeriPB proof").in_file(proof.name()))
+            }
             Evidence::Pbip { .. } => Ok(Review::default()),
         }
     }
@@ -68,6 +77,10 @@ pub struct Prepared {
     pub claim: String,
     /// None if the claim rests on solutions alone.
     pub proof: Option<Proof>,
+    /// It takes the place of the proof, if an attempt has found the refutation with no steps to follow.
+    pub plan: Option<Plan>,
+    /// The report's route if the proof is followed.
+    pub own_steps: &'static str,
     pub warrant: Warrant,
     /// What stands in it for `dom` steps.
     pub breakings: Vec<Breaking>,
@@ -82,59 +95,36 @@ pub struct Prepared {
     pub report: Report,
 }
 
-/// Reads and trims. If that fails, the `review` says which line is the first at fault.
-pub fn front_end(
-    stages: &[Stage],
-    review: &mut Review,
-    front: &front::Options,
-    options: &Options,
-    report: &mut Report,
-) -> Result<Outcome> {
-    let inputs: Vec<Input> = stages.iter().flat_map(|stage| [stage.formula.clone(), stage.proof.clone()]).collect();
-    review.poll(options)?;
-    let translate = || front::translate(stages, front);
-    let outcome = timed(&mut report.seconds.front, || options.observer.reading("trimming", &inputs, translate));
-    let mut outcome = outcome.map_err(|error| review.blame(error, options))?;
-    if outcome.claim == Claim::None {
-        let mut error =
-            Error::usage("the proof claims nothing, so nothing can be certified; `pb2lrat check` checks its steps");
-        if outcome.is_unfinished {
-            error = error.note("the log ends unfinished, with no contradiction; did the solver stop early?");
-            if outcome.solution.is_some() {
-                error = error.note(check::state::UNFINISHED_ADVICE);
-            }
-        }
-        let error = stages.last().into_iter().fold(error, |error, last| error.in_file(last.proof.name()));
-        return Err(review.blame(error, options));
-    }
-    report.rup_total = outcome.rup_total;
-    let best = outcome.solution.as_ref().filter(|_| matches!(outcome.claim, Claim::Sat | Claim::Bounds { .. }));
-    report.solution = best.map(|lits| outcome.named(lits).collect());
-    for Breaking { place, construction, .. } in &outcome.breakings {
-        report.dominance.push(format!("{}:{}: {construction}", stages[place.file as usize].proof.name(), place.line));
-    }
-    report.warnings.append(&mut outcome.warnings);
-    if matches!(outcome.claim, Claim::EnumerationComplete(_)) {
-        report.warnings.extend(uncounted(outcome.formula.absent_variables()));
-    }
-    report.checks.push("pb2lrat checks the steps and solutions that the claim needs".into());
-    Ok(outcome)
-}
-
 impl Prepared {
-    pub fn new(evidence: &Evidence, review: &mut Review, has_dossier: bool, options: &Options) -> Result<Prepared> {
-        let known = || back::optional().chain(front::CONSTRUCTIONS);
-        if let Some(name) = options.tuning.without.iter().find(|name| known().all(|known| known != *name)) {
-            let known = Vec::from_iter(known()).join(", ");
-            return Err(Error::usage(format!("`{name}` cannot be turned off; these can: {known}")));
+    /// With nothing beside its claim and its proof.
+    pub fn bare(claim: String, proof: Option<Proof>, warrant: Warrant, files: Vec<String>, report: Report) -> Prepared {
+        Prepared {
+            claim,
+            proof,
+            plan: None,
+            own_steps: FOLLOWED,
+            warrant,
+            breakings: Vec::new(),
+            given: None,
+            formula: None,
+            dossier: None,
+            files,
+            report,
         }
+    }
+
+    /// Starts the review of the evidence, and trims it.
+    pub fn new(evidence: &mut Evidence, has_dossier: bool, options: &Options) -> Result<(Prepared, Review)> {
+        options.check_tuning()?;
         let mut report = Report::default();
-        match evidence {
+        let mut review = evidence.review(options, &mut report)?;
+        let prepared = match evidence {
             Evidence::Veripb(stages) => {
-                let front = front::Options { keeps_solutions: has_dossier, ..options.front() };
-                let outcome = front_end(stages, review, &front, options, &mut report)?;
-                let dossier = has_dossier.then(|| Dossier::new(&stages[0].formula, &outcome));
-                Ok(Prepared { dossier, ..Prepared::from_outcome(outcome, stages, options, report)? })
+                let front =
+                    front::Options { keeps_solutions: has_dossier || options.about.is_some(), ..options.front() };
+                let outcome = trim_proofs(stages, &mut review, &front, options, &mut report)?;
+                Prepared::about(outcome, stages, options.about.as_ref(), has_dossier, options, report)
+                    .map_err(|error| review.blame(error.beyond_review(), options))
             }
             Evidence::Pbip { cnf, proof } => {
                 options.observer.phase("reading");
@@ -149,32 +139,68 @@ impl Prepared {
                 let claim = Claim::Unsat.to_string();
                 let files = vec![proof.name().to_owned()];
                 Prepared {
-                    claim,
-                    proof: Some(steps),
-                    warrant: Warrant::Claimed,
-                    breakings: Vec::new(),
                     given,
                     formula,
                     dossier,
-                    files,
-                    report,
+                    ..Prepared::bare(claim, Some(steps), Warrant::Claimed, files, report)
                 }
                 .simplified(!pbip::is_own(proof), options)
             }
-        }
+        };
+        Ok((prepared?, review))
     }
 
-    pub fn from_outcome(outcome: Outcome, stages: &[Stage], options: &Options, mut report: Report) -> Result<Prepared> {
-        let files: Vec<String> = stages.iter().map(|stage| stage.proof.name().to_owned()).collect();
+    /// The outcome of these stages as a claim about the user's `own` formula, if the first of theirs is a copy of that.
+    pub fn about(
+        mut outcome: Outcome,
+        stages: &[Stage],
+        own: Option<&Input>,
+        has_dossier: bool,
+        options: &Options,
+        mut report: Report,
+    ) -> Result<Prepared> {
+        let copy = &stages[0].formula;
+        let files = proof_names(stages);
+        if let Some(own) = own {
+            options.observer.phase("matching the formulas");
+            let restate = || front::restate(&mut outcome, copy, own, options.wcnf, &options.limits);
+            let how = timed(&mut report.seconds.front, restate).map_err(|error| error.resolve(&files))?;
+            report.checks.push(format!("the claim is about {}, whose variables the proof has {how}", own.name()));
+        }
+        Prepared::claimed(outcome, own.unwrap_or(copy), files, has_dossier, options, report)
+    }
+
+    /// An outcome that is about `file`, and not yet in the report. `files` are the names of its proofs.
+    pub fn claimed(
+        mut outcome: Outcome,
+        file: &Input,
+        files: Vec<String>,
+        has_dossier: bool,
+        options: &Options,
+        mut report: Report,
+    ) -> Result<Prepared> {
+        summarise(&mut outcome, &files, &mut report);
+        let dossier = has_dossier.then(|| Dossier::new(file, &outcome));
+        Ok(Prepared { dossier, ..Prepared::from_outcome(outcome, file, files, options, report)? })
+    }
+
+    /// The same with no dossier, for one that is in the report.
+    pub fn from_outcome(
+        outcome: Outcome,
+        file: &Input,
+        files: Vec<String>,
+        options: &Options,
+        mut report: Report,
+    ) -> Result<Prepared> {
         report.assumptions = listed_assumptions(&outcome, &files);
         let Outcome { claim, proof, formula, assumptions, breakings, .. } = outcome;
         let own = formula.dimacs.filter(|_| claim == Claim::Unsat && assumptions.is_empty()).map(pbip::cnf_of);
-        let given = own.map(|dimacs| own_cnf(&stages[0].formula, dimacs, &mut report)).transpose()?;
+        let given = own.map(|dimacs| own_cnf(file, dimacs, &mut report)).transpose()?;
         let claim = claim_words(claim, !assumptions.is_empty());
         let mut constraints = Some(formula.constraints);
         let formula = constraints.take_if(|_| options.certify_encoding);
         discard(constraints);
-        Prepared { claim, proof, warrant: Warrant::Proved, breakings, given, formula, dossier: None, files, report }
+        Prepared { breakings, given, formula, ..Prepared::bare(claim, proof, Warrant::Proved, files, report) }
             .simplified(false, options)
     }
 
@@ -192,6 +218,9 @@ impl Prepared {
 
     /// Hands the proof, if there is one, to the planner. It is written to `pbip` on the way.
     pub fn take_plan(&mut self, options: &Options, pbip: Option<&mut dyn Write>) -> Result<Option<Plan>> {
+        if self.plan.is_some() {
+            return Ok(self.plan.take());
+        }
         let settings = options.back();
         let plan = |proof| back::plan(proof, self.warrant, self.given.as_ref(), pbip, &settings);
         let plan = timed(&mut self.report.seconds.plan, || self.proof.take().map(plan).transpose());
@@ -208,7 +237,7 @@ impl Prepared {
         let job = timed(&mut self.report.seconds.plan, || Job::new(plan, self.given.as_ref()));
         let job = job.map_err(|error| error.resolve(&self.files))?;
         let is_fixed = self.breakings.iter().any(|breaking| breaking.is_fixing);
-        let route = job.plan().1.departure().unwrap_or(if is_fixed { "fixing" } else { FOLLOWED });
+        let route = job.plan().1.departure().unwrap_or(if is_fixed { "fixing" } else { self.own_steps });
         // A join has the report of its split, and no breakings.
         self.report.route.get_or_insert_with(|| route.to_owned());
         self.report.segments = job.segments() as u64;
@@ -224,13 +253,6 @@ pub fn listed_assumptions(outcome: &Outcome, files: &[String]) -> Vec<String> {
         format!("{}:{}: {}", files[place.file as usize], place.line, constraint.display(&proof.names))
     });
     listed.collect()
-}
-
-/// The warning for a count that leaves out variables which the formula only declares.
-pub fn uncounted(absent: usize) -> Option<String> {
-    (absent > 0).then(|| {
-        format!("the count leaves out the variables that the header declares and that are in no constraint: {absent}")
-    })
 }
 
 /// Frees something of many small parts on another thread, since nothing has to wait for that.

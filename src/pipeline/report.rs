@@ -29,6 +29,8 @@ pub struct Report {
     pub route: Option<String>,
     /// For `BOUNDS` and `SAT`, the best solution: a literal for each variable of the formula, like `x1` or `~x2`.
     pub solution: Option<Vec<String>>,
+    /// That solution's value under the formula's objective, in decimal, if there is an objective.
+    pub value: Option<String>,
     /// The files written.
     pub files: Vec<String>,
     /// RUP steps in the proof.

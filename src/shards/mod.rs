@@ -49,15 +49,14 @@ fn write_plan(inputs: &[Input], folder: &Path, shards: usize, program: &Path, op
     if shards > MOST_SHARDS {
         return Err(Error::usage(format!("--shards is at most {MOST_SHARDS}")));
     }
-    let mut destinations = Destinations::new(folder, inputs);
+    let mut destinations = Destinations::new(folder, inputs.iter().chain(&options.about));
     let plan_path = destinations.claim_path(folder.join(PLAN))?;
     let script_path = destinations.claim_path(folder.join(SCRIPT))?;
     let dossier_path = destinations.claim_path(folder.join(dossier::FILE))?;
     let parts_path = destinations.claim_path(folder.join(parts::FILE))?;
     Staged::probe(&plan_path)?;
     let mut evidence = Evidence::new(inputs)?;
-    let mut review = evidence.review(options)?;
-    let mut prepared = Prepared::new(&evidence, &mut review, true, options)?;
+    let (mut prepared, mut review) = Prepared::new(&mut evidence, true, options)?;
     review.poll(options)?;
 
     options.observer.phase("planning");

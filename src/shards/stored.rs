@@ -53,7 +53,7 @@ impl Header {
         let claim = self.claim.clone();
         let files = self.files.clone();
         let report = self.report.clone();
-        Prepared { claim, proof, warrant, breakings: Vec::new(), given, formula, dossier: None, files, report }
+        Prepared { given, formula, ..Prepared::bare(claim, proof, warrant, files, report) }
     }
 }
 

@@ -114,7 +114,7 @@ impl Found {
 
 impl Ground {
     /// `None` if our encoding would pass this many literals. Its nodes are counted first, which takes little memory.
-    fn new(plan: Plan, given: Option<&Cnf>, most_words: usize) -> Option<Ground> {
+    pub fn new(plan: Plan, given: Option<&Cnf>, most_words: usize) -> Option<Ground> {
         let Plan { proof, choices, .. } = &plan;
         let has_bdd = |(id, _): &(StepId, _)| given.is_none() && !choices.is_tree(*id);
         proof.steps.inputs().filter(has_bdd).try_fold(most_words / WORDS_PER_NODE, |room, (_, input)| {

@@ -12,8 +12,7 @@ mod parity;
 mod search;
 
 pub use self::attempt::{Attempt, Finding, Task, Turn};
-use self::ground::Ground;
-pub use self::ground::{Found, Grounds, reading};
+pub use self::ground::{Found, Ground, Grounds, reading};
 
 /// The attempts of one heat have ended before those of the next begin.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -6,7 +6,7 @@
 
 use std::sync::Mutex;
 
-use clausal::{Lemmas, Solver, Tactics};
+use clausal::{Lemmas, Outcome, Solver, Tactics};
 
 use super::{Attempt, Ground, Task, Turn};
 use crate::cost::search::*;
@@ -27,6 +27,8 @@ struct Run {
     lemmas: Lemmas,
     solver: Solver,
     most_words: usize,
+    /// That can be only where there is no proof of the claim.
+    has_solution: bool,
 }
 
 struct Winner {
@@ -43,7 +45,7 @@ struct Winner {
 impl Run {
     fn new(ground: &Ground, tactics: Tactics, most_words: usize) -> Run {
         let lemmas = ground.cnf.clone();
-        Run { solver: Solver::new(&lemmas, 1..=lemmas.inputs(), tactics), lemmas, most_words }
+        Run { solver: Solver::new(&lemmas, 1..=lemmas.inputs(), tactics), lemmas, most_words, has_solution: false }
     }
 
     fn is_full(&self) -> bool {
@@ -52,7 +54,8 @@ impl Run {
 
     /// Whether the empty clause has been derived by these ticks.
     fn refutes(&mut self, goal: &[lrat::Lit], until: u64) -> bool {
-        self.solver.prove_within(goal, &mut self.lemmas, until, self.most_words);
+        let outcome = self.solver.prove_within(goal, &mut self.lemmas, until, self.most_words);
+        self.has_solution |= goal.is_empty() && outcome == Outcome::Satisfiable;
         self.lemmas.is_refutation()
     }
 }
@@ -78,6 +81,9 @@ impl Search {
         if self.runs.is_empty() {
             let start = |ground| Mutex::new(Run::new(ground, Tactics::default(), task.most_words / grounds.len()));
             self.runs = grounds.iter().map(start).collect();
+        }
+        if self.runs.iter().any(|run| run.lock().is_ok_and(|run| run.has_solution)) {
+            return Turn::Over;
         }
         let is_running = |(run, _): &(&Mutex<Run>, _)| run.lock().is_ok_and(|run| !run.is_full());
         let charges = self.runs.iter().zip(grounds).filter(is_running).map(|(_, ground)| charge(ground));

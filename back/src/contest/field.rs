@@ -18,8 +18,12 @@ pub struct Field<'r> {
 }
 
 impl<'r> Field<'r> {
-    pub fn new(first: Candidate<'r>, rules: Rules<'r>) -> Field<'r> {
-        Field { candidates: vec![first], failure: None, rules }
+    pub fn new(rules: Rules<'r>) -> Field<'r> {
+        Field { candidates: Vec::new(), failure: None, rules }
+    }
+
+    pub fn has_had_candidates(&self) -> bool {
+        !self.candidates.is_empty() || self.failure.is_some()
     }
 
     pub fn enter(&mut self, candidate: Candidate<'r>) {

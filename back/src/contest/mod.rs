@@ -44,28 +44,48 @@ pub fn plan(proof: &Proof, given: Option<&Cnf>, settings: &Settings) -> Result<P
     let purse = &Purse::new(settings);
     let rules = Rules { given, purse, settings };
     let stake = Stake::guess(proof, given, settings)?;
-    let mut field = Field::new(Candidate::unplanned(Origin::Steps, Cow::Borrowed(proof), stake), rules);
-    if settings.is_faithful {
-        return field.winner();
-    }
-    if stake.is_worth_a_shortcut() {
-        for (name, short) in passes::shortcuts(proof, settings)? {
-            let stake = Stake::guess(&short, given, settings)?;
-            field.enter(Candidate::unplanned(Origin::Shortcut(name), Cow::Owned(short), stake));
+    let mut field = Field::new(rules);
+    field.enter(Candidate::unplanned(Origin::Steps, Cow::Borrowed(proof), stake));
+    if !settings.is_faithful {
+        if stake.is_worth_a_shortcut() {
+            enter_shortcuts(proof, &mut field, rules)?;
         }
+        run_heats(&[Heat::Shortcuts, Heat::Search, Heat::Assisted], proof, &mut field, rules);
     }
+    field.winner()
+}
+
+/// The contest for inputs that nobody has refuted, and that may have a solution. Each heat gets at most these ticks.
+pub fn refute(inputs: &Proof, given: Option<&Cnf>, ticks: u64, settings: &Settings) -> Result<Option<Plan>> {
+    let settings = &Settings { threads: purse::threads(settings), ..*settings };
+    let mut purse = Purse::new(settings);
+    purse.most_ticks = ticks;
+    let rules = Rules { given, purse: &purse, settings };
+    let mut field = Field::new(rules);
+    enter_shortcuts(inputs, &mut field, rules)?;
+    run_heats(&[Heat::Shortcuts, Heat::Search], inputs, &mut field, rules);
+    field.has_had_candidates().then(|| field.winner()).transpose()
+}
+
+fn enter_shortcuts(proof: &Proof, field: &mut Field, Rules { given, settings, .. }: Rules) -> Result<()> {
+    for (name, short) in passes::shortcuts(proof, settings)? {
+        let stake = Stake::guess(&short, given, settings)?;
+        field.enter(Candidate::unplanned(Origin::Shortcut(name), Cow::Owned(short), stake));
+    }
+    Ok(())
+}
+
+fn run_heats(heats: &[Heat], proof: &Proof, field: &mut Field, rules: Rules) {
+    let Rules { given, settings, .. } = rules;
     let grounds = Grounds::new(proof, given);
-    let searching = [Heat::Search, Heat::Assisted].into_iter().filter(|_| settings.search);
-    for heat in [Heat::Shortcuts].into_iter().chain(searching) {
+    for &heat in heats.iter().filter(|heat| settings.search || **heat == Heat::Shortcuts) {
         // A search with premises is long only where the steps are dear, and a guess does not say that.
         if heat == Heat::Assisted {
             field.plan_contender();
         }
         let entrants = ATTEMPTS.iter().filter(|one| one.heat == heat && settings.tuning.allows(one.name));
-        race(entrants.collect(), proof, &grounds, &mut field, rules);
+        race(entrants.collect(), proof, &grounds, field, rules);
     }
-    drop(grounds);
-    field.winner()
 }
 
 /// Gives turns to these attempts until they are over or have spent what the field before them is worth. The next turn is

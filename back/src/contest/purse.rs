@@ -8,6 +8,8 @@ use crate::settings::Settings;
 
 pub struct Purse {
     effort: f64,
+    /// For one heat.
+    pub most_ticks: u64,
     /// The literals and hints that may be held in memory at once. The machine's own memory has no say, since the bytes
     /// must not depend on it.
     pub words: usize,
@@ -31,6 +33,7 @@ impl Purse {
         let words = settings.max_memory.map_or(ALL_WORDS, share);
         Purse {
             effort: settings.effort,
+            most_ticks: u64::MAX,
             words: words as usize,
             deadline: settings.deadline.map(|deadline| (deadline, RESERVE * seconds_until(deadline))),
         }
@@ -39,7 +42,8 @@ impl Purse {
     /// Ticks that may be spent to save these bytes.
     pub fn worth(&self, bytes: f64) -> u64 {
         let counted = bytes.min(EARLY_BYTES + LATE_SHARE * (bytes - EARLY_BYTES));
-        self.useful(bytes).min(self.granted((FIRST_TICKS + TICKS_PER_BYTE * counted).min(MOST_TICKS)))
+        let ticks = self.granted((FIRST_TICKS + TICKS_PER_BYTE * counted).min(MOST_TICKS));
+        ticks.min(self.useful(bytes)).min(self.most_ticks)
     }
 
     /// Ticks after which an attempt's own refutation would have more than these bytes.

@@ -79,7 +79,8 @@ pub fn shortcuts(proof: &Proof, settings: &Settings) -> Result<Vec<(&'static str
     for pass in of(&[Phase::Shortcut], settings) {
         let mut short = proof.clone();
         pass.apply(&mut short, &[], settings)?;
-        found.extend((short.steps.len() != proof.steps.len()).then_some((pass.name, short)));
+        let counts = |proof: &Proof| [proof.steps.end_of_inputs(), proof.steps.end()];
+        found.extend((counts(&short) != counts(proof)).then_some((pass.name, short)));
     }
     Ok(found)
 }

@@ -1,6 +1,6 @@
 //! Assignments: from the literals that a proof logs to a solution of its formula.
 
-use constraints::{Cause, Constraint, Int, Lit, Objective, Var};
+use constraints::{Cause, Constraint, Int, Lit, Names, Objective, Var};
 use formats::veripb::Image;
 use formats::{Error, Formula, Relaxation, Result};
 
@@ -80,10 +80,13 @@ impl Assignment {
 
     /// It satisfies the formula that the claim is about.
     pub fn check_formula(&self, state: &State<impl Store>) -> Result<(), String> {
-        let Some(index) = state.formula.constraints.iter().position(|body| !self.satisfies(body)) else {
-            return Ok(());
-        };
-        let body = state.facts.quote(&state.formula.constraints[index]);
+        self.check(&state.formula, state.facts.names())
+    }
+
+    /// It satisfies this formula.
+    pub fn check(&self, formula: &Formula, names: &Names) -> Result<(), String> {
+        let Some(index) = formula.constraints.iter().position(|body| !self.satisfies(body)) else { return Ok(()) };
+        let body = formula.constraints[index].quoted(names);
         Err(format!("the solution does not satisfy constraint {} of the formula, {body}", index + 1))
     }
 

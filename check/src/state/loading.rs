@@ -1,6 +1,6 @@
 //! The start of a proof, and the loading of its formula. From format 2.0 on, all of that is loaded before the first step.
 
-use formats::veripb::{ProofReader, Version};
+use formats::veripb::{CUT_ADVICE, ProofReader, Version};
 use formats::{Class, Error, Formula, Label, Result};
 
 use super::objective::Present;
@@ -82,7 +82,8 @@ impl<S: Store> State<S> {
     pub fn explain(&mut self, error: Error, reader: &mut ProofReader, is_refuted: bool) -> Error {
         let error = error.in_file(reader.name_of_file());
         if self.loading.is_past_formula && !is_refuted && error.line().is_some_and(|line| reader.ends_on(line)) {
-            return error.note("the log ends unfinished here, with no contradiction").note(UNFINISHED_ADVICE);
+            let error = error.note("the log ends unfinished here, with no contradiction");
+            return error.note(UNFINISHED_ADVICE).note(CUT_ADVICE);
         }
         let error = self.numbering.name_label(error, reader.labels());
         if error.class() == Class::Invalid && self.formula_size() > 0 && !self.loading.is_loaded.contains(&true) {

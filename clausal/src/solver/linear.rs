@@ -46,6 +46,14 @@ impl Solver {
         }
     }
 
+    /// Raises the degree of the row with this index. All that has been learned follows from the new row too.
+    pub fn tighten(&mut self, row: usize, degree: i64) {
+        self.backtrack(0);
+        let (terms, slack) = &mut self.rows.rows[row];
+        *slack = (*slack).min(terms.iter().map(|term| term.1).sum::<i64>() - degree);
+        self.rows.started = self.rows.started.min(row);
+    }
+
     /// The index of the row that a clause follows from, if it is one of those.
     pub fn row_of(&self, id: Id) -> Option<usize> {
         let explained = &self.rows.explained;

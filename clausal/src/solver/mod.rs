@@ -52,6 +52,13 @@ pub enum Outcome {
     Unknown,
 }
 
+impl Outcome {
+    /// The clause, if there is one.
+    pub fn proved(self) -> Option<Id> {
+        if let Outcome::Proved(id) = self { Some(id) } else { None }
+    }
+}
+
 /// Derives clauses from some of those that a [`Lemmas`] has, and adds them to it.
 pub struct Solver {
     tactics: Tactics,
@@ -188,15 +195,25 @@ impl Solver {
     /// As [`Solver::prove`], but it also gives up once the lemmas have `most_words`.
     ///
     /// It looks at them after each [`SLICE`] of ticks, and then goes on from the root.
-    pub fn prove_within(&mut self, goal: &[Lit], lemmas: &mut Lemmas, until: u64, most_words: usize) -> Option<Id> {
-        while self.ticks() < until && lemmas.words() < most_words {
-            match self.prove(goal, lemmas, until.min(self.ticks() + SLICE)) {
-                Outcome::Proved(id) => return Some(id),
-                Outcome::Satisfiable => return None,
-                Outcome::Unknown => {}
-            }
+    pub fn prove_within(&mut self, goal: &[Lit], lemmas: &mut Lemmas, until: u64, most_words: usize) -> Outcome {
+        let mut outcome = Outcome::Unknown;
+        while outcome == Outcome::Unknown && self.ticks() < until && lemmas.words() < most_words {
+            outcome = self.prove(goal, lemmas, until.min(self.ticks() + SLICE));
         }
-        None
+        outcome
+    }
+
+    /// The true literals. They are a solution just after the empty goal has been found [`Outcome::Satisfiable`].
+    pub fn assignment(&self) -> impl Iterator<Item = Lit> {
+        self.clauses.trail.iter().map(|&lit| self.outer(lit))
+    }
+
+    /// Has the next decision on each of these variables make its literal true.
+    pub fn prefer(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        self.backtrack(0);
+        for lit in lits {
+            self.inner(lit).into_iter().for_each(|lit| self.phases[lit as usize / 2] = lit);
+        }
     }
 
     fn decide(&mut self, var: u32) {
@@ -273,8 +290,6 @@ impl Lemmas {
     /// Derives each goal, or a part of it, from a few premises. `None` if one does not follow within these ticks.
     pub fn derive(&mut self, goals: &[Vec<Lit>], premises: &[Id], ticks: u64) -> Option<Vec<Id>> {
         let mut solver = Solver::new(self, premises.iter().copied(), Tactics::default());
-        let prove =
-            |goal: &Vec<Lit>| if let Outcome::Proved(id) = solver.prove(goal, self, ticks) { Some(id) } else { None };
-        goals.iter().map(prove).collect()
+        goals.iter().map(|goal| solver.prove(goal, self, ticks).proved()).collect()
     }
 }

@@ -5,12 +5,14 @@
 //! its siblings read the rules.
 
 mod ahead;
+mod cut;
 mod footer;
 mod order;
 mod pol;
 mod rules;
 mod step;
 
+pub use cut::{CUT_ADVICE, Cut};
 pub use step::*;
 
 use constraints::{Int, Names};
@@ -152,7 +154,9 @@ impl ProofReader {
 
     fn explain(&self, error: Error) -> Error {
         if self.lexer.is_exhausted() && matches!(error.class(), Class::Syntax | Class::Invalid) {
-            return error.note("the file ends here; was the proof cut short when the solver was stopped?");
+            return error
+                .note("the file ends here; was the proof cut short when the solver was stopped?")
+                .note(CUT_ADVICE);
         }
         error
     }

@@ -138,12 +138,7 @@ impl Steps {
     pub fn finish(mut self, last: StepId) -> Proof {
         self.proof.steps.end_with(last);
         self.proof.derive_contradiction();
-        self.proof.put_inputs_first(|source| match *source {
-            Source::Formula(number) => (0, number),
-            Source::Bound => (1, 0),
-            Source::Blocking(number) => (2, number),
-            Source::Assumption | Source::Clauses(_) => (3, 0),
-        });
+        self.proof.put_inputs_first(Source::rank);
         self.proof
     }
 }

@@ -5,6 +5,7 @@
 
 mod claim;
 mod deletion;
+mod ending;
 mod implication;
 mod objective;
 mod stages;
@@ -18,7 +19,7 @@ use check::cutting::Repeats;
 use check::facts::FactId;
 use check::rules::{self, Solutions};
 use check::state::State;
-use check::{Assumed, Claim};
+use check::{Assumed, Claim, Stage};
 use constraints::{Constraint, Var};
 use formats::veripb::{Rule, Step};
 use formats::{Label, Result, Whereabouts};
@@ -52,7 +53,18 @@ pub struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(options: &'a Options) -> Recorder<'a> {
+    /// One that has read these stages.
+    pub fn of_chain(stages: &[Stage], options: &'a Options) -> Result<Recorder<'a>> {
+        let mut recorder = Recorder::new(options);
+        for (index, stage) in stages.iter().enumerate() {
+            // A later stage is read on top of the earlier ones, which a check of each stage alone does not see.
+            let read = recorder.read(stage, index + 1 == stages.len());
+            read.map_err(|error| if index == 0 { error } else { error.beyond_review() })?;
+        }
+        Ok(recorder)
+    }
+
+    fn new(options: &'a Options) -> Recorder<'a> {
         let mut state = State::default();
         state.facts = Ledger::new(&options.limits);
         Recorder {
@@ -76,17 +88,12 @@ impl<'a> Recorder<'a> {
     /// The ledger, the contradiction that is to be justified, and all that is known without doing so.
     pub fn into_outcome(self) -> (Ledger, Option<FactId>, Outcome) {
         let outcome = Outcome {
-            claim: self.claim,
-            proof: None,
-            formula: self.state.formula,
             solution: self.solutions.best.map(|best| best.1),
             excluded: self.solutions.excluded,
-            names: Default::default(),
-            assumptions: Vec::new(),
-            breakings: Vec::new(),
             rup_total: self.rup_total,
             is_unfinished: !self.chain.has_output_line && self.contradiction.is_none(),
             warnings: self.state.warnings,
+            ..Outcome::new(self.claim, self.state.formula, Default::default())
         };
         (self.state.facts, self.contradiction, outcome)
     }

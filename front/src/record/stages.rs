@@ -27,7 +27,7 @@ pub struct Chain {
 
 impl Recorder<'_> {
     /// Reads the next formula and its proof.
-    pub fn read(&mut self, stage: &Stage, is_last: bool) -> Result<()> {
+    pub(super) fn read(&mut self, stage: &Stage, is_last: bool) -> Result<()> {
         let (mut formula, mut reader) = stage.open(&mut self.state.facts.names, &self.options.limits)?;
         self.state.place = Place { file: self.chain.files.len() as u32, line: 0 };
         self.state.begin(&mut formula, &reader);

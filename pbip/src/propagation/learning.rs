@@ -3,9 +3,15 @@
 //! A constraint that is no clause gives an *explanation* for each of its propagations: a clause that follows from it alone.
 //! So the solver's work comes out as RUP steps on the constraints themselves.
 
-use clausal::{Id, Lemmas, Row, Solver, Tactics};
+use std::sync::Arc;
+
+use clausal::{Id, Lemmas, Outcome, Row, Solver, Tactics};
 use constraints::{Constraint, Lit, Var};
+use formats::Place;
 use fxhash::FxHashMap;
+
+use super::Hinted;
+use crate::{Rule, Step, StepId, Steps};
 
 /// `P` is whatever the caller names its constraints by.
 pub struct Learner<P> {
@@ -46,9 +52,24 @@ impl<P: Copy> Learner<P> {
     }
 
     /// Finds a clause that has some of the goal's literals and no others, within these ticks and words of memory.
-    pub fn prove(&mut self, goal: &[Lit], ticks: u64, most_words: usize) -> Option<Id> {
+    pub fn prove(&mut self, goal: &[Lit], ticks: u64, most_words: usize) -> Outcome {
         let goal = Vec::from_iter(goal.iter().filter_map(|&lit| outer(lit)));
         self.solver.prove_within(&goal, &mut self.lemmas, ticks, most_words)
+    }
+
+    /// The true literals. They are a solution just after the empty goal has been found satisfiable.
+    pub fn assignment(&self) -> Vec<Lit> {
+        self.solver.assignment().map(inner).collect()
+    }
+
+    /// Has the next decision on each of these variables make its literal true.
+    pub fn prefer(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        self.solver.prefer(lits.into_iter().filter_map(outer));
+    }
+
+    /// Replaces the last premise, which was no clause, by one with the same terms and a higher degree.
+    pub fn tighten_last(&mut self, body: &Constraint) {
+        row(body).into_iter().for_each(|row| self.solver.tighten(self.rows.len() - 1, row.degree));
     }
 
     /// Hands each clause that `last` needs to `add`, with the premises from which it follows by propagation. That gives the
@@ -62,6 +83,19 @@ impl<P: Copy> Learner<P> {
             names.insert(id, add(Constraint::clause(lemmas.lits(id).iter().map(|&lit| inner(lit))), &premises)?);
         }
         Some(names[&last])
+    }
+}
+
+impl Learner<StepId> {
+    /// Appends a RUP step for each clause that `last` needs, and ends the steps with that.
+    pub fn conclude(&self, last: Id, steps: &mut Steps, place: Place) -> Option<()> {
+        let mut hinted = Hinted::default();
+        let last = self.replay(last, |clause, premises| {
+            let rule = Rule::rup(hinted.derive(&clause, premises, &*steps)?, false);
+            Some(steps.push(Step { constraint: Arc::new(clause), rule, place }))
+        })?;
+        steps.end_with(last);
+        Some(())
     }
 }
 

@@ -1,8 +1,10 @@
 //! The `compare` command. A case that fails is reported, and does not stop the others.
 
+mod axis;
 mod picture;
 mod plot;
 mod table;
+mod view;
 
 use std::path::Path;
 use std::time::Duration;
@@ -11,11 +13,13 @@ use anyhow::{Context, Result, anyhow};
 use pb2lrat::{Formalism, FormulaSize, Input, Options, Size, Solver};
 use serde::Serialize;
 
-use super::arguments::Compare;
+use super::arguments::{Across, Compare};
 use super::console;
 use super::failure::{Failure, InFile};
 use super::paths::{self, Pair};
 use picture::Format;
+pub use view::ROWS;
+use view::{Fit, View};
 
 #[derive(Default, Serialize)]
 struct Case {
@@ -38,6 +42,9 @@ struct Row {
 #[derive(Serialize)]
 struct Comparison<'a> {
     cases: &'a [Case],
+    /// Only beside a plot.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    fits: &'a [Fit],
     /// The failure that decides the exit status.
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<&'a Failure>,
@@ -54,12 +61,17 @@ pub fn run(arguments: &Compare, mut options: Options, json: bool) -> Result<u8> 
     let pairs = paths::pairs(&arguments.paths)?;
     let plot = arguments.plot.as_deref().map(|path| plot_format(path, &pairs).map(|format| (path, format)));
     let plot = plot.transpose()?;
+    let name = |pair: &Pair| paths::without_extensions(&pair.proof).display().to_string();
+    let unnumbered = pairs.iter().map(name).filter(|name| view::numbered(name).is_none());
+    for name in unnumbered.filter(|_| arguments.x_axis == Across::Name) {
+        console::warn(format_args!("{name} has no number in its name, and is left out of the plot"));
+    }
     let time_limit = Duration::from_secs(arguments.solver_timeout.into());
     let solver = arguments.solver.as_ref().map(|program| Solver::new(program, time_limit));
     let mut cases = Vec::new();
     for pair in &pairs {
         options.observer = console::progress_bar();
-        let mut case = Case { case: paths::without_extensions(&pair.proof).display().to_string(), ..Case::default() };
+        let mut case = Case { case: name(pair), ..Case::default() };
         let measured = measure(pair, solver.as_ref(), &options, &mut case);
         options.observer = Default::default();
         case.failure = measured.err().as_ref().map(Failure::of);
@@ -67,14 +79,17 @@ pub fn run(arguments: &Compare, mut options: Options, json: bool) -> Result<u8> 
         case.error.iter().for_each(console::error);
         cases.push(case);
     }
-    let unplotted = plot.and_then(|(path, format)| plot::draw(&cases, options.search).write(path, format).err());
+    let view = View::new(arguments);
+    let fits = plot.map(|_| view.fits(&cases)).unwrap_or_default();
+    let write = |(path, format)| plot::draw(&cases, &view, &fits, options.search).write(path, format);
+    let unplotted = plot.map(write).and_then(Result::err);
     let unplotted = unplotted.as_ref().map(Failure::of).inspect(|failure| console::error(failure));
     let failures = cases.iter().filter_map(|case| case.failure.as_ref());
     let error = unplotted.as_ref().or(failures.min_by_key(|failure| failure.class.exit_code()));
     console::print(match (json, arguments.csv) {
-        (true, _) => format!("{}\n", serde_json::json!(Comparison { cases: &cases, error })).into_bytes(),
+        (true, _) => format!("{}\n", serde_json::json!(Comparison { cases: &cases, fits: &fits, error })).into_bytes(),
         (_, true) => table::csv(&cases)?,
-        _ => table::aligned(&cases).into_bytes(),
+        _ => [table::aligned(&cases), table::growth(&fits, &view)].concat().into_bytes(),
     })?;
     Ok(error.map_or(0, |failure| failure.class.exit_code()))
 }

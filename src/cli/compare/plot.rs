@@ -1,24 +1,27 @@
-//! The comparison as a picture: bytes in each formalism against bytes of VeriPB, on log axes.
+//! The comparison as a picture: the size in each formalism against a measure of the case, on log axes.
 //!
 //! ```text
 //!    names of the cases, upright
 //!   +-----------------------------+
 //!   | the edge: what has no size  |  a row for each cause
 //!   +-----------------------------+
-//!   | the sizes                   |  legend
+//!   | the sizes                   |  exponents  legend
 //!   +-----------------------------+
 //! ```
 //!
-//! The points of one case share their place across, so a thin stem joins them and leads to the case's name. Shapes
-//! alone tell the series apart. Those of series that tend to meet are hollow or open, and show through each other.
+//! The points of one case share their place across, so a thin stem joins them and leads to the case's name. A line joins
+//! those of one family, and leads to its exponent. Shapes alone tell the series apart. Those of series that tend to meet
+//! are hollow or open, and show through each other.
 
 use std::f32::consts::TAU;
-use std::ops::RangeInclusive;
 
 use pb2lrat::{Class, Formalism};
 
 use super::Case;
+use super::axis::{Axis, Tick};
 use super::picture::{Anchor, Colour, Outline, Picture, Point, Text, width_of};
+use super::view::{Fit, View};
+use crate::cli::arguments::Across;
 
 #[derive(Clone, Copy)]
 enum Marker {
@@ -31,12 +34,14 @@ enum Marker {
 
 const ROUND: u8 = 20;
 /// The colours stay apart for readers who are colour-blind, and are all dark enough to print in grey.
-const SERIES: [(Formalism, Marker, Colour); 9] = [
+const SERIES: [(Formalism, Marker, Colour); 11] = [
     (Formalism::Lrat, Marker::Solid(ROUND, 0.0), [213, 94, 0]),
     (Formalism::BinaryLrat, Marker::Solid(3, 0.5), [200, 140, 0]),
     (Formalism::SearchedLrat, Marker::Hollow(ROUND, 0.0), [90, 30, 0]),
     (Formalism::FaithfulLrat, Marker::Rays(3, 0.0), [150, 50, 0]),
     (Formalism::Drat, Marker::Rays(4, 0.125), [170, 60, 130]),
+    (Formalism::SolverLrat, Marker::Solid(4, 0.0), [120, 30, 140]),
+    (Formalism::Veripb, Marker::Solid(4, 0.125), [70; 3]),
     (Formalism::Elaborated, Marker::Hollow(3, 0.0), [50, 150, 210]),
     (Formalism::Trimmed, Marker::Hollow(4, 0.125), [0, 70, 140]),
     (Formalism::Pbip, Marker::Hollow(4, 0.0), [0, 130, 95]),
@@ -56,7 +61,7 @@ const MARGIN: f32 = 6.0;
 const AXIS_ROOM: f32 = 42.0;
 const LEGEND_ROOM: f32 = 135.0;
 const LEAST_WIDTH: f32 = 320.0;
-const HEIGHT: f32 = 250.0;
+const LEAST_HEIGHT: f32 = 250.0;
 const ROW: f32 = 14.0;
 /// From one name to the next, and from the names down to the frame.
 const NAME_PITCH: f32 = 9.0;
@@ -83,9 +88,12 @@ impl Edge {
     fn of(case: &Case, formalism: Formalism, has_search: bool) -> Option<Edge> {
         let is_refusal = |class| matches!(class, Class::Unsupported | Class::Limit);
         match (formalism, case.row(formalism), &case.failure) {
-            (Formalism::Drat, Some(row), _) if row.size.bytes.is_none() => Some(Edge::Unsolved),
-            (Formalism::Lrat, None, Some(failure)) if !is_refusal(failure.class) => Some(Edge::Failed),
-            (Formalism::Lrat, None, Some(_)) => Some(Edge::Refused),
+            (Formalism::Drat | Formalism::SolverLrat, Some(row), _) if row.size.bytes.is_none() => Some(Edge::Unsolved),
+            (Formalism::FaithfulLrat, Some(row), _) if row.size.bytes.is_none() => Some(Edge::Refused),
+            (Formalism::Lrat | Formalism::FaithfulLrat, None, Some(failure)) if !is_refusal(failure.class) => {
+                Some(Edge::Failed)
+            }
+            (Formalism::Lrat | Formalism::FaithfulLrat, None, Some(_)) => Some(Edge::Refused),
             (Formalism::SearchedLrat, None, Some(failure)) if has_search && is_refusal(failure.class) => {
                 Some(Edge::Refused)
             }
@@ -94,56 +102,32 @@ impl Edge {
     }
 }
 
-/// A log axis over whole powers of ten.
-struct Axis {
-    powers: RangeInclusive<i32>,
-    /// Where the first and the last of them lie.
-    ends: (f32, f32),
-}
-
-impl Axis {
-    fn new(logs: impl Iterator<Item = f32> + Clone, ends: (f32, f32)) -> Axis {
-        let least = logs.clone().reduce(f32::min);
-        let most = logs.reduce(f32::max);
-        Axis { powers: least.unwrap_or(0.0).floor() as i32..=most.unwrap_or(0.0).floor() as i32 + 1, ends }
-    }
-
-    fn place(&self, log: f32) -> f32 {
-        let first = *self.powers.start() as f32;
-        let last = *self.powers.end() as f32;
-        self.ends.0 + (self.ends.1 - self.ends.0) * (log - first) / (last - first)
-    }
-}
-
-fn log_bytes(case: &Case, formalism: Formalism) -> Option<f32> {
-    Some(libm::log10f(case.row(formalism)?.size.bytes?.max(1) as f32))
-}
-
 /// `has_search` says whether the row for search was asked for.
-pub fn draw(cases: &[Case], has_search: bool) -> Picture {
-    let names = names(cases);
-    let mut shown: Vec<_> = cases
-        .iter()
-        .zip(names)
-        .filter_map(|(case, name)| Some((log_bytes(case, Formalism::Veripb)?, case, name)))
-        .collect();
+pub fn draw(cases: &[Case], view: &View, fits: &[Fit], has_search: bool) -> Picture {
+    let mut shown = Vec::from_iter(
+        cases.iter().zip(names(cases)).filter_map(|(case, name)| Some((view.log_across(case)?, case, name))),
+    );
     shown.sort_by(|one, other| one.0.total_cmp(&other.0));
-    let causes = |case| SERIES.iter().filter_map(move |series| Edge::of(case, series.0, has_search));
+    let series = Vec::from_iter(SERIES.into_iter().filter(|series| view.shows(series.0)));
+    let causes = |case| series.iter().filter_map(move |series| Edge::of(case, series.0, has_search));
     let edges = Vec::from_iter(
         Edge::ALL.into_iter().filter(|edge| shown.iter().any(|case| causes(case.1).any(|cause| cause == edge.0))),
     );
 
-    let name_room = shown.iter().map(|case| width_of(&case.2, SMALL_FONT)).fold(0.0, f32::max) * WIDE_FONT;
+    // Where the axis has the number in a case's name, the rest of that name stands at the end of its family's line.
+    let is_on_a_line = |case: &Case| view.across == Across::Name && fits.iter().any(|fit| fit.has(case));
+    let named = Vec::from_iter(shown.iter().filter(|case| !is_on_a_line(case.1)));
+    let name_room = named.iter().map(|case| width_of(&case.2, SMALL_FONT) * WIDE_FONT + LEADER).fold(0.0, f32::max);
     let left = MARGIN + AXIS_ROOM;
-    let brim = 2.0 * MARGIN + name_room + LEADER;
-    let right = left + LEAST_WIDTH.max(NAME_PITCH * shown.len() as f32);
+    let brim = 2.0 * MARGIN + name_room;
+    let right = left + LEAST_WIDTH.max(NAME_PITCH * named.len() as f32);
     let top = brim + ROW * edges.len() as f32;
+    let bottom = top + LEAST_HEIGHT.max(NAME_PITCH * fits.len() as f32);
     let across = Axis::new(shown.iter().map(|case| case.0), (left, right));
-    let sizes =
-        shown.iter().flat_map(|case| SERIES.iter().filter_map(|series| log_bytes(case.1, series.0)).chain([case.0]));
-    let up = Axis::new(sizes, (top + HEIGHT, top));
-    let mut picture = Picture { size: (right + LEGEND_ROOM, top + HEIGHT + AXIS_ROOM), ..Picture::default() };
-    picture.axes(&across, &up);
+    let sizes = shown.iter().flat_map(|case| series.iter().filter_map(|series| view.log_up(case.1, series.0)));
+    let up = Axis::new(sizes.chain(shown.iter().map(|case| case.0).filter(|_| view.has_diagonal())), (bottom, top));
+    let mut picture = Picture::default();
+    picture.axes(&across, &up, view);
     let row_of = |edge| brim + ROW * (edges.iter().take_while(|other| other.0 != edge).count() as f32 + 0.5);
     for &(edge, cause) in &edges {
         picture.frame((left, row_of(edge) - ROW / 2.0), (right, row_of(edge) + ROW / 2.0));
@@ -151,27 +135,32 @@ pub fn draw(cases: &[Case], has_search: bool) -> Picture {
     }
 
     let height = |case, formalism| {
-        log_bytes(case, formalism)
-            .map(|log| up.place(log))
-            .or_else(|| Edge::of(case, formalism, has_search).map(row_of))
+        let size = view.log_up(case, formalism).map(|log| up.place(log));
+        size.or_else(|| Edge::of(case, formalism, has_search).map(row_of))
     };
-    let places: Vec<f32> = shown.iter().map(|case| across.place(case.0)).collect();
-    for (((_, case, name), &x), name_x) in shown.iter().zip(&places).zip(spread(&places, left, right)) {
-        let lowest = SERIES.iter().filter_map(|series| height(case, series.0)).fold(brim, f32::max);
+    let places = Vec::from_iter(named.iter().map(|case| across.place(case.0)));
+    for (((_, case, name), &x), name_x) in named.iter().zip(&places).zip(spread(&places, left, right)) {
+        let lowest = series.iter().filter_map(|series| height(case, series.0)).fold(brim, f32::max);
         picture.line([(x, lowest), (x, brim), (name_x, brim - LEADER)], STEM, 0.4);
         picture.text(name, (name_x + SMALL_FONT / 3.0, brim - LEADER - 2.0), SMALL_FONT, Anchor::Start, true);
     }
-    let mut legend = (right + 2.0 * MARGIN, top + ROW);
-    for (formalism, marker, colour) in SERIES {
-        let points =
-            Vec::from_iter(shown.iter().zip(&places).filter_map(|(case, &x)| Some((x, height(case.1, formalism)?))));
+    let legend_left = right + picture.families(fits, &across, &up);
+    let mut legend = (legend_left + 2.0 * MARGIN, top + ROW);
+    for &(formalism, marker, colour) in &series {
+        let points = shown.iter().filter_map(|case| Some((across.place(case.0), height(case.1, formalism)?)));
+        let points = Vec::from_iter(points);
         if !points.is_empty() {
             points.into_iter().chain([legend]).for_each(|point| picture.mark(point, marker, colour));
             picture.caption(&formalism.to_string(), &mut legend);
         }
     }
-    picture.line([(legend.0 - RADIUS, legend.1 + RADIUS), (legend.0 + RADIUS, legend.1 - RADIUS)], DIAGONAL, 0.8);
-    picture.caption("VeriPB itself", &mut legend);
+    if view.has_diagonal() {
+        let ends = [across.logs.0.max(up.logs.0), across.logs.1.min(up.logs.1)];
+        picture.line(ends.map(|log| (across.place(log), up.place(log))), DIAGONAL, 0.8);
+        picture.line([(legend.0 - RADIUS, legend.1 + RADIUS), (legend.0 + RADIUS, legend.1 - RADIUS)], DIAGONAL, 0.8);
+        picture.caption("VeriPB itself", &mut legend);
+    }
+    picture.size = (legend_left + LEGEND_ROOM, bottom + AXIS_ROOM);
     picture
 }
 
@@ -247,36 +236,55 @@ impl Picture {
         }
     }
 
-    fn axes(&mut self, across: &Axis, up: &Axis) {
-        let (left, right) = across.ends;
-        let (bottom, top) = up.ends;
-        for power in across.powers.clone() {
-            let x = across.place(power as f32);
-            self.line([(x, bottom), (x, bottom + 3.0)], BLACK, 0.6);
-            self.power_of_ten(power, (x + 3.0, bottom + 16.0));
+    /// Draws each family's lines, and their exponents to the right of the frame. Returns the width that those take.
+    fn families(&mut self, fits: &[Fit], across: &Axis, up: &Axis) -> f32 {
+        let line = |fit: &Fit| Vec::from_iter(fit.logs.iter().map(|&(x, y)| (across.place(x), up.place(y))));
+        let mut lines = Vec::from_iter(fits.iter().map(|fit| (fit, line(fit))));
+        let end = |points: &[Point]| points.last().copied().unwrap_or_default();
+        lines.sort_by(|one, other| end(&one.1).1.total_cmp(&end(&other.1).1));
+        let heights = spread(&Vec::from_iter(lines.iter().map(|line| end(&line.1).1)), up.ends.1, up.ends.0);
+        let right = across.ends.1;
+        let mut width = 0.0_f32;
+        for ((fit, points), height) in lines.into_iter().zip(heights) {
+            let Some((_, marker, colour)) = SERIES.into_iter().find(|series| series.0 == fit.formalism) else {
+                continue;
+            };
+            self.line([end(&points), (right, end(&points).1), (right + LEADER - MARGIN, height)], STEM, 0.4);
+            self.line(points, colour, 0.7);
+            self.mark((right + LEADER, height), marker, colour);
+            let label = format!("{}: slope {:.1}", fit.short_name(), fit.exponent);
+            self.text(&label, (right + LEADER + MARGIN, height + SMALL_FONT / 3.0), SMALL_FONT, Anchor::Start, false);
+            width = width.max(LEADER + MARGIN + width_of(&label, SMALL_FONT) * WIDE_FONT);
         }
-        for power in up.powers.clone() {
-            let y = up.place(power as f32);
-            self.line([(left, y), (right, y)], GRID, 0.5);
-            self.power_of_ten(power, (left - 11.0, y + FONT / 3.0));
-        }
-        let diagonal = [across.powers.start().max(up.powers.start()), across.powers.end().min(up.powers.end())];
-        self.line(diagonal.map(|&power| (across.place(power as f32), up.place(power as f32))), DIAGONAL, 0.8);
-        self.frame((left, top), (right, bottom));
-        self.text(
-            "bytes of the VeriPB proof",
-            ((left + right) / 2.0, bottom + AXIS_ROOM - 10.0),
-            FONT,
-            Anchor::Middle,
-            false,
-        );
-        self.text("bytes", (MARGIN + FONT, (top + bottom) / 2.0), FONT, Anchor::Middle, true);
+        width
     }
 
-    /// The point lies between the ten and its exponent.
-    fn power_of_ten(&mut self, power: i32, (x, y): Point) {
-        self.text("10", (x, y), FONT, Anchor::End, false);
-        self.text(&power.to_string(), (x, y - FONT * 0.4), SMALL_FONT, Anchor::Start, false);
+    fn axes(&mut self, across: &Axis, up: &Axis, view: &View) {
+        let (left, right) = across.ends;
+        let (bottom, top) = up.ends;
+        for tick in across.ticks() {
+            let x = across.place(tick.log());
+            self.line([(x, bottom), (x, bottom + 3.0)], BLACK, 0.6);
+            self.number(tick, (x, bottom + 16.0), Anchor::Middle);
+        }
+        for tick in up.ticks() {
+            let y = up.place(tick.log());
+            self.line([(left, y), (right, y)], GRID, 0.5);
+            self.number(tick, (left - 3.0, y + FONT / 3.0), Anchor::End);
+        }
+        self.frame((left, top), (right, bottom));
+        self.text(view.across_title(), ((left + right) / 2.0, bottom + AXIS_ROOM - 10.0), FONT, Anchor::Middle, false);
+        self.text(view.up_title(), (MARGIN + FONT / 2.0, (top + bottom) / 2.0), FONT, Anchor::Middle, true);
+    }
+
+    fn number(&mut self, tick: Tick, (x, y): Point, anchor: Anchor) {
+        let (base, exponent) = tick.label();
+        let raised = width_of(&exponent, SMALL_FONT);
+        let end = if matches!(anchor, Anchor::Middle) { x + (width_of(&base, FONT) + raised) / 2.0 } else { x };
+        self.text(&base, (end - raised, y), FONT, Anchor::End, false);
+        if !exponent.is_empty() {
+            self.text(&exponent, (end - raised, y - FONT * 0.4), SMALL_FONT, Anchor::Start, false);
+        }
     }
 }
 

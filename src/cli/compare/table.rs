@@ -3,6 +3,7 @@
 use indicatif::HumanCount;
 use pb2lrat::FormulaSize;
 
+use super::view::{Fit, View};
 use super::{Case, Row};
 
 const HEADINGS: [&str; 7] = ["case", "formalism", "steps", "bytes", "ratio", "seconds", "note"];
@@ -38,6 +39,15 @@ pub fn csv(cases: &[Case]) -> anyhow::Result<Vec<u8>> {
         }
     }
     Ok(writer.into_inner()?)
+}
+
+/// A line for each fit, after a heading.
+pub fn growth(fits: &[Fit], view: &View) -> String {
+    let heading = format!("\nfitted exponents of {} against {}\n", view.up_title(), view.across_title());
+    let line = |Fit { family, formalism, exponent, cases, .. }: &Fit| {
+        format!("{exponent:>6.2}  {formalism}, on {cases} of {}\n", family.replace(char::is_control, " "))
+    };
+    fits.first().map(|_| heading).into_iter().chain(fits.iter().map(line)).collect()
 }
 
 pub fn aligned(cases: &[Case]) -> String {

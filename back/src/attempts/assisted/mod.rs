@@ -10,10 +10,8 @@
 mod narrow;
 mod premises;
 
-use std::sync::Arc;
-
-use pbip::propagation::{Hinted, Learner};
-use pbip::{Proof, Rule, Step, StepId};
+use pbip::propagation::Learner;
+use pbip::{Proof, StepId};
 
 use self::premises::Kept;
 use super::search::variant;
@@ -101,16 +99,9 @@ fn run(recipe: Recipe, ticks: u64, task: &Task) -> (Option<Rewritten>, u64) {
     let Some(mut learner) = Learner::new(proof.names.len(), bodies, variant(recipe.variant).0) else {
         return (None, ticks);
     };
-    let mut hinted = Hinted::default();
-    let last = learner.prove(&[], ticks, task.most_words / 2).and_then(|last| {
-        learner.replay(last, |clause, premises| {
-            let rule = Rule::rup(hinted.derive(&clause, premises, &*steps)?, false);
-            Some(steps.push(Step { constraint: Arc::new(clause), rule, place }))
-        })
-    });
+    let last = learner.prove(&[], ticks, task.most_words / 2).proved();
     let ticks = learner.ticks();
-    let rewritten = last.map(|last| {
-        proof.steps.end_with(last);
+    let rewritten = last.and_then(|last| learner.conclude(last, steps, place)).map(|()| {
         proof.drop_unused(false);
         proof.steps.settle();
         Rewritten { bytes: guess(&proof.steps), proof, recipe, ticks }

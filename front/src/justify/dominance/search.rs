@@ -60,7 +60,7 @@ impl Justifier<'_> {
         }
         let facts = self.database.facts().iter().map(|&fact| (fact, self.ledger.body(fact)));
         let mut learner = Learner::new(self.ledger.names.len(), facts, Tactics::default())?;
-        let last = learner.prove(goal, ticks, MOST_WORDS);
+        let last = learner.prove(goal, ticks, MOST_WORDS).proved();
         self.dominance.ticks += learner.ticks();
         learner.replay(last?, |clause, premises| {
             let trace = self.hinted.derive(&clause, premises, &*self.ledger)?;
