@@ -15,8 +15,8 @@ pub enum Finished {
     /// It has a claim of its own.
     Already,
     As(Input),
-    /// It has no solution, no bound and no contradiction.
-    Empty,
+    /// It has no solution, no bound and no contradiction, and so concludes `NONE`.
+    Empty(Input),
 }
 
 /// For the last proof of a chain of at least one stage.
@@ -27,7 +27,8 @@ pub fn finish(stages: &[Stage], convention: Option<WcnfConvention>, options: &Op
     // No convention has more constraints than this one.
     let formula = read_formula(&last.formula, Some(WcnfConvention::Qmaxsat), &mut Names::default(), limits)?;
     let Some(cut) = Cut::find(&last.proof, formula.constraints.len(), limits)? else { return Ok(Finished::Already) };
-    last.proof = cut.ended_by(&[], "NONE")?;
+    let closed = cut.ended_by(&[], "NONE")?;
+    last.proof = closed.clone();
     let mut checking = check::Options::default();
     checking.limits = limits.clone();
     for stage in &mut stages {
@@ -35,6 +36,6 @@ pub fn finish(stages: &[Stage], convention: Option<WcnfConvention>, options: &Op
     }
     match Recorder::of_chain(&stages, options)?.ending()? {
         Some((steps, conclusion)) => cut.ended_by(&steps, &conclusion).map(Finished::As),
-        None => Ok(Finished::Empty),
+        None => Ok(Finished::Empty(closed)),
     }
 }

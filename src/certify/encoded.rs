@@ -17,7 +17,7 @@ use crate::{Error, Input, Options, Result};
 const LOG: &str = "log.lrat";
 
 pub fn solve(problem: &mut Problem, outside: &Outside, options: &Options) -> Result<Answer> {
-    if options.pbip && !problem.is_decided() {
+    if options.pbip {
         return Err(Error::usage(
             "a SAT solver's proof of an encoded formula has no PBIP; leave out --pbip or --solver",
         ));

@@ -50,7 +50,7 @@ pub fn solve(mut problem: Problem, outside: &Outside, options: &Options) -> Resu
     if let Some(best) = problem.best.as_ref().filter(|_| assumes_bounds && outcome.claim == Claim::Unsat) {
         let own = |lit: &Lit| Some(Lit::new(outcome.names().find(&name(*lit))?, lit.is_negative()));
         let lits = Vec::from_iter(best.lits.iter().filter_map(own));
-        outcome.claim_optimal(&lits).map_err(wrong)?;
+        outcome.claim_optimal(&lits).map_err(|error| wrong(error.in_file(stages[0].proof.name())))?;
     }
     if !outcome.assumptions.is_empty() && !options.allow_assumptions {
         return Err(wrong(Error::invalid("the proof needs an unchecked assumption").in_file(stages[0].proof.name())));
@@ -116,7 +116,7 @@ fn write_opb(problem: &Problem, out: &mut dyn Write) -> Result<()> {
 fn write_dimacs(problem: &Problem, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "p cnf {} {}", problem.names.len(), said(problem).count())?;
     for body in said(problem) {
-        for lit in pbip::denied(body) {
+        for lit in body.lits() {
             write!(out, "{}{} ", if lit.is_negative() { "-" } else { "" }, lit.var().index() + 1)?;
         }
         writeln!(out, "0")?;

@@ -20,7 +20,7 @@ use pbip::spill;
 use self::outside::{Dialect, Outside};
 use self::problem::Problem;
 use crate::pipeline::{Destinations, Outputs, Review, timed};
-use crate::{Error, Input, Options, Report, Result};
+use crate::{Input, Options, Report, Result};
 
 /// Decides or optimises a formula, and writes the certificate as [`translate`](crate::translate) does.
 ///
@@ -41,20 +41,21 @@ fn run(formula: &Input, prefix: &Path, options: &Options) -> Result<Report> {
     if let Some(solution) = &options.solution {
         problem.start_from(solution)?;
     }
-    let (mut prepared, mut review) = match &outside {
-        Some(outside) if !problem.is_decided() && (outside.dialect != Dialect::Cadical || problem.is_clausal()) => {
+    let (mut prepared, mut review) = match (problem.evident(), &outside) {
+        (None, Some(outside)) if outside.dialect != Dialect::Cadical || problem.is_clausal() => {
             logged::solve(problem, outside, options)?
         }
-        _ => {
-            let answer = timed(&mut report.seconds.front, || match &outside {
-                Some(outside) => encoded::solve(&mut problem, outside, options),
-                None => search::solve(&mut problem, options),
+        (evident, outside) => {
+            let answer = timed(&mut report.seconds.front, || match (evident, outside) {
+                (Some(answer), _) => Ok(answer),
+                (None, Some(outside)) => encoded::solve(&mut problem, outside, options),
+                (None, None) => search::solve(&mut problem, options),
             })?;
             (problem.prepare(answer, options, report)?, Review::default())
         }
     };
     outputs.begin(&mut prepared, options)?;
-    outputs.refute(&mut prepared, options).map_err(|error: Error| review.blame(error, options))?;
+    outputs.refute(&mut prepared, options).map_err(|error| review.blame(error, options))?;
     review.finish(options, &mut prepared.report)?;
     outputs.commit(prepared, options, start)
 }

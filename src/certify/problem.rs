@@ -74,9 +74,21 @@ impl<'f> Problem<'f> {
         self.best.is_some() && self.objective().is_none()
     }
 
+    /// The answer, if it takes no solver: a solution is in hand, or a constraint is a contradiction by itself.
+    pub fn evident(&self) -> Option<Answer> {
+        if self.is_decided() {
+            return Some(Answer::Satisfied);
+        }
+        let mut proof = self.inputs(None);
+        let (contradiction, _) = proof.steps.inputs().find(|(_, input)| input.constraint.is_contradiction())?;
+        proof.steps.arrange(&[contradiction]);
+        proof.derive_contradiction();
+        Some(Answer::Refuted(None, Refutation::Steps("propagation", Box::new(proof))))
+    }
+
     /// Whether a SAT solver can take it as it is.
     pub fn is_clausal(&self) -> bool {
-        let is_clausal = |body: &Arc<Constraint>| pbip::is_clausal(body) || body.is_trivial();
+        let is_clausal = |body: &Arc<Constraint>| body.is_clause() || body.is_trivial();
         self.objective().is_none() && self.formula.constraints.iter().all(is_clausal)
     }
 

@@ -13,7 +13,7 @@ use super::relaxed;
 use crate::{Class, Error, Options, Result};
 
 pub fn solve(problem: &mut Problem, options: &Options) -> Result<Answer> {
-    if !problem.is_decided() && !is_narrow(problem) {
+    if !is_narrow(problem) {
         let error =
             Error::unsupported("a constraint or the objective has sums of over 62 bits, too wide for pb2lrat's search");
         return Err(error.note("try `--solver roundingsat` or `--solver exact`").in_file(problem.file.name()));
@@ -42,9 +42,6 @@ pub fn solve(problem: &mut Problem, options: &Options) -> Result<Answer> {
             Err(error) if error.class() != Class::Limit => return Err(error.resolve(&[problem.file.name()])),
             _ => {}
         }
-    }
-    if problem.is_decided() {
-        return Ok(Answer::Satisfied);
     }
     options.observer.phase("raising the bound");
     let Some(answer) = relaxed::answer(problem) else {

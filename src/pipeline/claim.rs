@@ -10,11 +10,11 @@ use crate::{Error, Input, Result};
 pub fn finish_log(stages: &mut [Stage], options: &Options, report: &mut Report) -> Result<bool> {
     options.observer.phase("looking for the end of the log");
     let finished = timed(&mut report.seconds.front, || front::finish(stages, options.wcnf, &options.front()))?;
-    if let (Finished::As(whole), Some(last)) = (&finished, stages.last_mut()) {
+    if let (Finished::As(whole) | Finished::Empty(whole), Some(last)) = (&finished, stages.last_mut()) {
         report.checks.push(format!("{} has no conclusion, so the claim is what its whole steps reach", whole.name()));
         last.proof = whole.clone();
     }
-    Ok(!matches!(finished, Finished::Empty))
+    Ok(!matches!(finished, Finished::Empty(_)))
 }
 
 /// Reads and trims. If that fails, the `review` says which line is the first at fault.
@@ -39,9 +39,10 @@ pub fn trim_proofs(
                 error = error.note(check::state::UNFINISHED_ADVICE);
             }
         }
-        if !options.allow_unfinished {
-            error = error.note(formats::veripb::CUT_ADVICE);
-        }
+        error = error.note(match options.allow_unfinished {
+            true => "its whole steps have no solution, no bound and no contradiction",
+            false => formats::veripb::CUT_ADVICE,
+        });
         let error = stages.last().into_iter().fold(error, |error, last| error.in_file(last.proof.name()));
         return Err(review.blame(error, options));
     }

@@ -5,7 +5,7 @@ use std::fs;
 use crate::{PROGRAM, Ran, Sandbox, certified_cases};
 
 impl Sandbox {
-    fn referee(&self, folder: &str) -> Ran {
+    pub fn referee(&self, folder: &str) -> Ran {
         let ran = self.prepare("python3").args([&format!("{folder}/check.py"), PROGRAM, "check-lrat"]).output();
         ran.expect("the tests need python3").into()
     }

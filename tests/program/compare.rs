@@ -59,18 +59,55 @@ fn a_limit_leaves_the_sizes_before_it() {
 fn the_solver_is_measured_or_stopped() {
     let sandbox = Sandbox::new();
     sandbox.ok("generate pigeons 2 -o p");
-    sandbox.shell(
-        r#"printf '%s\n' '#!/bin/sh' 'printf "1 0\nd 1 0\n0\n" >"$3"; exit 20' >quick
-           printf '%s\n' '#!/bin/sh' 'exec sleep 1000' >slow
-           chmod +x quick slow"#,
-    );
-    let last = |flags| {
+    sandbox.script("quick", r#"printf "1 0\nd 1 0\n0\n" >"$3"; exit 20"#);
+    sandbox.script("slow", "exec sleep 1000");
+    let row = |flags, formalism: &str| {
         let compared = sandbox.ok(&format!("compare p.opb p.pbp --json {flags}")).json();
-        compared["cases"][0]["sizes"].as_array().unwrap().last().unwrap().clone()
+        compared["cases"][0]["sizes"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|size| size["formalism"] == formalism)
+            .cloned()
+            .unwrap()
     };
-    let quick = last("--solver ./quick");
+    let quick = row("--solver ./quick", "drat");
     assert_eq!((quick["steps"].as_u64(), quick["bytes"].as_u64()), (Some(2), Some(12)));
-    assert_eq!(last("--solver ./slow --solver-timeout 1")["note"], "no proof within 1s");
+    assert!(row("--solver ./quick", "solver_lrat")["note"].as_str().unwrap().contains("proof is refused"));
+    assert_eq!(row("--solver ./slow --solver-timeout 1", "drat")["note"], "no proof within 1s");
+}
+
+#[cfg(unix)]
+#[test]
+fn the_solvers_lrat_is_counted_without_the_steps_that_it_does_not_need() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f.cnf", "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n");
+    sandbox.write("f.pbp", "pseudo-Boolean proof version 1.2\nf 4\nu 1 x1 >= 1 ;\nu >= 1 ;\nc 6\n");
+    sandbox.script("solver", r#"printf '50 2 0 1 3 0\n70 1 0 1 2 0\n90 0 70 3 4 0\n' >"$3"; exit 20"#);
+    let csv = sandbox.ok("compare f.cnf f.pbp --csv --solver ./solver").out;
+    assert!(csv.contains(&format!(",solver's LRAT,2,{},", "5 1 0 1 2 0\n6 0 5 3 4 0\n".len())), "{csv}");
+}
+
+#[test]
+fn a_family_is_plotted_against_its_number_with_its_exponent() {
+    let sandbox = Sandbox::new();
+    for holes in [4, 8, 16] {
+        sandbox.ok(&format!("generate pigeons {holes} -o cases/php{holes}"));
+    }
+    sandbox.ok("generate pigeons 3 -o cases/alone");
+    let command = "compare cases --no-verify --plot p.svg --x-axis name --y-axis steps --rows veripb,cnf";
+    let ran = sandbox.ok(&format!("{command} --json"));
+    assert!(ran.err.contains("alone has no number"));
+    let compared = ran.json();
+    let steps = |case: usize| compared["cases"][case]["sizes"][4]["steps"].as_f64().unwrap();
+    let [_, cnf] = &compared["fits"].as_array().unwrap()[..] else { panic!("{compared}") };
+    assert_eq!((&cnf["family"], &cnf["formalism"], &cnf["cases"]), (&"cases/phpN".into(), &"cnf".into(), &3.into()));
+    // Through three points at even distances, the fitted line has the slope from the first to the last.
+    let exponent = cnf["exponent"].as_f64().unwrap();
+    assert!((exponent - (steps(3) / steps(1)).log(4.0)).abs() < 0.001);
+    let plot = sandbox.text("p.svg");
+    assert!(plot.contains(&format!("phpN: slope {exponent:.1}")) && !plot.contains("LRAT"), "{plot}");
+    assert!(sandbox.ok(command).out.contains(&format!("{exponent:.2}  CNF, on 3 of cases/phpN")));
 }
 
 #[test]
@@ -106,7 +143,7 @@ fn a_plot_has_the_format_of_its_name() {
 fn what_has_no_size_is_at_the_edge_of_the_plot() {
     let sandbox = Sandbox::new();
     sandbox.ok("generate pigeons 8 -o <large>");
-    sandbox.shell(r"printf '%s\n' '#!/bin/sh' 'exec sleep 1000' >slow; chmod +x slow");
+    sandbox.script("slow", "exec sleep 1000");
     let ran = sandbox.run("compare . --max-output 15000 --solver ./slow --solver-timeout 0 --plot sizes.svg");
     let plot = sandbox.text("sizes.svg");
     assert_eq!(ran.code, Some(3));

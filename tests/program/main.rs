@@ -1,9 +1,11 @@
 //! End-to-end tests: the built program, run as a user runs it, in a folder of its own.
 
+mod about;
 mod argument;
 mod bundles;
 mod causes;
 mod certificates;
+mod certify;
 mod commands;
 mod compare;
 mod contest;
@@ -13,6 +15,8 @@ mod extensions;
 mod limits;
 mod outputs;
 mod shards;
+#[cfg(unix)]
+mod solvers;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -107,6 +111,17 @@ impl Sandbox {
     #[cfg(unix)]
     fn shell(&self, script: &str) -> Ran {
         self.prepare("sh").args(["-c", script, PROGRAM]).output().unwrap().into()
+    }
+
+    /// Makes a shell script that can be run as a program.
+    #[cfg(unix)]
+    fn script(&self, name: &str, body: &str) {
+        // A file that this process has open for writing could be inherited by another test's child, and then be busy.
+        let made = self
+            .prepare("sh")
+            .args(["-c", r#"printf '#!/bin/sh\n%s\n' "$1" >"$0" && chmod +x "$0""#, name, body])
+            .status();
+        assert!(made.unwrap().success());
     }
 
     /// Runs a command that must succeed.

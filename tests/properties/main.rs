@@ -5,6 +5,7 @@
 mod bundles;
 #[path = "../../check/tests/properties/cases.rs"]
 mod cases;
+mod claims;
 #[path = "../../check/tests/properties/maxsat.rs"]
 mod maxsat;
 #[path = "../../check/tests/properties/model.rs"]

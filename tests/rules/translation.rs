@@ -55,14 +55,8 @@ fn only_check_judges_the_output() {
 #[test]
 fn a_chain_goes_on_from_an_output_file() {
     let formula = format!("min: 1 x1 1 x2 ;|{}", database::ROWS);
-    let steps =
-        "rup 1 x1 >= 1 ; core id 4 ; obju new 1 x2 1 ; del id 1 2 ; del id 4 : x1 -> 1 ; output EQUIOPTIMAL FILE ;";
-    let rows = [
-        ("min: 1 x2 1 ;|1 x2 1 x3 >= 1 ;", "VERIFIED OUTPUT EQUIOPTIMAL"),
-        ("min: 1 x2 ;|1 x2 1 x3 >= 1 ;", "1: the objective is not"),
-        ("min: 1 x2 1 ;", "1: the output lacks"),
-        ("min: 1 x2 1 ;|1 x2 1 x3 >= 1 ;|1 x2 >= 1 ;", "1: the core set lacks"),
-    ];
+    let steps = database::PREPROCESSING;
+    let rows = database::OUTPUTS;
     // The solution of the second stage has to get x1 back from the witness.
     let first = proof("3.0", steps);
     let second = proof("3.0", "soli ~x2 x3 ; conclusion BOUNDS 1 1 ;");

@@ -109,18 +109,23 @@ fn preserved_set() {
     expect(check(&[formula, &steps, formula]), "1: does not preserve", &steps);
 }
 
+/// Fixes x1 in [`ROWS`] under the objective `x1 + x2`.
+pub const PREPROCESSING: &str =
+    "rup 1 x1 >= 1 ; core id 4 ; obju new 1 x2 1 ; del id 1 2 ; del id 4 : x1 -> 1 ; output EQUIOPTIMAL FILE ;";
+/// Its output, and three that are not.
+pub const OUTPUTS: [(&str, &str); 4] = [
+    ("min: 1 x2 1 ;|1 x2 1 x3 >= 1 ;", "VERIFIED OUTPUT EQUIOPTIMAL"),
+    ("min: 1 x2 ;|1 x2 1 x3 >= 1 ;", "1: the objective is not"),
+    ("min: 1 x2 1 ;", "1: the output lacks"),
+    ("min: 1 x2 1 ;|1 x2 1 x3 >= 1 ;|1 x2 >= 1 ;", "1: the core set lacks"),
+];
+
 #[test]
 fn output_files() {
     let formula = format!("min: 1 x1 1 x2 ;|{ROWS}");
-    let steps =
-        "rup 1 x1 >= 1 ; core id 4 ; obju new 1 x2 1 ; del id 1 2 ; del id 4 : x1 -> 1 ; output EQUIOPTIMAL FILE ;";
-    let rows = [
-        ("min: 1 x2 1 ;|1 x2 1 x3 >= 1 ;", "VERIFIED OUTPUT EQUIOPTIMAL"),
-        ("min: 1 x2 ;|1 x2 1 x3 >= 1 ;", "1: the objective is not"),
-        ("min: 1 x2 1 ;", "1: the output lacks"),
-        ("min: 1 x2 1 ;|1 x2 1 x3 >= 1 ;|1 x2 >= 1 ;", "1: the core set lacks"),
-    ];
-    rows.iter()
+    let steps = PREPROCESSING;
+    OUTPUTS
+        .iter()
         .for_each(|(output, expected)| expect(check(&[&formula, &proof("3.0", steps), output]), expected, output));
     expect(check(&[&formula, &proof("3.0", steps)]), "2: give the output formula", steps);
     expect(check(&[&formula, &proof("3.0", ""), ROWS]), "2: says nothing about", "");

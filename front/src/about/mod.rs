@@ -12,7 +12,7 @@ use std::sync::Arc;
 use check::Claim;
 use constraints::{Constraint, Int, Lit, Names};
 use formats::{Error, Formula, Input, Kind, Limits, Result, WcnfConvention, read_formula};
-use pbip::Source;
+use pbip::{Source, Step};
 
 use self::premises::{Premises, Tie};
 use super::{Outcome, Solution};
@@ -140,7 +140,10 @@ fn offset(outcome: &Outcome, formula: &Formula, names: &Names) -> Result<Int, St
     };
     let difference = ours.plus(&theirs.negated());
     match difference.terms().next().map(|(lit, _)| lit.var()) {
-        Some(var) => Err(format!("they differ in {}, which is {} there", outcome.names().name(var), names.name(var))),
+        Some(var) if outcome.formula.mentions(var) => {
+            Err(format!("they differ in {}, which is {} there", outcome.names().name(var), names.name(var)))
+        }
+        Some(var) => Err(format!("only that has {}", names.name(var))),
         None => Ok(difference.constant()),
     }
 }
@@ -162,13 +165,17 @@ impl Outcome {
     }
 
     /// For a solver that logs no solution, and states as assumptions that it wants a better one. If `best` is the last that it has
-    /// found, those follow from the bound of the claim that this is optimal. Any other assumption stays.
+    /// found, those follow from the bound of the claim that this is optimal.
     pub fn claim_optimal(&mut self, best: &[Lit]) -> Result<()> {
         let Solution { lits, value } = Solution::evaluate(best, &self.formula, self.names())?;
         let Some(mut proof) = self.proof.take() else { return Ok(()) };
         let premises = Premises::new(known(&self.formula, Some(&value), &[]));
-        let bodies = proof.steps.inputs().map(|(_, input)| &input.constraint);
-        let ties = bodies.map(|body| premises.tie(body).unwrap_or_else(|| Tie::assumed(body))).collect();
+        let tie = |(_, input): (_, &Step)| {
+            let cause =
+                || format!("the proof needs an unchecked assumption, {}", input.constraint.quoted(&proof.names));
+            premises.tie(&input.constraint).ok_or_else(|| Error::invalid(cause()).at_line(input.place.line))
+        };
+        let ties = proof.steps.inputs().map(tie).collect::<Result<_>>()?;
         premises::derive_inputs(&mut proof, ties);
         self.claim = Claim::bounds(Some(value.clone()), Some(value), self.formula.maximize);
         self.solution = Some(lits);
