@@ -106,8 +106,9 @@ def corpus_cases(corpus: Path, patterns: Sequence[str]) -> list[Case]:
 def manifest_cases(corpus: Path) -> Iterable[Case]:
     with open(corpus / "manifest.tsv", newline="") as manifest:
         for row in csv.DictReader(manifest, delimiter="\t"):
-            if row["expect"].startswith("CERTIFIED") and "exit" not in row["expect"]:
-                words = row["command"].split()[1:]
+            verb, *words = row["command"].split()
+            is_plain = verb == "translate" and "--about" not in words
+            if is_plain and row["expect"].startswith("CERTIFIED") and "exit" not in row["expect"]:
                 files = tuple(corpus / word for word in words if not word.startswith("-"))
                 flags = tuple(word for word in words if word.startswith("-"))
                 yield Case(row["case"], files, flags, int(row["reference_bytes"] or 0) or None, row.get("stage", ""))

@@ -38,7 +38,8 @@ pub fn read_solution(input: &Input, names: &Names, is_printed: bool) -> Result<O
         return Ok(Some(bits.bytes().zip(1u64..).filter_map(lit).collect()));
     }
     let mut values = vec![None; names.len()];
-    for (word, line) in words {
+    // In DIMACS, 0 ends the list.
+    for (word, line) in words.into_iter().filter(|(word, _)| *word != "0") {
         let name = word.strip_prefix(['-', '~']).unwrap_or(word);
         let is_number = name.parse::<u64>().is_ok();
         let var = if is_number { names.find(&format!("x{name}")) } else { names.find(name) };

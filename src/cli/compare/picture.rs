@@ -22,8 +22,11 @@ pub struct Picture {
     pub texts: Vec<Text>,
 }
 
+#[derive(Default)]
 pub struct Outline {
     pub points: Vec<Point>,
+    /// The lengths that are drawn and left out in turn. With none it is solid.
+    pub dashes: &'static [f32],
     pub colour: Colour,
     pub width: f32,
     pub is_closed: bool,
@@ -102,13 +105,14 @@ impl Picture {
             .set("viewBox", (0, 0, width, height))
             .set("font-family", "Helvetica, Arial, sans-serif")
             .add(element::Rectangle::new().set("width", width).set("height", height).set("fill", "white"));
-        for Outline { points, colour: [red, green, blue], width, is_closed, is_filled } in &self.outlines {
+        for Outline { points, dashes, colour: [red, green, blue], width, is_closed, is_filled } in &self.outlines {
             let mut points = points.iter().map(|&(x, y)| (rounded(x), rounded(y)));
             let start = points.next().into_iter().fold(Data::new(), Data::move_to);
             let data = points.fold(start, Data::line_to);
             let colour = format!("#{red:02x}{green:02x}{blue:02x}");
             let path = element::Path::new().set("d", if *is_closed { data.close() } else { data });
             let path = path.set("fill", if *is_filled { colour.as_str() } else { "none" });
+            let path = if dashes.is_empty() { path } else { path.set("stroke-dasharray", dashes.to_vec()) };
             document = document.add(path.set("stroke", colour).set("stroke-width", *width));
         }
         for Text { words, at: (x, y), size, anchor, is_upright } in &self.texts {
@@ -127,9 +131,10 @@ impl Picture {
         let (width, height) = self.size;
         let font_name = Name(b"F");
         let mut content = Content::new();
-        for Outline { points, colour, width, is_closed, is_filled } in &self.outlines {
+        for Outline { points, dashes, colour, width, is_closed, is_filled } in &self.outlines {
             let [red, green, blue] = colour.map(|part| rounded(f32::from(part) / 255.0));
             content.set_stroke_rgb(red, green, blue).set_fill_rgb(red, green, blue).set_line_width(*width);
+            content.set_dash_pattern(dashes.iter().copied(), 0.0);
             for (index, &(x, y)) in points.iter().enumerate() {
                 let draw = if index == 0 { Content::move_to } else { Content::line_to };
                 draw(&mut content, rounded(x), rounded(height - y));

@@ -48,6 +48,9 @@ const SERIES: [(Formalism, Marker, Colour); 11] = [
     (Formalism::Cnf, Marker::Rays(4, 0.0), BLACK),
 ];
 
+/// For the lines of each family in turn.
+const DASHES: [&[f32]; 4] = [&[], &[4.0, 2.0], &[1.0, 1.5], &[5.0, 1.5, 1.0, 1.5]];
+
 const BLACK: Colour = [0; 3];
 const STEM: Colour = [185; 3];
 const GRID: Colour = [230; 3];
@@ -199,12 +202,12 @@ fn spread(places: &[f32], left: f32, right: f32) -> Vec<f32> {
 
 impl Picture {
     fn line(&mut self, points: impl Into<Vec<Point>>, colour: Colour, width: f32) {
-        self.outlines.push(Outline { points: points.into(), colour, width, is_closed: false, is_filled: false });
+        self.outlines.push(Outline { points: points.into(), colour, width, ..Outline::default() });
     }
 
     fn frame(&mut self, (left, top): Point, (right, bottom): Point) {
         let points = vec![(left, top), (right, top), (right, bottom), (left, bottom)];
-        self.outlines.push(Outline { points, colour: BLACK, width: 0.6, is_closed: true, is_filled: false });
+        self.outlines.push(Outline { points, colour: BLACK, width: 0.6, is_closed: true, ..Outline::default() });
     }
 
     fn text(&mut self, words: &str, at: Point, size: f32, anchor: Anchor, is_upright: bool) {
@@ -228,6 +231,7 @@ impl Picture {
             Marker::Rays(..) => corners.for_each(|corner| self.line([(x, y), corner], colour, 1.0)),
             _ => self.outlines.push(Outline {
                 points: corners.collect(),
+                dashes: &[],
                 colour,
                 width: 0.9,
                 is_closed: true,
@@ -250,7 +254,9 @@ impl Picture {
                 continue;
             };
             self.line([end(&points), (right, end(&points).1), (right + LEADER - MARGIN, height)], STEM, 0.4);
-            self.line(points, colour, 0.7);
+            let family = fits.chunk_by(|one, other| one.family == other.family).take_while(|of| of[0].family != fit.family);
+            let dashes = DASHES[family.count() % DASHES.len()];
+            self.outlines.push(Outline { points, dashes, colour, width: 0.7, ..Outline::default() });
             self.mark((right + LEADER, height), marker, colour);
             let label = format!("{}: slope {:.1}", fit.short_name(), fit.exponent);
             self.text(&label, (right + LEADER + MARGIN, height + SMALL_FONT / 3.0), SMALL_FONT, Anchor::Start, false);
