@@ -89,13 +89,24 @@ impl Input {
         Input::spool(&self.name, self.unobserved().text()?.take(bytes).chain(ending.as_bytes()))
     }
 
-    /// How many lines of its text end in a line feed, up to `most`, and their bytes.
+    /// Itself, unless it is a compressed stream that breaks off. Then it is the whole lines that can be unpacked.
+    pub fn salvaged(&self) -> Result<Input> {
+        match io::copy(&mut self.unobserved().text()?, &mut io::sink()) {
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => self.spliced(u64::MAX, ""),
+            _ => Ok(self.clone()),
+        }
+    }
+
+    /// How many lines of its text end in a line feed, up to `most`, and their bytes. A stream that breaks off ends there.
     pub fn measure_lines(&self, most: u64) -> Result<(u64, u64)> {
         let mut text = BufReader::new(self.unobserved().text()?);
         let mut whole = (0, 0);
         let mut offset = 0;
         loop {
-            let bytes = text.fill_buf().map_err(|error| self.failed(error))?;
+            let bytes = match text.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(whole),
+                read => read.map_err(|error| self.failed(error))?,
+            };
             for (lines, end) in (whole.0 + 1..=most).zip(memchr::memchr_iter(b'\n', bytes)) {
                 whole = (lines, offset + end as u64 + 1);
             }

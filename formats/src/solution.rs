@@ -5,13 +5,15 @@
 //! v x1 -x2 x3
 //! ```
 //!
-//! If any line starts with `v`, only those count. Otherwise all do but comments.
+//! If any line starts with `v`, only those have literals. A line with a status or a value ends a solution, and the last one counts.
 
 use std::io::Read;
 
 use constraints::{Lit, Names};
 
 use crate::{Error, Input, Result};
+
+const STATUS_WORDS: [&str; 3] = ["s", "o", "SAT"];
 
 /// The literals that it lists, which are on these names. `None` if it `is_printed` by a solver and has no `v` line.
 pub fn read_solution(input: &Input, names: &Names, is_printed: bool) -> Result<Option<Vec<Lit>>> {
@@ -24,14 +26,22 @@ pub fn read_solution(input: &Input, names: &Names, is_printed: bool) -> Result<O
         return Ok(None);
     }
     let mut words = Vec::new();
+    let mut is_new_block = false;
     for (mut line, number) in lines() {
-        let is_comment = line.peek().is_some_and(|word| *word == "c" || word.starts_with(['*', '%']));
-        if line.next_if_eq(&"v").is_some() || !has_marks && !is_comment {
+        let first = line.peek().copied().unwrap_or("c");
+        if first == "c" || first.starts_with(['*', '%']) {
+            continue;
+        } else if STATUS_WORDS.contains(&first) {
+            is_new_block = true;
+        } else if line.next_if_eq(&"v").is_some() || !has_marks {
+            if std::mem::take(&mut is_new_block) {
+                words.clear();
+            }
             words.extend(line.map(|word| (word, number)));
         }
     }
     if let [(bits, _)] = words[..]
-        && (bits.len() > 1 || bits == "0")
+        && has_marks
         && bits.bytes().all(|bit| matches!(bit, b'0' | b'1'))
     {
         let lit = |(bit, number)| Some(Lit::new(names.find(&format!("x{number}"))?, bit == b'0'));
@@ -72,7 +82,12 @@ mod tests {
 
     #[test]
     fn each_spelling_gives_the_same_literals() {
-        for text in ["s OPTIMUM FOUND\no 3\nv x1 -x2\nv x3 -x4", "* mine\nx3 x1 ~x2", "c\nv 1 -2 3 4 0", "v 1010"] {
+        for text in [
+            "s OPTIMUM FOUND\no 3\nv x1 -x2\nv x3 -x4",
+            "* mine\nx3 x1 ~x2",
+            "SAT\n1 -2 3 4 0",
+            "o 5\nv 0110\no 3\nv 1010\ns OPTIMUM FOUND",
+        ] {
             assert_eq!(read(text).unwrap(), "x1 ~x2 x3", "{text}");
         }
     }

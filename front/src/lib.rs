@@ -29,7 +29,7 @@ use std::sync::Arc;
 use check::rules::{Assignment, check_solutions_against};
 use check::{Claim, Stage};
 
-pub use about::{known, restate};
+pub use about::{Subject, known, restate};
 pub use dual::Dual;
 pub use justify::CONSTRUCTIONS;
 pub use reason::Breaking;

@@ -4,12 +4,13 @@ CPMpy decomposes the constraints and encodes the integers. The objective keeps i
 the formula is one on the model. None of this is proved.
 """
 
+import numbers
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import cpmpy as cp
-from cpmpy.expressions.utils import argval, flatlist, is_num
+from cpmpy.expressions.utils import argval, flatlist, is_any_list, is_num
 from cpmpy.transformations.cse import CSEMap
 from cpmpy.transformations.flatten_model import flatten_constraint, flatten_objective
 from cpmpy.transformations.get_variables import get_variables, get_variables_model
@@ -39,10 +40,25 @@ def linear(expression: Any) -> Terms:
     return [(1, expression)]
 
 
+def refuse_fractions(expression: Any) -> None:
+    """CPMpy rewrites `x < c` as `x <= c - 1`, which loses solutions unless all numbers are whole."""
+    waiting, seen = [expression], set()
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, numbers.Number) and not isinstance(part, numbers.Integral) and part % 1 != 0:  # type: ignore[operator]
+            raise NotImplementedError(f"{part} is no whole number")
+        if is_any_list(part):
+            waiting.extend(part)
+        elif hasattr(part, "args") and not hasattr(part, "lb") and id(part) not in seen:
+            seen.add(id(part))
+            waiting.extend(part.args)
+
+
 class Encoding:
     """A model's formula. Its Boolean variables keep their names, as far as OPB can spell them."""
 
     def __init__(self, model: Any) -> None:
+        refuse_fractions([model.constraints, model.objective_])
         self.model = model
         self.variables = get_variables_model(model)
         self.common = CSEMap()

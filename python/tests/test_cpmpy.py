@@ -87,6 +87,19 @@ def test_a_constraint_may_be_false_by_itself():
     assert pb2lrat.certify(cp.Model(cp.intvar(0, 3) > 5)).verdict == "CERTIFIED UNSAT"
 
 
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda b: cp.Model(cp.sum(b) < 2.5, maximize=cp.sum(b)),
+        lambda b: cp.Model([b[0].implies(b[1] + b[2] > 0.5)]),
+        lambda b: cp.Model(maximize=b[0] + b[1] + 0.5),
+    ],
+)
+def test_a_fraction_is_refused_and_not_rounded(build):
+    with pytest.raises(pb2lrat.Unsupported, match=r"\.5 is no whole number"):
+        pb2lrat.certify(build(cp.boolvar(shape=3)))
+
+
 def test_a_solution_that_the_rewriting_has_made_up_is_refused(monkeypatch):
     monkeypatch.setattr(_model.Encoding, "transformed", lambda *_: [])
     b = cp.boolvar(name="bb")

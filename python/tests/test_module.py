@@ -37,6 +37,7 @@ def test_a_report_has_all_that_the_command_prints():
 @pytest.mark.parametrize("solver", [None, "exact"])
 def test_a_file_is_certified_in_its_own_terms(solver):
     Path("own.opb").write_text("max: 3 tea 4 coffee 2 milk +10 ;\n1 tea 1 coffee <= 1 ;\n1 milk 1 coffee <= 1 ;\n")
+    Path("exact.py").write_text("raise SystemExit('the working folder is no place for modules')")
     certificate = pb2lrat.certify(Path("own.opb"), solver=solver, bundle="result")
     assert (certificate.verdict, certificate.value, certificate.is_optimal) == ("CERTIFIED BOUNDS 15 15", 15, True)
     assert certificate.solution == {"tea": 1, "coffee": 0, "milk": 1}

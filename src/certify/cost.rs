@@ -34,6 +34,8 @@ pub const PATIENCE: usize = 10;
 
 /// The share of the time until `--timeout` that is for solving. The rest is for the certificate.
 pub const SOLVING: f64 = 0.5;
+/// The share of that rest for the certificate of a bound that is not tight, before the trivial one takes its place.
+pub const BOUNDING: f64 = 0.7;
 /// For a solver to finish its log once it is asked to end.
 pub const GRACE: Duration = Duration::from_secs(2);
 /// The share of its time that a solver with a limit of its own is told of.

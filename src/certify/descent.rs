@@ -27,14 +27,19 @@ pub struct Room {
 impl Room {
     pub fn new(options: &Options) -> Room {
         let words = options.max_memory.map_or(MOST_WORDS, |bytes| MOST_WORDS.min(bytes / MEMORY_PER_WORD));
-        let now = Instant::now();
-        let deadline = options.deadline.map(|end| now + end.saturating_duration_since(now).mul_f64(SOLVING));
+        let deadline = options.deadline.map(|deadline| part_of_the_time(deadline, SOLVING));
         Room { words: words as usize, deadline }
     }
 
     pub fn is_late(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
+}
+
+/// When this share of the time until a deadline will have passed.
+pub fn part_of_the_time(deadline: Instant, share: f64) -> Instant {
+    let now = Instant::now();
+    now + deadline.saturating_duration_since(now).mul_f64(share)
 }
 
 /// A solver on the formula and a bound. Its premises are numbered like [`Problem::inputs`].
@@ -49,7 +54,7 @@ impl Descent {
     fn new(problem: &Problem, below: Option<Int>, fixed: &[Lit], seed: u64) -> Result<Descent> {
         let constraints = problem.formula.constraints.iter().filter(|body| !body.is_trivial()).cloned();
         let units = fixed.iter().map(|&lit| Arc::new(Constraint::clause([lit])));
-        // It says nothing yet, and so is kept as a row whose degree can be raised.
+        // The bound starts out trivial. So the learner never takes it for a clause, and can raise its degree.
         let bound =
             problem.objective().map(|objective| objective.negated()).map(|gain| gain.at_least(&gain.constant()));
         let premises = (0..).map(StepId::new).zip(constraints.chain(units).chain(bound.map(Arc::new)));

@@ -1,7 +1,11 @@
 """Gives Exact's Python module the command line of its program, for the plain OPB that `pb2lrat certify` writes."""
 
-import argparse
 import sys
+
+# `python -c` would look for modules in the user's working folder first.
+sys.path[:] = filter(None, sys.path)
+
+import argparse
 
 
 def terms_of(words: list[str]) -> tuple[list[tuple[int, str]], int]:

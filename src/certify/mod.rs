@@ -17,10 +17,12 @@ use std::time::Instant;
 
 use pbip::spill;
 
+use self::cost::BOUNDING;
+use self::descent::part_of_the_time;
 use self::outside::{Dialect, Outside};
 use self::problem::Problem;
-use crate::pipeline::{Destinations, Outputs, Review, timed};
-use crate::{Input, Options, Report, Result};
+use crate::pipeline::{Destinations, Outputs, Prepared, Review};
+use crate::{Class, Input, Options, Report, Result};
 
 /// Decides or optimises a formula, and writes the certificate as [`translate`](crate::translate) does.
 ///
@@ -30,30 +32,62 @@ pub fn certify(formula: &Input, prefix: &Path, options: &Options) -> Result<Repo
     spill::guard(|| run(formula, prefix, options))
 }
 
+/// A claim that is ready to be written, and the check of the proof that it comes from.
+struct Solved {
+    prepared: Prepared,
+    review: Review,
+    /// Whether its bounds do not meet.
+    has_gap: bool,
+}
+
 fn run(formula: &Input, prefix: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
     options.check_tuning()?;
-    let destinations = Destinations::new(prefix, [formula].into_iter().chain(&options.solution));
-    let mut outputs = Outputs::new(destinations, options)?;
+    let open = || Outputs::new(Destinations::new(prefix, [formula].into_iter().chain(&options.solution)), options);
+    let outputs = open()?;
     let outside = options.solver.as_ref().map(|solver| Outside::new(solver, options)).transpose()?;
-    let mut report = Report::default();
     let mut problem = Problem::read(formula, options)?;
     if let Some(solution) = &options.solution {
         problem.start_from(solution)?;
     }
-    let (mut prepared, mut review) = match (problem.evident(), &outside) {
-        (None, Some(outside)) if outside.dialect != Dialect::Cadical || problem.is_clausal() => {
-            logged::solve(problem, outside, options)?
-        }
-        (evident, outside) => {
-            let answer = timed(&mut report.seconds.front, || match (evident, outside) {
-                (Some(answer), _) => Ok(answer),
-                (None, Some(outside)) => encoded::solve(&mut problem, outside, options),
-                (None, None) => search::solve(&mut problem, options),
-            })?;
-            (problem.prepare(answer, options, report)?, Review::default())
-        }
+    let solved = solve(&mut problem, outside.as_ref(), options)?;
+    // A bound that is not tight is not worth the loss of the solution. A stream, though, cannot be written twice.
+    let Some(trivial) = relaxed::trivial(&problem).filter(|_| solved.has_gap && options.lrat.is_none()) else {
+        return write(solved, outputs, options, start);
     };
+    let hasty =
+        Options { deadline: options.deadline.map(|deadline| part_of_the_time(deadline, BOUNDING)), ..options.clone() };
+    match write(solved, outputs, &hasty, start) {
+        Err(error) if error.class() == Class::Limit => {
+            let cause = error.message().lines().next().unwrap_or_default();
+            let warnings = vec![format!("a better bound was found, and is left out: {cause}")];
+            write(problem.prepare(trivial, options, Report { warnings, ..Report::default() })?, open()?, options, start)
+        }
+        written => written,
+    }
+}
+
+fn solve(problem: &mut Problem, outside: Option<&Outside>, options: &Options) -> Result<Solved> {
+    let start = Instant::now();
+    let answer = match (problem.evident(), outside) {
+        (Some(answer), _) => answer,
+        (None, None) => search::solve(problem, options)?,
+        (None, Some(outside)) if outside.dialect == Dialect::Cadical && !problem.is_clausal() => {
+            encoded::solve(problem, outside, options)?
+        }
+        (None, Some(outside)) => return logged::solve(problem, outside, options),
+    };
+    let mut report = Report::default();
+    report.seconds.front = start.elapsed().as_secs_f64();
+    problem.prepare(answer, options, report)
+}
+
+fn write(
+    Solved { mut prepared, mut review, .. }: Solved,
+    mut outputs: Outputs,
+    options: &Options,
+    start: Instant,
+) -> Result<Report> {
     outputs.begin(&mut prepared, options)?;
     outputs.refute(&mut prepared, options).map_err(|error| review.blame(error, options))?;
     review.finish(options, &mut prepared.report)?;

@@ -62,12 +62,14 @@ impl Outside {
             let advice = "the program's name must have `roundingsat`, `exact` or `cadical` in it; a link to it will do";
             Error::usage("pb2lrat cannot tell which flags this solver takes").note(advice).in_file(program.display())
         })?;
-        let is_installed =
-            |folder: PathBuf| folder.join(program).with_extension(std::env::consts::EXE_EXTENSION).is_file();
-        let is_on_path = std::env::var_os("PATH").is_some_and(|path| std::env::split_paths(&path).any(is_installed));
-        let (dialect, program) = match program.as_os_str().eq_ignore_ascii_case("exact") && !is_on_path {
-            true => (Dialect::ExactModule, "python3".into()),
-            false => (dialect, program.clone()),
+        let (dialect, program) = match is_installed(program) {
+            true => (dialect, program.clone()),
+            false if program.as_os_str().eq_ignore_ascii_case("exact") => (Dialect::ExactModule, "python3".into()),
+            false => {
+                let error =
+                    io::Error::new(io::ErrorKind::NotFound, "the solver cannot be started: there is no such program");
+                return Err(Error::from(error).in_file(program.display()));
+            }
         };
         let start = Instant::now();
         let left = Room::new(options).deadline.map(|deadline| deadline.saturating_duration_since(start));
@@ -154,6 +156,15 @@ impl Outside {
         let lines = Vec::from_iter(text.lines().rev().filter(|line| !line.trim().is_empty()).take(QUOTED_LINES));
         let quoted = lines.into_iter().rev().map(|line| format!("> {:.200}", line.replace(char::is_control, " ")));
         quoted.fold(error, Error::note).in_file(self.program.display())
+    }
+}
+
+/// Whether a path or a bare name leads to a file, as it would for a command.
+fn is_installed(program: &Path) -> bool {
+    let is_file = |path: &Path| path.is_file() || path.with_added_extension(std::env::consts::EXE_EXTENSION).is_file();
+    match std::env::var_os("PATH").filter(|_| program.parent() == Some(Path::new(""))) {
+        Some(folders) => std::env::split_paths(&folders).any(|folder| is_file(&folder.join(program))),
+        None => is_file(program),
     }
 }
 

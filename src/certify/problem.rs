@@ -10,9 +10,11 @@ use front::{Outcome, Solution};
 use lrat::Cnf;
 use pbip::{Proof, Rule, Step};
 
-use crate::pipeline::Prepared;
+use super::Solved;
+use crate::pipeline::{Prepared, Review};
 use crate::{Error, Input, Options, Report, Result};
 
+#[derive(Clone)]
 pub struct Problem<'f> {
     pub file: &'f Input,
     pub formula: Formula,
@@ -70,6 +72,12 @@ impl<'f> Problem<'f> {
         self.best.as_ref().map(|best| best.value.clone())
     }
 
+    /// By name, those of the best solution.
+    pub fn true_variables(&self) -> Vec<String> {
+        let lits = self.best.iter().flat_map(|best| &best.lits).filter(|lit| !lit.is_negative());
+        lits.map(|lit| self.names.name(lit.var()).to_string()).collect()
+    }
+
     pub fn is_decided(&self) -> bool {
         self.best.is_some() && self.objective().is_none()
     }
@@ -104,9 +112,9 @@ impl<'f> Problem<'f> {
         self.formula.dimacs.clone().map(pbip::cnf_of)
     }
 
-    pub fn prepare(self, answer: Answer, options: &Options, mut report: Report) -> Result<Prepared> {
+    pub fn prepare(&self, answer: Answer, options: &Options, mut report: Report) -> Result<Solved> {
         let upper = self.value();
-        let Problem { file, mut formula, names, best } = self;
+        let Problem { file, mut formula, names, best } = self.clone();
         report.warnings.append(&mut formula.warnings);
         report.checks.extend(best.as_ref().map(|_| format!("the solution satisfies {}", file.name())));
         let (claim, refutation) = match answer {
@@ -114,7 +122,8 @@ impl<'f> Problem<'f> {
             Answer::Refuted(None, refutation) => (Claim::Unsat, Some(refutation)),
             Answer::Refuted(lower, refutation) => (Claim::bounds(lower, upper, formula.maximize), Some(refutation)),
         };
-        report.warnings.extend(open_gap(&claim, options));
+        let gap = open_gap(&claim, options);
+        report.warnings.extend(gap.clone());
         let mut outcome = Outcome::new(claim, formula, names);
         outcome.solution = best.map(|best| best.lits);
         let mut plan = None;
@@ -132,7 +141,7 @@ impl<'f> Problem<'f> {
         prepared.plan = plan;
         prepared.report.steps_kept = 0;
         prepared.own_steps = own_steps;
-        Ok(prepared)
+        Ok(Solved { prepared, review: Review::default(), has_gap: gap.is_some() })
     }
 }
 

@@ -11,12 +11,22 @@ use super::problem::{Answer, Problem, Refutation};
 
 /// `None` unless there is an objective and a solution.
 pub fn answer(problem: &Problem) -> Option<Answer> {
-    let objective = problem.best.as_ref().and(problem.objective())?;
     let constraints = Vec::from_iter(problem.formula.constraints.iter().filter(|body| !body.is_trivial()));
-    let Dual { bound, parts } = Dual::new(objective, &constraints);
+    Some(of_dual(Dual::new(problem.best.as_ref().and(problem.objective())?, &constraints), problem))
+}
+
+/// The same from no constraint at all: the objective's least value.
+pub fn trivial(problem: &Problem) -> Option<Answer> {
+    Some(of_dual(
+        Dual { bound: problem.best.as_ref().and(problem.objective())?.constant(), parts: Vec::new() },
+        problem,
+    ))
+}
+
+fn of_dual(Dual { bound, parts }: Dual, problem: &Problem) -> Answer {
     // There is a solution, so the bound says something, and is the last input.
     let mut proof = problem.inputs(Some(&bound));
-    let mut summands = vec![(StepId::new(constraints.len()), Int::ONE)];
+    let mut summands = vec![(proof.steps.end().previous(), Int::ONE)];
     let mut push = |body, rule| proof.steps.push(Step { constraint: Arc::new(body), rule, place: Place::default() });
     for part in parts {
         let quotient = part.quotient();
@@ -29,7 +39,7 @@ pub fn answer(problem: &Problem) -> Option<Answer> {
     }
     push(Constraint::clause([]), Rule::Sum(summands));
     proof.drop_unused(false);
-    Some(Answer::Refuted(Some(bound), Refutation::Steps("dual", Box::new(proof))))
+    Answer::Refuted(Some(bound), Refutation::Steps("dual", Box::new(proof)))
 }
 
 impl Answer {

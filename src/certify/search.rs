@@ -16,7 +16,7 @@ pub fn solve(problem: &mut Problem, options: &Options) -> Result<Answer> {
     if !is_narrow(problem) {
         let error =
             Error::unsupported("a constraint or the objective has sums of over 62 bits, too wide for pb2lrat's search");
-        return Err(error.note("try `--solver roundingsat` or `--solver exact`").in_file(problem.file.name()));
+        return Err(error.note("give it a solver with --solver").in_file(problem.file.name()));
     }
     let room = Room::new(options);
     let given = problem.given();

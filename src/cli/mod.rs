@@ -99,7 +99,8 @@ fn perform(command: &Command, mut options: Options) -> Result<Report> {
         Command::Certify { formula, output, solution, .. } => {
             let files = std::slice::from_ref(formula);
             let inputs = open_with(files, solution, &mut options.solution)?;
-            let prefix = output.clone().or(options.bundle.clone()).map_or_else(|| default_prefix(files), Ok)?;
+            let beside = || default_prefix(files).and_then(|prefix| paths::spare_own_cnf(prefix, formula));
+            let prefix = output.clone().or(options.bundle.clone()).map_or_else(beside, Ok)?;
             pb2lrat::certify(&inputs[0], &prefix, &options)?
         }
         Command::Translate { source, output, .. } => {

@@ -1,7 +1,8 @@
 //! Conventions of file names. They choose default outputs and pair files, and never decide how a file is read.
 
 use std::collections::BTreeMap;
-use std::fs;
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
@@ -16,6 +17,21 @@ const PROOFS: [&str; 3] = ["pbp", "veripb", "proof"];
 /// The path without its compression's ending and its format's.
 pub fn without_extensions(path: &Path) -> PathBuf {
     uncompressed(path).with_extension("")
+}
+
+/// Refuses a default prefix whose CNF would replace one that the user has, such as another encoding of the formula. One of ours
+/// goes on with a comment after its header.
+pub fn spare_own_cnf(prefix: PathBuf, formula: &Path) -> Result<PathBuf> {
+    let cnf = prefix.with_added_extension("cnf");
+    let second_line = File::open(&cnf).ok().filter(|_| cnf.is_file()).map(|file| BufReader::new(file).lines().nth(1));
+    let is_ours = |line: &str| ["c var ", "c constraint ", "c objective "].iter().any(|start| line.starts_with(start));
+    match second_line.filter(|_| uncompressed(formula) != cnf) {
+        Some(Some(Ok(line))) if is_ours(&line) => Ok(prefix),
+        Some(_) => {
+            Err(anyhow!("the certificate would replace this file; choose a prefix with -o").context(InFile::new(&cnf)))
+        }
+        None => Ok(prefix),
+    }
 }
 
 /// Whether the file's name is only its ending, as when the prefix was a folder.

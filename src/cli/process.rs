@@ -39,14 +39,14 @@ const EXIT_INTERRUPTED: i32 = 130;
 /// Has the signals that end a run remove its temporary files. A hang-up that `nohup` has turned off stays off.
 #[cfg(unix)]
 pub fn clean_up_on_signals() -> Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
     // With this signal caught, a write past `ulimit -f` fails like any other.
     signal_hook::flag::register(SIGXFSZ, Default::default())?;
     // Only Linux tells which signals are ignored without `unsafe`. Elsewhere a hang-up is left as it is.
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
     let hang_up = ignored.is_some_and(|mask| mask >> (SIGHUP - 1) & 1 == 0).then_some(SIGHUP);
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM].into_iter().chain(hang_up))?;
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGQUIT, SIGTERM].into_iter().chain(hang_up))?;
     std::thread::Builder::new().spawn(move || {
         signals.forever().next();
         pb2lrat::abandon(EXIT_INTERRUPTED)

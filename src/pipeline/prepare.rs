@@ -6,7 +6,7 @@ use std::sync::Arc;
 use back::{Job, Plan, Warrant};
 use check::{Claim, Stage};
 use constraints::{Constraint, Names};
-use front::{Breaking, Outcome};
+use front::{Breaking, Outcome, Subject};
 use lrat::{Cnf, Mode};
 use pbip::{Kind, Proof, Rule};
 
@@ -123,7 +123,9 @@ impl Prepared {
                 let front =
                     front::Options { keeps_solutions: has_dossier || options.about.is_some(), ..options.front() };
                 let outcome = trim_proofs(stages, &mut review, &front, options, &mut report)?;
-                Prepared::about(outcome, stages, options.about.as_ref(), has_dossier, options, report)
+                let subject =
+                    options.about.as_ref().map(|file| Subject { file, convention: options.wcnf, beaten: None });
+                Prepared::about(outcome, stages, subject.as_ref(), has_dossier, options, report)
                     .map_err(|error| review.blame(error.beyond_review(), options))
             }
             Evidence::Pbip { cnf, proof } => {
@@ -154,7 +156,7 @@ impl Prepared {
     pub fn about(
         mut outcome: Outcome,
         stages: &[Stage],
-        own: Option<&Input>,
+        own: Option<&Subject>,
         has_dossier: bool,
         options: &Options,
         mut report: Report,
@@ -163,14 +165,16 @@ impl Prepared {
         let files = proof_names(stages);
         if let Some(own) = own {
             options.observer.phase("matching the formulas");
-            let restate = || front::restate(&mut outcome, copy, own, options.wcnf, &options.limits);
+            let restate = || front::restate(&mut outcome, copy, own, &options.limits);
             let how = timed(&mut report.seconds.front, restate).map_err(|error| error.resolve(&files))?;
-            report.checks.push(format!("the claim is about {}, whose variables the proof has {how}", own.name()));
+            let [own, copy] = [own.file.name(), copy.name()];
+            report.checks.push(format!("the claim is restated about {own}, with the variables matched {how}"));
+            report.checks.push(format!("the proof itself, and any checker's bounds below, are about {copy}"));
         }
-        Prepared::claimed(outcome, own.unwrap_or(copy), files, has_dossier, options, report)
+        Prepared::claimed(outcome, own.map_or(copy, |own| own.file), files, has_dossier, options, report)
     }
 
-    /// An outcome that is about `file`, and not yet in the report. `files` are the names of its proofs.
+    /// An outcome that is about `file`. Its solution and warnings go into the report. `files` are the names of its proofs.
     pub fn claimed(
         mut outcome: Outcome,
         file: &Input,
@@ -184,7 +188,7 @@ impl Prepared {
         Ok(Prepared { dossier, ..Prepared::from_outcome(outcome, file, files, options, report)? })
     }
 
-    /// The same with no dossier, for one that is in the report.
+    /// As [`Prepared::claimed`] with no dossier, for an outcome whose solution and warnings the report has already.
     pub fn from_outcome(
         outcome: Outcome,
         file: &Input,

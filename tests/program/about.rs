@@ -43,6 +43,36 @@ fn names_that_both_files_have_need_not_mean_the_same() {
 }
 
 #[test]
+fn the_copy_may_number_the_variables_by_their_names() {
+    let sandbox = with_copy("max: 2 v10 3 v8 4 v9 ;\n1 v9 1 v10 <= 1 ;\n1 v9 1 v8 <= 1 ;\n");
+    let ran = sandbox.ok("translate copy proof --about own");
+    assert!(ran.verdict() == "CERTIFIED BOUNDS 5 5" && ran.out.contains("in the order of their names"), "{ran:?}");
+}
+
+#[test]
+fn the_copys_objective_may_lack_the_variables_that_the_formula_forces() {
+    let sandbox =
+        with_copy(&format!("{}1 cup >= 1 ;\n1 ~cup 1 ~glass >= 1 ;\n", DRINKS.replace("+10", "-7 cup 5 glass")));
+    sandbox.write("copy", format!("{COPY}1 x4 >= 1 ;\n1 ~x4 1 ~x5 >= 1 ;\n"));
+    sandbox.write("proof", format!("{}c 7\n", STEPS.replace("f 2", "f 4")));
+    assert_eq!(
+        sandbox.ok("translate copy proof --about own --faithful --bundle b").verdict(),
+        "CERTIFIED BOUNDS -2 -2"
+    );
+    assert_eq!(sandbox.referee("b").verdict(), "VERIFIED BOUNDS -2 -2");
+}
+
+#[test]
+fn a_compressed_log_may_break_off_too() {
+    let sandbox = with_copy(DRINKS);
+    let mut rng = fastrand::Rng::with_seed(1);
+    let comments = String::from_iter((0..20_000).map(|_| format!("* {}\n", rng.u64(..))));
+    let packed = zstd::encode_all(format!("{STEPS}{comments}c 5\n").as_bytes(), 1).unwrap();
+    sandbox.write("proof", &packed[..packed.len() - 100]);
+    assert_eq!(sandbox.ok("translate copy proof --allow-unfinished").verdict(), "CERTIFIED BOUNDS 4 4");
+}
+
+#[test]
 fn the_lrat_is_against_the_users_own_cnf() {
     let sandbox = Sandbox::new();
     sandbox.write("own.cnf", "p cnf 9 4\n7 0\n5 9 0\n-7 -5 0\n5 -7 0\n");

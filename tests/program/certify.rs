@@ -51,6 +51,10 @@ fn the_outputs_are_those_of_a_translation() {
     assert!(sandbox.ok("certify drinks.opb --rup-only -o r").out.contains("c true     tea milk\n"));
     assert!(sandbox.refutes("r.extended.cnf", "r.lrat"));
     sandbox.refused("certify drinks.opb --lrat drinks.opb", 2, "would overwrite");
+    sandbox.ok("certify drinks.opb");
+    sandbox.write("drinks.cnf", "p cnf 1 1\n1 0\n");
+    sandbox.refused("certify drinks.opb", 2, "drinks.cnf: the certificate would replace this file");
+    sandbox.ok("certify drinks.cnf");
 }
 
 #[test]
@@ -70,6 +74,11 @@ fn a_budget_that_ends_first_leaves_the_bounds_reached() {
     let [lower, upper] = bounds(ran.verdict());
     assert!(0 < lower && lower < upper && upper < 3 * lower && ran.err.contains("try `--solver"), "{ran:?}");
     assert_eq!(sandbox.referee("b").verdict(), format!("VERIFIED BOUNDS {lower} {upper}"));
+    let ran = sandbox.ok("certify f --effort 0 --max-output 1K --bundle c");
+    assert!(
+        bounds(ran.verdict())[0] == lower && bounds(ran.verdict())[1] > upper && ran.err.contains("is left out"),
+        "{ran:?}"
+    );
     sandbox.ok("certify f --effort 0 --bundle c --jobs 1");
     assert!(
         ["claim.txt", "refutation.lrat"]

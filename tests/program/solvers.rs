@@ -35,13 +35,16 @@ fn a_solver_gets_a_plain_copy_and_its_proof_is_about_the_users_file() {
 }
 
 #[test]
-fn a_bound_that_is_logged_as_an_assumption_follows_from_the_printed_solution() {
-    let solver = |bound: u32| {
-        let log = format!(r"pseudo-Boolean proof version 1.0\nf 2\na 3 x1 4 x2 2 x3 >= {bound} ;\nu >= 1 ;\nc 4 0\n");
-        with_solver("RoundingSat-1", &format!(r#"printf '{log}' >"$log.proof"; echo 'v x1 -x2 x3'"#))
-    };
-    assert_eq!(solver(6).ok("certify f --solver ./RoundingSat-1").verdict(), "CERTIFIED BOUNDS 15 15");
-    solver(9).refused("certify f --solver ./RoundingSat-1", 1, "needs an unchecked assumption");
+fn a_solver_that_logs_no_solutions_is_asked_again_to_refute_a_better_one() {
+    let optimising =
+        r#"printf 'pseudo-Boolean proof version 1.0\nf 3\na >= 1 ;\nc 4 0\n' >"$log.proof"; echo 'v -x1 x2 -x3 -x4'"#;
+    let refuting = r#"printf 'pseudo-Boolean proof version 1.0\nf 4\nu 1 ~x1 >= 1 ;\nu >= 1 ;\nc 6 0\n' >"$log.proof""#;
+    let sandbox =
+        with_solver("RoundingSat-1", &format!(r#"if grep -q min: "$formula"; then {optimising}; else {refuting}; fi"#));
+    sandbox.write("f", "max: 1 aa 1 bb 1 cc ;\n1 aa 1 bb <= 1 ;\n1 bb 1 cc <= 1 ;\n1 aa 1 cc <= 1 ;\n");
+    let ran = sandbox.ok("certify f --solver ./RoundingSat-1 --bundle b");
+    assert!(ran.verdict() == "CERTIFIED BOUNDS 1 1" && ran.out.contains("c true     bb\n"), "{ran:?}");
+    assert_eq!(sandbox.referee("b").verdict(), "VERIFIED BOUNDS 1 1");
 }
 
 #[test]

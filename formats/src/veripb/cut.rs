@@ -22,6 +22,7 @@ impl Cut {
     ///
     /// A last line with no line feed does not count, since the start of a step can read like another step.
     pub fn find(log: &Input, formula_size: usize, limits: &Limits) -> Result<Option<Cut>> {
+        let log = &log.salvaged()?;
         let (whole_lines, _) = log.measure_lines(u64::MAX)?;
         let mut reader = ProofReader::new(log, Labels::default(), limits)?;
         let mut names = Names::default();

@@ -81,6 +81,10 @@ pub fn run(arguments: &Compare, mut options: Options, json: bool) -> Result<u8> 
     }
     let view = View::new(arguments);
     let fits = plot.map(|_| view.fits(&cases)).unwrap_or_default();
+    let is_plotted = |case: &Case| case.sizes.iter().any(|row| view.shows(row.size.formalism));
+    if plot.is_some() && !arguments.rows.is_empty() && !cases.iter().any(is_plotted) {
+        console::warn("the plot has no points: a solver's rows need --solver, and `veripb` another --x-axis");
+    }
     let write = |(path, format)| plot::draw(&cases, &view, &fits, options.search).write(path, format);
     let unplotted = plot.map(write).and_then(Result::err);
     let unplotted = unplotted.as_ref().map(Failure::of).inspect(|failure| console::error(failure));

@@ -254,7 +254,8 @@ impl Picture {
                 continue;
             };
             self.line([end(&points), (right, end(&points).1), (right + LEADER - MARGIN, height)], STEM, 0.4);
-            let family = fits.chunk_by(|one, other| one.family == other.family).take_while(|of| of[0].family != fit.family);
+            let family =
+                fits.chunk_by(|one, other| one.family == other.family).take_while(|of| of[0].family != fit.family);
             let dashes = DASHES[family.count() % DASHES.len()];
             self.outlines.push(Outline { points, dashes, colour, width: 0.7, ..Outline::default() });
             self.mark((right + LEADER, height), marker, colour);
