@@ -15,7 +15,7 @@ use crate::pipeline::{Scratch, failure_of};
 use crate::{Error, Input, Options, Result, Solver};
 
 /// Gives Exact's Python module the command line of its program.
-const EXACT_SCRIPT: &str = include_str!("exact.py");
+const EXACT_SCRIPT: &str = include_str!("run_exact.py");
 /// The exit statuses of the solver competitions: unknown, satisfiable, unsatisfiable and optimal.
 const ANSWERS: [i32; 4] = [0, 10, 20, 30];
 /// Lines of a failed solver's output that are quoted.
