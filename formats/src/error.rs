@@ -90,7 +90,9 @@ impl Error {
 
     /// A refusal at `--max-output`.
     pub fn too_large(message: impl fmt::Display) -> Error {
-        Error::limit(message).note("raise --max-output to go on; or `pb2lrat trim` gives a hinted proof for CakePB")
+        Error::limit(message).note(
+            "raise --max-output to go on; or, from a solver's log, `pb2lrat trim` gives a hinted proof for CakePB",
+        )
     }
 
     /// Says where it happened, unless that is known already. Line 0 is no line.

@@ -486,6 +486,9 @@ def check(folder: Path, checker: list[str]) -> list[str]:
 def main(arguments: list[str]) -> int:
     if hasattr(sys, "set_int_max_str_digits"):
         sys.set_int_max_str_digits(0)
+    if arguments in (["-h"], ["--help"]):
+        print(__doc__)
+        return 2
     is_elsewhere = arguments[:1] == ["--folder"] and len(arguments) > 1
     folder = Path(arguments[1]).resolve() if is_elsewhere else Path(__file__).resolve().parent
     try:

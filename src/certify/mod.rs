@@ -52,7 +52,7 @@ fn run(formula: &Input, prefix: &Path, options: &Options) -> Result<Report> {
     }
     let solved = solve(&mut problem, outside.as_ref(), options)?;
     // A bound that is not tight is not worth the loss of the solution. A stream, though, cannot be written twice.
-    let Some(trivial) = relaxed::trivial(&problem).filter(|_| solved.has_gap && options.lrat.is_none()) else {
+    let Some(trivial) = relaxed::trivial(&problem).filter(|_| solved.has_gap && !outputs.is_streamed()) else {
         return write(solved, outputs, options, start);
     };
     let hasty =

@@ -248,10 +248,10 @@ pub struct Steering {
     /// Accept the proof's unchecked `a` constraints, and list those that it needs
     #[arg(long)]
     pub allow_assumptions: bool,
-    /// Use no SAT solver, even where it would find a smaller LRAT
+    /// Use no SAT solver to look for a smaller LRAT
     #[arg(long)]
     pub no_search: bool,
-    /// Follow the proof's own steps, and take no shortcut at all
+    /// Follow the steps of the proof, given or found, and take no shortcut at all
     #[arg(long)]
     pub faithful: bool,
     /// Multiply the budgets of search, and of the attempts to find a smaller LRAT; 0 allows no attempt

@@ -43,6 +43,11 @@ impl Outputs {
         Ok(Outputs { destinations, lrat, pbip: None, files: Vec::new(), bundle })
     }
 
+    /// Whether another program reads the LRAT while it is written.
+    pub fn is_streamed(&self) -> bool {
+        self.lrat.is_stream()
+    }
+
     /// Writes what needs no refutation. It fails now, and not after the planning, if files are to go to a prefix whose folder
     /// cannot take them.
     pub fn begin(&mut self, prepared: &mut Prepared, options: &Options) -> Result<()> {

@@ -143,6 +143,14 @@ fn a_warning_comes_exactly_if_the_script_cannot_read_the_formula() {
 }
 
 #[test]
+fn the_script_gives_help_and_no_success_with_it() {
+    let sandbox = Sandbox::new();
+    sandbox.bundled("1 a1 >= 1 ;", "output NONE; conclusion SAT : a1;", "");
+    let ran: Ran = sandbox.prepare("python3").args(["b/check.py", "--help"]).output().unwrap().into();
+    assert!(ran.code == Some(2) && ran.out.starts_with("Checks a claim"), "{ran:?}");
+}
+
+#[test]
 fn a_solution_alone_is_a_bundle_and_is_in_the_json() {
     let sandbox = Sandbox::new();
     assert_eq!(

@@ -79,6 +79,7 @@ fn a_budget_that_ends_first_leaves_the_bounds_reached() {
         bounds(ran.verdict())[0] == lower && bounds(ran.verdict())[1] > upper && ran.err.contains("is left out"),
         "{ran:?}"
     );
+    assert_eq!(sandbox.ok("certify f --effort 0 --max-output 1K -o o --lrat o.lrat.gz").verdict(), ran.verdict());
     sandbox.ok("certify f --effort 0 --bundle c --jobs 1");
     assert!(
         ["claim.txt", "refutation.lrat"]
