@@ -84,6 +84,20 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     return arguments
 
 
+def corpus_parser(description: str | None) -> argparse.ArgumentParser:
+    """With the arguments that `chosen_cases` reads."""
+    arguments = parser(description)
+    arguments.add_argument("corpus", type=Path, help="a folder of formulas and proofs")
+    arguments.add_argument("--match", action="append", help="a glob on the names of the corpus's cases; repeatable")
+    arguments.add_argument("--stage", action="append", help="a stage of the corpus's manifest; repeatable")
+    return arguments
+
+
+def chosen_cases(options: argparse.Namespace) -> list[Case]:
+    cases = corpus_cases(options.corpus, options.match or ["*"])
+    return [case for case in cases if not options.stage or case.stage in options.stage]
+
+
 def program(chosen: Path | None) -> Path:
     if chosen:
         return chosen.resolve()

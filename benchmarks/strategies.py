@@ -65,16 +65,12 @@ def saving(name: str, on: Reports, off: Reports) -> dict[str, object]:
 
 
 def main() -> int:
-    parser = harness.parser(__doc__)
-    parser.add_argument("corpus", type=Path, help="a folder of formulas and proofs")
-    parser.add_argument("--match", action="append", help="a glob on the names of the corpus's cases; repeatable")
-    parser.add_argument("--stage", action="append", help="a stage of the corpus's manifest; repeatable")
+    parser = harness.corpus_parser(__doc__)
     parser.add_argument("--without", action="append", help="a treatment to measure; repeatable (default: all)")
     parser.add_argument("--with", dest="flags", action="append", default=[], help="a flag for translate; repeatable")
     options = parser.parse_args()
     binary = harness.program(options.bin)
-    cases = harness.corpus_cases(options.corpus, options.match or ["*"])
-    cases = [case for case in cases if not options.stage or case.stage in options.stage]
+    cases = harness.chosen_cases(options)
     on = translate(binary, cases, options.flags, options.timeout)
     if not on:
         parser.error("no case matches")
