@@ -32,7 +32,7 @@ pub fn claim(bytes: &[u8]) {
     let formula = Input::from_bytes("formula", "min: 2 x1 3 x2 1 x3 ;\n1 x1 1 x2 >= 1 ;\n@a 1 x3 1 ~x2 1 x1 >= 1 ;\n");
     let stage = Stage::new(&formula, &Input::from_bytes("proof", bytes));
     // A translation's claim stands only with its LRAT, so only a panic counts against it.
-    front::translate(std::slice::from_ref(&stage), &Options { limits: limits(), ..Options::default() }).ok();
+    front::translate(std::slice::from_ref(&stage), &Options { limits: limits(), ..Options::default() }, None).ok();
     let mut options = check::Options::default();
     options.limits = limits();
     let Ok(check::Checked { claim, .. }) = &check::check(&stage, None, &options, None) else { return };

@@ -16,7 +16,7 @@ use std::{fmt, io};
 use check::{Cited, Event};
 use constraints::{Int, Lit, Names, Objective};
 use formats::{Error, Label, Labels, Result};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 type Sink = dyn Fn(&str) -> io::Result<()> + Send + Sync;
 

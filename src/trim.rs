@@ -7,8 +7,8 @@ use std::io::{self, Write};
 use check::Claim;
 use constraints::{Constraint, Int, Lit, Objective};
 use front::Outcome;
-use fxhash::FxHashSet;
 use pbip::{Antecedent, ByStep, Proof, Rule, Source, Step, StepId};
+use rustc_hash::FxHashSet;
 
 use crate::{Error, Result};
 

@@ -9,8 +9,8 @@ use std::ops::Range;
 use lrat::{ClauseId, Lit, Var};
 
 use crate::binary::{Bits, bit, constant};
-use crate::net::{Gate, Literals, Net, Wire};
-use crate::write::{Log, Numbers};
+use crate::net::{Gate, Net, Wire};
+use crate::write::{Log, Numbers, Scratch};
 use crate::{Error, Row, Size};
 
 /// Where a circuit stands in a CNF or a proof. Its variables are consecutive, and so are its clauses.
@@ -130,7 +130,7 @@ impl Circuit {
     pub fn clauses(&self, first_variable: u32) -> impl Iterator<Item = Vec<Lit>> {
         let of_gate = move |wire: Wire| {
             (0..self.net.clause_count(wire)).map(move |index| {
-                let mut clause = Literals::new();
+                let mut clause = Vec::new();
                 self.net.clause(wire, index, &mut clause);
                 clause.into_iter().filter_map(|wire| self.signal(wire, first_variable).ok()).collect()
             })
@@ -141,9 +141,10 @@ impl Circuit {
     /// Adds those clauses to a proof, by RAT. The variables must be new. Returns the id of the first, if there is one.
     pub fn define(&self, first_variable: u32, log: &mut dyn Log) -> Result<Option<ClauseId>, Error> {
         let mut numbers = Numbers::default();
+        let scratch = &mut Scratch::default();
         self.variables.iter().zip(1..).for_each(|(var, gate)| numbers.borrow(Wire::of_gate(gate), *var, 0));
         for (gate, number) in self.gates.clone().zip(first_variable..) {
-            numbers.define(&self.net, Wire::of_gate(gate), Var::new(number).ok_or(Error::Stopped)?, log)?;
+            numbers.define(&self.net, Wire::of_gate(gate), Var::new(number).ok_or(Error::Stopped)?, scratch, log)?;
         }
         Ok(numbers.first_clause(Wire::of_gate(self.gates.start)))
     }

@@ -6,10 +6,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use fxhash::FxHashMap;
 use lrat::Lit;
 use num_bigint::BigUint;
 use num_traits::One;
+use rustc_hash::FxHashMap;
 
 use crate::narrow::narrowed;
 use crate::row::{Assumed, Sum};

@@ -8,19 +8,36 @@
 
 use std::ops::Range;
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
+use crate::images::{Entry, Images};
 use crate::kernel::{Clause, Equivalence, Kernel, Pool, Proof};
 use crate::net::{Function, Gate, Literals, Wire};
+
+/// Clauses that most pools stay within.
+const USUAL_POOL: usize = 32;
 
 /// A wire equals its image, by propagation with `reasons` once the wires in `needs` are known to equal theirs.
 struct Fact {
     wire: Wire,
-    image: Wire,
-    reasons: Range<usize>,
-    needs: Range<usize>,
+    reasons: Span,
+    needs: Span,
     /// The last call of [`Context::why`] that has taken it.
     visit: u32,
+}
+
+/// A range that takes eight bytes.
+#[derive(Clone, Copy, Default)]
+struct Span(u32, u32);
+
+impl Span {
+    fn new(range: Range<usize>) -> Span {
+        Span(range.start as u32, range.end as u32)
+    }
+
+    fn range(self) -> Range<usize> {
+        self.0 as usize..self.1 as usize
+    }
 }
 
 #[derive(Default)]
@@ -29,11 +46,13 @@ pub struct Context {
     unless: Vec<Wire>,
     /// The gates before this one are their own images, unless they are told otherwise.
     floor: usize,
-    places: FxHashMap<Wire, usize>,
+    images: Images,
     facts: Vec<Fact>,
     reasons: Pool,
     needs: Vec<Wire>,
     visit: u32,
+    /// For `why`: the reasons of each open fact, and its needs that are still to be visited.
+    stack: Vec<(Span, Span)>,
 }
 
 /// A point to which a context can go back.
@@ -58,17 +77,18 @@ impl Context {
     /// No fact from before the mark may have been settled since.
     pub fn undo(&mut self, Mark([guards, facts, reasons, needs]): Mark) {
         self.unless.truncate(guards);
-        self.facts.drain(facts..).for_each(|fact| _ = self.places.remove(&fact.wire));
+        self.facts.drain(facts..).for_each(|fact| self.images.remove(fact.wire));
         self.reasons.truncate(reasons);
         self.needs.truncate(needs);
     }
 
     /// The image, if it has been found already.
+    #[inline]
     pub fn known(&self, wire: Wire) -> Option<Wire> {
         if wire.is_constant() {
             return Some(wire);
         }
-        Some(self.facts[*self.places.get(&wire.positive())?].image.is(!wire.is_negated()))
+        Some(self.images.get(wire)?.image.is(!wire.is_negated()))
     }
 
     /// Notes an image. One that is known already stays.
@@ -79,18 +99,17 @@ impl Context {
         reasons: impl IntoIterator<Item = Clause>,
         needs: impl IntoIterator<Item = Wire>,
     ) {
-        if self.known(wire).is_some() {
+        let entry = Entry { image: image.is(!wire.is_negated()), place: self.facts.len() as u32 };
+        if wire.is_constant() || !self.images.insert(wire, entry) {
             return;
         }
         let starts = (self.reasons.len(), self.needs.len());
         self.reasons.extend(reasons);
         self.needs.extend(needs);
-        self.places.insert(wire.positive(), self.facts.len());
         self.facts.push(Fact {
-            wire: wire.positive(),
-            image: image.is(!wire.is_negated()),
-            reasons: starts.0..self.reasons.len(),
-            needs: starts.1..self.needs.len(),
+            wire,
+            reasons: Span::new(starts.0..self.reasons.len()),
+            needs: Span::new(starts.1..self.needs.len()),
             visit: 0,
         });
     }
@@ -170,7 +189,7 @@ impl Context {
     fn substitute(&mut self, kernel: &mut Kernel, wire: Wire, function: Function, inputs: [Wire; 3]) -> Option<Wire> {
         let known = inputs.map(|input| self.known(input));
         let values = known.map(|image| image.filter(|image| image.is_constant()).map(|image| image == Wire::TRUE));
-        let mut primes = function.primes().iter().enumerate();
+        let primes = function.primes().iter().enumerate();
         let is_met = |inputs: [Option<bool>; 3]| (0..3).all(|k| inputs[k].is_none_or(|value| values[k] == Some(value)));
         if let Some((index, prime)) = primes.clone().find(|(_, prime)| is_met(prime.inputs)) {
             let needs = (0..3).filter(|k| prime.inputs[*k].is_some()).map(|k| inputs[k]);
@@ -187,8 +206,8 @@ impl Context {
             return None;
         }
         let is_open = |inputs: [Option<bool>; 3]| (0..3).all(|k| inputs[k].zip(values[k]).is_none_or(|(a, b)| a == b));
-        let clauses = primes.by_ref().filter(|(_, prime)| is_open(prime.inputs));
-        let mut reasons: Pool = clauses.map(|(index, _)| Clause::Defining(wire, index as u32)).collect();
+        let clauses = primes.filter(|(_, prime)| is_open(prime.inputs));
+        let reasons = clauses.map(|(index, _)| Clause::Defining(wire, index as u32));
         let needs: Literals =
             (0..3).filter(|k| values[*k].is_some() || rest.depends_on(*k)).map(|k| inputs[k]).collect();
         let splits: Literals = (0..3).filter(|k| rest.depends_on(*k)).filter_map(|k| known[k]).collect();
@@ -197,10 +216,11 @@ impl Context {
             return None;
         }
         needs.iter().for_each(|input| self.settle(kernel, *input));
+        let mut pool = self.why(needs);
+        pool.extend(reasons);
         if !splits.iter().any(|split| split.gate() == image.gate()) {
-            reasons.append(&mut kernel.definitions([image]));
+            pool.extend(kernel.definition(image));
         }
-        let pool = [self.why(needs), reasons].concat();
         let lemmas = kernel.equate([wire, image], &self.unless, pool, &splits);
         self.set(wire, image, lemmas, []);
         None
@@ -209,28 +229,26 @@ impl Context {
     /// The clauses by which these wires, whose images are known, propagate to those and back. Inputs come first.
     pub fn why(&mut self, wires: impl IntoIterator<Item = Wire>) -> Pool {
         self.visit += 1;
-        let mut pool = Pool::new();
-        // Each fact with the place of its next need.
-        let mut stack: Vec<(usize, usize)> = Vec::new();
+        let mut pool = Pool::with_capacity(USUAL_POOL);
         let mut wires = wires.into_iter();
         loop {
-            let next = match stack.last_mut() {
+            let next = match self.stack.last_mut() {
                 None => match wires.next() {
                     Some(wire) => wire,
                     None => return pool,
                 },
-                Some((place, need)) if *need == self.facts[*place].needs.end => {
-                    pool.extend_from_slice(&self.reasons[self.facts[*place].reasons.clone()]);
-                    stack.pop();
+                Some((reasons, Span(need, end))) if need == end => {
+                    pool.extend_from_slice(&self.reasons[reasons.range()]);
+                    self.stack.pop();
                     continue;
                 }
-                Some((_, need)) => self.needs[std::mem::replace(need, *need + 1)],
+                Some((_, Span(need, _))) => self.needs[std::mem::replace(need, *need + 1) as usize],
             };
             if !next.is_constant()
-                && let Some(&place) = self.places.get(&next.positive())
-                && std::mem::replace(&mut self.facts[place].visit, self.visit) != self.visit
+                && let Some(fact) = self.images.get(next).map(|entry| &mut self.facts[entry.place as usize])
+                && std::mem::replace(&mut fact.visit, self.visit) != self.visit
             {
-                stack.push((place, self.facts[place].needs.start));
+                self.stack.push((fact.reasons, fact.needs));
             }
         }
     }
@@ -238,13 +256,13 @@ impl Context {
     /// Writes down that a wire equals its image, so that each later use takes one hint.
     pub fn settle(&mut self, kernel: &mut Kernel, wire: Wire) {
         let image = self.image(kernel, wire);
-        let Some(&place) = self.places.get(&wire.positive()) else { return };
-        if !self.facts[place].needs.is_empty() {
+        let Some(place) = self.images.get(wire).map(|entry| entry.place as usize) else { return };
+        if !self.facts[place].needs.range().is_empty() {
             let pool = self.why([wire]);
             let start = self.reasons.len();
             self.reasons.extend(kernel.equate([wire, image], &self.unless, pool, &[]));
-            self.facts[place].reasons = start..self.reasons.len();
-            self.facts[place].needs = 0..0;
+            self.facts[place].reasons = Span::new(start..self.reasons.len());
+            self.facts[place].needs = Span::default();
         }
     }
 
@@ -268,7 +286,7 @@ impl Context {
             self.settle(kernel, wire);
             let image = self.image(kernel, wire);
             if image != wire {
-                spans.insert(wire, (image, self.why([wire]).into()));
+                spans.insert(wire, (image, self.why([wire]).into_iter().collect()));
             }
         }
         Bridge { guards: self.unless.iter().map(|wire| !*wire).collect(), spans }

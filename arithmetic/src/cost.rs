@@ -6,8 +6,8 @@
 use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use fxhash::{FxHashMap, FxHashSet};
 use lrat::Var;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::argument::levels;
 use crate::row::Assumed;

@@ -4,7 +4,7 @@
 //! of the first. Tables on that number then hand the data of that one statement to a single circuit. If every leaf of
 //! the search is refuted, no failure is true.
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use crate::kernel::{Kernel, Pool, Proof};
 use crate::net::Wire;

@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 
 use crate::Error;
 use crate::net::{Literals, Net, Wire};
-use crate::write::Numbers;
+use crate::write::{Numbers, Scratch};
 
 #[derive(Clone)]
 pub enum Clause {
@@ -65,21 +65,28 @@ pub struct Kernel {
     pub numbers: Numbers,
     pub graveyard: Rc<RefCell<Vec<ClauseId>>>,
     pub failure: Option<Error>,
-    /// By gate, 1 or -1 if it has a value.
+    /// By wire, 1 or -1 if it has a value.
     values: Vec<i8>,
+    /// By gate.
     is_needed: Vec<bool>,
     /// The true wires, each with the place of its reason in the pool.
     trail: Vec<(Wire, u32)>,
     /// The literals of the pool, and where each clause ends.
     literals: Vec<Wire>,
     ends: Vec<usize>,
+    /// The places of the hints of the latest lemma, last first.
+    used: Vec<u32>,
+    pub scratch: Scratch,
 }
 
 impl Kernel {
     /// The clauses that define these wires.
     pub fn definitions(&self, wires: impl IntoIterator<Item = Wire>) -> Pool {
-        let of = |wire: Wire| (0..self.net.clause_count(wire) as u32).map(move |index| Clause::Defining(wire, index));
-        wires.into_iter().flat_map(of).collect()
+        wires.into_iter().flat_map(|wire| self.definition(wire)).collect()
+    }
+
+    pub fn definition(&self, wire: Wire) -> impl Iterator<Item = Clause> + use<> {
+        (0..self.net.clause_count(wire) as u32).map(move |index| Clause::Defining(wire, index))
     }
 
     /// The clause that leads from a conjunction to one of its inputs. One that is always false has only its unit clause.
@@ -110,8 +117,12 @@ impl Kernel {
     /// Derives the clause, or a part of it.
     pub fn prove(&mut self, clause: &[Wire], mut pool: Pool, splits: &[Wire]) -> Proof {
         self.load(&pool);
+        self.prove_loaded(clause, &mut pool, splits)
+    }
+
+    fn prove_loaded(&mut self, clause: &[Wire], pool: &mut Pool, splits: &[Wire]) -> Proof {
         let is_consistent = clause.iter().all(|wire| self.assume(!*wire));
-        let proof = (is_consistent && self.failure.is_none()).then(|| self.refute(&mut pool, splits));
+        let proof = (is_consistent && self.failure.is_none()).then(|| self.refute(pool, splits));
         if let Some(None) = proof {
             self.failure = Some(Error::Unproved);
         }
@@ -120,13 +131,18 @@ impl Kernel {
     }
 
     /// Derives that two wires are equal, unless one of some others is true.
-    pub fn equate(&mut self, [a, b]: [Wire; 2], unless: &[Wire], pool: Pool, splits: &[Wire]) -> Equivalence {
+    pub fn equate(&mut self, [a, b]: [Wire; 2], unless: &[Wire], mut pool: Pool, splits: &[Wire]) -> Equivalence {
         if a == b {
             return Equivalence::new();
         }
         let clause = |a: Wire, b: Wire| Literals::from_iter(unless.iter().copied().chain([!a, b]));
-        let forward = self.prove(&clause(a, b), pool.clone(), splits);
-        forward.into_iter().chain(self.prove(&clause(b, a), pool, splits)).collect()
+        let given = pool.len();
+        self.load(&pool);
+        let forward = self.prove_loaded(&clause(a, b), &mut pool, splits);
+        pool.truncate(given);
+        self.ends.truncate(given + 1);
+        self.literals.truncate(self.ends[given]);
+        forward.into_iter().chain(self.prove_loaded(&clause(b, a), &mut pool, splits)).collect()
     }
 
     /// The values that these wires take by propagation, for each assignment of `free` that gives no conflict.
@@ -146,15 +162,17 @@ impl Kernel {
     }
 
     fn load(&mut self, pool: &Pool) {
-        self.values.resize(self.net.end(), 0);
+        self.values.resize(2 * self.net.end(), 0);
         self.is_needed.resize(self.net.end(), false);
-        self.values[0] = 1;
+        self.values[Wire::TRUE.index()] = 1;
+        self.values[Wire::FALSE.index()] = -1;
         self.literals.clear();
         self.ends.clear();
         self.ends.push(0);
         pool.iter().for_each(|clause| self.append(clause));
     }
 
+    #[inline]
     fn append(&mut self, clause: &Clause) {
         match clause {
             Clause::Defining(wire, index) => self.net.clause(*wire, *index as usize, &mut self.literals),
@@ -163,13 +181,15 @@ impl Kernel {
         self.ends.push(self.literals.len());
     }
 
+    #[inline]
     fn value(&self, wire: Wire) -> i8 {
-        let value = self.values[wire.gate()];
-        if wire.is_negated() { -value } else { value }
+        self.values[wire.index()]
     }
 
+    #[inline]
     fn assign(&mut self, wire: Wire, reason: u32) {
-        self.values[wire.gate()] = if wire.is_negated() { -1 } else { 1 };
+        self.values[wire.index()] = 1;
+        self.values[(!wire).index()] = -1;
         self.trail.push((wire, reason));
     }
 
@@ -182,25 +202,28 @@ impl Kernel {
     }
 
     fn undo(&mut self, length: usize) {
-        self.trail.drain(length..).for_each(|(wire, _)| self.values[wire.gate()] = 0);
+        for (wire, _) in self.trail.drain(length..) {
+            self.values[wire.positive().index()..][..2].fill(0);
+        }
     }
 
     /// Returns the place of a conflict. Pools are small or in order, so sweeping them beats watching literals.
     fn propagate(&mut self) -> Option<usize> {
         loop {
             let before = self.trail.len();
-            'clauses: for place in 0..self.ends.len() - 1 {
-                let mut unit = None;
+            for place in 0..self.ends.len() - 1 {
+                // Which literals are false cannot be foreseen, so they are counted with no branch. A true one counts twice.
+                let mut open = 0;
+                let mut unit = Wire::TRUE;
                 for &wire in &self.literals[self.ends[place]..self.ends[place + 1]] {
-                    match self.value(wire) {
-                        -1 => {}
-                        0 if unit.is_none() => unit = Some(wire),
-                        _ => continue 'clauses,
-                    }
+                    let value = self.value(wire);
+                    open += (value + 1) as usize;
+                    unit = std::hint::select_unpredictable(value == 0, wire, unit);
                 }
-                match unit {
-                    Some(wire) => self.assign(wire, place as u32),
-                    None => return Some(place),
+                match open {
+                    0 => return Some(place),
+                    1 => self.assign(unit, place as u32),
+                    _ => {}
                 }
             }
             if self.trail.len() == before {
@@ -228,7 +251,8 @@ impl Kernel {
     /// The clause of the assumptions that a conflict needs, with the reasons that it needs for its hints.
     fn learn(&mut self, conflict: usize, pool: &Pool) -> Clause {
         let mut literals = Literals::new();
-        let mut hints = vec![pool[conflict].clone()];
+        self.used.clear();
+        self.used.push(conflict as u32);
         let need = |is_needed: &mut [bool], place: usize| {
             let clause = &self.literals[self.ends[place]..self.ends[place + 1]];
             clause.iter().for_each(|wire| is_needed[wire.gate()] = true);
@@ -239,14 +263,14 @@ impl Kernel {
                 literals.push(!wire);
             } else if self.is_needed[wire.gate()] {
                 need(&mut self.is_needed, reason as usize);
-                hints.push(pool[reason as usize].clone());
+                self.used.push(reason);
             }
             self.is_needed[wire.gate()] = false;
         }
-        if hints.len() == 1 {
+        if self.used.len() == 1 {
             return pool[conflict].clone();
         }
-        hints.reverse();
+        let hints = self.used.iter().rev().map(|place| pool[*place as usize].clone()).collect();
         Clause::Derived(self.lemma(literals, hints))
     }
 }

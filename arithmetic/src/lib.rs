@@ -26,6 +26,7 @@ mod claim;
 mod context;
 mod cost;
 mod first;
+mod images;
 mod kernel;
 mod narrow;
 mod net;

@@ -4,10 +4,11 @@
 //! substitution: the adder of two words whose bits have been replaced *is* the adder of the replacements. Every link
 //! between two circuits rests on that.
 
+use std::num::NonZeroU32;
 use std::ops::{Not, Range};
 use std::sync::LazyLock;
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 /// The output of a gate, or its negation.
@@ -26,23 +27,34 @@ impl Wire {
         Wire::TRUE.is(value)
     }
 
+    #[inline]
     pub fn gate(self) -> usize {
         self.0 as usize / 2
     }
 
+    /// For tables by wire. A wire and its negation are neighbours.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline]
     pub fn is_constant(self) -> bool {
         self.gate() == 0
     }
 
+    #[inline]
     pub fn positive(self) -> Wire {
         Wire(self.0 & !1)
     }
 
     /// The wire that says that this one has this value.
+    #[inline]
     pub fn is(self, value: bool) -> Wire {
         Wire(self.0 ^ u32::from(!value))
     }
@@ -51,6 +63,7 @@ impl Wire {
 impl Not for Wire {
     type Output = Wire;
 
+    #[inline]
     fn not(self) -> Wire {
         Wire(self.0 ^ 1)
     }
@@ -93,6 +106,7 @@ impl Function {
 
     /// All its prime implicants, and then all those of its negation. With these, unit propagation finds whatever some
     /// inputs determine.
+    #[inline]
     pub fn primes(self) -> &'static [Prime] {
         static PRIMES: LazyLock<Vec<Vec<Prime>>> = LazyLock::new(|| (0..=255).map(primes_of).collect());
         &PRIMES[usize::from(self.0)]
@@ -119,6 +133,7 @@ fn primes_of(table: u8) -> Vec<Prime> {
 
 /// The most questions on the way to a case of a [`Gate::Select`].
 pub const CASE_DEPTH: usize = 4;
+const MOST_LEAVES: usize = 1 << CASE_DEPTH;
 
 /// Where all these `answers` are true, a [`Gate::Select`] has the value of `child`. They are padded with true.
 #[derive(Clone, Copy)]
@@ -136,7 +151,9 @@ pub enum Gate {
     /// A conjunction, which is opaque too. Its first clause is the long one, and then each input has one.
     All { start: u32, end: u32 },
     /// A small decision tree, with one clause for each leaf and direction. One hint crosses all its levels.
-    Select { start: u32, end: u32 },
+    ///
+    /// `clauses` has a bit for each: those of the cases that can make it true, and from [`MOST_LEAVES`] on the others.
+    Select { start: u32, end: u32, clauses: u32 },
 }
 
 pub type Literals = SmallVec<[Wire; 6]>;
@@ -164,6 +181,7 @@ impl Net {
         self.gates.len()
     }
 
+    #[inline]
     pub fn gate(&self, wire: Wire) -> Gate {
         self.gates[wire.gate()]
     }
@@ -235,7 +253,11 @@ impl Net {
     pub fn select(&mut self, cases: &[Case]) -> Wire {
         let start = self.cases.len() as u32;
         self.cases.extend(cases);
-        self.push(Gate::Select { start, end: self.cases.len() as u32 })
+        let side = |output: bool| {
+            cases.iter().rev().fold(0, |bits, case| bits << 1 | u32::from(case.child != Wire::constant(!output)))
+        };
+        let clauses = side(true) | side(false) << MOST_LEAVES;
+        self.push(Gate::Select { start, end: self.cases.len() as u32, clauses })
     }
 
     /// The inputs of a conjunction, in order. Any other gate has none.
@@ -246,41 +268,47 @@ impl Net {
         }
     }
 
+    #[inline]
     pub fn cases(&self, wire: Wire) -> &[Case] {
         match self.gate(wire) {
-            Gate::Select { start, end } => &self.cases[start as usize..end as usize],
+            Gate::Select { start, end, .. } => &self.cases[start as usize..end as usize],
             _ => &[],
         }
     }
 
     /// For each clause of a selection, its case and the value that it gives the output.
+    #[inline]
     pub fn case_clauses(&self, wire: Wire) -> impl Iterator<Item = (usize, bool)> {
-        let cases = self.cases(wire);
-        let side = move |output: bool| {
-            (0..cases.len()).filter(move |at| cases[*at].child != Wire::constant(!output)).map(move |at| (at, output))
-        };
-        side(true).chain(side(false))
+        let mut rest = if let Gate::Select { clauses, .. } = self.gate(wire) { clauses } else { 0 };
+        std::iter::from_fn(move || {
+            let bit = NonZeroU32::new(rest)?.trailing_zeros() as usize;
+            rest &= rest - 1;
+            Some((bit % MOST_LEAVES, bit < MOST_LEAVES))
+        })
     }
 
+    #[inline]
     pub fn clause_count(&self, wire: Wire) -> usize {
         match self.gate(wire) {
             Gate::Input => 0,
             Gate::Small { function, .. } => function.primes().len(),
             Gate::All { start, end } => 1 + (end - start) as usize,
-            Gate::Select { .. } => self.case_clauses(wire).count(),
+            Gate::Select { clauses, .. } => clauses.count_ones() as usize,
         }
     }
 
     /// Appends the literals of one defining clause, the output first. The clauses that make the output true come first,
     /// and any two that disagree on it also clash on an input. So each is blocked when it is added.
-    pub fn clause(&self, wire: Wire, index: usize, out: &mut impl Extend<Wire>) {
+    #[inline]
+    pub fn clause(&self, wire: Wire, index: usize, out: &mut Vec<Wire>) {
         let wire = wire.positive();
         match self.gate(wire) {
             Gate::Input => {}
             Gate::Small { function, inputs, .. } => {
                 let prime = function.primes()[index];
-                out.extend([wire.is(prime.output)]);
-                out.extend((0..3).filter_map(|k| Some(inputs[k].is(!prime.inputs[k]?))));
+                let [a, b, c] =
+                    [0, 1, 2].map(|k| (inputs[k].is(prime.inputs[k] != Some(true)), prime.inputs[k].is_some()));
+                push_some([(wire.is(prime.output), true), a, b, c], out);
             }
             Gate::All { .. } if index == 0 => {
                 out.extend([wire].into_iter().chain(self.conjuncts(wire).iter().map(|input| !*input)));
@@ -289,8 +317,9 @@ impl Net {
             Gate::Select { .. } => {
                 let Some((at, output)) = self.case_clauses(wire).nth(index) else { return };
                 let Case { answers, child } = self.cases(wire)[at];
-                let conditions = answers.into_iter().chain([child.is(output)]).filter(|wire| !wire.is_constant());
-                out.extend([wire.is(output)].into_iter().chain(conditions.map(Not::not)));
+                let [a, b, c, d] = answers;
+                let conditions = [!wire.is(output), a, b, c, d, child.is(output)];
+                push_some(conditions.map(|condition| (!condition, !condition.is_constant())), out);
             }
         }
     }
@@ -324,4 +353,18 @@ impl Net {
         };
         self.preferred = gates.filter_map(key).collect();
     }
+}
+
+/// Appends the wires that are marked, with no branch on the marks.
+#[inline]
+fn push_some<const N: usize>(wires: [(Wire, bool); N], out: &mut Vec<Wire>) {
+    let start = out.len();
+    out.extend([Wire::TRUE; N]);
+    let room = &mut out[start..];
+    let mut length = 0;
+    for (wire, is_wanted) in wires {
+        room[length] = wire;
+        length += usize::from(is_wanted);
+    }
+    out.truncate(start + length);
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use crate::binary::{Bits, after, bit};
 use crate::context::{Bridge, Context};

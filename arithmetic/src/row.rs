@@ -10,10 +10,10 @@
 //!
 //! For if C is false then no `c` reaches its degree, and the first line, added up over the variables, contradicts the second.
 
-use fxhash::FxHashMap;
 use lrat::{Lit, Var};
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
+use rustc_hash::FxHashMap;
 
 /// The weights of the true literals add up to at least the degree. The default always holds.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

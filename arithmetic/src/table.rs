@@ -4,7 +4,7 @@
 //! apart. Equal subdiagrams are shared, and those that are not are merged into gates of several cases, so that reading
 //! a table takes a third of the hints for no more clauses.
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use crate::net::{CASE_DEPTH, Case, Net, Wire};
 use crate::tree::{Node, Tree};

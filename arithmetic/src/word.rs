@@ -7,7 +7,7 @@ use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use crate::binary::{Bits, after, bit, halves, shifted, trimmed};
 use crate::context::{Bridge, Context};

@@ -9,7 +9,7 @@ use lrat::{ClauseId, Hint, Kind, Lit, Var};
 
 use crate::Error;
 use crate::kernel::{Clause, Kernel, Lemma, Pool};
-use crate::net::{Literals, Net, Wire};
+use crate::net::{Net, Wire};
 
 /// Where the proof goes. A method that returns `None` stops the argument.
 pub trait Log {
@@ -33,7 +33,16 @@ struct Number {
     is_owned: bool,
 }
 
+/// Room for the clause that is being written.
+#[derive(Default)]
+pub struct Scratch {
+    wires: Vec<Wire>,
+    lits: Vec<Lit>,
+    hints: Vec<Hint>,
+}
+
 impl Numbers {
+    #[inline]
     fn get(&self, wire: Wire) -> Number {
         self.0.get(wire.gate()).copied().unwrap_or_default()
     }
@@ -50,6 +59,7 @@ impl Numbers {
         self.set(wire, Number { variable: Some(variable), first_clause, is_owned: false });
     }
 
+    #[inline]
     pub fn lit(&self, wire: Wire) -> Option<Lit> {
         let positive = self.get(wire).variable?.positive();
         Some(if wire.is_negated() { !positive } else { positive })
@@ -59,10 +69,15 @@ impl Numbers {
         ClauseId::new(self.get(wire).first_clause)
     }
 
-    fn lits(&self, wires: &[Wire]) -> Result<Vec<Lit>, Error> {
-        wires.iter().map(|wire| self.lit(*wire).ok_or(Error::Unproved)).collect()
+    fn lits<'l>(&self, wires: &[Wire], lits: &'l mut Vec<Lit>) -> Result<&'l [Lit], Error> {
+        lits.clear();
+        for wire in wires {
+            lits.push(self.lit(*wire).ok_or(Error::Unproved)?);
+        }
+        Ok(lits)
     }
 
+    #[inline]
     fn id(&self, clause: &Clause) -> Option<ClauseId> {
         match clause {
             Clause::Defining(wire, index) => {
@@ -73,22 +88,41 @@ impl Numbers {
         }
     }
 
-    fn hints(&self, clauses: &[Clause]) -> Result<Vec<Hint>, Error> {
-        clauses.iter().map(|clause| self.id(clause).map(Hint::propagate).ok_or(Error::Unproved)).collect()
+    /// Adds a clause whose hints have been written.
+    fn add(
+        &self,
+        kind: Kind,
+        clause: (&[Wire], &[Clause]),
+        scratch: &mut Scratch,
+        log: &mut dyn Log,
+    ) -> Result<ClauseId, Error> {
+        scratch.hints.clear();
+        for hint in clause.1 {
+            scratch.hints.push(Hint::propagate(self.id(hint).ok_or(Error::Unproved)?));
+        }
+        log.add(kind, self.lits(clause.0, &mut scratch.lits)?, &scratch.hints).ok_or(Error::Stopped)
     }
 
     /// Writes the clauses of a gate whose inputs have their numbers. Those that make it false are RAT on that literal.
-    pub fn define(&mut self, net: &Net, wire: Wire, variable: Var, log: &mut dyn Log) -> Result<(), Error> {
+    pub fn define(
+        &mut self,
+        net: &Net,
+        wire: Wire,
+        variable: Var,
+        scratch: &mut Scratch,
+        log: &mut dyn Log,
+    ) -> Result<(), Error> {
         self.borrow(wire, variable, 0);
-        let mut candidates = Vec::new();
+        let Scratch { wires: clause, lits, hints: candidates } = scratch;
+        candidates.clear();
         let mut first_clause = None;
 
         for index in 0..net.clause_count(wire) {
-            let mut clause = Literals::new();
-            net.clause(wire, index, &mut clause);
-            let hints: &[Hint] = if clause[0].is_negated() { &candidates } else { &[] };
+            clause.clear();
+            net.clause(wire, index, clause);
+            let hints: &[Hint] = if clause[0].is_negated() { candidates } else { &[] };
 
-            let id = log.add(Kind::Definition, &self.lits(&clause)?, hints).ok_or(Error::Stopped)?;
+            let id = log.add(Kind::Definition, self.lits(clause, lits)?, hints).ok_or(Error::Stopped)?;
             candidates.extend((!clause[0].is_negated()).then(|| Hint::candidate(id)));
             first_clause.get_or_insert(id.number());
         }
@@ -110,7 +144,10 @@ impl Kernel {
         for clause in clauses {
             self.approach(clause, &mut stack, log)?;
             while let Some((lemma, done)) = stack.last_mut() {
-                let next = lemma.hints.borrow().get(*done).cloned();
+                let hints = lemma.hints.borrow();
+                *done += hints[*done..].iter().take_while(|hint| self.numbers.id(hint).is_some()).count();
+                let next = hints.get(*done).cloned();
+                drop(hints);
                 *done += 1;
                 match next {
                     Some(hint) => self.approach(&hint, &mut stack, log)?,
@@ -137,13 +174,14 @@ impl Kernel {
 
     /// Its hints have been written.
     fn write(&mut self, lemma: &Lemma, log: &mut dyn Log) -> Result<(), Error> {
-        let hints = self.numbers.hints(&lemma.hints.take())?;
+        let hints = lemma.hints.take();
         if hints.is_empty() {
             return Err(Error::Unproved);
         }
 
-        let id = log.add(Kind::Lemma, &self.numbers.lits(&lemma.literals)?, &hints).ok_or(Error::Stopped)?;
-        lemma.id.set(Some(id));
+        lemma.id.set(Some(self.numbers.add(Kind::Lemma, (&lemma.literals, &hints), &mut self.scratch, log)?));
+        // The lemmas that die with these are buried now.
+        drop(hints);
         if self.graveyard.borrow().len() >= 1 << 10 {
             self.bury(log);
         }
@@ -165,7 +203,7 @@ impl Kernel {
             self.net.inputs(wire, &mut inputs);
             inputs.retain(|input| is_missing(&self.numbers, *input));
             if inputs.is_empty() {
-                self.numbers.define(&self.net, wire, log.variable().ok_or(Error::Stopped)?, log)?;
+                self.numbers.define(&self.net, wire, log.variable().ok_or(Error::Stopped)?, &mut self.scratch, log)?;
             } else {
                 stack.push(wire);
                 stack.extend(inputs.drain(..).rev());
@@ -188,7 +226,7 @@ impl Kernel {
             _ => vec![proof],
         };
         self.commit(&hints, log)?;
-        log.add(Kind::Rup, &self.numbers.lits(goal)?, &self.numbers.hints(&hints)?).ok_or(Error::Stopped)
+        self.numbers.add(Kind::Rup, (goal, &hints), &mut self.scratch, log)
     }
 
     /// Gives up the clauses of a gate, which no lemma may cite from now on.

@@ -6,8 +6,8 @@
 use bdd::Scope;
 use constraints::Constraint;
 use formats::{Result, Whereabouts};
-use fxhash::FxHashMap;
 use pbip::{ByStep, Kind, StepId, Steps, View};
+use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::cost::planner::{SAMPLING, STEPS_PER_ROUND, STEPS_PER_THREAD};
@@ -36,13 +36,16 @@ impl<'s> Bids<'s> {
         ids: &[StepId],
         visit: impl Fn(&Choice, &mut Subject) -> T + Sync,
     ) -> Vec<Option<T>> {
-        self.settings.map_with(ids.len(), |scope: &mut Scope, at| {
-            let mut view = survey.steps.view();
-            let survey = Survey { steps: view.get(), ..survey };
-            let known = fingerprint(survey, ids[at]).and_then(|fingerprint| self.known.get(&fingerprint).cloned());
-            let offer = known.unwrap_or_else(|| best(survey, ids[at], scope, &self.settings))?;
-            Some(visit(&offer.choice, &mut Subject::new(ids[at], survey, scope)))
-        })
+        self.settings.threads.map_with(
+            0..ids.len(),
+            || (Scope::default(), survey.steps.view()),
+            |(scope, view), at| {
+                let survey = Survey { steps: view.get(), ..survey };
+                let known = fingerprint(survey, ids[at]).and_then(|fingerprint| self.known.get(&fingerprint).cloned());
+                let offer = known.unwrap_or_else(|| best(survey, ids[at], scope, &self.settings))?;
+                Some(visit(&offer.choice, &mut Subject::new(ids[at], survey, scope)))
+            },
+        )
     }
 
     /// About what each of these steps would cost by itself.
@@ -96,9 +99,9 @@ impl<'s> Bids<'s> {
     }
 
     /// Hands `take` the best offer for each step, in order, with its fingerprint if it is worth remembering and new.
-    fn plan_in_parallel<'p>(
+    fn plan_in_parallel(
         &mut self,
-        survey: Survey<'p>,
+        survey: Survey,
         ids: &[StepId],
         mut take: impl FnMut(
             &mut FxHashMap<Fingerprint, Option<Offer<Choice>>>,
@@ -109,10 +112,9 @@ impl<'s> Bids<'s> {
     ) {
         for round in ids.chunks(STEPS_PER_ROUND) {
             let Bids { settings, known, .. } = &*self;
-            let chunks = Vec::from_iter(round.chunks(STEPS_PER_THREAD));
-            let plan = |(scope, view): &mut (Scope, Option<View<'p>>), at: usize| {
-                Vec::from_iter(chunks[at].iter().map(|&id| {
-                    let survey = Survey { steps: view.get_or_insert_with(|| survey.steps.view()).get(), ..survey };
+            let plan = |(scope, view): &mut (Scope, View), chunk: &[StepId]| {
+                Vec::from_iter(chunk.iter().map(|&id| {
+                    let survey = Survey { steps: view.get(), ..survey };
                     let fingerprint = fingerprint(survey, id);
                     match fingerprint.and_then(|fingerprint| known.get(&fingerprint)) {
                         Some(offer) => (id, None, offer.clone()),
@@ -120,7 +122,9 @@ impl<'s> Bids<'s> {
                     }
                 }))
             };
-            let planned = settings.map_with(chunks.len(), plan).into_iter().flatten();
+            let scratch = || (Scope::default(), survey.steps.view());
+            let planned =
+                settings.threads.map_with(round.chunks(STEPS_PER_THREAD), scratch, plan).into_iter().flatten();
             planned.for_each(|(id, fingerprint, offer)| take(&mut self.known, id, fingerprint, offer));
         }
     }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use arithmetic::{Claim, ClaimId, Line, Name, Operand, Run};
 use constraints::Lit;
-use fxhash::FxHashMap;
 use num_bigint::BigUint;
 use pbip::{Kind, Rule, StepId, Steps, denied, is_clausal};
+use rustc_hash::FxHashMap;
 
 use super::held::{natural, row, tree_row};
 use super::layout::Layout;

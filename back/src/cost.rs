@@ -146,6 +146,8 @@ pub mod planner {
     pub const STEPS_PER_THREAD: usize = 16;
     /// Steps whose offers are made before any is put away. It bounds the memory of those in between.
     pub const STEPS_PER_ROUND: usize = 1 << 17;
+    /// The same for the steps that a pass rewrites, which may have long clauses.
+    pub const STEPS_PER_PASS_ROUND: usize = 1 << 12;
     /// Nodes of an input, from which corridors are looked for. Its clauses are then about 10 MB of CNF.
     pub const LEAST_CORRIDOR_NODES: f64 = 250e3;
     /// How many times smaller than its BDD its corridors must be together, with their traversals.
@@ -154,6 +156,8 @@ pub mod planner {
     pub const SEGMENT_BYTES: f64 = 48e6;
     /// The share of a segment's bytes that must be still to come if it is to end. Otherwise its deletions are not worth it.
     pub const LEAST_REST: f64 = 0.05;
+    /// The share of a segment by which it may fall short, to end with a batch or a run.
+    pub const EARLY_CUT: f64 = 0.25;
     /// Bytes, from which a proof is cut in two, so that two cores have work.
     pub const SPLIT_BYTES: f64 = 16e6;
 }
@@ -200,8 +204,6 @@ pub mod contest {
     pub const MEMORY_PER_WORD: u64 = 96;
     /// Bytes of `--max-memory` that the program takes on the smallest proof, and that the attempts have no share of.
     pub const BASE_MEMORY: u64 = 48 << 20;
-    /// Bytes of it for each thread of a contest. A thread's heap keeps tens of megabytes that it has freed.
-    pub const MEMORY_PER_THREAD: u64 = 128 << 20;
     /// The share of the time until a deadline that is kept in reserve.
     pub const RESERVE: f64 = 0.15;
     /// Bytes of LRAT that a slow machine writes and checks in a second.

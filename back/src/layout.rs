@@ -5,7 +5,7 @@ use constraints::{Constraint, Int, Lit, Names, Var};
 use formats::{Error, Limits, Result};
 use lrat::Cnf;
 use num_bigint::BigInt;
-use pbip::{Proof, Rule, denied};
+use pbip::{Proof, denied};
 use serde::{Deserialize, Serialize};
 
 /// Below this, sums of weights cannot overflow in the `bdd` crate's `i64` arithmetic.
@@ -57,17 +57,19 @@ impl Layout {
     pub fn new(Proof { names, steps, .. }: &Proof, given: Option<&Cnf>, limits: &Limits) -> Result<Layout> {
         let mut occurs = vec![false; names.len()];
         let mut is_defined = vec![false; names.len()];
-        for step in steps.iter() {
-            step.constraint.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
-            if let Rule::Define { var, body } = &step.rule {
-                occurs[var.index()] = true;
-                is_defined[var.index()] = true;
-                body.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
-            }
+        for (var, body) in steps.definitions() {
+            occurs[var.index()] = true;
+            is_defined[var.index()] = true;
+            body.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
         }
         let (reserved, greatest) = given.map_or((0, limits.max_variable), |given| (given.variables, given.variables));
         let vars = || (0..names.len()).map(Var::new);
         let kept = |var: Var| names.number(var).filter(|number| !is_defined[var.index()] && *number <= greatest);
+        if vars().any(|var| kept(var).is_none() && !occurs[var.index()]) {
+            for step in steps.iter() {
+                step.constraint.lits().iter().for_each(|lit| occurs[lit.var().index()] = true);
+            }
+        }
         let mut last = vars().filter_map(kept).fold(reserved, u32::max);
         let mut number = |var: Var| {
             let number = kept(var).unwrap_or_else(|| {
@@ -100,6 +102,7 @@ impl Layout {
         self.numbers[var.index()].var()
     }
 
+    #[inline]
     pub fn lit(&self, lit: Lit) -> lrat::Lit {
         let positive = self.numbers[lit.var().index()];
         if lit.is_negative() { !positive } else { positive }

@@ -16,7 +16,7 @@
 //!
 //! | layer | modules |
 //! |---|---|
-//! | ground rules | [`cost`], [`failure`], [`progress`], [`settings`], [`threads`], [`layout`] |
+//! | ground rules | [`cost`], [`failure`], [`progress`], [`settings`], [`layout`] |
 //! | data | [`plan`](mod@plan), [`held`], [`encoding`] |
 //! | proving | [`compose`], [`work`], [`strategies`], [`emit`] |
 //! | choosing | [`passes`], [`bids`], [`adder`], [`planner`], [`attempts`], [`contest`], [`outside`] |
@@ -45,7 +45,6 @@ mod settings;
 mod strategies;
 #[cfg(test)]
 mod testing;
-mod threads;
 mod work;
 
 use std::borrow::Cow;

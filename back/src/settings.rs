@@ -1,10 +1,9 @@
 //! What every part of the back end is told beside the proof.
 
-use std::num::NonZeroUsize;
 use std::time::Instant;
 
 use formats::{Class, Limits, Result};
-use pbip::{Proof, Tuning, validate};
+use pbip::{Proof, Threads, Tuning, validate};
 
 use crate::Observer;
 
@@ -13,7 +12,7 @@ pub struct Settings<'s> {
     pub limits: &'s Limits,
     pub tuning: &'s Tuning,
     /// Threads that plan. The plan does not depend on it.
-    pub threads: NonZeroUsize,
+    pub threads: Threads,
     /// Whether a SAT solver may replace the proof's reasoning.
     pub search: bool,
     /// Whether nothing may: no attempt and no shortcut.

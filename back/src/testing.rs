@@ -1,6 +1,5 @@
 //! Lets a test state a proof as one line of PBIP, with `|` between its steps, and run the back end on it.
 
-use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use formats::{Input, Limits};
@@ -31,7 +30,7 @@ impl Setup {
         Settings {
             limits: &self.limits,
             tuning: &self.tuning,
-            threads: NonZeroUsize::MIN,
+            threads: pbip::Threads::ONE,
             search: true,
             is_faithful: false,
             effort: 1.0,

@@ -38,6 +38,7 @@ pub struct Checker {
     pub(crate) calculator: Calculator,
     pub(crate) repeats: Repeats,
     pub(crate) hinted: Trail<FactId>,
+    pub(crate) advice: Vec<FactId>,
 }
 
 impl Checker {
@@ -58,6 +59,7 @@ impl Checker {
             calculator: Calculator::new(&options.limits),
             repeats: Repeats::default(),
             hinted: Trail::default(),
+            advice: Vec::new(),
         }
     }
 
@@ -123,8 +125,23 @@ impl Checker {
         result.map_err(|error| self.state.within_goal(error).at_line(line))
     }
 
+    /// The number that the next constraint gets.
+    pub fn next_number(&self) -> u32 {
+        self.state.numbering.next().0
+    }
+
+    /// Has the next `rup` step with no hints try the constraints with these numbers first. Any list gives the same verdict.
+    pub fn advise(&mut self, numbers: impl Iterator<Item = u32>) {
+        let facts = self.state.numbering.facts();
+        self.advice = numbers.filter_map(|number| facts.get((number as usize).checked_sub(1)?).copied()).collect();
+    }
+
     /// Gives the rest of the proof to `take`, which is to pass each step on to [`Checker::step`]. Another thread reads ahead.
-    pub fn read(&mut self, reader: &mut ProofReader, take: impl Fn(&mut Checker, Step) -> Result<()>) -> Result<()> {
+    pub fn read(
+        &mut self,
+        reader: &mut ProofReader,
+        mut take: impl FnMut(&mut Checker, Step) -> Result<()>,
+    ) -> Result<()> {
         let read = reader.read_ahead(self.state.facts.names.clone(), |parcel| {
             self.state.facts.names.add(parcel.names);
 

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use constraints::{Constraint, Lit, Var};
 use formats::veripb::{Image, Order, Scope};
-use fxhash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::witness::{Witness, substitute};
 

@@ -7,8 +7,8 @@
 //! first, and a resolvent may be merged again. In the end a resolvent is written as a lemma if that takes fewer bytes
 //! than to repeat its two parts at every use.
 
-use fxhash::FxHashMap;
 use lrat::Lit;
+use rustc_hash::FxHashMap;
 
 use crate::cost::factor::{DECAY, LEAST_HINTS, MOST_ROUNDS};
 use crate::{Id, Lemmas};

@@ -2,8 +2,8 @@
 
 use std::io::Read;
 
-use fxhash::FxHashMap;
 use lrat::{Kind, Lit, Mode, Step, Tape};
+use rustc_hash::FxHashMap;
 
 /// A clause's number, from 1. The CNF's come first.
 pub type Id = u32;

@@ -29,6 +29,12 @@ impl Lit {
         Lit(var.0 << 1 | u32::from(negative))
     }
 
+    /// The inverse of [`Lit::index`].
+    #[inline]
+    pub fn at(index: u32) -> Lit {
+        Lit(index)
+    }
+
     #[inline]
     pub fn var(self) -> Var {
         Var(self.0 >> 1)

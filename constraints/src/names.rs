@@ -4,7 +4,7 @@
 
 use std::fmt;
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::{Lit, Var};
 

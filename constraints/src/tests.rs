@@ -87,3 +87,23 @@ fn names_stay_distinct() {
     assert_ne!(names.name(fresh).to_string(), made_up);
     assert_eq!(texts.map(|text| names.intern(text)), vars);
 }
+
+#[test]
+fn firing_forces_the_open_terms_above_the_slack() {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    for _ in 0..20_000 {
+        let (terms, degree) = constraint(rng);
+        let weighted = Constraint::from_terms(terms, degree);
+        let counted = Constraint::cardinality(weighted.lits().iter().copied(), rng.i64(-1..4).into());
+        let body = if rng.bool() { weighted } else { counted };
+        let mut trail = Trail::<()>::default();
+        trail.restart(VARS);
+        let assigned = rng.usize(..VARS);
+        (0..assigned).for_each(|var| trail.assign(Lit::new(Var::new(var), rng.bool()), Cause::NegatedTarget, None));
+        let slack = trail.slack(&body);
+        let heavy = body.terms().filter(|(lit, weight)| trail.value(*lit).is_none() && **weight > slack);
+        let forced = Vec::from_iter(heavy.map(|term| term.0).filter(|_| !slack.is_negative()));
+        assert_eq!(trail.fire(&body, Cause::NegatedTarget), slack.is_negative(), "{body:?}");
+        assert_eq!(trail.lits()[assigned..], forced, "{body:?}");
+    }
+}

@@ -56,6 +56,7 @@ pub struct Entry<P> {
     pub serial: u64,
 }
 
+#[derive(Clone)]
 pub struct Trail<P> {
     /// By literal.
     truth: Vec<bool>,
@@ -162,15 +163,40 @@ impl<P: Copy> Trail<P> {
         constraint.terms().filter(|term| !self.is_false(term.0)).map(|term| term.1).sum::<Int>() - constraint.degree()
     }
 
-    /// Assigns what a constraint with this slack forces, and says whether there was anything.
-    pub fn force(&mut self, constraint: &Constraint, slack: &Int, cause: Cause<P>) -> bool {
-        let before = self.lits.len();
+    /// Says whether a constraint is in conflict, and otherwise assigns what it forces.
+    #[inline]
+    pub fn fire(&mut self, constraint: &Constraint, cause: Cause<P>) -> bool {
+        if self.is_idle(constraint) == Some(true) {
+            return false;
+        }
+        let slack = self.slack(constraint);
+        if slack.is_negative() {
+            return true;
+        }
         for (lit, coefficient) in constraint.terms() {
-            if self.value(lit).is_none() && coefficient > slack {
+            if self.value(lit).is_none() && *coefficient > slack {
                 self.assign(lit, cause, None);
             }
         }
-        self.lits.len() > before
+        false
+    }
+
+    /// The fast path of `fire`, on machine integers: whether it would do nothing. That is so for most calls.
+    #[inline]
+    fn is_idle(&self, constraint: &Constraint) -> Option<bool> {
+        let degree = constraint.degree().to_i64()?;
+        if constraint.is_cardinality() {
+            let mut not_false = constraint.lits().iter().filter(|&&lit| !self.is_false(lit));
+            return Some(not_false.nth(usize::try_from(degree).ok()?).is_some());
+        }
+        let mut slack = -i128::from(degree);
+        let mut heaviest_open = 0;
+        for (lit, coefficient) in constraint.terms() {
+            let weight = coefficient.to_i64()? * i64::from(!self.is_false(lit));
+            slack += i128::from(weight);
+            heaviest_open = heaviest_open.max(weight * i64::from(!self.is_true(lit)));
+        }
+        Some(slack >= heaviest_open.into())
     }
 
     /// Empties it, with room for this many variables. All that follows may depend on the negated target.
@@ -199,11 +225,9 @@ impl<P: Copy> Trail<P> {
             let places = (0..premises.len()).map(|at| if sweep % 2 == 0 { at } else { premises.len() - 1 - at });
             let listed = places.map(|at| (Cause::Premise(premises[at]), body(premises[at])));
             for (cause, body) in [(Cause::NegatedTarget, &negation)].into_iter().chain(listed) {
-                let slack = self.slack(body);
-                if slack.is_negative() {
+                if self.fire(body, cause) {
                     return Some(cause);
                 }
-                self.force(body, &slack, cause);
             }
             if self.lits.len() == before {
                 break;

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use constraints::{Names, Var};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::Input;
 

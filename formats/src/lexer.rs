@@ -167,6 +167,12 @@ impl Lexer {
         self.advance()
     }
 
+    /// The same for bytes that hold so many line feeds, and end in the `;` of a statement.
+    pub fn pass_lines(&mut self, length: usize, lines: u64) -> Result<()> {
+        self.line += lines;
+        self.pass(length, SEMICOLON)
+    }
+
     pub fn max_digits(&self) -> usize {
         self.max_digits
     }

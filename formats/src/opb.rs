@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use constraints::Names;
+use constraints::{Constraint, Names};
 
 use super::lexer::{Lexer, SEMICOLON, Token};
 use super::terms::{self, Relation, Sum};
@@ -18,11 +18,14 @@ const RESERVATION: [usize; 2] = [1 << 10, 1 << 18];
 
 pub fn read(lexer: &mut Lexer, names: &mut Names, bytes: u64) -> Result<Formula> {
     let mut formula = Formula::default();
+    let mut is_reserved = false;
     while lexer.token() != Token::End {
-        if formula.constraints.len() == RESERVATION[0] {
+        if formula.constraints.len() >= RESERVATION[0] && !std::mem::replace(&mut is_reserved, true) {
             formula.reserve((bytes / SHORT_CONSTRAINT).min(RESERVATION[1] as u64) as usize);
         }
-        if lexer.is_word("min") || lexer.is_word("max") {
+        if plain::statements(lexer, names, |label, constraint| add_plain(label, constraint, &mut formula))? {
+            continue;
+        } else if lexer.is_word("min") || lexer.is_word("max") {
             objective(lexer, names, &mut formula)?;
         } else if lexer.is_word("preserved") {
             preserved(lexer, names, &mut formula)?;
@@ -100,8 +103,7 @@ fn constraint(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Re
         lexer.advance()?;
     }
     if let Some(constraint) = plain::inequality(lexer, names)? {
-        formula.variables.extend(constraint.lits().iter().map(|lit| lit.var()));
-        formula.constraints.push(Arc::new(constraint));
+        add_plain(None, constraint, formula);
     } else {
         add(Relation::read(lexer, names, None)?, formula);
     }
@@ -109,6 +111,13 @@ fn constraint(lexer: &mut Lexer, names: &mut Names, formula: &mut Formula) -> Re
         return Err(lexer.behind(Error::syntax("an inequality takes one label, and an equality one for each half")));
     }
     Ok(())
+}
+
+#[inline]
+fn add_plain(label: Option<&[u8]>, constraint: Constraint, formula: &mut Formula) {
+    formula.variables.extend(constraint.lits().iter().map(|lit| lit.var()));
+    formula.constraints.push(Arc::new(constraint));
+    formula.labels.extend(label.map(|label| (formula.label_names.push(label), formula.constraints.len() as u32)));
 }
 
 fn add(relation: Relation, formula: &mut Formula) {

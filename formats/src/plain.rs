@@ -2,14 +2,14 @@
 //!
 //! It reads exactly what the lexer and [`terms`](super::terms) would, or takes nothing.
 
-use constraints::{Constraint, Lit, Names, number_in};
+use constraints::{Constraint, Lit, Names};
 use smallvec::SmallVec;
 
 use super::lexer::{Dialect, Lexer, NAME_BYTES, Token};
 use crate::Result;
 
 /// A number of this many digits fits a machine integer.
-const DIGITS: usize = 18;
+pub const DIGITS: usize = 18;
 
 /// Reads the inequality that starts at this token, if it is plain, and mentions no variable twice or times 0.
 #[inline]
@@ -22,8 +22,42 @@ pub fn inequality(lexer: &mut Lexer, names: &mut Names) -> Result<Option<Constra
     Ok(Some(constraint))
 }
 
-/// The constraint, and its length in bytes.
+/// Reads the lines from this token on that each hold one such inequality, its `;` and perhaps one label. Says whether there was any.
 #[inline]
+pub fn statements(
+    lexer: &mut Lexer,
+    names: &mut Names,
+    mut take: impl FnMut(Option<&[u8]>, Constraint),
+) -> Result<bool> {
+    if lexer.max_digits() < DIGITS {
+        return Ok(false);
+    }
+    let text = lexer.rest();
+    let mut rest = text;
+    let mut lines = 0;
+    loop {
+        let (label, body) = label(rest).map_or((None, rest), |(label, body)| (Some(label), body));
+        let Some((constraint, length)) = parse(body, names) else { break };
+        let ([b' ', b';', b'\n', after @ ..] | [b';', b'\n', after @ ..]) = &body[length..] else { break };
+        take(label, constraint);
+        rest = after;
+        lines += 1;
+    }
+    let read = text.len() - rest.len();
+    if lines > 0 { lexer.pass_lines(read - 1, lines - 1).map(|()| true) } else { Ok(false) }
+}
+
+/// A label with its `@`, and the text after the space that follows it.
+#[inline]
+pub fn label(text: &[u8]) -> Option<(&[u8], &[u8])> {
+    let name = text.strip_prefix(b"@")?;
+    let length = name.iter().take_while(|byte| NAME_BYTES[usize::from(**byte)]).count();
+    let (label, [b' ', rest @ ..]) = text.split_at(1 + length) else { return None };
+    (length > 0).then_some((label, rest))
+}
+
+/// The constraint, and its length in bytes.
+#[inline(always)]
 fn parse(text: &[u8], names: &mut Names) -> Option<(Constraint, usize)> {
     let mut rest = text;
     let mut terms = SmallVec::<[(Lit, i64); 32]>::new();
@@ -35,13 +69,20 @@ fn parse(text: &[u8], names: &mut Names) -> Option<(Constraint, usize)> {
         let (coefficient, [b' ', lit @ ..]) = number(rest)? else { return None };
         let name = lit.strip_prefix(b"~").unwrap_or(lit);
         let negative = name.len() < lit.len();
+        if let [b'x', digits @ ..] = name
+            && let [b'1'..=b'9', ..] = digits
+            && let Some((number @ ..=0x7fff_ffff, [b' ', after @ ..])) = number(digits)
+        {
+            terms.push((Lit::new(names.numbered(number as u32), negative), coefficient));
+            rest = after;
+            continue;
+        }
         let (name, [b' ', after @ ..]) = name.split_at(name.iter().position(|byte| !NAME_BYTES[usize::from(*byte)])?)
         else {
             return None;
         };
-        let var = match (number_in(name), name) {
-            (Some(number), _) => names.numbered(number),
-            (None, [first, _, ..]) if first.is_ascii_alphabetic() => names.intern(std::str::from_utf8(name).ok()?),
+        let var = match name {
+            [first, _, ..] if first.is_ascii_alphabetic() => names.intern(std::str::from_utf8(name).ok()?),
             _ => return None,
         };
         terms.push((Lit::new(var, negative), coefficient));
@@ -49,8 +90,9 @@ fn parse(text: &[u8], names: &mut Names) -> Option<(Constraint, usize)> {
     }
 }
 
+/// A short number, and the text after it.
 #[inline]
-fn number(text: &[u8]) -> Option<(i64, &[u8])> {
+pub fn number(text: &[u8]) -> Option<(i64, &[u8])> {
     let (sign, mut rest) = match text {
         [b'-', rest @ ..] => (-1, rest),
         [b'+', rest @ ..] | rest => (1, rest),

@@ -74,6 +74,35 @@ fn formulas_are_normalised() {
     }
 }
 
+/// The fast path takes no line that ends in a space.
+#[test]
+fn whole_lines_are_read_as_their_tokens_are() {
+    let lines = [
+        "1 x1 -2 ~x2 >= 1 ;",
+        "@a 3 yy 1 x3 >= 2;",
+        "@b @c 1 x1 = 1 ;",
+        "* x",
+        "",
+        "@a 1 x2 >= 1",
+        ";",
+        "1 x1 1 x1 >= 1 ;",
+    ];
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let mut accepted = 0;
+    for _ in 0..2_000 {
+        let chosen = Vec::from_iter((0..rng.usize(1..8)).map(|_| lines[rng.usize(..8).min(rng.usize(..8))]));
+        let [fast, general] = ["\n", " \n"].map(|end| {
+            let (formula, names) =
+                read(format!("min: 1 x3 ;{end}{}{end}", chosen.join(end))).map_err(|error| error.to_string())?;
+            let labels = formula.labels.iter().map(|(label, number)| (formula.label_names.name(*label), *number));
+            Ok::<_, String>((show(&formula, &names), Vec::from_iter(labels), formula.variables))
+        });
+        assert_eq!(fast, general, "{chosen:?}");
+        accepted += usize::from(fast.is_ok());
+    }
+    assert!((500..1_900).contains(&accepted), "{accepted}");
+}
+
 #[test]
 fn each_wcnf_convention_has_its_own_constraints() {
     let text = "p wcnf 3 5 9\n1 1 0\n0 1 2 0\n9 1 1 2 0\n2 -2 -2 0\n4 0\n";

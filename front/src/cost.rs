@@ -34,6 +34,34 @@ pub mod steps {
     pub const MOST: usize = 3_000_000;
 }
 
+/// The backward pass on several threads. Where the cuts fall bears on the reasons that are found, and so on the size.
+pub mod windows {
+    /// Windows in a wave, and so the threads that can have work. A longer wave knows less of what is needed.
+    pub const PER_WAVE: usize = 16;
+    /// The last searches, which the pass does by itself. Until then, nothing is needed in any window.
+    pub const LEAD: usize = 16;
+    /// Windows that a proof is cut into, within the next two bounds.
+    const PARTS: usize = 16;
+    /// Searches in a window at least: a few milliseconds.
+    const LEAST_SEARCHES: usize = 256;
+    /// Searches in a window at most. It bounds the reasons that a round holds in memory.
+    const MOST_SEARCHES: usize = 4096;
+    /// Live facts and variables that are copied in a tenth of the time of a search. A window is long enough for its copy.
+    const ENTRIES_PER_SEARCH: usize = 160;
+    /// Facts of the whole proof that take as long to copy as one of those.
+    pub const FACTS_PER_ENTRY: usize = 8;
+    /// Needed searches without a reason, for which a window is visited again.
+    pub const LEAST_OPEN: usize = 8;
+
+    /// The searches in a window of a proof that has so many, where a copy of the pass has these entries.
+    pub fn window(searches: usize, entries: usize) -> usize {
+        (searches / PARTS).clamp(LEAST_SEARCHES, MOST_SEARCHES).max(entries / ENTRIES_PER_SEARCH)
+    }
+}
+
+/// Visits to watches and occurrences for each propagation that is kept, above which the checker is given advice.
+pub const TICKS_PER_ADVISED: u64 = 16;
+
 /// Orders, orbits and stabilisers.
 pub mod symmetry {
     /// Places at which a guess at a lexicographic order is tested. Each test costs the order's whole definition.

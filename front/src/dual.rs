@@ -11,7 +11,7 @@
 //! Its coefficients are then taken off the costs, and the next constraint is priced at what remains. So the parts add up.
 
 use constraints::{Constraint, Int, Lit, Objective};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 pub struct Dual {
     /// No solution of the constraints has less.

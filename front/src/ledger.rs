@@ -3,8 +3,7 @@
 //! A fact's origin names only older facts. The body of a `pol` line is computed when it is first asked for,
 //! so the lines that trimming passes over cost only their operations. The facts of a long proof [`Spill`] to a file.
 
-use std::collections::BTreeSet;
-
+use std::collections::BinaryHeap;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
@@ -129,6 +128,14 @@ pub enum Origin {
     },
 }
 
+impl Origin {
+    /// Whether finding its reason takes nothing but the database at its birth.
+    pub fn is_local(&self) -> bool {
+        use Origin::*;
+        matches!(self, Pol(_) | Rup { .. } | Implied(_) | Obligation | Refuted { .. } | Definition { .. } | Converse(_))
+    }
+}
+
 /// A `red`, `pbc` or `dom` step whose subproof, if it has one, does not end in a contradiction.
 #[derive(Debug)]
 pub struct Redundance {
@@ -145,8 +152,13 @@ pub struct Ledger {
     pub facts: Spill<Fact>,
     /// Each dead fact after the first fact born once it had died, in order of time.
     pub deaths: Vec<(FactId, FactId)>,
+    /// The `rup` steps with no hints, in order.
+    pub searches: Vec<FactId>,
+    /// The facts by their numbers in the last proof, less one.
+    pub numbered: Vec<FactId>,
     pub numbers: Numbers,
     calculator: Calculator,
+    limits: Limits,
     /// By variable, whether the proof has had it so far.
     mentioned: Vec<bool>,
 }
@@ -163,10 +175,21 @@ impl Ledger {
             names: Names::default(),
             facts: Spill::default(),
             deaths: Vec::new(),
+            searches: Vec::new(),
+            numbered: Vec::new(),
             numbers: Numbers::default(),
             calculator: Calculator::new(limits),
+            limits: limits.clone(),
             mentioned: Vec::new(),
         }
+    }
+
+    /// One for another thread to evaluate facts in, and to add lemmas to. `facts` are a fork of its own. It has none
+    /// of the lists, and its names are made up.
+    pub fn fork(&self, facts: Spill<Fact>) -> Ledger {
+        let mut fork = Ledger { facts, numbers: self.numbers.clone(), ..Ledger::new(&self.limits) };
+        (0..self.names.len()).for_each(|_| _ = fork.names.fresh());
+        fork
     }
 
     /// The present time: the id that the next fact will get.
@@ -220,7 +243,7 @@ impl Ledger {
 
     /// Finds the lines by one sweep backwards and computes them by one forwards, which is kind to a ledger in a file.
     fn evaluate_lines(&mut self, fact: FactId) -> Result<()> {
-        let mut open = BTreeSet::new();
+        let mut open = BinaryHeap::new();
         let mut found = Vec::new();
         let mut next = Some(fact);
         while let Some(line) = next {
@@ -228,7 +251,7 @@ impl Ledger {
             if let Origin::Pol(ops) = &self[line].origin {
                 open.extend(ops.iter().filter_map(Op::operand).filter(|&operand| self[operand].body.is_none()));
             }
-            next = open.pop_last();
+            next = std::iter::from_fn(|| open.pop()).find(|operand| *operand < line);
             found.extend(next);
         }
         for line in found.into_iter().rev().chain([fact]) {
@@ -295,11 +318,11 @@ impl Store for Ledger {
     }
 
     fn on_entering_database(&mut self, fact: FactId) {
-        self[fact].visible = true;
+        self.facts.touch(fact.index()).visible = true;
     }
 
     fn on_entering_core(&mut self, fact: FactId) {
-        self[fact].core_since = Some(self.now());
+        self.facts.touch(fact.index()).core_since = Some(self.now());
     }
 
     fn on_leaving_database(&mut self, fact: FactId) {

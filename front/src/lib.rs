@@ -4,7 +4,7 @@
 //! [`justify`] walks the ledger backwards and finds a reason for each fact that the contradiction needs.
 //! [`lower`] walks forwards and turns those reasons into PBIP steps, with subproofs, witnesses and
 //! [`symmetry`] breaking replaced by definitions. Only the needed steps are judged here. [`review`] has the
-//! checker judge them all.
+//! checker judge them all, with the [`advice`] of the backward pass.
 //!
 //! Before those passes, [`unfinished`] gives an ending to a log that was cut short. After them, [`about`] turns a claim about
 //! a solver's copy of a formula into one about the formula.
@@ -12,6 +12,7 @@
 #![allow(missing_docs, reason = "it has no stable interface beyond what `pb2lrat` exports")]
 
 mod about;
+mod advice;
 mod cost;
 mod dual;
 mod justify;
@@ -30,8 +31,9 @@ use check::rules::{Assignment, check_solutions_against};
 use check::{Claim, Stage};
 
 pub use about::{Subject, known, restate};
+pub use advice::Advice;
 pub use dual::Dual;
-pub use justify::CONSTRUCTIONS;
+pub use justify::optional;
 pub use reason::Breaking;
 use record::Recorder;
 pub use review::review;
@@ -39,7 +41,7 @@ pub use unfinished::{Finished, finish};
 
 use constraints::{Constraint, Int, Lit, Names, Var};
 use formats::{Error, Formula, Limits, Place, Result};
-use pbip::{Rule, Source, Tuning};
+use pbip::{Rule, Source, Threads, Tuning};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -53,6 +55,8 @@ pub struct Options {
     pub tuning: Tuning,
     /// Whether the outcome has the solutions of an enumeration.
     pub keeps_solutions: bool,
+    /// The outcome does not depend on them.
+    pub threads: Threads,
     pub limits: Limits,
 }
 
@@ -152,13 +156,24 @@ impl Outcome {
 }
 
 /// Reads a chain of at least one stage, and checks the steps that its claim needs.
-pub fn translate(stages: &[Stage], options: &Options) -> Result<Outcome> {
+///
+/// `advise` is called as soon as the backward pass has ended, if there is one. It gets advice where that saves time.
+pub fn translate(
+    stages: &[Stage],
+    options: &Options,
+    advise: Option<&mut dyn FnMut(Option<Advice>)>,
+) -> Result<Outcome> {
     let (mut ledger, contradiction, mut outcome) = Recorder::of_chain(stages, options)?.into_outcome();
     if let Some(contradiction) = contradiction {
         let files: Vec<_> = stages.iter().map(|stage| stage.proof.name()).collect();
         let mut justified = justify::justify(&mut ledger, contradiction, options).map_err(|e| e.resolve(&files))?;
         outcome.breakings = std::mem::take(&mut justified.breakings);
-        let mut proof = lower::lower(ledger, justified, contradiction).map_err(|error| error.resolve(&files))?;
+        if let Some(advise) = advise {
+            // A full disk only costs time.
+            advise(justified.is_worth_advice.then(|| Advice::new(&ledger, &justified).ok()).flatten());
+        }
+        let lowered = lower::lower(ledger, justified, contradiction, options.threads);
+        let mut proof = lowered.map_err(|error| error.resolve(&files))?;
         let searched = outcome.breakings.iter().find_map(|breaking| breaking.searched);
         proof.swaps = outcome.breakings.first().map(|_| pbip::Swaps { searched });
         outcome.rest_on(proof).map_err(|error| error.resolve(&files))?;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use check::facts::FactId;
 use check::witness::Witness;
-use constraints::{Constraint, Int, Lit};
+use constraints::{Cause, Constraint, Int, Lit};
 use formats::Place;
 use pbip::Source;
 use pbip::propagation::Trace;
@@ -23,6 +23,8 @@ pub struct Justified {
     /// The lemmas that stand for `dom` steps, in order, by the fact before which they are lowered.
     pub interludes: BTreeMap<FactId, Vec<FactId>>,
     pub breakings: Vec<Breaking>,
+    /// Whether the searches have taken far longer than following their results would.
+    pub is_worth_advice: bool,
 }
 
 /// What has become of the needed `dom` steps under one order.
@@ -169,6 +171,27 @@ impl Reason {
             _ => (None, &[]),
         };
         renaming.into_iter().chain(swaps.iter().map(|swap| (&swap.witness, &swap.carried[..])))
+    }
+
+    /// Changes the facts that it relies on. It must be one that renames no variable.
+    pub fn renumber(&mut self, new: impl Fn(FactId) -> FactId) {
+        let renumber = |fact: &mut FactId| *fact = new(*fact);
+        match self {
+            Reason::Input(_) | Reason::Hypothesis | Reason::Definition { .. } => {}
+            Reason::Rup { trace, .. } => {
+                for cause in trace.units.iter_mut().map(|unit| &mut unit.0).chain([&mut trace.conflict]) {
+                    *cause = cause.premise().map_or(Cause::NegatedTarget, |fact| Cause::Premise(new(fact)));
+                }
+            }
+            Reason::Sum(parts) => parts.iter_mut().for_each(|part| renumber(&mut part.0)),
+            Reason::Quotient(fact, _)
+            | Reason::Cases { premise: fact, .. }
+            | Reason::Converse(fact)
+            | Reason::Sorted(fact) => renumber(fact),
+            Reason::Pairs(clauses) => clauses.iter_mut().for_each(renumber),
+            Reason::Refuted { hypothesis, contradiction } => [hypothesis, contradiction].into_iter().for_each(renumber),
+            Reason::Renaming(_) | Reason::Fixing(_) | Reason::Sorting(_) => unreachable!("no window has such a step"),
+        }
     }
 
     /// Visits the facts that it relies on, in order.

@@ -7,14 +7,19 @@ use check::{Assumed, Checked, Options, Stage};
 use formats::veripb::Rule;
 use formats::{Input, Result};
 
+use crate::Advice;
+
 /// `next` is the formula of the next stage. It is compared with the output only if the proof speaks of it.
-pub fn review(stage: &Stage, next: Option<&Input>, options: &Options) -> Result<Checked> {
+pub fn review(stage: &Stage, next: Option<&Input>, options: &Options, mut advice: Option<Advice>) -> Result<Checked> {
     let mut options = options.clone();
     options.assumptions = Assumed::Unjudged;
     let (mut checker, mut reader) = stage.start(next, &options, false)?;
     checker.read(&mut reader, |checker, mut step| {
         if let (Rule::Output(output), None) = (&mut step.rule, next) {
             *output = None;
+        }
+        if let (Rule::Rup { hints: None, .. }, Some(advice)) = (&step.rule, &mut advice) {
+            checker.advise(advice.for_step(checker.next_number()));
         }
         checker.step(step)
     })?;

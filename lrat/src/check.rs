@@ -6,9 +6,9 @@
 
 use std::io::Read;
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
-use crate::steps::{Step, read_steps};
+use crate::steps::{Step, read_steps, read_whole_steps};
 use crate::store::{Clause, Code, Store};
 use crate::{Cnf, Error, Fault, Format, Linker, Lit, Tape, Var, dimacs};
 
@@ -39,7 +39,7 @@ pub struct Statistics {
 }
 
 /// A formula, ready to have one refutation checked against it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Checker {
     clauses: Store,
     assignment: Assignment,
@@ -54,7 +54,7 @@ pub struct Checker {
 }
 
 /// The indices of the variables from [`DIRECT_VARIABLES`] on.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct LargeVariables {
     indices: FxHashMap<u32, u32>,
     /// By index less `DIRECT_VARIABLES`.
@@ -80,7 +80,7 @@ impl LargeVariables {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Assignment {
     is_true: Vec<bool>,
     trail: Vec<Code>,
@@ -128,45 +128,67 @@ impl Checker {
     /// Checks a text or binary proof, up to its first empty clause.
     pub fn check(mut self, proof: impl Read, mode: Mode) -> Result<Statistics, Error> {
         self.strict = mode == Mode::Strict;
-        let adds_empty_clause = self.follow(proof, mode, drop)?;
+        let adds_empty_clause = read_steps(proof, mode, self.follower(drop))?;
         if adds_empty_clause || self.is_refuted && !self.strict { Ok(self.statistics) } else { Err(Error::Incomplete) }
     }
 
     /// Checks some whole steps strictly, and says whether they add the empty clause. Each RAT step's pivot is noted.
-    #[doc(hidden)]
-    pub fn check_more(&mut self, steps: &[u8], note_pivot: impl FnMut(Var)) -> Result<bool, Error> {
-        self.follow(steps, Mode::Strict, note_pivot)
+    pub(crate) fn check_more(
+        &mut self,
+        steps: impl Read,
+        format: Format,
+        note: impl FnMut(Var),
+    ) -> Result<bool, Error> {
+        read_whole_steps(steps, format, self.follower(note))
     }
 
-    /// The literals of the clause with this id, if it is live.
-    #[doc(hidden)]
-    pub fn live(&self, id: u64) -> Option<Vec<Lit>> {
+    /// Adds these clauses unchecked, and goes on as if the last id had been `after`.
+    pub(crate) fn restart(&mut self, assumed: &[(u64, Vec<Lit>)], after: u64) {
+        self.statistics = Statistics { added: 0, peak_live: self.live_count() };
+        self.greatest_id = after;
+        for (id, lits) in assumed {
+            let clause = self.clause(lits);
+            self.store(*id, clause);
+        }
+    }
+
+    /// Removes the clauses whose ids are above this one, and returns them in order.
+    pub(crate) fn take_after(&mut self, last: u64) -> Vec<(u64, Vec<Lit>)> {
         let lit = |code: &Code| {
             let large = (code / 2).checked_sub(DIRECT_VARIABLES).map(|at| self.large_variables.numbers[at as usize]);
-            let positive = Var::new(large.unwrap_or(code / 2))?.positive();
-            Some(if code % 2 == 1 { !positive } else { positive })
+            let positive = Var::new(large.unwrap_or(code / 2)).expect("a code comes from a variable").positive();
+            if code % 2 == 1 { !positive } else { positive }
         };
-        self.clauses.get(id)?.iter().map(lit).collect()
+        let later = self.clauses.iter().filter(|(id, _)| *id > last);
+        let mut taken = Vec::from_iter(later.map(|(id, clause)| (id, Vec::from_iter(clause.iter().map(lit)))));
+        taken.sort_unstable_by_key(|(id, _)| *id);
+        for (id, _) in &taken {
+            self.clauses.remove(*id).into_iter().flatten().for_each(|lit| self.uncount(lit));
+        }
+        taken
     }
 
-    #[doc(hidden)]
-    pub fn live_count(&self) -> usize {
-        self.clauses.len()
+    pub(crate) fn live_count(&self) -> u64 {
+        self.clauses.len() as u64
     }
 
-    #[doc(hidden)]
-    pub fn statistics(&self) -> Statistics {
-        self.statistics
+    pub(crate) fn peak_live(&self) -> u64 {
+        self.statistics.peak_live
     }
 
+    pub(crate) fn greatest_id(&self) -> u64 {
+        self.greatest_id
+    }
+
+    /// Judges each step that it is given, with its line.
     #[inline]
-    fn follow(&mut self, proof: impl Read, mode: Mode, mut note_pivot: impl FnMut(Var)) -> Result<bool, Error> {
-        read_steps(proof, mode, |step, line| match step {
+    fn follower(&mut self, mut note_pivot: impl FnMut(Var)) -> impl FnMut(Step, u64) -> Result<(), Error> {
+        move |step, line| match step {
             Step::Delete(ids) => self.delete(ids).map_err(|fault| Error::Invalid { line, id: self.last_id, fault }),
             Step::Add { id, lits, hints } => {
                 self.add(id, lits, hints, &mut note_pivot).map_err(|fault| Error::Invalid { line, id, fault })
             }
-        })
+        }
     }
 
     /// An error in strict mode only.

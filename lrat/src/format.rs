@@ -1,10 +1,15 @@
 //! Writes a placed tape as text or binary LRAT.
 //!
-//! The buffer is sized for the worst case beforehand, and a number is stored as one machine word whose
+//! The buffer has room for the worst case before each step, and a number is stored as one machine word whose
 //! unused bytes the next number overwrites. So no loop runs over digits.
 
 use crate::tape::Record;
 use crate::{Error, Kind, Placed};
+
+/// Bytes for a word of a tape, which few proofs pass.
+const USUAL_WIDTH: usize = 7;
+/// The buffer is cleared so many bytes ahead, which stay in the cache until they are written.
+const GROWTH: usize = 1 << 13;
 
 /// The two encodings of LRAT.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,14 +70,18 @@ impl Placed {
         // A word becomes at most one number, with a sign and a space; a deletion's `d` fits in the room
         // that its closing zero leaves.
         let widest = self.ids.greatest().ilog10() as usize + 3;
-        let mut bytes = vec![0; self.tape.word_count() * widest + 2 * size_of::<u64>()];
-        let mut out = Cursor::<BINARY> { bytes: &mut bytes, at: 0 };
+        let mut bytes = Vec::with_capacity(self.tape.word_count() * USUAL_WIDTH + GROWTH);
         let mut counts = Counts::default();
         let mut last_id = self.last_id;
         let mut marks = self.tape.marks.iter().peekable();
         accounts.extend(marks.next_if(|mark| mark.0 == 0).map(|mark| (mark.1, 0)));
         for record in self.tape.records() {
-            let start = out.at;
+            let start = counts.bytes() as usize;
+            let room = start + record.word_count() * widest + 2 * size_of::<u64>();
+            if bytes.len() < room {
+                bytes.resize(room + GROWTH, 0);
+            }
+            let mut out = Cursor::<BINARY> { bytes: &mut bytes, at: start };
             let (ids, total) = match record {
                 Record::Add { kind, lits, hints } => {
                     while let Some(mark) = marks.next_if(|mark| u64::from(mark.0) <= last_id - self.last_id) {

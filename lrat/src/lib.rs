@@ -21,6 +21,8 @@ mod dimacs;
 mod error;
 mod format;
 mod link;
+#[doc(hidden)]
+pub mod parts;
 mod scan;
 mod steps;
 mod store;
@@ -39,4 +41,4 @@ pub use steps::{Step, read_steps};
 pub use tape::{Hint, Kind, Tape};
 pub use types::{ClauseId, Lit, Var};
 #[doc(hidden)]
-pub use {table::Table, trail::Trail};
+pub use {link::Slots, table::Table, trail::Trail};

@@ -70,6 +70,25 @@ impl Relocation {
     }
 }
 
+/// The final ids of a linker's slots, for another thread to look up as they are exported.
+#[derive(Debug)]
+pub struct Slots(Relocation);
+
+impl Slots {
+    /// The slot must have been exported by now.
+    pub fn final_id(&self, slot: ClauseId) -> Result<u64, Error> {
+        self.0.resolve(slot.number())
+    }
+}
+
+impl Placed {
+    /// The final id of the last clause before its segment.
+    #[doc(hidden)]
+    pub fn base(&self) -> u64 {
+        self.ids.base
+    }
+}
+
 impl Linker {
     /// Starts the first segment of a proof about a CNF with `inputs` clauses.
     pub fn new(inputs: u32, slots: u32) -> Linker {
@@ -111,6 +130,11 @@ impl Linker {
     #[doc(hidden)]
     pub fn first_own_id(&self) -> u32 {
         self.ids.inputs + self.ids.slots.len() as u32 + 1
+    }
+
+    #[doc(hidden)]
+    pub fn slots(&self) -> Slots {
+        Slots(self.ids.clone())
     }
 
     /// Each slot that has been exported, with its final id.

@@ -17,6 +17,8 @@ pub(crate) struct Scanner<R> {
     pub(crate) line: u64,
     mode: Mode,
     has_line_feed: bool,
+    /// Whether the bytes before those of the buffer end in the middle of a line.
+    pub(crate) is_in_line: bool,
     /// The first line whose comment has been ended by a carriage return alone, with text after it.
     unclear_comment: Option<u64>,
 }
@@ -24,7 +26,17 @@ pub(crate) struct Scanner<R> {
 impl<R: Read> Scanner<R> {
     pub(crate) fn new(input: R, mode: Mode) -> Self {
         let buffer = vec![0; BUFFER_BYTES].into();
-        Scanner { input, buffer, at: 0, end: 0, line: 1, mode, has_line_feed: false, unclear_comment: None }
+        Scanner {
+            input,
+            buffer,
+            at: 0,
+            end: 0,
+            line: 1,
+            mode,
+            has_line_feed: false,
+            is_in_line: false,
+            unclear_comment: None,
+        }
     }
 
     pub(crate) fn syntax(&self, cause: &'static str) -> Error {
@@ -47,6 +59,7 @@ impl<R: Read> Scanner<R> {
 
     #[cold]
     fn refill(&mut self) -> Result<(), Error> {
+        self.is_in_line = self.buffer[..self.end].last().map_or(self.is_in_line, |last| *last != b'\n');
         self.end = loop {
             match self.input.read(&mut self.buffer) {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
@@ -115,31 +128,9 @@ impl<R: Read> Scanner<R> {
 
     #[inline(always)]
     pub(crate) fn decimal(&mut self) -> Result<i64, Error> {
-        match self.short_decimal() {
-            Some(number) => Ok(number),
-            None => self.any_decimal(),
-        }
-    }
-
-    /// The common case, all digits at once: a number of at most eight digits that starts here and
-    /// ends in a space or a newline. A newline is left unread, so that `line` is the number's own.
-    #[inline(always)]
-    fn short_decimal(&mut self) -> Option<i64> {
-        let window = self.buffer[self.at..self.end].first_chunk::<10>()?;
-        let negative = usize::from(window[0] == b'-');
-        let values = u64::from_le_bytes(*window[negative..].first_chunk()?) ^ 0x3030_3030_3030_3030;
-        let others = (values.wrapping_add(0x7676_7676_7676_7676) | values) & 0x8080_8080_8080_8080;
-        let length = others.trailing_zeros() as usize / 8;
-        let after = window[negative + length];
-        if length == 0 || (after != b' ' && after != b'\n') {
-            return None;
-        }
-        self.at += negative + length + usize::from(after == b' ');
-        let digits = values << (64 - 8 * length);
-        let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-        let quads = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-        let magnitude = (quads.wrapping_mul(10_000 << 32 | 1) >> 32) as i64;
-        Some(magnitude * (1 - 2 * negative as i64))
+        let Some((number, length)) = short_decimal(&self.buffer[self.at..self.end]) else { return self.any_decimal() };
+        self.at += length;
+        Ok(number)
     }
 
     #[inline(never)]
@@ -188,7 +179,18 @@ impl<R: Read> Scanner<R> {
     pub(crate) fn list<const BINARY: bool>(&mut self, numbers: &mut Vec<i64>) -> Result<(), Error> {
         numbers.clear();
         loop {
-            match if BINARY { self.varint()? } else { self.decimal()? } {
+            // The place stays in a register for as long as the numbers are short.
+            let mut rest = &self.buffer[self.at..self.end];
+            while !BINARY && let Some((number, length)) = short_decimal(rest) {
+                rest = &rest[length..];
+                if number == 0 {
+                    self.at = self.end - rest.len();
+                    return Ok(());
+                }
+                numbers.push(number);
+            }
+            self.at = self.end - rest.len();
+            match if BINARY { self.varint()? } else { self.any_decimal()? } {
                 0 => return Ok(()),
                 number => numbers.push(number),
             }
@@ -198,5 +200,31 @@ impl<R: Read> Scanner<R> {
     #[inline]
     pub(crate) fn literal(&self, number: i64) -> Result<Lit, Error> {
         i32::try_from(number).ok().and_then(Lit::new).ok_or_else(|| self.syntax("a variable is past 2^31 - 1"))
+    }
+}
+
+/// The common case, all digits at once: a number of at most eight digits that starts the text and ends in a space, or
+/// a zero that ends its line. Returns the bytes that it takes too. A newline is left unread, so that the line is the zero's own.
+#[inline(always)]
+fn short_decimal(text: &[u8]) -> Option<(i64, usize)> {
+    let window = text.first_chunk::<10>()?;
+    let word = |from: usize| window[from..].first_chunk().map(|bytes| u64::from_le_bytes(*bytes));
+    let others = |values: u64| (values.wrapping_add(0x7676_7676_7676_7676) | values) & 0x8080_8080_8080_8080;
+    // The next number waits for this one's end, so that is found without a look at the sign.
+    let end = 1 + others(word(1)? ^ 0x3030_3030_3030_3030).trailing_zeros() as usize / 8;
+    let negative = usize::from(window[0] == b'-');
+    let length = end - negative;
+    let after = window[end];
+    if !(1..=8).contains(&length) || negative == 0 && !window[0].is_ascii_digit() || (after != b' ' && after != b'\n') {
+        return None;
+    }
+    let digits = (word(negative)? ^ 0x3030_3030_3030_3030) << (64 - 8 * length);
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let quads = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    let magnitude = (quads.wrapping_mul(10_000 << 32 | 1) >> 32) as i64;
+    let number = magnitude * (1 - 2 * negative as i64);
+    match after {
+        b' ' => Some((number, end + 1)),
+        _ => (number == 0).then_some((0, end)),
     }
 }

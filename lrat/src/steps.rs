@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use crate::scan::Scanner;
-use crate::{Error, Lit, Mode};
+use crate::{Error, Format, Lit, Mode};
 
 /// A line of LRAT.
 #[derive(Clone, Copy, Debug)]
@@ -22,19 +22,36 @@ pub fn read_steps(
 ) -> Result<bool, Error> {
     let mut scanner = Scanner::new(proof, mode);
     match scanner.peek()? {
-        Some(b'a' | b'd') => read::<true>(scanner, visit),
-        _ => read::<false>(scanner, visit),
+        Some(b'a' | b'd') => read::<true>(&mut scanner, visit),
+        _ => read::<false>(&mut scanner, visit),
+    }
+}
+
+/// The same, strictly, for a stretch of a proof. Whatever follows it is then read as it would be by itself.
+#[inline]
+pub(crate) fn read_whole_steps(
+    steps: impl Read,
+    format: Format,
+    visit: impl FnMut(Step, u64) -> Result<(), Error>,
+) -> Result<bool, Error> {
+    let mut scanner = Scanner::new(steps, Mode::Strict);
+    match format {
+        Format::Binary => read::<true>(&mut scanner, visit),
+        Format::Text => match read::<false>(&mut scanner, visit)? {
+            false if scanner.is_in_line => Err(scanner.syntax("the last line has no end")),
+            refutes => Ok(refutes),
+        },
     }
 }
 
 #[inline]
 fn read<const BINARY: bool>(
-    mut scanner: Scanner<impl Read>,
+    scanner: &mut Scanner<impl Read>,
     mut visit: impl FnMut(Step, u64) -> Result<(), Error>,
 ) -> Result<bool, Error> {
     let mut numbers = Vec::new();
     let mut lits = Vec::new();
-    while let Some(head) = read_head::<BINARY>(&mut scanner)? {
+    while let Some(head) = read_head::<BINARY>(scanner)? {
         let line = scanner.line;
         scanner.list::<BINARY>(&mut numbers)?;
         match head {

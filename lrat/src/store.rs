@@ -3,7 +3,7 @@
 //! A clause sits in a ring at its id modulo the ring's size, so that neighbours in the proof are
 //! neighbours in memory. One that is still live when its place is needed again moves to a hash map.
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 /// A literal as an index into the checker's tables; its negation differs in the lowest bit.
@@ -12,7 +12,7 @@ pub(crate) type Clause = SmallVec<[Code; 4]>;
 
 const FIRST_RING_SIZE: usize = 256;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Store {
     /// A power of two of entries, and no fewer than there are live clauses. Id 0 marks a free entry.
     ring: Vec<(u64, Clause)>,

@@ -1,6 +1,6 @@
 //! A table by variable or literal, whose memory follows the entries in use even if their numbers are sparse.
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 /// Entries below this are in one array, and the others in pages.
 const NEAR: usize = 1 << 23;

@@ -30,11 +30,13 @@ pub struct Hint(i32);
 
 impl Hint {
     /// The clause is unit or conflicting at this point.
+    #[inline]
     pub fn propagate(id: ClauseId) -> Hint {
         Hint(id.number() as i32)
     }
 
     /// The hints that follow refute the resolvent with this clause (a RAT candidate).
+    #[inline]
     pub fn candidate(id: ClauseId) -> Hint {
         Hint(-(id.number() as i32))
     }
@@ -64,10 +66,27 @@ pub(crate) enum Record<'a> {
     Delete(&'a [i32]),
 }
 
+impl Record<'_> {
+    #[inline]
+    pub(crate) fn word_count(&self) -> usize {
+        match self {
+            Record::Add { lits, hints, .. } => 3 + lits.len() + hints.len(),
+            Record::Delete(ids) => 2 + ids.len(),
+        }
+    }
+}
+
 impl Tape {
+    /// An empty tape with room for steps of this [size](Tape::size).
+    #[doc(hidden)]
+    pub fn with_capacity(bytes: usize) -> Tape {
+        Tape { words: Vec::with_capacity(bytes / size_of::<i32>()), ..Tape::default() }
+    }
+
     /// Adds a clause, which takes the segment's next id. A RAT pivot comes first.
     ///
     /// The empty clause ends the proof: steps after it are dropped.
+    #[inline]
     pub fn add(&mut self, kind: Kind, lits: &[Lit], hints: &[Hint]) {
         if self.refutes {
             return;
@@ -122,6 +141,7 @@ impl Tape {
     }
 
     /// The memory that the steps take, in bytes.
+    #[inline]
     pub fn size(&self) -> usize {
         size_of_val(self.words.as_slice()) + size_of_val(self.exports.as_slice())
     }

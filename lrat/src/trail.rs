@@ -46,11 +46,13 @@ impl<C, const MAY_REPEAT: bool> Trail<C, MAY_REPEAT> {
     }
 
     /// Whether it has been assumed or propagated.
+    #[inline]
     pub fn is_true(&self, lit: Lit) -> bool {
         self.place_of(lit).is_some()
     }
 
     /// Makes a literal true that is not true yet. It may be false.
+    #[inline]
     pub fn assume(&mut self, lit: Lit) {
         self.push(lit, None);
     }
@@ -104,10 +106,12 @@ impl<C, const MAY_REPEAT: bool> Trail<C, MAY_REPEAT> {
         }
     }
 
+    #[inline]
     fn place_of(&self, lit: Lit) -> Option<usize> {
         (self.places.get(lit.index()) as usize).checked_sub(1)
     }
 
+    #[inline]
     fn push(&mut self, lit: Lit, reason: Option<C>) {
         self.entries.push(Entry { lit, reason, causes_end: self.causes.len() as u32, is_needed: false });
         self.places.set(lit.index(), self.entries.len() as u32);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use constraints::{Constraint, Int, Var};
 
 use super::read::definition;
-use super::{Antecedent, ByStep, Kind, Outline, Place, Proof, Rule, Source, Step, StepId, Unit};
+use super::{Antecedent, ByStep, Kind, Outline, Place, Proof, Rule, Source, Step, StepId, Threads, Unit};
 use crate::propagation::Trace;
 
 impl Rule {
@@ -28,6 +28,7 @@ impl Rule {
     }
 
     /// In order, and perhaps with repeats.
+    #[inline]
     pub fn antecedents(&self) -> impl Iterator<Item = StepId> {
         let (mut listed, mut summands, mut units): (&[StepId], &[_], &[Unit]) = (&[], &[], &[]);
         let mut last = None;
@@ -42,13 +43,18 @@ impl Rule {
         listed.iter().copied().chain(summands.iter().map(|summand| summand.0)).chain(reasons)
     }
 
+    #[inline]
     pub fn renumber(&mut self, new: impl Fn(StepId) -> StepId) {
         match self {
             Rule::Input(_) | Rule::Define { .. } | Rule::Converse => {}
             Rule::Rup { units, conflict, .. } => {
-                for reason in units.iter_mut().map(|unit| &mut unit.reason).chain([conflict]) {
-                    *reason = reason.premise().map_or(Antecedent::NegatedTarget, |id| Antecedent::Premise(new(id)));
-                }
+                let renumber = |reason: &mut Antecedent| {
+                    if let Antecedent::Premise(id) = reason {
+                        *id = new(*id);
+                    }
+                };
+                units.iter_mut().for_each(|unit| renumber(&mut unit.reason));
+                renumber(conflict);
             }
             Rule::Sum(summands) => summands.iter_mut().for_each(|(id, _)| *id = new(*id)),
             Rule::Quotient(id, _) => *id = new(*id),
@@ -90,9 +96,14 @@ impl Proof {
 
     /// Whether the last step needs each, or it is an input that is to be kept. A definition stays whole.
     pub fn needed(&self, keep_inputs: bool) -> ByStep<bool> {
+        self.needed_in(self.steps.ids(), keep_inputs)
+    }
+
+    /// The same, if the steps came in this order.
+    fn needed_in(&self, order: impl DoubleEndedIterator<Item = StepId> + Clone, keep_inputs: bool) -> ByStep<bool> {
         let mut needed = self.steps.table(false);
-        self.steps.last_id().into_iter().for_each(|last| needed[last] = true);
-        for id in self.steps.ids().rev() {
+        order.clone().next_back().into_iter().for_each(|last| needed[last] = true);
+        for id in order.rev() {
             match self.steps.outline(id).kind {
                 Kind::Converse => {
                     let either = needed[id.previous()] || needed[id];
@@ -100,7 +111,12 @@ impl Proof {
                     needed[id] = either;
                 }
                 Kind::Input => needed[id] |= keep_inputs,
-                _ if needed[id] => self.steps.get(id).rule.antecedents().for_each(|id| needed[id] = true),
+                // Most are marked already, and a load takes less than half as long as a store.
+                _ if needed[id] => self.steps.get(id).rule.antecedents().for_each(|id| {
+                    if !needed[id] {
+                        needed[id] = true;
+                    }
+                }),
                 _ => {}
             }
         }
@@ -108,19 +124,36 @@ impl Proof {
     }
 
     /// Keeps what the last step needs, with the inputs first, sorted by a key.
-    pub fn put_inputs_first<K: Ord>(&mut self, key: impl Fn(&Source) -> K) {
+    pub fn put_inputs_first<K: Ord>(&mut self, key: impl Fn(&Source) -> K, threads: Threads) {
         let needed = self.needed(false);
         let is_input = |step: Outline| step.kind == Kind::Input;
         let inputs = self.steps.entries_where(is_input).filter(|(id, _)| needed[*id]);
         let mut inputs = Vec::from_iter(inputs.map(|(id, input)| (input.rule.source().map(&key), id)));
         inputs.sort();
         let derived = self.steps.ids_where(|step| !is_input(step)).filter(|id| needed[*id]);
-        self.steps.arrange(&Vec::from_iter(inputs.into_iter().map(|(_, id)| id).chain(derived)));
+        self.steps.arrange(&Vec::from_iter(inputs.into_iter().map(|(_, id)| id).chain(derived)), threads);
     }
 
     /// Keeps what the last step needs, and all inputs if `keep_inputs`.
     pub fn drop_unused(&mut self, keep_inputs: bool) {
         let needed = self.needed(keep_inputs);
-        self.steps.arrange(&Vec::from_iter(self.steps.ids().filter(|id| needed[*id])));
+        self.steps.arrange(&Vec::from_iter(self.steps.ids().filter(|id| needed[*id])), Threads::ONE);
+    }
+
+    /// Ends a rewrite that has pushed its new steps after the last one. `users` has the step that each is to come before, and
+    /// rises. Only what the last step then needs is kept.
+    pub fn splice(&mut self, users: &[StepId], threads: Threads) {
+        let end = StepId::new(self.steps.len() - users.len());
+        let mut pushed = users.iter().zip(end.until(self.steps.end())).peekable();
+        let mut order = Vec::with_capacity(self.steps.len());
+        for id in StepId::new(0).until(end) {
+            while let Some((_, new)) = pushed.next_if(|(user, _)| **user == id) {
+                order.push(new);
+            }
+            order.push(id);
+        }
+        let needed = self.needed_in(order.iter().copied(), false);
+        order.retain(|id| needed[*id]);
+        self.steps.arrange(&order, threads);
     }
 }

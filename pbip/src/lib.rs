@@ -19,6 +19,7 @@ pub mod spill;
 mod store;
 #[cfg(test)]
 mod text_tests;
+mod threads;
 mod tuning;
 pub mod validate;
 mod write;
@@ -31,6 +32,7 @@ use serde::{Deserialize, Serialize};
 pub use outline::{Kind, Outline};
 pub use read::{cnf_of, definition, is_own, read};
 pub use store::{ByStep, StepId, Steps, View};
+pub use threads::Threads;
 pub use tuning::Tuning;
 pub use write::write;
 

@@ -11,7 +11,7 @@ use formats::dimacs::variable_number;
 use formats::lexer::{Dialect, Lexer, SEMICOLON, Token};
 use formats::terms::{self, Relation};
 use formats::{Error, Input, Limits, Result};
-use fxhash::FxHashSet;
+use rustc_hash::FxHashSet;
 
 use super::replay::{Group, replay};
 use super::write::{HEADER, ORDER};
@@ -286,7 +286,7 @@ fn arrange(mut proof: Proof) -> Result<Proof> {
     let steps = &mut proof.steps;
     let mut order: Vec<StepId> = steps.ids().collect();
     order.sort_by_key(|id| steps[*id].rule.source().is_none());
-    steps.arrange(&order);
+    steps.arrange(&order, crate::Threads::ONE);
     let Some(id) = steps.ids().rfind(|id| steps[*id].constraint.is_contradiction()) else {
         let last = steps.iter().map(|step| step.place.line).max().unwrap_or(0);
         return Err(Error::invalid("the proof ends without a contradiction").at_line(last));

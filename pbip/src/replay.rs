@@ -23,11 +23,9 @@ pub fn replay(proof: &Proof, target: &Constraint, groups: &[Group], hinted: &mut
 /// Assigns just the listed literals, and those that the negated target propagates at the start. Returns the conflict.
 fn follow(proof: &Proof, negation: &Constraint, groups: &[Group], trail: &mut Trail<StepId>) -> Result<Antecedent> {
     let body = |reason: Antecedent| reason.premise().map_or(negation, |id| &*proof.steps[id].constraint);
-    let slack = trail.slack(negation);
-    if slack.is_negative() {
+    if trail.fire(negation, Cause::NegatedTarget) {
         return Ok(Cause::NegatedTarget);
     }
-    trail.force(negation, &slack, Cause::NegatedTarget);
     for Group { number, reasons, lits } in groups {
         let slacks = reasons.map(|reason| (reason, trail.slack(body(reason))));
         if let Some((conflict, _)) = slacks.iter().find(|(_, slack)| slack.is_negative()) {

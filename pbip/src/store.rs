@@ -11,7 +11,7 @@ use constraints::{Constraint, Numbered, Var};
 use formats::Whereabouts;
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, Outline, Place, Rule, Step};
+use super::{Kind, Outline, Place, Rule, Step, Threads};
 use crate::propagation::Graph;
 use crate::spill::{Item, Spill};
 
@@ -71,10 +71,21 @@ impl From<StepId> for u32 {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+/// Steps that one thread takes at a time, where several divide a loop.
+const STEPS_PER_CHUNK: usize = 256;
+
+#[derive(Debug, Default)]
 pub struct Steps {
-    all: Spill<Step>,
+    /// Clones share it until one changes, unless it has spilled: each must then be free to let go of what it has read.
+    all: Arc<Spill<Step>>,
     outlines: Arc<Vec<Outline>>,
+}
+
+impl Clone for Steps {
+    fn clone(&self) -> Steps {
+        let all = if self.all.has_spilled() { Arc::new(Spill::clone(&self.all)) } else { self.all.clone() };
+        Steps { all, outlines: self.outlines.clone() }
+    }
 }
 
 impl Step {
@@ -125,7 +136,7 @@ impl Steps {
     pub fn with_capacity(steps: usize) -> Steps {
         let mut all = Spill::default();
         all.reserve(steps);
-        Steps { all, outlines: Arc::new(Vec::with_capacity(steps)) }
+        Steps { all: Arc::new(all), outlines: Arc::new(Vec::with_capacity(steps)) }
     }
 
     pub fn view(&self) -> View<'_> {
@@ -142,15 +153,30 @@ impl Steps {
         items.into_iter().map(move |item| visit(view.get(), item))
     }
 
+    /// The same on several threads, each with scratch space of its own.
+    pub fn walk_on<I: Sync, S, T: Send>(
+        &self,
+        threads: Threads,
+        items: &[I],
+        scratch: impl Fn() -> S + Sync,
+        visit: impl Fn(&mut S, &Steps, &I) -> T + Sync,
+    ) -> Vec<T> {
+        let chunk = |(scratch, view): &mut (S, View), items: &[I]| {
+            Vec::from_iter(items.iter().map(|item| visit(scratch, view.get(), item)))
+        };
+        let chunks = threads.map_with(items.chunks(STEPS_PER_CHUNK), || (scratch(), self.view()), chunk);
+        chunks.into_iter().flatten().collect()
+    }
+
     /// What a loop that owns the steps does in the place of taking a view.
     #[inline]
     pub fn relax(&mut self) {
-        self.all.relax();
+        Arc::get_mut(&mut self.all).into_iter().for_each(Spill::relax);
     }
 
     /// Makes views cheap, once the steps have stopped changing.
     pub fn settle(&mut self) {
-        self.all.settle();
+        Arc::get_mut(&mut self.all).into_iter().for_each(Spill::settle);
     }
 
     pub fn len(&self) -> usize {
@@ -221,18 +247,18 @@ impl Steps {
 
     pub fn into_entries(self) -> impl Iterator<Item = (StepId, Step)> {
         let len = self.len();
-        self.ids().zip(self.all.into_picked(0..len))
+        self.ids().zip(Arc::unwrap_or_clone(self.all).into_picked(0..len))
     }
 
     pub fn push(&mut self, step: Step) -> StepId {
         Whereabouts::at(step.place);
         Arc::make_mut(&mut self.outlines).push(Outline::of(&step));
-        self.all.push(step);
+        Arc::make_mut(&mut self.all).push(step);
         StepId::new(self.all.len() - 1)
     }
 
     pub fn change(&mut self, id: StepId, change: impl FnOnce(&mut Step)) {
-        change(&mut self.all[id.index()]);
+        change(&mut Arc::make_mut(&mut self.all)[id.index()]);
         Arc::make_mut(&mut self.outlines)[id.index()] = Outline::of(&self.all[id.index()]);
     }
 
@@ -242,24 +268,30 @@ impl Steps {
 
     /// Drops the steps after this one.
     pub fn end_with(&mut self, last: StepId) {
-        self.all.truncate(last.index() + 1);
+        Arc::make_mut(&mut self.all).truncate(last.index() + 1);
         Arc::make_mut(&mut self.outlines).truncate(last.index() + 1);
     }
 
     /// Keeps these steps, of which none may cite another, in this order, and renumbers them.
-    pub fn arrange(&mut self, order: &[StepId]) {
+    pub fn arrange(&mut self, order: &[StepId], threads: Threads) {
         if order.iter().copied().eq(self.ids()) {
             return self.settle();
         }
         let mut new_ids = self.table(StepId::new(0));
         order.iter().enumerate().for_each(|(new, old)| new_ids[*old] = StepId::new(new));
+        let renumber = |step: &mut Step| step.rule.renumber(|id| new_ids[id]);
+        let inputs = self.outlines.iter().take_while(|step| step.kind == Kind::Input).count();
+        self.outlines = Arc::new(order.iter().map(|id| self.outline(*id)).collect());
+        let mut all = Arc::unwrap_or_clone(std::mem::take(&mut self.all));
+        let plain = all.as_plain().map(|steps| steps[inputs..].chunks_mut(4 * STEPS_PER_CHUNK));
+        let done = plain.map(|chunks| threads.map_with(chunks, || (), |(), steps| steps.iter_mut().for_each(renumber)));
         let renumbered = |mut step: Step| {
-            step.rule.renumber(|id| new_ids[id]);
+            if done.is_none() {
+                renumber(&mut step);
+            }
             step
         };
-        self.outlines = Arc::new(order.iter().map(|id| self.outline(*id)).collect());
-        self.all =
-            std::mem::take(&mut self.all).into_picked(order.iter().map(|id| id.index())).map(renumbered).collect();
+        self.all = Arc::new(all.into_picked(order.iter().map(|id| id.index())).map(renumbered).collect());
     }
 
     /// For each step, the last one that cites it, or else itself.

@@ -14,6 +14,8 @@ pub struct Tuning {
     pub prefers_corridors: bool,
     /// Whether each run of the shared argument ends after two claims, and is a segment of its own.
     pub prefers_short_runs: bool,
+    /// Whether even the shortest proof is trimmed in windows, and checked with the advice of that.
+    pub prefers_windows: bool,
 }
 
 impl Tuning {

@@ -89,7 +89,7 @@ impl<'f> Problem<'f> {
         }
         let mut proof = self.inputs(None);
         let (contradiction, _) = proof.steps.inputs().find(|(_, input)| input.constraint.is_contradiction())?;
-        proof.steps.arrange(&[contradiction]);
+        proof.steps.arrange(&[contradiction], pbip::Threads::ONE);
         proof.derive_contradiction();
         Some(Answer::Refuted(None, Refutation::Steps("propagation", Box::new(proof))))
     }

@@ -14,7 +14,7 @@ use front::Outcome;
 use pbip::spill;
 use serde::Serialize;
 
-use crate::pipeline::{Options, Prepared, Report, Review, Scratch, front_end, proof_names, write_lrat};
+use crate::pipeline::{Against, Options, Prepared, Report, Review, Scratch, front_end, proof_names, write_lrat};
 use crate::verify::{Official, Opinion, Request};
 use crate::{Class, Error, Input, Result, Solver};
 pub use formula::FormulaSize;
@@ -237,7 +237,7 @@ impl Translation {
     fn lrat(&self, formalism: Formalism, options: &Options) -> Result<Size> {
         let job = &self.job;
         let binary = formalism == Formalism::BinaryLrat;
-        let cnf = (options.check_lrat && !binary).then(|| Box::new(Cursor::new(&self.cnf)) as _);
+        let cnf = (options.check_lrat && !binary).then(|| Against::cnf(Box::new(Cursor::new(&self.cnf)), Some(job)));
         let options = Options { binary, ..options.clone() };
         let mut report = Report::default();
         let written =

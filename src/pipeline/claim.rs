@@ -27,7 +27,8 @@ pub fn trim_proofs(
 ) -> Result<Outcome> {
     let inputs: Vec<Input> = stages.iter().flat_map(|stage| [stage.formula.clone(), stage.proof.clone()]).collect();
     review.poll(options)?;
-    let translate = || front::translate(stages, front);
+    let mut begin = |advice| review.begin(advice);
+    let translate = || front::translate(stages, front, options.check_every_step.then_some(&mut begin));
     let outcome = timed(&mut report.seconds.front, || options.observer.reading("trimming", &inputs, translate));
     let outcome = outcome.map_err(|error| review.blame(error, options))?;
     if outcome.claim == Claim::None {

@@ -9,7 +9,8 @@ use std::path::Path;
 use clausal::Extension;
 use lrat::{Cnf, Linker, Mode};
 
-use super::stream::{Check, Source, write_tapes};
+use super::audit::Against;
+use super::stream::{Source, write_tapes};
 use super::{Destinations, Emit, Options, Report, Staged};
 use crate::Result;
 
@@ -56,7 +57,8 @@ impl Separated {
             refuted.map_err(|error| refusal.unwrap_or_else(|| back::from_lrat(error)))
         };
         let linker = Linker::new((self.cnf.clauses.len() + self.extension.clauses().len()) as u32, 0);
-        let check = Check { cnf: Box::new(&self.text[..]), before: Box::new(self.files[1].read_back()?) };
+        let check =
+            Against { cnf: Box::new(&self.text[..]), before: Box::new(self.files[1].read_back()?), divided: None };
         let source = Source { segments: 1, produce: &produce, linker };
         write_tapes(source, options.check_lrat.then_some(check), out, &mut |_, _| (), options, report)
     }

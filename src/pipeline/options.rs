@@ -4,6 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use pbip::Threads;
+
 use crate::{Error, Input, Limits, Observer, Result, Solver, Trace, Tuning, WcnfConvention};
 
 /// The choices for a run. Start from `Options::default()`; each function ignores what does not concern it.
@@ -119,7 +121,7 @@ impl Options {
         back::Settings {
             limits: &self.limits,
             tuning: &self.tuning,
-            threads: self.jobs,
+            threads: self.threads(),
             search: self.search,
             is_faithful: self.faithful,
             effort: self.effort,
@@ -129,9 +131,17 @@ impl Options {
         }
     }
 
+    /// The threads that `--max-memory` leaves room for. Their number changes no byte.
+    pub(crate) fn threads(&self) -> Threads {
+        /// A thread's heap keeps tens of megabytes that it has freed.
+        const MEMORY_PER_THREAD: u64 = 128 << 20;
+        let most = self.max_memory.map_or(usize::MAX, |bytes| (bytes / MEMORY_PER_THREAD) as usize);
+        NonZeroUsize::new(most).map_or(Threads::ONE, |most| Threads(most.min(self.jobs)))
+    }
+
     /// Fails if something is to be turned off that does not exist.
     pub(crate) fn check_tuning(&self) -> Result<()> {
-        let known = || back::optional().chain(front::CONSTRUCTIONS);
+        let known = || back::optional().chain(front::optional());
         let Some(name) = self.tuning.without.iter().find(|name| known().all(|known| known != *name)) else {
             return Ok(());
         };
@@ -167,6 +177,7 @@ impl Options {
             is_faithful: self.faithful,
             tuning: self.tuning.clone(),
             limits: self.limits.clone(),
+            threads: self.threads(),
             ..front::Options::default()
         }
     }

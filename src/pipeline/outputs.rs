@@ -5,14 +5,22 @@ use std::time::Instant;
 
 use back::{Job, Plan};
 
+use super::audit::Against;
 use super::destination::Target;
 use super::extension::Separated;
-use super::prepare::discard;
 use super::{Destinations, Options, Prepared, Produce, Report, Staged, StagedFolder, commit, encoding, write_lrat};
 use crate::{Error, Result, bundle};
 
 /// The steps that [`Options::explain`] lists.
 const DEAREST: usize = 10;
+
+/// Where a job's tapes come from.
+#[derive(Clone, Copy)]
+pub struct Tapes<'t> {
+    pub produce: Produce<'t>,
+    /// Whether each segment uses just what the job says of earlier ones, so that it can be checked apart.
+    pub are_independent: bool,
+}
 
 pub struct Outputs {
     destinations: Destinations,
@@ -65,8 +73,9 @@ impl Outputs {
         options.observer.phase("planning");
         let Some(plan) = self.plan(prepared, options)? else { return Ok(()) };
         let job = prepared.job(plan)?;
-        let written = self.write(&job, &|segment, emit| job.translate(segment, emit), prepared, options);
-        discard(job);
+        let tapes = Tapes { produce: &|segment, emit| job.translate(segment, emit), are_independent: true };
+        let written = self.write(&job, tapes, prepared, options);
+        options.threads().discard(job);
         written
     }
 
@@ -93,8 +102,8 @@ impl Outputs {
         Ok(plan)
     }
 
-    /// Writes and checks the job's files. Its tapes come from `produce`.
-    pub fn write(&mut self, job: &Job, produce: Produce, prepared: &mut Prepared, options: &Options) -> Result<()> {
+    /// Writes and checks the job's files.
+    pub fn write(&mut self, job: &Job, tapes: Tapes, prepared: &mut Prepared, options: &Options) -> Result<()> {
         self.write_key(job, prepared)?;
         let cnf = self.write_formula(job, prepared, options)?;
         if options.pbip && self.pbip.is_none() {
@@ -102,8 +111,9 @@ impl Outputs {
         }
         self.files.extend(self.pbip.take());
         let Prepared { report, files, .. } = prepared;
-        let translate = |cnf, out: &mut (dyn Write + Send), report: &mut Report| {
-            let account = write_lrat(job, produce, cnf, out, options, report)?;
+        let against = |cnf| Against::cnf(cnf, tapes.are_independent.then_some(job));
+        let translate = |against, out: &mut (dyn Write + Send), report: &mut Report| {
+            let account = write_lrat(job, tapes.produce, against, out, options, report)?;
             report.strategies = account.strategies();
             report.search_bytes = account.searched();
             if options.explain {
@@ -115,7 +125,7 @@ impl Outputs {
             let separated = Separated::new(cnf, &mut self.destinations, options, |out| translate(None, out, report));
             separated.and_then(|separated| self.write_separated(separated, options, report))
         } else {
-            self.lrat.write(|out| translate(options.check_lrat.then_some(cnf), out, report))
+            self.lrat.write(|out| translate(options.check_lrat.then(|| against(cnf)), out, report))
         };
         self.files.extend(lrat.map_err(|error| error.resolve(files))?);
         Ok(())

@@ -203,7 +203,7 @@ impl Prepared {
         let claim = claim_words(claim, !assumptions.is_empty());
         let mut constraints = Some(formula.constraints);
         let formula = constraints.take_if(|_| options.certify_encoding);
-        discard(constraints);
+        options.threads().discard(constraints);
         Prepared { breakings, given, formula, ..Prepared::bare(claim, proof, Warrant::Proved, files, report) }
             .simplified(false, options)
     }
@@ -257,11 +257,6 @@ pub fn listed_assumptions(outcome: &Outcome, files: &[String]) -> Vec<String> {
         format!("{}:{}: {}", files[place.file as usize], place.line, constraint.display(&proof.names))
     });
     listed.collect()
-}
-
-/// Frees something of many small parts on another thread, since nothing has to wait for that.
-pub fn discard(value: impl Send + 'static) {
-    drop(std::thread::Builder::new().spawn(move || drop(value)));
 }
 
 fn claim_words(claim: impl std::fmt::Display, under_assumptions: bool) -> String {

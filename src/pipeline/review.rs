@@ -9,6 +9,7 @@ use std::thread::{Builder, JoinHandle};
 use std::time::Instant;
 
 use check::{Checked, Stage, settle_convention};
+use front::Advice;
 
 use super::{Options, Report, Scratch, timed};
 use crate::verify::{Official, Opinion, Request};
@@ -31,9 +32,9 @@ struct Pass {
 }
 
 impl Pass {
-    fn run(&self, stage: &Stage, output: Option<&Input>) -> Result<Checked> {
+    fn run(&self, stage: &Stage, output: Option<&Input>, advice: Option<Advice>) -> Result<Checked> {
         match self.is_beside_translation {
-            true => front::review(stage, output, &self.options),
+            true => front::review(stage, output, &self.options, advice),
             false => check::check(stage, output, &self.options, None),
         }
     }
@@ -51,7 +52,7 @@ struct Run {
 }
 
 impl Review {
-    /// Starts the review of proofs that are about to be translated, and settles how their formulas are read.
+    /// Starts the official checker on proofs that are about to be translated, and settles how their formulas are read.
     pub fn start(stages: &mut [Stage], options: &Options) -> Result<Review> {
         let mut review = Review::default();
         review.pass = Pass { options: options.checker(), is_beside_translation: true };
@@ -59,15 +60,23 @@ impl Review {
             let output = stages.get(index + 1).map(|next| next.formula.clone());
             review.add(&mut stages[index], output, options)?;
         }
-        for run in review.runs.iter_mut().filter(|run| options.check_every_step && run.checked.is_none()) {
+        Ok(review)
+    }
+
+    /// Starts the forward pass on threads of its own. It has waited for trimming, so as not to repeat the searches of that,
+    /// and the `advice` is about the last proof. Without this call, it runs when its result is asked for.
+    pub fn begin(&mut self, mut advice: Option<Advice>) {
+        for run in self.runs.iter_mut().rev() {
+            let advice = advice.take();
+            if run.checked.is_some() || run.thread.is_some() {
+                continue;
+            }
             let stage =
                 Stage { formula: run.stage.formula.unobserved(), proof: run.stage.proof.unobserved(), ..run.stage };
             let output = run.output.clone();
-            let pass = review.pass.clone();
-            // If there is no thread to be had, the pass runs when its result is asked for.
-            run.thread = Builder::new().spawn(move || pass.run(&stage, output.as_ref())).ok();
+            let pass = self.pass.clone();
+            run.thread = Builder::new().spawn(move || pass.run(&stage, output.as_ref(), advice)).ok();
         }
-        Ok(review)
     }
 
     /// Checks one proof as it stands. `output` is its output formula.
@@ -94,8 +103,9 @@ impl Review {
         let earlier = self.runs.iter().map(|run| &run.stage);
         Whereabouts::name_proofs(earlier.chain([&*stage]).map(|stage| stage.proof.name().to_owned()));
         let inputs = [stage.formula.clone(), stage.proof.clone()];
-        let settle =
-            || settle_convention(stage, options.wcnf, &options.limits, |stage| self.pass.run(stage, output.as_ref()));
+        let settle = || {
+            settle_convention(stage, options.wcnf, &options.limits, |stage| self.pass.run(stage, output.as_ref(), None))
+        };
         let checked = options.observer.reading("checking every step", &inputs, settle)?;
         let official = options.official.as_ref().map(|program| {
             let scratch = self.scratch.take().map_or_else(Scratch::folder, Ok)?;
@@ -196,7 +206,7 @@ impl Run {
             }
             None => {
                 let inputs = [self.stage.formula.clone(), self.stage.proof.clone()];
-                let check = || pass.run(&self.stage, self.output.as_ref());
+                let check = || pass.run(&self.stage, self.output.as_ref(), None);
                 options.observer.reading("checking every step", &inputs, check)
             }
         })

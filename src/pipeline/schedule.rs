@@ -29,6 +29,8 @@ type Deliver<'a> = &'a mut (dyn FnMut(Chunk) -> Result<()> + Send);
 /// One formatted tape.
 pub struct Chunk {
     pub segment: usize,
+    /// The last id before that segment.
+    pub after: u64,
     pub bytes: Vec<u8>,
     pub counts: Counts,
     /// The marks on the tape, each with the bytes that follow it.
@@ -159,11 +161,13 @@ impl<'a> Pool<'a> {
                 state.chunks.push_back(None);
                 drop(state);
                 let mut accounts = Vec::new();
+                let after = placed.as_ref().map_or(0, Placed::base);
                 let formatted =
                     placed.and_then(|placed| placed.itemise(self.format, &mut accounts).map_err(back::from_lrat));
                 state = self.lock();
                 let place = number - state.delivered;
-                state.chunks[place] = Some(formatted.map(|(bytes, counts)| Chunk { segment, bytes, counts, accounts }));
+                state.chunks[place] =
+                    Some(formatted.map(|(bytes, counts)| Chunk { segment, after, bytes, counts, accounts }));
             } else if state.is_drained() && (state.linker.is_refuted() || state.head == self.segments) {
                 let refuted = state.linker.is_refuted().then_some(());
                 state.end = Some(refuted.ok_or_else(|| back::from_lrat(lrat::Error::Incomplete)));

@@ -9,8 +9,8 @@ use std::path::Path;
 
 use constraints::{Constraint, Lit, Names, Var};
 use formats::{Formula, read_formula};
-use fxhash::FxHashSet;
 use pbip::Source;
+use rustc_hash::FxHashSet;
 
 use super::container::{self, Flaw};
 use super::stored::Loaded;

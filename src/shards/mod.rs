@@ -21,7 +21,7 @@ use back::Job;
 use pbip::spill;
 
 use crate::pipeline::{
-    Destinations, Emit, Evidence, Options, Outputs, Prepared, Report, Staged, commit, failure_of, timed,
+    Destinations, Emit, Evidence, Options, Outputs, Prepared, Report, Staged, Tapes, commit, failure_of, timed,
 };
 use crate::{Error, Input, Result, Seconds, Whereabouts};
 use receipt::{Audit, Receipt};
@@ -165,16 +165,15 @@ fn write_joined(folder: &Path, prefix: &Path, options: &Options) -> Result<Repor
         let shards: Vec<Shard> = (0..plan.header.shards).map(|index| plan.shard(folder, index)).collect();
         let (stored, receipts) = gather(&shards, folder, &mut plan.prepared.report)?;
         let mut check_lrat = options.check_lrat;
-        if let Some(receipts) = receipts.filter(|_| check_lrat && !options.recheck)
-            && receipt::fit_together(
-                &receipts,
-                receipt::dimacs(job, plan.prepared.given.as_ref())?.1,
-                job.shared_variables(),
-            )
-        {
+        let mut peak_live = None;
+        if let Some(receipts) = receipts.filter(|_| check_lrat) {
+            let (_, cnf) = receipt::dimacs(job, plan.prepared.given.as_ref())?;
+            peak_live = receipt::fit_together(receipts, cnf, job.shared_variables());
+        }
+        if let Some(peak_live) = peak_live.filter(|_| !options.recheck) {
             check_lrat = false;
             let report = &mut plan.prepared.report;
-            report.peak_live_clauses = receipts.iter().map(|receipt| receipt.peak_live).max().unwrap_or(0);
+            report.peak_live_clauses = peak_live;
             report.checks.push("pb2lrat's LRAT checker has accepted each shard, and they fit together; --recheck reads the joined file".into());
         }
         let options = &Options { check_lrat, ..options.clone() };
@@ -182,7 +181,12 @@ fn write_joined(folder: &Path, prefix: &Path, options: &Options) -> Result<Repor
             Some(stored) => stored.replay(emit),
             None => job.translate(segment, emit),
         };
-        outputs.write(job, &produce, &mut plan.prepared, options)?;
+        outputs.write(
+            job,
+            Tapes { produce: &produce, are_independent: peak_live.is_some() },
+            &mut plan.prepared,
+            options,
+        )?;
     }
     outputs.commit(plan.prepared, options, start)
 }

@@ -1,5 +1,5 @@
 //! A shard's payload: the checksum of its plan, its index, the checksum of the choices that it has followed, and the
-//! tapes of consecutive segments. From format 4 on, the rest is a [`Receipt`] in JSON, unless there are no segments. Of formats 1 and 2, only the first two are read.
+//! tapes of consecutive segments. From format 4 on, the rest is a [`Receipt`] in JSON, if there is one. Of formats 1 and 2, only the first two are read.
 //!
 //! A tape is a length and that many bytes of zstd, which hold the number of its marks, those, and its steps. A length
 //! of zero ends a segment. Numbers are 64-bit and little-endian.
@@ -64,7 +64,7 @@ impl Shard {
                 out.write_all(&0_u64.to_le_bytes())?;
                 audit.iter_mut().for_each(Audit::next_segment);
             }
-            audit.into_iter().try_for_each(|audit| Ok(out.write_all(&json(&audit.finish()?)?)?))
+            audit.and_then(Audit::finish).iter().try_for_each(|receipt| Ok(out.write_all(&json(receipt)?)?))
         })
     }
 

@@ -13,7 +13,7 @@ fn trimmed(formula: &str, rules: &str, conclusion: &str) -> Result<(String, Stri
         "pseudo-Boolean proof version 3.0\n{rules}\noutput NONE;\nconclusion {conclusion};\nend pseudo-Boolean proof;\n"
     );
     let stage = Stage::new(&Input::from_bytes("f", formula), &Input::from_bytes("p", proof));
-    let outcome = front::translate(&[stage], &front::Options::default()).unwrap();
+    let outcome = front::translate(&[stage], &front::Options::default(), None).unwrap();
     let mut core = Vec::new();
     let mut proof = Vec::new();
     super::write(&outcome, &mut core, &mut proof)?;

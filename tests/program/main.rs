@@ -17,6 +17,7 @@ mod outputs;
 mod shards;
 #[cfg(unix)]
 mod solvers;
+mod windows;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -169,15 +169,39 @@ fn valid_proofs_are_certified_with_each_form_forced() {
     }
 }
 
-/// Trees and definitions then cross cuts, and are linked by several runs.
+/// Trees and definitions then cross cuts, and are linked by several runs. The segments are checked apart, so each must end
+/// with just the clauses that later ones assume.
 #[test]
 fn valid_proofs_are_certified_in_short_runs_of_the_shared_argument() {
     let mut options = Options::default();
     options.limits.form = Form::Adder;
+    options.jobs = 2.try_into().expect("it is positive");
     options.tuning.prefers_short_runs = true;
     for (mut rng, problem) in cases(140).filter(|case| case.1.to_string().len() < 600) {
         certify(&problem, &prover::prove(&problem, &mut rng, Care::Careful), &options);
     }
+}
+
+/// Every step is then a segment too, and is checked apart.
+#[test]
+fn valid_proofs_are_certified_in_windows_alike_on_any_number_of_threads() {
+    let mut options = Options::default();
+    options.tuning.prefers_windows = true;
+    options.tuning.prefers_short_runs = true;
+    options.tuning.without = vec!["polish".into()];
+    options.faithful = true;
+    let mut divided = 0;
+    for (mut rng, problem) in cases(400) {
+        let proof = prover::prove(&problem, &mut rng, Care::Careful);
+        let [one, three] = [1, 3].map(|jobs| {
+            options.jobs = jobs.try_into().expect("it is positive");
+            let report = certify(&problem, &proof, &options)?;
+            Some((report.segments, report.lrat_bytes, report.steps_kept, report.peak_live_clauses))
+        });
+        assert_eq!(one, three, "{problem}\n{}", proof.text);
+        divided += usize::from(one.is_some_and(|figures| figures.0 > 2));
+    }
+    assert!(divided >= 40, "only {divided} proofs have had three segments");
 }
 
 /// Most constraints then have no BDD and some do, so the forms are mixed.
@@ -204,6 +228,7 @@ fn whatever_is_accepted_is_true() {
         let mut options = Options::default();
         options.check_every_step = rng.bool();
         options.tuning.prefers_attempts = rng.u8(..4) == 0;
+        options.tuning.prefers_windows = proof.text.len() % 2 == 0;
         let conclusion = proof.text.lines().count() - 2;
         let other = if rng.u8(..6) == 0 { problem.altered(&mut rng) } else { problem.clone() };
         let line = [rng.usize(1..conclusion), conclusion].get(rng.usize(..6)).copied();

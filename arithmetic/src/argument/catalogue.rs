@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::evaluator::{Entry, Evaluator, Ground};
 use super::search::{Search, Truth};

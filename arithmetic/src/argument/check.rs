@@ -4,8 +4,8 @@
 
 use std::rc::Rc;
 
-use fxhash::FxHashMap;
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use super::descent::Descent;
 use super::port::Port;

@@ -7,7 +7,7 @@
 
 use std::convert::Infallible;
 
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::evaluator::Evaluator;
 use super::positions::Positions;

@@ -10,8 +10,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use fxhash::FxHashMap;
 use lrat::Var;
+use rustc_hash::FxHashMap;
 
 use super::positions::Positions;
 use super::signals::{Length, Number, Slot, bit_columns};

@@ -26,8 +26,8 @@ mod theorem;
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
-use fxhash::FxHashMap;
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use self::catalogue::{Catalogue, Link};
 use self::check::{Check, Numbers};

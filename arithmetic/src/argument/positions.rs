@@ -1,7 +1,7 @@
 //! The tree over the variables, on which every evaluator adds up its terms and the second search descends.
 
-use fxhash::FxHashMap;
 use lrat::Var;
+use rustc_hash::FxHashMap;
 
 use crate::tree::{Node, Tree};
 

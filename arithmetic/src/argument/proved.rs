@@ -1,7 +1,7 @@
 //! What is left of an argument: for each claim, that its premises imply its conclusion.
 
-use fxhash::FxHashMap;
 use lrat::{ClauseId, Lit, Var};
+use rustc_hash::FxHashMap;
 
 use super::search::Truth;
 use crate::kernel::{Kernel, Pool, Proof};

@@ -6,8 +6,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use fxhash::FxHashMap;
 use lrat::Lit;
+use rustc_hash::FxHashMap;
 
 use super::evaluator::{Entry, Evaluator, Ground};
 use crate::Error;

@@ -1,8 +1,8 @@
 //! What steps would cost in the shared argument, from their terms and the bits of their numbers.
 
 use constraints::{Constraint, Var};
-use fxhash::FxHashMap;
 use pbip::{Kind, Outline, Rule, Step, StepId, Steps};
+use rustc_hash::FxHashMap;
 
 use crate::cost::adder::*;
 use crate::strategies::Derivation;

@@ -7,8 +7,8 @@
 //! With `x` false, `2 x + 2 y + 2 z + w >= 4` can spare 1. So it forces `y` and `z`, and its consequence is `x | y & z`.
 
 use constraints::{Constraint, Int, Lit};
-use fxhash::{FxHashMap, FxHashSet};
 use pbip::{Antecedent, StepId, Unit};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// If none of `falsified` is true, all of `forced` are. With no such literal, it is a conflict.
 #[derive(Clone)]

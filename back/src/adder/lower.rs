@@ -13,9 +13,9 @@ use std::sync::Arc;
 
 use constraints::{Constraint, Int, Lit};
 use formats::Place;
-use fxhash::{FxHashMap, FxHashSet};
 use pbip::pairs::{Round, all_but_one, rounds};
 use pbip::{Antecedent, ByStep, Kind, Proof, Rule, Step, StepId, Steps, Unit, is_clausal};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choice::Forms;
 use super::consequences::{Consequence, Consequences};

@@ -54,7 +54,7 @@ pub fn cut(Lowered { mut proof, roles }: Lowered, layout: &Layout, tuning: &Tuni
     let roles: ByStep<Role> = order.iter().map(|old| roles[*old]).collect();
     let mut new_ids = proof.steps.table(StepId::new(0));
     order.iter().enumerate().for_each(|(new, old)| new_ids[*old] = StepId::new(new));
-    proof.steps.arrange(&order);
+    proof.steps.arrange(&order, pbip::Threads::ONE);
 
     let steps = &proof.steps;
     let mut argued =

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use fxhash::FxHashSet;
+use rustc_hash::FxHashSet;
 
 use super::{Attempt, Task, Turn};
 use crate::cost::contest::{MOST_WORDS, SHORTENING};
@@ -59,7 +59,7 @@ impl Attempt for Frontier {
             let lemmas = ground.record(most_words, |prover| prover.refute_by_frontier(&rows, effort))?;
             Some(task.found(self.name, ground, lemmas.trimmed()))
         };
-        let found = Vec::from_iter(task.settings.map(grounds.len(), traverse).into_iter().flatten());
+        let found = Vec::from_iter(task.settings.threads.map(grounds.len(), traverse).into_iter().flatten());
         self.effort = effort;
         self.is_done = !found.is_empty();
         Turn::Taken { ticks: effort / COMPARISONS_PER_TICK * grounds.len() as u64, found }

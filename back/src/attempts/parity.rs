@@ -17,9 +17,9 @@ use std::collections::BTreeSet;
 
 use clausal::{Id, Lemmas};
 use constraints::{Constraint, Int};
-use fxhash::FxHashMap;
 use lrat::Lit;
 use pbip::{Step, StepId, Steps};
+use rustc_hash::FxHashMap;
 
 use super::{Attempt, Ground, Task, Turn};
 use crate::cost::contest::MOST_WORDS;

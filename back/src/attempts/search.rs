@@ -100,7 +100,7 @@ impl Search {
             let left = (REPEATING_PER_BYTE * core.bytes()).min(MOST_REPEATING);
             Some(Winner { ground, core, ticks: run.solver.ticks(), round: 0, left })
         };
-        let done = task.settings.map(grounds.len(), go_on).into_iter().flatten();
+        let done = task.settings.threads.map(grounds.len(), go_on).into_iter().flatten();
         self.winner = done.min_by_key(|winner| winner.core.bytes() + winner.core.cnf_bytes());
         let found = self.winner.iter().map(|winner| task.found(NAME, &grounds[winner.ground], winner.core.clone()));
         let found = Vec::from_iter(found);
@@ -126,7 +126,7 @@ impl Winner {
             let mut goals = core.derived().map(|id| core.lits(id)).filter(|goal| goal.len() <= longest);
             (goals.any(|goal| run.refutes(goal, until)).then(|| run.lemmas.trimmed()), run.solver.ticks())
         };
-        let (repeats, spent): (Vec<_>, Vec<_>) = task.settings.map(2, again).into_iter().unzip();
+        let (repeats, spent): (Vec<_>, Vec<_>) = task.settings.threads.map(2, again).into_iter().unzip();
         let ticks = spent.into_iter().sum();
         self.round += 1;
         self.left = self.left.saturating_sub(ticks);

@@ -130,7 +130,7 @@ impl<'r> Candidate<'r> {
         let planned = |plan: Plan| {
             let bytes = plan.estimate();
             let least = budget::least(&plan);
-            let stake = stake.planned(&plan);
+            let stake = stake.planned(&plan, settings.threads);
             Some(Candidate { origin, state: State::Planned(Box::new(plan)), bytes, least, stake })
         };
         match state {
@@ -143,7 +143,9 @@ impl<'r> Candidate<'r> {
                 let bytes = draft.plan.estimate();
                 let least = budget::least(&draft.plan) / gain;
                 // Cheap steps that were guessed to be dear are still worth polishing, and the other way round.
-                let stake = Some(stake.planned(&draft.plan)).filter(Stake::is_worth_attempts).unwrap_or(stake);
+                let stake = Some(stake.planned(&draft.plan, settings.threads))
+                    .filter(Stake::is_worth_attempts)
+                    .unwrap_or(stake);
                 Ok(Some(Candidate { origin, state: State::Drafted(Box::new(draft)), bytes, least, stake }))
             }
             State::Drafted(draft) => {

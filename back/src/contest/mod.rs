@@ -40,7 +40,6 @@ struct Runner {
 
 /// The front end must have proved every step.
 pub fn plan(proof: &Proof, given: Option<&Cnf>, settings: &Settings) -> Result<Plan> {
-    let settings = &Settings { threads: purse::threads(settings), ..*settings };
     let purse = &Purse::new(settings);
     let rules = Rules { given, purse, settings };
     let stake = Stake::guess(proof, given, settings)?;
@@ -57,7 +56,6 @@ pub fn plan(proof: &Proof, given: Option<&Cnf>, settings: &Settings) -> Result<P
 
 /// The contest for inputs that nobody has refuted, and that may have a solution. Each heat gets at most these ticks.
 pub fn refute(inputs: &Proof, given: Option<&Cnf>, ticks: u64, settings: &Settings) -> Result<Option<Plan>> {
-    let settings = &Settings { threads: purse::threads(settings), ..*settings };
     let mut purse = Purse::new(settings);
     purse.most_ticks = ticks;
     let rules = Rules { given, purse: &purse, settings };

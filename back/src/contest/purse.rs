@@ -1,6 +1,5 @@
 //! What the attempts may spend: ticks, memory and, only if the user has set a deadline, time.
 
-use std::num::NonZeroUsize;
 use std::time::Instant;
 
 use crate::cost::contest::*;
@@ -19,12 +18,6 @@ pub struct Purse {
 
 fn seconds_until(deadline: Instant) -> f64 {
     deadline.saturating_duration_since(Instant::now()).as_secs_f64()
-}
-
-/// The threads that `--max-memory` leaves room for. Their number changes no byte.
-pub fn threads(settings: &Settings) -> NonZeroUsize {
-    let most = settings.max_memory.map_or(usize::MAX, |bytes| (bytes / MEMORY_PER_THREAD) as usize);
-    NonZeroUsize::new(most).unwrap_or(NonZeroUsize::MIN).min(settings.threads)
 }
 
 impl Purse {

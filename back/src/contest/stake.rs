@@ -5,7 +5,7 @@
 use bdd::Scope;
 use formats::Result;
 use lrat::Cnf;
-use pbip::{Kind, Outline, Proof, StepId, Steps};
+use pbip::{ByStep, Kind, Proof, StepId, Steps, Threads};
 
 use crate::attempts::reading;
 use crate::bids;
@@ -33,17 +33,39 @@ pub struct Stake {
 
 /// Whether there is anything to hold a contest for.
 pub fn is_open(Proof { steps, .. }: &Proof, settings: &Settings) -> bool {
-    settings.tuning.prefers_attempts || steps.ids().any(|id| is_doubtful(id, steps))
+    let doubt = Doubt::new(steps);
+    settings.tuning.prefers_attempts || steps.ids().any(|id| doubt.is_on(id, steps))
 }
 
-fn is_doubtful(id: StepId, steps: &Steps) -> bool {
-    let cites = |is_such: fn(Outline) -> bool| steps.get(id).rule.antecedents().any(|id| is_such(steps.outline(id)));
-    match steps.outline(id).kind {
-        Kind::Input | Kind::Converse | Kind::Pairs => false,
-        Kind::Define => true,
-        Kind::Rup(_) => !steps.outline(id).is_clausal || cites(|cited| !cited.is_clausal),
-        Kind::Sum | Kind::Quotient | Kind::Implied => !cites(|cited| cited.kind == Kind::Pairs),
+/// Tells the doubtful steps.
+struct Doubt {
+    /// As the outlines say, in less of the cache.
+    is_clausal: ByStep<bool>,
+}
+
+impl Doubt {
+    fn new(steps: &Steps) -> Doubt {
+        Doubt { is_clausal: steps.ids().map(|id| steps.outline(id).is_clausal).collect() }
     }
+
+    fn is_on(&self, id: StepId, steps: &Steps) -> bool {
+        match steps.outline(id).kind {
+            Kind::Input | Kind::Converse | Kind::Pairs => false,
+            Kind::Define => true,
+            Kind::Rup(_) => {
+                !steps.get(id).rule.antecedents().fold(self.is_clausal[id], |all, id| all & self.is_clausal[id])
+            }
+            Kind::Sum | Kind::Quotient | Kind::Implied => {
+                !steps.get(id).rule.antecedents().any(|cited| steps.outline(cited).kind == Kind::Pairs)
+            }
+        }
+    }
+}
+
+/// For each of these steps, whether it is doubtful.
+fn doubts(ids: &[StepId], steps: &Steps, threads: Threads) -> Vec<bool> {
+    let doubt = Doubt::new(steps);
+    steps.walk_on(threads, ids, || (), |(), steps, id| doubt.is_on(*id, steps))
 }
 
 impl Stake {
@@ -56,8 +78,10 @@ impl Stake {
         let least = LEAST_PROMISE.max(reading(steps));
         let mut stake = Stake { least, has_swaps: proof.swaps.is_some(), ..Stake::default() };
         let mut scope = Scope::default();
-        let derived = steps.end_of_inputs().until(steps.end());
-        let (doubtful, sure): (Vec<StepId>, Vec<StepId>) = derived.partition(|id| is_doubtful(*id, steps));
+        let derived = Vec::from_iter(steps.end_of_inputs().until(steps.end()));
+        let mut doubts = doubts(&derived, steps, settings.threads).into_iter();
+        let (doubtful, sure): (Vec<StepId>, Vec<StepId>) =
+            derived.into_iter().partition(|_| doubts.next() == Some(true));
         for (ids, are_doubtful) in [(doubtful, true), (sure, false)] {
             let stride = ids.len().div_ceil(SAMPLE).max(1);
             let sample = ids.into_iter().rev().step_by(stride);
@@ -69,10 +93,11 @@ impl Stake {
     }
 
     /// The same for a plan of that proof.
-    pub fn planned(self, plan: &Plan) -> Stake {
+    pub fn planned(self, plan: &Plan, threads: Threads) -> Stake {
         let mut stake = Stake { open: 0.0, counting: 0.0, rest: 0.0, ..self };
-        for task in plan.choices.tasks() {
-            stake.add(task.bytes as f64, &task.choice, is_doubtful(task.step, &plan.proof.steps));
+        let doubts = doubts(&Vec::from_iter(plan.choices.tasks().map(|task| task.step)), &plan.proof.steps, threads);
+        for (task, is_doubtful) in plan.choices.tasks().zip(doubts) {
+            stake.add(task.bytes as f64, &task.choice, is_doubtful);
         }
         stake
     }

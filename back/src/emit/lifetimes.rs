@@ -42,10 +42,12 @@ fn last_uses(steps: &Steps, choices: &Choices, owners: &ByStep<StepId>) -> BySte
     let mut is_deferred = steps.table(false);
     choices.tasks().for_each(|task| is_deferred[task.step] = task.choice.is_deferred());
     let mut last: ByStep<StepId> = steps.ids().collect();
-    for (id, step) in steps.entries().rev() {
+    // Most citations are of inputs that have no task, and so no clauses of their own.
+    let first = choices.tasks().next().map_or(steps.end(), |task| task.step).min(steps.end_of_inputs());
+    for (id, step) in steps.entries_where(|step| step.kind != Kind::Input).rev() {
         // An at-most-one constraint is its pairs.
         let until = if is_deferred[id] || matches!(step.rule, Rule::Pairs(_)) { last[id] } else { id };
-        step.rule.antecedents().for_each(|id| last[owners[id]] = last[owners[id]].max(until));
+        step.rule.antecedents().filter(|id| *id >= first).for_each(|id| last[owners[id]] = last[owners[id]].max(until));
     }
     last
 }

@@ -89,6 +89,9 @@ impl Job {
 
     /// The clauses that these segments take from earlier ones, each with its slot.
     pub fn imports(&self, segments: &Range<usize>) -> Result<Vec<(ClauseId, Vec<lrat::Lit>)>> {
+        if segments.start == 0 {
+            return Ok(Vec::new());
+        }
         let cited = self.cited_before(&self.steps_of(segments)).into_iter();
         let lists = cited.map(|id| self.interfaces.clauses_of(id, &self.proof.steps, &self.choices));
         Ok(lists.collect::<Result<Vec<_>>>()?.concat())
@@ -102,17 +105,23 @@ impl Job {
     /// The earlier steps that these cite, with their owners, and the pairs of those that are at-most-one constraints.
     fn cited_before(&self, own: &Range<StepId>) -> BTreeSet<StepId> {
         let steps = &self.proof.steps;
-        let mut cited = BTreeSet::new();
+        let mut cited = Vec::new();
+        let mut is_met = steps.table(false);
         let mut open = Vec::new();
         for user in own.start.until(own.end) {
             open.push(user);
             while let Some(id) = open.pop() {
-                for id in steps.get(id).rule.antecedents().flat_map(|id| [id, self.owners[id]]) {
-                    let is_new = id < own.start && cited.insert(id);
-                    open.extend((is_new && steps.outline(id).kind == Kind::Pairs).then_some(id));
-                }
+                steps.get(id).rule.antecedents().for_each(|mut id| {
+                    while !std::mem::replace(&mut is_met[id], true) {
+                        if id < own.start {
+                            cited.push(id);
+                            open.extend((steps.outline(id).kind == Kind::Pairs).then_some(id));
+                        }
+                        id = self.owners[id];
+                    }
+                });
             }
         }
-        cited
+        cited.into_iter().collect()
     }
 }

@@ -11,8 +11,8 @@ use std::sync::Arc;
 use bdd::{Diagram, Trusted};
 use constraints::{Constraint, Int, Lit, Var};
 use formats::{Error, Result};
-use fxhash::FxHashMap;
 use pbip::{Proof, Source};
+use rustc_hash::FxHashMap;
 
 use super::meaning::{Meaning, Meanings, Stated, stated};
 use super::ripple::{Circuit, Gate, power_of_two};

@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 use bdd::{Diagram, Numbering, Recognised, Trusted};
 use constraints::{Constraint, Var};
 use formats::{Error, Result};
-use fxhash::{FxHashMap, FxHashSet};
 use lrat::{ClauseId, Cnf};
 use pbip::{ByStep, Rule, Source, Step, StepId, Steps, is_clausal};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::failure::explain;
 use crate::held::{Tree, row};

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use bdd::Diagram;
 use constraints::{Constraint, Int, Lit, Var};
-use fxhash::FxHashMap;
 use pbip::{Proof, StepId, Steps};
+use rustc_hash::FxHashMap;
 
 use super::ripple::Circuit;
 use crate::layout::Layout;

@@ -9,8 +9,8 @@ use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use constraints::{Constraint, Int, Lit};
-use fxhash::{FxHashMap, FxHashSet};
 use pbip::{Antecedent, Proof, Rule, Step, StepId, Steps, Unit};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cost::hall::LEAST_HOLES;
 

@@ -16,7 +16,7 @@ mod twins;
 
 pub use self::dissolve::{Finder, Use};
 use formats::Result;
-use pbip::Proof;
+use pbip::{Proof, Threads};
 
 use super::settings::Settings;
 
@@ -40,25 +40,25 @@ pub enum Phase {
 pub struct Pass {
     pub name: &'static str,
     phase: Phase,
-    pub run: fn(&mut Proof),
+    pub run: fn(&mut Proof, Threads),
 }
 
 /// In the order in which they run.
 pub const PASSES: &[Pass] = &[
-    Pass { name: "contradiction", phase: Phase::Early, run: contradiction::stop_at_first },
-    Pass { name: "multiples", phase: Phase::Early, run: sums::find_multiples },
-    Pass { name: "sums", phase: Phase::Foreign, run: sums::find_sums },
+    Pass { name: "contradiction", phase: Phase::Early, run: |proof, _| contradiction::stop_at_first(proof) },
+    Pass { name: "multiples", phase: Phase::Early, run: |proof, _| sums::find_multiples(proof) },
+    Pass { name: "sums", phase: Phase::Foreign, run: |proof, _| sums::find_sums(proof) },
     Pass { name: "dissolve", phase: Phase::Early, run: dissolve::dissolve },
     Pass { name: "clauses", phase: Phase::Early, run: clauses::cheapen },
-    Pass { name: "hall", phase: Phase::Shortcut, run: hall::shortcut },
-    Pass { name: "propagated", phase: Phase::Dear, run: propagated::replace_sums },
-    Pass { name: "quotients", phase: Phase::Late, run: quotients::fuse },
-    Pass { name: "twins", phase: Phase::Unwritten, run: twins::share },
+    Pass { name: "hall", phase: Phase::Shortcut, run: |proof, _| hall::shortcut(proof) },
+    Pass { name: "propagated", phase: Phase::Dear, run: |proof, _| propagated::replace_sums(proof) },
+    Pass { name: "quotients", phase: Phase::Late, run: |proof, _| quotients::fuse(proof) },
+    Pass { name: "twins", phase: Phase::Unwritten, run: |proof, _| twins::share(proof) },
 ];
 
 impl Pass {
     fn apply(&self, proof: &mut Proof, levels: &[u32], settings: &Settings) -> Result<()> {
-        (self.run)(proof);
+        (self.run)(proof, settings.threads);
         proof.steps.settle();
         settings.validate(self.name, proof, levels)
     }

@@ -12,9 +12,9 @@ use std::sync::Arc;
 
 use constraints::{Constraint, Int, Lit};
 use formats::Place;
-use fxhash::FxHashMap;
 use pbip::propagation::Hinted;
 use pbip::{ByStep, Kind, Proof, Rule, Step, StepId, Steps, denied, is_clausal};
+use rustc_hash::FxHashMap;
 
 use crate::cost::twins::{CELL, CONDITION, SWITCHING};
 

@@ -41,8 +41,13 @@ pub fn assign<'s>(
     let mut spans = Vec::new();
     let mut forecast = bids.forecast(survey, &open);
     for strategy in strategies::listed(settings.tuning) {
-        let overview =
-            Overview { survey: Survey { layout: &layout, ..survey }, may_reorder, owners, forecast: &forecast };
+        let overview = Overview {
+            survey: Survey { layout: &layout, ..survey },
+            may_reorder,
+            owners,
+            forecast: &forecast,
+            threads: settings.threads,
+        };
         // The order is settled once a run has been taken.
         let runs = (strategy.offer_runs)(&overview).filter(|runs| offers.is_empty() || runs.levels == layout.levels);
         let Some(Runs { levels, offers: offered, spans: joined, credit }) = runs else { continue };
@@ -70,6 +75,7 @@ pub fn assign<'s>(
     offers.sort_unstable_by_key(|(id, _)| *id);
     scale_to_digits(&mut offers, survey.steps.inputs().len());
     strategies::listed(settings.tuning).for_each(|strategy| (strategy.revise)(&mut offers));
+    spans.extend(offers.iter().find(|(_, offer)| offer.choice.leaves_clauses()).map(|(id, _)| *id..survey.steps.end()));
     Ok(Assignment { levels: layout.levels, offers, spans })
 }
 

@@ -16,8 +16,8 @@ use std::ops::Range;
 
 use bdd::{Method, Scope, Shape};
 use constraints::{Constraint, Int};
-use fxhash::FxHashSet;
 use pbip::{Antecedent, ByStep, Kind, Proof, Rule, Step, StepId, Steps, Unit, is_clausal};
+use rustc_hash::FxHashSet;
 
 use crate::cost::planner::{CORRIDOR_SAVING, LEAST_CORRIDOR_NODES};
 use crate::cost::walk::NODE;

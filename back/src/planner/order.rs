@@ -39,17 +39,17 @@ pub fn choose(survey: Survey, precedences: &[(Var, Var)], may_compete: bool, set
         return best;
     }
 
-    let mut scope = Scope::default();
-    let mut cost = |levels: &[u32]| {
+    let cost = |scope: &mut Scope, levels: &Vec<u32>| {
         let layout = &layout.with_levels(levels.to_vec());
         let survey = Survey { layout, max_nodes: ROUGH_NODES, ..survey };
         let sample = sensitive.iter().step_by(sensitive.len().div_ceil(ORDER_SAMPLE));
-        let offers = sample.filter_map(|id| bids::best(survey, *id, &mut scope, settings));
+        let offers = sample.filter_map(|id| bids::best(survey, *id, scope, settings));
         offers.map(|offer| if offer.bytes.is_finite() { offer.bytes } else { DEAREST_STEP }).sum::<f64>()
     };
-    let mut least = cost(&best) * (1.0 - ORDER_MARGIN);
-    for rival in rivals {
-        let bytes = cost(&rival);
+    rivals.insert(0, best.clone());
+    let costs = settings.threads.map_with(rivals.iter(), Scope::default, cost);
+    let mut least = costs[0] * (1.0 - ORDER_MARGIN);
+    for (rival, bytes) in rivals.into_iter().zip(costs) {
         if bytes < least {
             least = bytes;
             best = rival;

@@ -5,8 +5,9 @@
 use std::ops::Range;
 
 use pbip::{Kind, StepId, Steps};
+use rustc_hash::FxHashSet;
 
-use crate::cost::planner::{LEAST_REST, SEGMENT_BYTES, SPLIT_BYTES};
+use crate::cost::planner::{EARLY_CUT, LEAST_REST, SEGMENT_BYTES, SPLIT_BYTES};
 use crate::plan::{SegmentPlan, Task};
 
 /// Divides the tasks into segments of about equal bytes. None ends within a span, or between a definition's two steps.
@@ -15,6 +16,7 @@ pub fn cut(steps: &Steps, tasks: Vec<Task>, spans: &[Range<StepId>], is_eager: b
     let total: f64 = tasks.iter().map(|task| task.bytes as f64).sum();
     // An even number keeps two cores busy to the end.
     let count = if total < SPLIT_BYTES { 1.0 } else { 2.0 * (total / (2.0 * SEGMENT_BYTES)).ceil() };
+    let span_ends = FxHashSet::from_iter(spans.iter().map(|span| span.end));
     let mut segments = Vec::new();
     let mut taken = Vec::new();
     // The bytes so far, and those before the last cut.
@@ -26,7 +28,10 @@ pub fn cut(steps: &Steps, tasks: Vec<Task>, spans: &[Range<StepId>], is_eager: b
         let step = task.step;
         sum += task.bytes as f64;
         taken.push(task);
-        let is_due = sum >= total * shares / count && shares < count && total - sum > LEAST_REST * (sum - before);
+        // The next chance may be a whole span away.
+        let early = if span_ends.contains(&step.next()) { EARLY_CUT } else { 0.0 };
+        let is_due =
+            sum >= total * (shares - early) / count && shares < count && total - sum > LEAST_REST * (sum - before);
         if !is_eager && !is_due {
             continue;
         }

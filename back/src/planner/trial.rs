@@ -41,12 +41,11 @@ impl Trial {
         let tasks = segments
             .flat_map(|(segment, own)| own.tasks.iter().enumerate().map(move |(at, task)| ((segment, at), task)));
         let guessed = Vec::from_iter(tasks.clone().filter(|(_, task)| task.choice.is_guessed()));
-        let chunks = Vec::from_iter(guessed.chunks(STEPS_PER_THREAD));
-        let unsure = settings.map_with(chunks.len(), |scope: &mut Scope, chunk| {
-            let unsure = survey.walk(chunks[chunk], |survey, (place, task)| {
-                (!task.choice.is_within_limit(&mut Subject::new(task.step, survey, scope))).then_some(*place)
-            });
-            Vec::from_iter(unsure.flatten())
+        let scratch = || (Scope::default(), survey.steps.view());
+        let unsure = settings.threads.map_with(guessed.chunks(STEPS_PER_THREAD), scratch, |(scope, view), chunk| {
+            let survey = Survey { steps: view.get(), ..survey };
+            let mut is_sure = |task: &Task| task.choice.is_within_limit(&mut Subject::new(task.step, survey, scope));
+            Vec::from_iter(chunk.iter().filter(|(_, task)| !is_sure(task)).map(|(place, _)| *place))
         });
         let has_bdd = |id: &StepId| is_ours && !plan.choices.is_tree(*id) && survey.corridor(*id).is_none();
         let inputs = survey.steps.ids_where(|input: Outline| input.kind == Kind::Input && !input.is_clausal);
@@ -61,8 +60,7 @@ impl Trial {
         let mut total = plan.estimate();
         while !self.is_failed && total < most && !self.open.is_empty() {
             let round = self.open.split_off(self.open.len().saturating_sub(TRIALS_PER_ROUND));
-            let measured = settings.map_with(round.len(), |scope: &mut Scope, index| {
-                let (segment, at) = round[index];
+            let measured = settings.threads.map_with(round.iter(), Scope::default, |scope, &(segment, at)| {
                 let Task { step, choice, bytes } = &plan.choices.segments[segment].tasks[at];
                 let mut view = plan.proof.steps.view();
                 let survey = Survey { steps: view.get(), ..survey(plan, &foreign) };

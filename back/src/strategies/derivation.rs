@@ -4,9 +4,9 @@
 
 use bdd::{Diagram, Goal, Hall, Method, Prover, Restricted, Scope, Stages, Summand, Trusted};
 use constraints::{Constraint, Int};
-use fxhash::FxHashMap;
 use num_bigint::BigInt;
 use pbip::{Rule, Step, StepId, Steps, is_clausal};
+use rustc_hash::FxHashMap;
 
 use super::Survey;
 use crate::cost::walk;

@@ -104,6 +104,10 @@ macro_rules! strategies {
                 match self { $(Choice::$strategy(choice) => choice.is_deferred()),* }
             }
 
+            pub fn leaves_clauses(&self) -> bool {
+                match self { $(Choice::$strategy(choice) => choice.leaves_clauses()),* }
+            }
+
             pub fn is_guessed(&self) -> bool {
                 match self { $(Choice::$strategy(_) => plan::$strategy::IS_GUESSED),* }
             }

@@ -64,6 +64,11 @@ pub trait Strategy: Sized {
         false
     }
 
+    /// Whether some of its clauses are never deleted. No segment may end after such a step.
+    fn leaves_clauses(&self) -> bool {
+        false
+    }
+
     /// Whether the step is sure to stay within `--max-nodes`.
     fn is_within_limit(&self, _subject: &mut Subject) -> bool {
         true

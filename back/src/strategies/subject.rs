@@ -1,7 +1,7 @@
 //! What a strategy may look at when it makes an offer.
 
 use bdd::Scope;
-use pbip::{ByStep, Step, StepId};
+use pbip::{ByStep, Step, StepId, Threads};
 
 use super::derivation::{Derivation, Restriction};
 use super::survey::Survey;
@@ -45,4 +45,5 @@ pub struct Overview<'p> {
     pub owners: &'p ByStep<StepId>,
     /// Bytes. A step that needs no proof, or is in another run, has 0.
     pub forecast: &'p ByStep<f64>,
+    pub threads: Threads,
 }

@@ -8,9 +8,9 @@ use std::ops::Range;
 use arithmetic::Circuit;
 use bdd::{Diagram, Numbering};
 use formats::Result;
-use fxhash::FxHashMap;
 use lrat::ClauseId;
 use pbip::{Kind, Rule, StepId, Steps, is_clausal};
+use rustc_hash::FxHashMap;
 
 use crate::encoding::Counter;
 use crate::failure::explain;

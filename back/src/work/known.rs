@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use bdd::{Prover, Trusted};
-use fxhash::FxHashMap;
 use pbip::{ByStep, Kind, Rule, Step, StepId, Steps};
+use rustc_hash::FxHashMap;
 
 use super::interfaces::Interfaces;
 use crate::encoding::Tie;

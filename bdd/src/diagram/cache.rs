@@ -5,8 +5,8 @@
 
 use std::rc::Rc;
 
-use fxhash::FxHashMap;
 use lrat::{ClauseId, Kind, Lit, Var};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::diagram::shape::Branch;

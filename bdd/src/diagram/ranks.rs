@@ -10,8 +10,8 @@
 //! is a RAT step on the weaker node, with its two clauses as the candidates. The children's implications refute both. So
 //! depths are taken from the last term up, and each from its strongest node down, before any other lemma names them.
 
-use fxhash::FxHashMap;
 use lrat::{Kind, Lit};
+use rustc_hash::FxHashMap;
 
 use crate::kernel::derive::{Cite, some};
 use crate::kernel::writer::Writer;

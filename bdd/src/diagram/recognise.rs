@@ -5,8 +5,8 @@
 
 use std::collections::hash_map::Entry;
 
-use fxhash::FxHashMap;
 use lrat::{ClauseId, Lit, Var};
+use rustc_hash::FxHashMap;
 
 use crate::diagram::shape::Branch;
 use crate::diagram::trusted::Node;

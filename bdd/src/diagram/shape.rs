@@ -3,8 +3,8 @@
 //! Construction follows "A New Look at BDDs for Pseudo-Boolean Constraints": each node stands for
 //! an interval of degrees that are left to reach, so no unique table is needed.
 
-use fxhash::FxHashMap;
 use lrat::Lit;
+use rustc_hash::FxHashMap;
 
 use crate::{Error, Linear, Weight};
 

@@ -3,8 +3,8 @@
 //! Beside `-u hi` and `-u l lo`, a node gets `u -lo` and `u -l -hi`. These are the two downward
 //! clauses of the node `-u` on literal `-l`, so proving a constraint is refuting its dual.
 
-use fxhash::FxHashMap;
 use lrat::{Kind, Lit, Var};
+use rustc_hash::FxHashMap;
 
 use crate::diagram::shape::Branch;
 use crate::diagram::trusted::Node;

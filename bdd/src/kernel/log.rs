@@ -40,6 +40,7 @@ impl<'s> Log<'s> {
         Var::new(self.last_var).map(Var::positive).ok_or(Error::OutOfNumbers)
     }
 
+    #[inline]
     pub fn add(&mut self, kind: Kind, lits: &[Lit], hints: &[Hint]) -> Result<ClauseId, Error> {
         self.last_clause = self.last_clause.saturating_add(1);
         let id = ClauseId::new(self.last_clause).ok_or(Error::OutOfNumbers)?;
@@ -52,6 +53,7 @@ impl<'s> Log<'s> {
     }
 
     /// Adds a clause whose first literal's negation occurs nowhere.
+    #[inline]
     pub fn add_blocked(&mut self, lits: &[Lit]) -> Result<ClauseId, Error> {
         self.add(Kind::Definition, lits, &[])
     }
@@ -84,7 +86,8 @@ impl<'s> Log<'s> {
     }
 
     pub fn send(&mut self) -> Result<(), Error> {
-        let full = std::mem::take(&mut self.tape);
+        let room = if self.tape.size() >= TAPE_BYTES { TAPE_BYTES.next_power_of_two() } else { 0 };
+        let full = std::mem::replace(&mut self.tape, Tape::with_capacity(room));
         self.account.iter().for_each(|account| self.tape.mark(*account));
         if (self.sink)(full) { Ok(()) } else { Err(Error::Stopped) }
     }

@@ -4,11 +4,12 @@ mod narrow;
 mod operand;
 mod repeats;
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use constraints::{Constraint, Int, Lit, Var};
 use formats::{Error, Limits, Result};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use self::narrow::Narrow;
@@ -17,7 +18,7 @@ pub use self::repeats::Repeats;
 use crate::facts::FactId;
 
 /// An operation with its references resolved, in eight bytes: a long proof is mostly these.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Op {
     Push(FactId),
     Axiom(Lit),
@@ -50,6 +51,19 @@ impl Op {
     }
 }
 
+/// The operands nearly always tell two expressions apart, and the rest would take as long again.
+impl Hash for Op {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_usize(match *self {
+            Op::Push(fact) => fact.index(),
+            Op::Axiom(lit) => lit.index(),
+            Op::Scalar(_, number) => number.0 as usize,
+            _ => 0,
+        });
+    }
+}
+
 /// Stands for an integer. Equal integers have equal `Number`s.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Number(u32);
@@ -58,18 +72,21 @@ pub struct Number(u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Weakening(u32);
 
+/// A clone is cheap until it changes.
+#[derive(Clone)]
 pub struct Numbers {
     /// The first `SMALL` are their own indices.
-    values: Vec<Int>,
-    index: FxHashMap<Int, Number>,
-    weakenings: Vec<(Var, Number)>,
+    values: Arc<Vec<Int>>,
+    index: Arc<FxHashMap<Int, Number>>,
+    weakenings: Arc<Vec<(Var, Number)>>,
 }
 
 const SMALL: i64 = 256;
 
 impl Default for Numbers {
     fn default() -> Numbers {
-        Numbers { values: (0..SMALL).map(Int::from).collect(), index: FxHashMap::default(), weakenings: Vec::new() }
+        let values = Arc::new((0..SMALL).map(Int::from).collect());
+        Numbers { values, index: Arc::default(), weakenings: Arc::default() }
     }
 }
 
@@ -81,14 +98,14 @@ impl Numbers {
             return number;
         }
         let number = Number(self.values.len() as u32);
-        self.values.push(value.clone());
-        self.index.insert(value.clone(), number);
+        Arc::make_mut(&mut self.values).push(value.clone());
+        Arc::make_mut(&mut self.index).insert(value.clone(), number);
         number
     }
 
     pub fn weakening(&mut self, var: Var, amount: &Int) -> Weakening {
         let amount = self.intern(amount);
-        self.weakenings.push((var, amount));
+        Arc::make_mut(&mut self.weakenings).push((var, amount));
         Weakening(self.weakenings.len() as u32 - 1)
     }
 

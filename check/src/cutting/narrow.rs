@@ -101,8 +101,10 @@ impl Narrow {
         degree.checked_sub(i64::try_from(total).ok()?)?;
         terms[*start..].iter().for_each(|(lit, coefficient)| weights[lit.index()] += coefficient);
         let mut kept = *start;
-        for index in *start..terms.len() {
-            let lit = terms[index].0;
+        // Where most variables occur, it costs no more to go through them all, and spares sorting the result.
+        let is_dense = weights.len() / 2 <= terms.len() - *start;
+        for index in 0..if is_dense { weights.len() / 2 } else { terms.len() - *start } {
+            let lit = if is_dense { Lit::at(2 * index as u32) } else { terms[*start + index].0 };
             let [with, against] = [lit, !lit].map(|lit| std::mem::take(&mut weights[lit.index()]));
             *degree -= with.min(against);
             terms[kept] = (if with > against { lit } else { !lit }, (with - against).abs());

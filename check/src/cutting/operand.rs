@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use std::mem::take;
 
 use constraints::{Constraint, Int, Lit, Var};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 /// A pass is wasteful if it has this many old terms for each new one, and an index is built after as many such passes in a row.
 const WASTE: usize = 16;

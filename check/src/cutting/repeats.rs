@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use formats::Result;
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::{Op, Scalar};
 use crate::facts::{FactId, Store};

@@ -17,14 +17,14 @@ use crate::facts::FactId;
 /// A clause of more literals resumes its search for watches also when both are chosen afresh.
 const LONG: usize = 1000;
 
-/// The first two of its literals are watched. A unit clause has its literal twice.
-#[derive(Clone, Copy, Default)]
-struct Clause {
-    start: usize,
-    len: u32,
-    /// Where the search for a new watch goes on, which keeps a long clause linear (Gent, 2013).
-    search_from: u32,
-}
+/// Where a clause's literals start in [`Store::words`]. The first two are watched, and a unit clause has its literal twice.
+///
+/// Two words come before them, so that one cache line has all: how many there are, and where the search for a new watch
+/// goes on. That keeps a long clause linear (Gent, 2013).
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Start(u32);
+
+const HEADER: usize = 2;
 
 #[derive(Clone, Copy, Default)]
 struct State {
@@ -35,12 +35,13 @@ struct State {
 }
 
 /// The clauses by fact. States lie apart, since a binary clause needs no more than its state and its watch.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Store {
     states: Vec<State>,
-    clauses: Vec<Clause>,
-    lits: Vec<Lit>,
-    /// How many of `lits` belong to removed clauses.
+    starts: Vec<Start>,
+    /// Headers, and literals by their index.
+    words: Vec<u32>,
+    /// How many of those belong to removed clauses.
     garbage: usize,
 }
 
@@ -48,11 +49,18 @@ struct Store {
 struct Watch {
     clause: FactId,
     blocker: Lit,
-    /// Then the blocker is the rest of the clause.
-    binary: bool,
+    /// It has none if the blocker is the rest of the clause.
+    start: Start,
 }
 
-#[derive(Default)]
+impl Watch {
+    #[inline]
+    fn is_binary(self) -> bool {
+        self.start == Start::default()
+    }
+}
+
+#[derive(Clone, Default)]
 struct Watches {
     /// By watched literal.
     lists: Vec<Vec<Watch>>,
@@ -61,9 +69,11 @@ struct Watches {
     /// The next literal of the trail to visit, and how far the visit has come.
     head: usize,
     cursor: usize,
+    /// How many watches have been visited.
+    ticks: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Clauses {
     store: Store,
     /// The spare tier, then the needed one.
@@ -82,30 +92,58 @@ impl Clauses {
     pub fn reserve_facts(&mut self, facts: usize) {
         if self.store.states.len() < facts {
             self.store.states.resize(facts, State::default());
-            self.store.clauses.resize(facts, Clause::default());
+            self.store.starts.resize(facts, Start::default());
         }
+    }
+
+    pub fn ticks(&self) -> u64 {
+        self.tiers.iter().map(|tier| tier.ticks).sum()
     }
 
     /// The clause has at least one literal.
     pub fn add(&mut self, fact: FactId, lits: &[Lit], tier: Tier) {
         self.reserve_facts(fact.index() + 1);
-        self.store.collect_garbage();
+
         let store = &mut self.store;
         let needed = tier == Tier::Needed;
-        store.clauses[fact.index()] = Clause { start: store.lits.len(), len: lits.len().max(2) as u32, search_from: 2 };
+        store.words.extend([lits.len().max(2) as u32, 2]);
+        store.starts[fact.index()] = Start::at(store.words.len());
         store.states[fact.index()] = State { needed: Some(needed), watched: false };
-        store.lits.extend(lits.iter().chain(lits.first().filter(|_| lits.len() == 1)));
+        store.words.extend(lits.iter().map(|lit| lit.index() as u32));
+        store.words.extend((lits.len() == 1).then(|| lits[0].index() as u32));
         self.tiers[usize::from(needed)].unsettled.push_back(fact);
     }
 
-    /// Returns its literals, if it was here.
-    pub fn remove(&mut self, fact: FactId) -> &[Lit] {
-        if self.store.states.get_mut(fact.index()).and_then(|state| state.needed.take()).is_none() {
-            return &[];
+    /// Drops the words and the watches of removed clauses, once that takes about as long as adding them did.
+    fn collect_garbage(&mut self) {
+        let Store { states, starts, words, garbage } = &mut self.store;
+        if *garbage <= words.len() / 4 + states.len() / 4 + self.tiers[0].lists.len() {
+            return;
         }
-        let range = self.store.clauses[fact.index()].range();
-        self.store.garbage += range.len();
-        &self.store.lits[range]
+        let mut kept = Vec::with_capacity(words.len());
+        for (start, _) in starts.iter_mut().zip(&*states).filter(|(_, state)| state.needed.is_some()) {
+            let range = start.range(words);
+            *start = Start::at(kept.len() + HEADER);
+            kept.extend_from_slice(&words[range.start - HEADER..range.end]);
+        }
+        *words = kept;
+        *garbage = 0;
+        for (needed, tier) in [false, true].into_iter().zip(&mut self.tiers) {
+            for list in &mut tier.lists {
+                list.retain(|watch| states[watch.clause.index()].needed == Some(needed));
+                let long = list.iter_mut().filter(|watch| !watch.is_binary());
+                long.for_each(|watch| watch.start = starts[watch.clause.index()]);
+            }
+        }
+    }
+
+    /// Returns its literals, if it was here.
+    pub fn remove(&mut self, fact: FactId) -> Option<impl Iterator<Item = Lit>> {
+        let store = &mut self.store;
+        store.states.get_mut(fact.index())?.needed.take()?;
+        let range = store.starts[fact.index()].range(&store.words);
+        store.garbage += HEADER + range.len();
+        Some(store.words[range].iter().copied().map(Lit::at))
     }
 
     pub fn promote(&mut self, fact: FactId) {
@@ -121,6 +159,7 @@ impl Clauses {
             tier.head = tier.head.min(len);
             tier.cursor = 0;
         }
+        self.collect_garbage();
     }
 
     /// Queues the clauses that may be unit now that a root literal is no longer true.
@@ -140,6 +179,17 @@ impl Clauses {
     pub fn keep_in_order(&mut self) {
         self.is_in_order = true;
         self.tiers.iter_mut().for_each(|tier| tier.unsettled.make_contiguous().sort_unstable());
+    }
+
+    /// Under the negated target, has the needed clauses catch up with the trail as far as `end`.
+    pub fn sweep(&mut self, end: usize, trail: &mut Trail<FactId>) -> Progress {
+        let tier = &mut self.tiers[1];
+        while tier.head < end {
+            if let conflict @ Progress::Conflict(_) = tier.visit(&mut self.store, true, trail) {
+                return conflict;
+            }
+        }
+        Progress::Fixpoint
     }
 
     /// Propagates the needed clauses to a fixpoint, or the spare ones until they force one literal.
@@ -167,10 +217,27 @@ impl Clauses {
     }
 }
 
-impl Clause {
+impl Start {
+    fn at(place: usize) -> Start {
+        Start(u32::try_from(place).expect("memory runs out long before 2^32 literals are alive"))
+    }
+
     #[inline]
-    fn range(self) -> Range<usize> {
-        self.start..self.start + self.len as usize
+    fn range(self, words: &[u32]) -> Range<usize> {
+        let start = self.0 as usize;
+        start..start + words[start - HEADER] as usize
+    }
+
+    #[inline]
+    fn watched(self, words: &[u32]) -> [Lit; 2] {
+        [0, 1].map(|at| Lit::at(words[self.0 as usize + at]))
+    }
+
+    /// The place where its search goes on, and its literals.
+    #[inline]
+    fn parts(self, words: &mut [u32]) -> (&mut u32, &mut [u32]) {
+        let range = self.range(words);
+        words[range.start - 1..range.end].split_first_mut().expect("it has a header")
     }
 }
 
@@ -180,67 +247,49 @@ impl Store {
     fn other_watch(&self, watch: &Watch, lit: Lit, needed: bool) -> Option<Lit> {
         if self.states[watch.clause.index()].needed != Some(needed) {
             return None;
-        } else if watch.binary {
+        } else if watch.is_binary() {
             return Some(watch.blocker);
         }
-        let start = self.clauses[watch.clause.index()].start;
-        let first = self.lits[start];
-        let second = self.lits[start + 1];
+        let [first, second] = watch.start.watched(&self.words);
         if first == lit { Some(second) } else { Some(first).filter(|_| second == lit) }
     }
 
     /// Puts a literal that is not false in the place of the second watch, if there is one.
     #[inline]
-    fn rewatch(&mut self, fact: FactId, [kept, falsified]: [Lit; 2], trail: &Trail<FactId>) -> Option<Lit> {
-        let clause = &mut self.clauses[fact.index()];
-        let lits = &mut self.lits[clause.range()];
-        let from = clause.search_from as usize;
-        let open = |range: Range<usize>| Some(range.start + lits[range].iter().position(|lit| !trail.is_false(*lit))?);
+    fn rewatch(&mut self, start: Start, [kept, falsified]: [Lit; 2], trail: &Trail<FactId>) -> Option<Lit> {
+        let (search_from, lits) = start.parts(&mut self.words);
+        let from = *search_from as usize;
+        let is_open = |lit: &u32| !trail.is_false(Lit::at(*lit));
+        let open = |range: Range<usize>| Some(range.start + lits[range].iter().position(is_open)?);
         let index = open(from..lits.len()).or_else(|| open(2..from))?;
-        clause.search_from = index as u32;
-        (lits[0], lits[1], lits[index]) = (kept, lits[index], falsified);
-        Some(lits[1])
-    }
-
-    /// Drops the literals of removed clauses, once that takes no longer than adding them did.
-    fn collect_garbage(&mut self) {
-        if self.garbage <= self.lits.len() / 2 + self.states.len() {
-            return;
-        }
-        let mut kept = Vec::with_capacity(self.lits.len());
-        for (clause, _) in self.clauses.iter_mut().zip(&self.states).filter(|(_, state)| state.needed.is_some()) {
-            let lits = &self.lits[clause.range()];
-            clause.start = kept.len();
-            kept.extend_from_slice(lits);
-        }
-        self.lits = kept;
-        self.garbage = 0;
+        *search_from = index as u32;
+        (lits[0], lits[1], lits[index]) = (kept.index() as u32, lits[index], falsified.index() as u32);
+        Some(Lit::at(lits[1]))
     }
 }
 
 impl Watches {
     /// Watches two literals that are not false, as far as there are any. This happens only at the root.
     fn settle(&mut self, fact: FactId, store: &mut Store, trail: &mut Trail<FactId>) -> Progress {
-        let clause = &mut store.clauses[fact.index()];
+        let start = store.starts[fact.index()];
         let state = &mut store.states[fact.index()];
-        let lits = &mut store.lits[clause.range()];
-        let before = [lits[0], lits[1]];
-        let from = if lits.len() > LONG { clause.search_from as usize } else { 2 };
+        let before = start.watched(&store.words);
+        let (search_from, lits) = start.parts(&mut store.words);
+        let from = if lits.len() > LONG { *search_from as usize } else { 2 };
         for place in 0..2 {
             let mut places = (place..2).chain(from..lits.len()).chain(2..from);
-            if let Some(open) = places.find(|&index| !trail.is_false(lits[index])) {
+            if let Some(open) = places.find(|&index| !trail.is_false(Lit::at(lits[index]))) {
                 lits.swap(place, open);
                 if lits.len() > LONG && open >= 2 {
-                    clause.search_from = open as u32;
+                    *search_from = open as u32;
                 }
             }
         }
-        let first = lits[0];
-        let second = lits[1];
-        let binary = lits.len() == 2;
+        let [first, second] = [lits[0], lits[1]].map(Lit::at);
+        let start = if lits.len() == 2 { Start::default() } else { start };
         for (lit, blocker) in [(first, second), (second, first)].into_iter().take(if first == second { 1 } else { 2 }) {
             if !state.watched || !before.contains(&lit) {
-                self.lists[lit.index()].push(Watch { clause: fact, blocker, binary });
+                self.lists[lit.index()].push(Watch { clause: fact, blocker, start });
             }
         }
         state.watched = true;
@@ -256,33 +305,42 @@ impl Watches {
     }
 
     /// Goes on through the watches of the literal at the head, up to a conflict or a spare clause that forces.
+    #[inline]
     fn visit(&mut self, store: &mut Store, needed: bool, trail: &mut Trail<FactId>) -> Progress {
         let falsified = !trail.lits()[self.head];
+        if self.lists[falsified.index()].is_empty() {
+            self.head += 1;
+            self.cursor = 0;
+            return Progress::Fixpoint;
+        }
         let blockers_count = trail.assumed_from().is_some();
         let mut list = std::mem::take(&mut self.lists[falsified.index()]);
+        let mut cursor = self.cursor;
         let mut progress = Progress::Fixpoint;
-        while let Some(watch) = list.get_mut(self.cursor) {
+        self.ticks += list.len().saturating_sub(cursor) as u64;
+        while let Some(watch) = list.get_mut(cursor) {
             if blockers_count && trail.is_true(watch.blocker) {
-                self.cursor += 1;
+                cursor += 1;
                 continue;
             }
-            let fact = watch.clause;
-            let binary = watch.binary;
             let Some(other) = store.other_watch(watch, falsified, needed) else {
-                list.swap_remove(self.cursor);
+                list.swap_remove(cursor);
                 continue;
             };
             watch.blocker = other;
+            let watch = *watch;
             if trail.is_true(other) {
-                self.cursor += 1;
-            } else if !binary && let Some(new) = store.rewatch(fact, [other, falsified], trail) {
-                self.lists[new.index()].push(list.swap_remove(self.cursor));
+                cursor += 1;
+            } else if !watch.is_binary()
+                && let Some(new) = store.rewatch(watch.start, [other, falsified], trail)
+            {
+                self.lists[new.index()].push(list.swap_remove(cursor));
             } else if trail.is_false(other) {
-                progress = Progress::Conflict(Cause::Premise(fact));
+                progress = Progress::Conflict(Cause::Premise(watch.clause));
                 break;
             } else {
-                trail.assign(other, Cause::Premise(fact), binary.then_some(!falsified));
-                self.cursor += 1;
+                trail.assign(other, Cause::Premise(watch.clause), watch.is_binary().then_some(!falsified));
+                cursor += 1;
                 if !needed {
                     progress = Progress::Forced;
                     break;
@@ -290,10 +348,8 @@ impl Watches {
             }
         }
         self.lists[falsified.index()] = list;
-        if progress == Progress::Fixpoint {
-            self.head += 1;
-            self.cursor = 0;
-        }
+        self.cursor = if progress == Progress::Fixpoint { 0 } else { cursor };
+        self.head += usize::from(progress == Progress::Fixpoint);
         progress
     }
 }

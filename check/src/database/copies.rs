@@ -4,17 +4,18 @@
 //! many copies becomes a *crowd*, which is kept exact, so that counting its copies takes no time.
 
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use constraints::Constraint;
-use fxhash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::facts::{FactId, Store};
 
 const LEAST_CROWD: usize = 16;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Copies {
     by_hash: FxHashMap<u64, SmallVec<[FactId; 2]>>,
     crowds: FxHashMap<Arc<Constraint>, BTreeSet<FactId>>,
@@ -46,7 +47,7 @@ impl Found<'_> {
 
 impl Copies {
     pub fn add(&mut self, fact: FactId, body: &Constraint) {
-        self.by_hash.entry(fxhash::hash64(body)).or_default().push(fact);
+        self.by_hash.entry(FxBuildHasher.hash_one(body)).or_default().push(fact);
     }
 
     pub fn remove(&mut self, fact: FactId) {
@@ -70,7 +71,7 @@ impl Copies {
 
     pub fn find(&mut self, store: &impl Store, body: &Constraint, is_live: impl Fn(FactId) -> bool) -> Found<'_> {
         let mut few = SmallVec::new();
-        if let Some(alike) = self.by_hash.get_mut(&fxhash::hash64(body)) {
+        if let Some(alike) = self.by_hash.get_mut(&FxBuildHasher.hash_one(body)) {
             alike.retain(|fact| is_live(*fact));
             few.extend(alike.iter().copied().filter(|&fact| **store.body(fact) == *body));
             if let Some(&first) = few.first()

@@ -1,20 +1,25 @@
 //! Propagation of constraints other than clauses, by counting their slack.
 //!
 //! A counter's slack accounts for the trail up to `head`. Keeping it exact, where watches would not, is what
-//! lets a conflict in any constraint be seen before a spare one is asked to propagate. A counter whose slack
-//! is below its largest coefficient waits in its tier's queue. Numbers too wide to count are summed on demand.
+//! lets a conflict in any constraint be seen before a spare one is asked to propagate.
 //!
-//! Many long sums serve one step and die. So a long counter is *young* at first: it is in no occurrence list, and
-//! is counted afresh at each look.
+//! A constraint solver has hundreds of constraints on the same bits, and few of them do anything when a bit is set. So a
+//! falsified literal only lowers one number of each counter, its *margin*: the slack less a *bar*. No open term is heavier
+//! than the bar, unless the counter waits in a queue. A counter is looked at when its margin turns negative. Then it is in
+//! conflict, or has something to force, or its bar can come down.
+//!
+//! For example, `8 ~y + 4 a + 2 b + c >= 8` starts with slack 7. Once it has forced `~y`, its bar is 4. Falsifying `c` and
+//! `b` leaves a margin of 0, and costs two subtractions.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 use std::sync::Arc;
 
 use constraints::{Cause, Constraint, Int, Lit, Trail};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::engine::{Progress, Tier};
+use super::margins::{Margins, Slot, Term};
 use crate::facts::FactId;
 
 /// A counter of at least this many terms starts young, if there are no more than so many others.
@@ -23,142 +28,148 @@ const MOST_YOUNG: usize = 8;
 /// Joining and leaving the occurrence lists costs about as much as this many counts.
 const LOOKS: u32 = 16;
 /// With a degree up to this size, and as many weights of 32 bits as fit in memory, no slack overflows.
-const MOST_DEGREE: u64 = 1 << 61;
+const MOST_DEGREE: u64 = 1 << 60;
 
-/// A place in `Counters::counters`. Places are not reused, so stale occurrences are harmless.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Slot(u32);
-
+#[derive(Clone)]
 struct Counter {
-    /// `None` once it is removed.
-    body: Option<Arc<Constraint>>,
+    body: Arc<Constraint>,
     cause: Cause<FactId>,
     tier: Tier,
-    slack: i64,
-    largest: i64,
-    /// If it is short and has weights, its terms from the heaviest down. Otherwise none.
-    by_weight: Box<[(u32, Lit)]>,
-    /// Its `slack` stays at -1 and its occurrences weigh nothing, so every change makes it a suspect.
-    wide: bool,
-    queued: bool,
-    suspected: bool,
+    slack: Slack,
+    bar: Bar,
+    /// Its heaviest literal, if that alone satisfies it. A definition has one, and it is mostly true or about to be.
+    guard: Option<Lit>,
+    /// Whether it is in `Counters::disturbed`.
+    is_disturbed: bool,
 }
 
-#[derive(Clone, Copy)]
-struct Occurrence {
-    slot: Slot,
-    weight: u32,
+/// How a counter's slack is known.
+#[derive(Clone)]
+enum Slack {
+    /// From its margin. These are its terms, from the heaviest down.
+    Tracked(Arc<[Term]>),
+    /// Many long sums serve one step and die. So a long counter is in no occurrence list at first, and is counted afresh
+    /// at each look.
+    Young { largest: u32 },
+    /// Its numbers are too wide, and are summed on demand. Each literal weighs 1 in its margin, which every look sets to 0.
+    Wide,
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
+struct Bar {
+    height: i64,
+    /// So many of the heaviest terms are assigned.
+    passed: usize,
+}
+
+#[derive(Clone, Default)]
 pub struct Counters {
-    counters: Vec<Counter>,
+    /// By slot.
+    counters: Vec<Option<Counter>>,
     slots: FxHashMap<FactId, Slot>,
-    /// By literal.
-    occurrences: Vec<Vec<Occurrence>>,
+    margins: Margins,
     head: usize,
-    agenda: Agenda,
     /// Each with the number of times that it has been counted.
     young: Vec<(Slot, u32)>,
+    /// The counters whose bars mean nothing at the root, until they have had a look there.
+    disturbed: Vec<Slot>,
+    /// The bars that have moved under the negated target, as they were before.
+    moved: Vec<(Slot, Bar)>,
+    /// The counters that are due for a look.
+    due: Vec<Slot>,
+    agenda: Agenda,
+    /// What one counter forces. It is assigned in the order of the constraint, as by [`Trail::fire`].
+    forced: Vec<Lit>,
 }
 
-/// The counters that may propagate, earliest fact first.
-type Queue = BinaryHeap<Reverse<(Cause<FactId>, Slot)>>;
-
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Agenda {
-    /// For the spare tier, then the needed one.
-    queues: [Queue; 2],
-    /// The counters that may be in conflict.
-    suspects: Vec<Slot>,
-    /// Those of the last tier that may propagate. They never do at the root, so each stays until its slack is back.
+    /// A conflict at the root lasts until that is cut.
+    conflicts: Vec<Slot>,
+    /// The counters that may force something, earliest fact first: for the spare tier, then for the needed one.
+    queues: [BinaryHeap<Reverse<(Cause<FactId>, Slot)>>; 2],
+    /// Those of the last tier. They never force at the root, so each stays until its margin is back.
     last_resorts: BTreeSet<Slot>,
 }
 
-impl Agenda {
-    #[inline]
-    fn notice(&mut self, slot: Slot, counter: &mut Counter) {
-        if counter.slack >= counter.largest {
-            return;
-        } else if counter.tier == Tier::LastResort {
-            self.last_resorts.insert(slot);
-            return;
-        }
-        if !std::mem::replace(&mut counter.queued, true) {
-            self.queues[usize::from(counter.tier == Tier::Needed)].push(Reverse((counter.cause, slot)));
-        }
-        if counter.slack < 0 && !std::mem::replace(&mut counter.suspected, true) {
-            self.suspects.push(slot);
-        }
-    }
-}
-
-impl Counter {
-    /// Whether it is sure to be in no conflict and to force nothing, until its slack falls or a literal is released.
-    ///
-    /// The definition of a literal as "this integer is at least 5" nearly always has a slack below its largest coefficient.
-    /// A constraint solver has hundreds of those on the same bits, and few of them force anything.
-    #[inline]
-    fn is_idle(&self, trail: &Trail<FactId>) -> bool {
-        let mut too_heavy = self.by_weight.iter().take_while(|term| i64::from(term.0) > self.slack);
-        self.slack >= self.largest
-            || self.slack >= 0 && !self.by_weight.is_empty() && too_heavy.all(|term| trail.value(term.1).is_some())
-    }
-    fn exact_slack(&self, body: &Constraint, trail: &Trail<FactId>) -> Int {
-        if self.wide { trail.slack(body) } else { Int::from(self.slack) }
-    }
+/// What a look finds that a counter has to do.
+enum Task {
+    None,
+    Force(Cause<FactId>, Tier),
+    Conflict(Cause<FactId>),
 }
 
 fn narrow(number: &Int) -> Option<u32> {
     number.to_i64().and_then(|number| u32::try_from(number).ok())
 }
 
-fn occurrences(slot: Slot, body: &Constraint, wide: bool) -> impl Iterator<Item = (Lit, Occurrence)> {
-    body.terms().map(move |(lit, a)| (lit, Occurrence { slot, weight: narrow(a).filter(|_| !wide).unwrap_or(0) }))
+/// The greatest coefficient, unless the constraint is wide.
+fn largest(body: &Constraint) -> Option<u32> {
+    body.degree().to_i64().filter(|degree| degree.unsigned_abs() <= MOST_DEGREE)?;
+    match body.is_cardinality() {
+        true => Some(u32::from(body.len() > 0)),
+        false => body.terms().try_fold(0, |largest, term| Some(narrow(term.1)?.max(largest))),
+    }
+}
+
+#[inline]
+fn weight_at(terms: &[Term], place: usize) -> i64 {
+    terms.get(place).map_or(0, |term| term.weight.into())
 }
 
 impl Counters {
     pub fn reserve(&mut self, variables: usize) {
-        if self.occurrences.len() < 2 * variables {
-            self.occurrences.resize(2 * variables, Vec::new());
-        }
+        self.margins.reserve(variables);
+    }
+
+    /// How many margins have been lowered and terms counted so far.
+    pub fn ticks(&self) -> u64 {
+        self.margins.ticks
     }
 
     pub fn add(&mut self, cause: Cause<FactId>, body: Arc<Constraint>, tier: Tier, trail: &Trail<FactId>) -> Slot {
-        let largest = match body.is_cardinality() {
-            true => Some(u32::from(body.len() > 0)),
-            false => body.terms().try_fold(0, |largest, term| Some(narrow(term.1)?.max(largest))),
-        };
-        let numbers = body.degree().to_i64().filter(|degree| degree.unsigned_abs() <= MOST_DEGREE).zip(largest);
-        let slot = Slot(self.counters.len() as u32);
-        let wide = numbers.is_none();
-        let (degree, largest) = numbers.unwrap_or((1, 0));
-        let mut slack = -degree;
-        let largest = i64::from(largest);
-        if !wide && body.len() >= LONG && self.young.len() < MOST_YOUNG {
+        let slot = self.margins.open();
+        let slack = largest(&body).map_or(Slack::Wide, |largest| Slack::Young { largest });
+        let is_young = matches!(slack, Slack::Young { .. })
+            && body.len() >= LONG
+            && self.young.len() < MOST_YOUNG
+            && tier != Tier::LastResort;
+        if slot.index() == self.counters.len() {
+            self.counters.push(None);
+        }
+        self.counters[slot.index()] =
+            Some(Counter { body, cause, tier, slack, bar: Bar::default(), guard: None, is_disturbed: false });
+        if is_young {
             self.young.push((slot, 0));
-            // No queue takes it before its first count.
-            slack = largest;
         } else {
-            for (lit, occurrence) in occurrences(slot, &body, wide) {
-                self.occurrences[lit.index()].push(occurrence);
-                slack += if trail.was_false(lit, self.head) { 0 } else { i64::from(occurrence.weight) };
-            }
+            self.attach(slot, trail);
         }
-        let mut by_weight: Box<[_]> = Box::default();
-        if !wide && !body.is_cardinality() && body.len() < LONG {
-            by_weight = occurrences(slot, &body, wide).map(|(lit, term)| (term.weight, lit)).collect();
-            by_weight.sort_unstable_by_key(|term| Reverse(term.0));
-        }
-        let body = Some(body);
-        let mut counter =
-            Counter { body, cause, tier, slack, largest, by_weight, wide, queued: false, suspected: false };
-        self.agenda.notice(slot, &mut counter);
-        self.counters.push(counter);
         if let Cause::Premise(fact) = cause {
             self.slots.insert(fact, slot);
         }
         slot
+    }
+
+    /// Puts a counter into the occurrence lists.
+    fn attach(&mut self, slot: Slot, trail: &Trail<FactId>) {
+        let Some(counter) = &mut self.counters[slot.index()] else { return };
+        let body = &counter.body;
+        let is_false = |lit| trail.was_false(lit, self.head);
+        if let Slack::Young { .. } = counter.slack {
+            let term = |(lit, weight)| Term { lit, weight: narrow(weight).expect("a young counter is narrow") };
+            let mut terms = Vec::from_iter(body.terms().map(term));
+            terms.sort_by_key(|term| Reverse(term.weight));
+            let degree = body.degree().to_i64().expect("a young counter is narrow");
+            self.margins.attach(slot, terms.iter().copied(), degree, is_false);
+            counter.guard = terms.first().filter(|term| i64::from(term.weight) >= degree).map(|term| term.lit);
+            counter.slack = Slack::Tracked(terms.into());
+        } else {
+            self.margins.attach(slot, body.lits().iter().map(|&lit| Term { lit, weight: 1 }), 0, is_false);
+        }
+        if trail.assumed_from().is_some() {
+            self.due.push(slot);
+        }
+        self.disturb(slot);
     }
 
     /// Returns its body, if it was here.
@@ -167,110 +178,226 @@ impl Counters {
     }
 
     pub fn remove_slot(&mut self, slot: Slot) -> Option<Arc<Constraint>> {
-        let counter = &mut self.counters[slot.0 as usize];
-        counter.by_weight = Box::default();
-        counter.body.take()
+        let Counter { body, slack, .. } = self.counters[slot.index()].take()?;
+        if let Slack::Young { .. } = slack {
+            self.young.retain(|young| young.0 != slot);
+            self.margins.close(slot, &[]);
+        } else {
+            self.margins.close(slot, body.lits());
+        }
+        Some(body)
     }
 
     pub fn promote(&mut self, fact: FactId) {
-        if let Some(&slot) = self.slots.get(&fact) {
-            let counter = &mut self.counters[slot.0 as usize];
+        if let Some(&slot) = self.slots.get(&fact)
+            && let Some(counter) = &mut self.counters[slot.index()]
+        {
             counter.tier = Tier::Needed;
-            counter.queued = false;
-            self.agenda.notice(slot, counter);
+            self.disturb(slot);
         }
     }
 
-    /// The trail is about to be cut to this length.
+    fn disturb(&mut self, slot: Slot) {
+        disturb(slot, &mut self.counters, &mut self.disturbed);
+    }
+
+    /// The trail is about to be cut to this length, which is within its root.
     pub fn rewind(&mut self, len: usize, trail: &Trail<FactId>) {
-        for &lit in trail.lits().get(len..self.head).unwrap_or_default() {
-            for occurrence in &self.occurrences[(!lit).index()] {
-                self.counters[occurrence.slot.0 as usize].slack += i64::from(occurrence.weight);
-            }
-        }
+        trail.lits().get(len..self.head).unwrap_or_default().iter().for_each(|&lit| self.margins.restore(!lit));
         self.head = self.head.min(len);
-    }
-
-    /// Queues the counters that may force a root literal that is no longer true.
-    pub fn release(&mut self, lit: Lit) {
-        self.notice_occurrences(lit, |_, _| true);
-    }
-
-    /// Catches up with the trail, and returns the earliest fact in conflict.
-    pub fn conflict(&mut self, trail: &Trail<FactId>) -> Option<Cause<FactId>> {
-        for &lit in &trail.lits()[self.head..] {
-            self.notice_occurrences(!lit, |counter, weight| {
-                counter.slack -= weight;
-                counter.tier == Tier::LastResort || !counter.is_idle(trail)
-            });
-        }
-        self.head = trail.lits().len();
-        self.count_young(trail);
-        self.agenda.suspects.retain(|slot| {
-            let counter = &mut self.counters[slot.0 as usize];
-            counter.suspected =
-                counter.body.as_ref().is_some_and(|body| counter.exact_slack(body, trail).is_negative());
-            counter.suspected
-        });
-        self.agenda.suspects.iter().map(|slot| self.counters[slot.0 as usize].cause).min()
-    }
-
-    /// Lets the first counter of a tier that forces anything do so. No counter may be in conflict.
-    pub fn propagate(&mut self, needed: bool, trail: &mut Trail<FactId>) -> Progress {
-        while let Some(Reverse((cause, slot))) = self.agenda.queues[usize::from(needed)].pop() {
-            let counter = &mut self.counters[slot.0 as usize];
-            counter.queued = false;
-            if let Some(body) = &counter.body
-                && counter.slack < counter.largest
-                && trail.force(body, &counter.exact_slack(body, trail), cause)
-            {
-                return Progress::Forced;
+        for (slot, bar) in self.moved.drain(..).rev() {
+            if let Some(counter) = &mut self.counters[slot.index()] {
+                self.margins[slot] += counter.bar.height - bar.height;
+                counter.bar = bar;
             }
         }
-        Progress::Fixpoint
+        // The root had nothing left to do when the target was assumed.
+        if trail.assumed_from().is_some() {
+            self.due.clear();
+            self.agenda.conflicts.clear();
+
+            self.agenda.queues.iter_mut().for_each(BinaryHeap::clear);
+        }
+    }
+
+    /// Says that a root literal is no longer true.
+    pub fn release(&mut self, lit: Lit) {
+        let slots = self.margins.slots_with(lit).chain(self.margins.slots_with(!lit));
+        slots.for_each(|slot| disturb(slot, &mut self.counters, &mut self.disturbed));
+    }
+
+    /// Catches up with the trail, puts what there is to force into the queues, and returns the earliest fact in conflict.
+    pub fn conflict(&mut self, trail: &Trail<FactId>) -> Progress {
+        trail.lits()[self.head..].iter().for_each(|&lit| self.margins.falsify(!lit, &mut self.due));
+        self.head = trail.lits().len();
+        self.age(trail);
+        if trail.assumed_from().is_none() {
+            self.review_root();
+        }
+        let mut earliest = None;
+        while let Some(slot) = self.due.pop() {
+            match self.look(slot, trail) {
+                Task::Force(cause, tier) => {
+                    self.agenda.queues[usize::from(tier == Tier::Needed)].push(Reverse((cause, slot)))
+                }
+                Task::Conflict(cause) => {
+                    self.agenda.conflicts.push(slot);
+                    earliest = earliest.into_iter().chain([cause]).min();
+                }
+                Task::None => {}
+            }
+        }
+        earliest.map_or(Progress::Fixpoint, Progress::Conflict)
+    }
+
+    /// Under the negated target, catches up with the trail as far as `end`. Counters force as they are met, the latest first,
+    /// and the first that is in conflict ends the sweep.
+    pub fn sweep(&mut self, end: usize, trail: &mut Trail<FactId>) -> Progress {
+        self.age(trail);
+        loop {
+            while let Some(slot) = self.due.pop() {
+                match self.look(slot, trail) {
+                    Task::Force(..) => self.force(slot, trail),
+                    Task::Conflict(cause) => return Progress::Conflict(cause),
+                    Task::None => {}
+                }
+            }
+            let Some(&lit) = trail.lits()[..end].get(self.head) else { return Progress::Fixpoint };
+            self.margins.falsify(!lit, &mut self.due);
+            self.head += 1;
+        }
+    }
+
+    /// Makes the young counters due, and attaches those that have had enough looks.
+    fn age(&mut self, trail: &Trail<FactId>) {
+        for (slot, looks) in &mut self.young {
+            *looks += 1;
+            self.due.extend((*looks < LOOKS).then_some(*slot));
+        }
+        while let Some(at) = self.young.iter().position(|young| young.1 == LOOKS) {
+            let (slot, _) = self.young.remove(at);
+            self.attach(slot, trail);
+        }
+    }
+
+    /// Makes due what may have changed since the root was last seen.
+    fn review_root(&mut self) {
+        for slot in self.disturbed.drain(..) {
+            if let Some(counter) = &mut self.counters[slot.index()]
+                && std::mem::take(&mut counter.is_disturbed)
+            {
+                counter.bar.passed = 0;
+                self.due.push(slot);
+            }
+        }
+        self.agenda.conflicts.sort_unstable();
+        self.agenda.conflicts.dedup();
+        self.due.append(&mut self.agenda.conflicts);
+    }
+
+    /// Sets a counter's bar, and returns what it has to do.
+    #[inline(always)]
+    fn look(&mut self, slot: Slot, trail: &Trail<FactId>) -> Task {
+        let Some(counter) = &mut self.counters[slot.index()] else { return Task::None };
+        let mut task = Task::None;
+        let slack = self.margins[slot] + counter.bar.height;
+        let mut bar = Bar { height: 0, ..counter.bar };
+        match &counter.slack {
+            kind if counter.tier == Tier::LastResort => {
+                // A wide one's margin has to stay negative.
+                bar.height = if let Slack::Tracked(terms) = kind { weight_at(terms, 0) } else { i64::from(u32::MAX) };
+                self.agenda.last_resorts.extend((slack < bar.height).then_some(slot));
+            }
+            Slack::Tracked(_) if slack < 0 => task = Task::Conflict(counter.cause),
+            Slack::Tracked(_) if counter.guard.is_some_and(|guard| trail.is_true(guard)) => {}
+            Slack::Tracked(terms) => {
+                let is_passed = |term: &&Term| i64::from(term.weight) > slack && trail.value(term.lit).is_some();
+                bar.passed += terms[bar.passed..].iter().take_while(is_passed).count();
+                match weight_at(terms, bar.passed) {
+                    weight if weight > slack => task = Task::Force(counter.cause, counter.tier),
+                    weight => bar.height = weight,
+                }
+            }
+            kind => {
+                self.margins.ticks += counter.body.len() as u64;
+                let exact = trail.slack(&counter.body);
+                if exact.is_negative() {
+                    task = Task::Conflict(counter.cause);
+                } else if !matches!(kind, Slack::Young { largest } if exact >= Int::from(i64::from(*largest))) {
+                    task = Task::Force(counter.cause, counter.tier);
+                }
+                if let Slack::Young { .. } = kind {
+                    return task;
+                }
+                bar.height = slack;
+            }
+        }
+        self.margins[slot] = slack - bar.height;
+        let before = std::mem::replace(&mut counter.bar, bar);
+        if trail.assumed_from().is_some() {
+            self.moved.push((slot, before));
+        }
+        task
+    }
+
+    /// Lets the first counter in a tier's queue that forces anything do so. No counter may be in conflict.
+    pub fn propagate(&mut self, needed: bool, trail: &mut Trail<FactId>) -> Progress {
+        let before = trail.lits().len();
+
+        while trail.lits().len() == before
+            && let Some(Reverse((cause, slot))) = self.agenda.queues[usize::from(needed)].pop()
+        {
+            // The slot may have gone to another counter since.
+            if self.counters[slot.index()].as_ref().is_some_and(|counter| counter.cause == cause) {
+                self.force(slot, trail);
+            }
+        }
+        if trail.lits().len() == before { Progress::Fixpoint } else { Progress::Forced }
+    }
+
+    /// The trail may have run ahead of the margins. What that hides is found when they catch up.
+    #[inline]
+    fn force(&mut self, slot: Slot, trail: &mut Trail<FactId>) {
+        let Some(counter) = &mut self.counters[slot.index()] else { return };
+        let Slack::Tracked(terms) = &counter.slack else {
+            trail.fire(&counter.body, counter.cause);
+            return;
+        };
+        // The look that has queued it has noted the bar that it had at the root.
+        let bar = &mut counter.bar;
+        let slack = self.margins[slot] + bar.height;
+        let heavy = terms[bar.passed..].iter().take_while(|term| i64::from(term.weight) > slack);
+        bar.passed += heavy.clone().count();
+        self.forced.extend(heavy.map(|term| term.lit).filter(|&lit| trail.value(lit).is_none()));
+        self.forced.sort_unstable();
+        self.forced.drain(..).for_each(|lit| trail.assign(lit, counter.cause, None));
+        let is_satisfied = counter.guard.is_some_and(|guard| trail.is_true(guard));
+        bar.height = if is_satisfied { 0 } else { weight_at(terms, bar.passed) };
+        self.margins[slot] = slack - bar.height;
     }
 
     /// Lets the first counter of the last tier that can do anything do so.
     pub fn resort(&mut self, trail: &mut Trail<FactId>) -> Progress {
-        self.agenda.last_resorts.retain(|slot| {
-            let counter = &self.counters[slot.0 as usize];
-            counter.body.is_some() && counter.tier == Tier::LastResort && counter.slack < counter.largest
-        });
-        for counter in self.agenda.last_resorts.iter().map(|slot| &self.counters[slot.0 as usize]) {
-            let Some(body) = &counter.body else { continue };
-            let slack = counter.exact_slack(body, trail);
-            if slack.is_negative() {
+        let last_resort = |slot: Slot| self.counters[slot.index()].as_ref().filter(|it| it.tier == Tier::LastResort);
+        self.agenda.last_resorts.retain(|&slot| last_resort(slot).is_some() && self.margins[slot] < 0);
+        let mut waiting = Vec::from_iter(self.agenda.last_resorts.iter().filter_map(|&slot| last_resort(slot)));
+        waiting.sort_by_key(|counter| counter.cause);
+        for counter in waiting {
+            let before = trail.lits().len();
+            if trail.fire(&counter.body, counter.cause) {
                 return Progress::Conflict(counter.cause);
-            } else if trail.force(body, &slack, counter.cause) {
+            } else if trail.lits().len() > before {
                 return Progress::Forced;
             }
         }
         Progress::Fixpoint
     }
+}
 
-    fn count_young(&mut self, trail: &Trail<FactId>) {
-        self.young.retain_mut(|(slot, looks)| {
-            let counter = &mut self.counters[slot.0 as usize];
-            let Some(body) = &counter.body else { return false };
-            counter.slack = trail.slack(body).to_i64().expect("the numbers of a young counter are narrow");
-            *looks += 1;
-            if *looks == LOOKS {
-                occurrences(*slot, body, false).for_each(|(lit, new)| self.occurrences[lit.index()].push(new));
-            }
-            self.agenda.notice(*slot, counter);
-            *looks < LOOKS
-        });
-    }
-
-    /// Gives `change` each counter that has the literal, with its weight there. It says whether the counter needs a look.
-    #[inline]
-    fn notice_occurrences(&mut self, lit: Lit, change: impl Fn(&mut Counter, i64) -> bool) {
-        self.occurrences[lit.index()].retain(|occurrence| {
-            let counter = &mut self.counters[occurrence.slot.0 as usize];
-            if counter.body.is_some() && change(counter, i64::from(occurrence.weight)) {
-                self.agenda.notice(occurrence.slot, counter);
-            }
-            counter.body.is_some()
-        });
+fn disturb(slot: Slot, counters: &mut [Option<Counter>], disturbed: &mut Vec<Slot>) {
+    if let Some(counter) = &mut counters[slot.index()]
+        && !std::mem::replace(&mut counter.is_disturbed, true)
+    {
+        disturbed.push(slot);
     }
 }

@@ -1,17 +1,20 @@
 //! Unit propagation over a changing set of constraints.
 //!
 //! What the constraints force by themselves, the root of the trail, is kept from one query to the next. It is
-//! cut back only when one of its causes is removed. Constraints propagate in an order that keeps the
-//! refutation small: first those that it needs anyway, and clauses before sums.
+//! cut back only when one of its causes is removed.
+//!
+//! A check wants any conflict, and searches by breadth. A *choosy* engine keeps the refutation small instead: first come
+//! the constraints that it needs anyway, clauses before sums, and the earliest sum first.
 
 use std::sync::Arc;
 
 use constraints::{Cause, Constraint, Lit, Trail};
 use formats::Error;
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::clauses::Clauses;
-use super::counters::{Counters, Slot};
+use super::counters::Counters;
+use super::margins::Slot;
 use crate::facts::{FactId, Store};
 
 /// How welcome a constraint is as a cause.
@@ -32,7 +35,7 @@ pub enum Progress {
     Conflict(Cause<FactId>),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Engine {
     trail: Trail<FactId>,
     clauses: Clauses,
@@ -47,6 +50,8 @@ pub struct Engine {
     adopters: FxHashMap<Lit, FactId>,
     /// How many root literals have been taken back, beyond `FAIR_CUT` for each query.
     waste: usize,
+    /// Whether the caller cares which conflict is found.
+    is_choosy: bool,
 }
 
 const FAIR_CUT: usize = 128;
@@ -56,6 +61,16 @@ const MOST_WASTE: usize = 8;
 impl Engine {
     pub fn trail(&self) -> &Trail<FactId> {
         &self.trail
+    }
+
+    /// From now on, propagates in the order that keeps refutations small. Only then may a fact have another tier than the first.
+    pub fn be_choosy(&mut self) {
+        self.is_choosy = true;
+    }
+
+    /// A measure of the work so far: the watches and the occurrences that it has visited.
+    pub fn ticks(&self) -> u64 {
+        self.clauses.ticks() + self.counters.ticks()
     }
 
     /// Takes the trail back to what is left of its root. This must come before `add` and `refute`.
@@ -139,16 +154,15 @@ impl Engine {
     }
 
     pub fn remove(&mut self, fact: FactId) {
-        let clause = self.clauses.remove(fact);
-        let counter = self.counters.remove(fact);
-        let lits = counter.as_ref().map_or(clause, |body| body.lits());
-        let caused = |&&lit: &&Lit| self.trail.is_true(lit) && self.trail.entry(lit).cause == Cause::Premise(fact);
-        self.orphans.extend(lits.iter().filter(caused));
-        if let [first, .., last] = *lits
-            && first == last
-            && self.units.get(&first) == Some(&fact)
-        {
-            self.units.remove(&first);
+        let caused = |&lit: &Lit| self.trail.is_true(lit) && self.trail.entry(lit).cause == Cause::Premise(fact);
+        if let Some(lits) = self.clauses.remove(fact) {
+            let mut lits = lits.peekable();
+            if let Some(first) = lits.peek().filter(|first| self.units.get(first) == Some(&fact)) {
+                self.units.remove(first);
+            }
+            self.orphans.extend(lits.filter(caused));
+        } else if let Some(body) = self.counters.remove(fact) {
+            self.orphans.extend(body.lits().iter().copied().filter(caused));
         }
     }
 
@@ -158,8 +172,13 @@ impl Engine {
         self.counters.promote(fact);
     }
 
-    /// Assumes that `target` is false, and propagates up to a conflict or a fixpoint.
-    pub fn refute(&mut self, target: &Constraint) -> Option<Cause<FactId>> {
+    /// Assumes that `target` is false, and propagates up to a conflict or a fixpoint. The `likely` facts must be among its own,
+    /// and are tried first, in their order.
+    pub fn refute<'b>(
+        &mut self,
+        target: &Constraint,
+        likely: impl IntoIterator<Item = (FactId, &'b Constraint)>,
+    ) -> Option<Cause<FactId>> {
         if let Some(conflict) = self.propagate() {
             return Some(conflict);
         }
@@ -168,7 +187,10 @@ impl Engine {
             return Some(Cause::NegatedTarget);
         } else if !target.is_clause() {
             let negation = Arc::new(target.negated());
-            self.target = Some(self.counters.add(Cause::NegatedTarget, negation, Tier::Needed, &self.trail));
+            self.target = Some(self.counters.add(Cause::NegatedTarget, negation.clone(), Tier::Needed, &self.trail));
+            if self.trail.fire(&negation, Cause::NegatedTarget) {
+                return Some(Cause::NegatedTarget);
+            }
         } else if target.lits().iter().any(|&lit| self.trail.is_true(lit)) {
             return Some(Cause::NegatedTarget);
         } else {
@@ -178,16 +200,30 @@ impl Engine {
                 }
             }
         }
-        self.propagate()
+        let conflict = likely.into_iter().find(|&(fact, body)| self.trail.fire(body, Cause::Premise(fact)));
+        conflict.map(|(fact, _)| Cause::Premise(fact)).or_else(|| self.propagate())
+    }
+
+    /// Takes the needed tier one step further.
+    fn advance(&mut self) -> Progress {
+        let Engine { trail, clauses, counters, .. } = self;
+        if self.is_choosy || trail.assumed_from().is_none() {
+            return clauses
+                .propagate(true, trail)
+                .or_else(|| counters.conflict(trail))
+                .or_else(|| counters.propagate(true, trail));
+        }
+        // One layer of a search by breadth.
+        let end = trail.lits().len();
+        let swept = counters.sweep(end, trail).or_else(|| clauses.sweep(end, trail));
+        swept.or_else(|| if trail.lits().len() > end { Progress::Forced } else { Progress::Fixpoint })
     }
 
     fn propagate(&mut self) -> Option<Cause<FactId>> {
-        let Engine { trail, clauses, counters, .. } = self;
         loop {
-            let progress = clauses
-                .propagate(true, trail)
-                .or_else(|| counters.conflict(trail).map_or(Progress::Fixpoint, Progress::Conflict))
-                .or_else(|| counters.propagate(true, trail))
+            let progress = self.advance();
+            let Engine { trail, clauses, counters, .. } = self;
+            let progress = progress
                 .or_else(|| clauses.propagate(false, trail))
                 .or_else(|| counters.propagate(false, trail))
                 .or_else(|| if trail.assumed_from().is_some() { counters.resort(trail) } else { Progress::Fixpoint });

@@ -7,13 +7,16 @@ mod clauses;
 mod copies;
 mod counters;
 mod engine;
+mod margins;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
 use constraints::{Cause, Constraint, Trail, Var};
 use formats::veripb::Image;
 use formats::{Error, Result};
-use fxhash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use self::copies::{Copies, Found};
@@ -26,7 +29,7 @@ const LEAST_GARBAGE: usize = 1 << 12;
 /// A step with no hint mostly means one of the latest facts. So many are tried before an index is built.
 const LATEST: usize = 64;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Database {
     /// By fact, its tier while it lives.
     tiers: Vec<Option<Tier>>,
@@ -64,11 +67,17 @@ impl Database {
     }
 
     pub fn insert(&mut self, fact: FactId) {
-        self.add(fact, Tier::Needed);
+        self.enter(fact, Tier::Needed);
     }
 
     /// For a caller that cares which conflict is found. A tier never changes whether there is one.
     pub fn add(&mut self, fact: FactId, tier: Tier) {
+        self.engine.1.be_choosy();
+        self.enter(fact, tier);
+    }
+
+    #[inline]
+    fn enter(&mut self, fact: FactId, tier: Tier) {
         if fact.index() >= self.tiers.len() {
             self.tiers.resize(fact.index() + 1, None);
         }
@@ -133,6 +142,11 @@ impl Database {
     #[inline]
     pub fn contains(&self, fact: FactId) -> bool {
         is_live(&self.tiers, fact)
+    }
+
+    /// How many facts are alive.
+    pub fn count(&self) -> usize {
+        self.added.len() - self.dead
     }
 
     /// The live facts, in the order that they were added.
@@ -251,6 +265,24 @@ impl Database {
 
     /// Propagates the negation of `target`, and returns the conflict if there is one.
     pub fn refute(&mut self, store: &mut impl Store, target: &Constraint) -> Result<Option<Cause<FactId>>> {
+        self.update_engine(store)?;
+        Ok(self.engine.1.refute(target, []))
+    }
+
+    /// The same, where no conflict is an error. Those of the `likely` facts that are alive are tried first, which can only save time.
+    pub fn rup(&mut self, store: &mut impl Store, target: &Constraint, likely: &[FactId]) -> Result<Cause<FactId>> {
+        self.update_engine(store)?;
+        let likely = likely.iter().filter(|&&fact| is_live(&self.tiers, fact));
+        let conflict = self.engine.1.refute(target, likely.filter_map(|&fact| Some((fact, &**store.known(fact)?))));
+        conflict.ok_or_else(|| stuck(self.trail(), store, target))
+    }
+
+    /// A measure of the work that propagation has done so far.
+    pub fn ticks(&self) -> u64 {
+        self.engine.1.ticks()
+    }
+
+    fn update_engine(&mut self, store: &mut impl Store) -> Result<()> {
         let (seen, engine) = &mut self.engine;
         let mut facts = Vec::with_capacity(self.added.len() - *seen);
         facts.extend(unseen(&self.added, &self.tiers, seen));
@@ -271,12 +303,7 @@ impl Database {
             let tier = self.tiers[fact.index()].expect("only live facts are unseen");
             engine.add(fact, store.evaluate(fact)?, tier);
         }
-        Ok(engine.refute(target))
-    }
-
-    /// As `refute`, where no conflict is an error.
-    pub fn rup(&mut self, store: &mut impl Store, target: &Constraint) -> Result<Cause<FactId>> {
-        self.refute(store, target)?.ok_or_else(|| stuck(self.trail(), store, target))
+        Ok(())
     }
 
     /// The assignment that the latest `refute` ended with.

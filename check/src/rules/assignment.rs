@@ -60,6 +60,9 @@ impl Assignment {
     /// Open variables become false. Then, last to first, the witness of each deleted constraint is applied if that is violated.
     pub fn restored(mut self, state: &State<impl Store>) -> Result<Assignment, String> {
         self.0.iter_mut().for_each(|value| *value = value.or(Some(false)));
+        if state.deletions.witnessed.is_empty() {
+            return self.check_formula(state).map(|()| self);
+        }
         let unrepaired = self.check_formula(state).is_ok().then(|| self.clone());
         for (constraint, witness) in state.deletions.witnessed.iter().rev() {
             if !self.satisfies(constraint) {
@@ -129,12 +132,12 @@ impl Assignment {
     }
 
     #[inline]
-    fn is_true(&self, lit: Lit) -> bool {
+    pub fn is_true(&self, lit: Lit) -> bool {
         self.0[lit.var().index()] == Some(!lit.is_negative())
     }
 
     #[inline]
-    fn satisfies(&self, constraint: &Constraint) -> bool {
+    pub fn satisfies(&self, constraint: &Constraint) -> bool {
         if constraint.degree().is_one() {
             return constraint.lits().iter().any(|&lit| self.is_true(lit));
         }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use constraints::{Constraint, Int, Lit, Names, Var};
 use formats::{Error, Label, Place, Result};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use crate::checker::Checker;
 use crate::facts::{FactId, Store};

@@ -56,8 +56,9 @@ impl Checker {
             }
             self.state.numbering.forget_unknown_label();
         } else {
+            let likely = std::mem::take(&mut self.advice);
             let (premises, facts) = self.state.premises();
-            if let Err(error) = premises.rup(facts, &target) {
+            if let Err(error) = premises.rup(facts, &target, &likely) {
                 return Err(self.with_trail(error, &target, None));
             }
         }

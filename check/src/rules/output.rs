@@ -5,7 +5,7 @@ use std::sync::Arc;
 use constraints::Constraint;
 use formats::veripb::{Guarantee, OutputKind};
 use formats::{Error, Formula, Result, read_formula};
-use fxhash::FxHashSet;
+use rustc_hash::FxHashSet;
 
 use super::conclusion::check_preserved;
 use crate::checker::Checker;

@@ -19,7 +19,7 @@ use std::sync::Arc;
 use constraints::{Constraint, Lit, Var};
 use formats::veripb::{Image, Order, Rule, Step, Transitivity};
 use formats::{Error, Result};
-use fxhash::FxHashSet;
+use rustc_hash::FxHashSet;
 
 use super::Assumed;
 use crate::checker::{Checker, Options};

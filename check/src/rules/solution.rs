@@ -7,7 +7,7 @@ use std::sync::Arc;
 use constraints::{Constraint, Int, Lit, Objective, Var};
 use formats::veripb::{SolutionKind, Version};
 use formats::{Error, Label, Result};
-use fxhash::FxHashSet;
+use rustc_hash::FxHashSet;
 
 use super::Assignment;
 use crate::checker::Checker;
@@ -208,7 +208,7 @@ impl Solutions {
             engine
         });
         engine.rewind(variables);
-        let conflict = engine.refute(&Constraint::clause(lits.iter().map(|&lit| !lit)));
+        let conflict = engine.refute(&Constraint::clause(lits.iter().map(|&lit| !lit)), []);
         conflict.is_none().then(|| Assignment::new(variables, engine.trail().lits()))
     }
 

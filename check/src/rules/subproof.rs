@@ -7,7 +7,7 @@
 use constraints::Constraint;
 use formats::veripb::{Goal, Ref, Scope};
 use formats::{Error, Result};
-use fxhash::FxHashSet;
+use rustc_hash::FxHashSet;
 
 use super::dominance::auxiliary_in_use;
 use crate::checker::Checker;

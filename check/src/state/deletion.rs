@@ -5,7 +5,7 @@ use std::sync::Arc;
 use constraints::Constraint;
 use formats::Result;
 use formats::veripb::Selection;
-use fxhash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::State;
 use crate::event::Event;

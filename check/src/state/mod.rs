@@ -20,7 +20,7 @@ use std::sync::Arc;
 use constraints::{Constraint, Var};
 use formats::veripb::Version;
 use formats::{Formula, Label, Place};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 pub use self::blocks::{Derivation, Ending, Purpose, Subproof};
 pub use self::goals::{GoalName, NumberedGoals, Wanted};

@@ -48,6 +48,11 @@ impl Numbering {
         id
     }
 
+    /// By number less one.
+    pub fn facts(&self) -> &[FactId] {
+        &self.facts
+    }
+
     /// The number that is given out next.
     pub fn next(&self) -> ConstraintId {
         ConstraintId(self.facts.len() as u32 + 1)
@@ -64,6 +69,7 @@ impl Numbering {
         Some(ConstraintId(index as u32 + 1))
     }
 
+    #[inline]
     pub fn label(&mut self, label: Label, id: ConstraintId) {
         if label.index() >= self.labels.len() {
             self.labels.resize(label.index() + 1, None);
@@ -74,6 +80,17 @@ impl Numbering {
     /// The number that a reference means, which has been given out.
     pub fn id(&mut self, which: Ref) -> Result<ConstraintId> {
         self.number(which, self.facts.len())
+    }
+
+    /// The fast path of `id` and `fact`, which does not say what is wrong.
+    #[inline]
+    pub fn find(&self, which: Ref) -> Option<FactId> {
+        let number = match which {
+            Ref::Id(number) => number as usize,
+            Ref::Back(back) => (self.facts.len() + 1).checked_sub(back as usize)?,
+            Ref::Label(label) => self.labels.get(label.index()).copied()??.0 as usize,
+        };
+        self.facts.get(number.checked_sub(1)?).copied()
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use constraints::{Constraint, Int, Lit, Objective, Var};
 use formats::{Error, Result};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::State;
 use crate::facts::Store;

@@ -13,6 +13,7 @@ use crate::facts::{FactId, Store};
 
 impl<S: Store> State<S> {
     /// The live fact that a step refers to.
+    #[inline]
     pub fn live(&mut self, which: Ref) -> Result<FactId> {
         let id = self.numbering.id(which)?;
         let fact = Some(self.numbering.fact(id)).filter(|&fact| self.database.contains(fact));
@@ -20,6 +21,7 @@ impl<S: Store> State<S> {
     }
 
     /// The same, if a step may use it here.
+    #[inline]
     pub fn premise(&mut self, which: Ref) -> Result<FactId> {
         let fact = self.live(which)?;
         if self.core_only && !self.core.contains(fact) {
@@ -47,7 +49,10 @@ impl<S: Store> State<S> {
             let numbers = self.facts.numbers_mut();
             let mut scalar = |scalar, number| Op::Scalar(scalar, numbers.intern(pol.number(number)));
             let op = match op {
-                veripb::Op::Push(which) => Op::Push(self.premise(which)?),
+                veripb::Op::Push(which) => match self.numbering.find(which) {
+                    Some(fact) if self.database.contains(fact) && !self.core_only => Op::Push(fact),
+                    _ => Op::Push(self.premise(which)?),
+                },
                 veripb::Op::Axiom(lit) => Op::Axiom(lit),
                 veripb::Op::Add => Op::Add,
                 veripb::Op::Saturate => Op::Saturate,

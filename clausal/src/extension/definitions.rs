@@ -6,8 +6,8 @@
 
 use std::rc::Rc;
 
-use fxhash::FxHashMap;
 use lrat::{ClauseId, Cnf, Error, Hint, Kind, Lit, Tape, Var};
+use rustc_hash::FxHashMap;
 
 use super::output::{Clause, Output, PROVISIONAL, too_large, unsound};
 use super::signed;

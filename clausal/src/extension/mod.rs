@@ -21,8 +21,8 @@ mod output;
 use std::io::Read;
 use std::rc::Rc;
 
-use fxhash::FxHashMap;
 use lrat::{Cnf, Error, Kind, Lit, Mode, Step, Tape, Var};
+use rustc_hash::FxHashMap;
 
 pub use self::definitions::Extension;
 use self::definitions::{Definitions, Part};

@@ -7,8 +7,8 @@ mod clauses;
 mod linear;
 mod order;
 
-use fxhash::FxHashMap;
 use lrat::{Lit, Var};
+use rustc_hash::FxHashMap;
 
 use self::analysis::Mark;
 use self::clauses::{Clauses, DECIDED, Literal, Ref};

@@ -13,9 +13,9 @@ use std::sync::Arc;
 
 use constraints::{Constraint, Int, Lit};
 use formats::Place;
-use fxhash::{FxHashMap, FxHashSet};
 use pbip::propagation::Hinted;
 use pbip::{Proof, Rule, Source, Step, StepId, Steps};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Passes over the formula in which a literal has to be forced.
 const SWEEPS: usize = 32;
@@ -140,7 +140,7 @@ impl Premises {
             step.rule.renumber(|id| derived[id.index()]);
             derived.push(proof.steps.push(step));
         }
-        proof.put_inputs_first(Source::rank);
+        proof.put_inputs_first(Source::rank, pbip::Threads::ONE);
     }
 }
 

@@ -2,21 +2,21 @@
 //!
 //! Time runs backwards. When the pass reaches a fact, the database holds what was alive at its birth, and also the
 //! claim's bound and blocking clauses, which hold from the start. Every later fact has its reason by then, so
-//! it is known whether this one is needed.
+//! it is known whether this one is needed. Other threads may have found its reason already: see [`windows`].
 
 mod dominance;
 mod pol;
 mod redundance;
 mod rup;
+mod units;
+mod windows;
 
 use std::sync::Arc;
 
 use check::cutting::Calculator;
 use check::database::{Database, Tier};
-use check::facts::Store;
-pub use dominance::CONSTRUCTIONS;
-
 use check::facts::FactId;
+use check::facts::Store;
 use constraints::{Constraint, Int};
 use formats::{Class, Error, Place, Result, Whereabouts};
 use pbip::Source;
@@ -24,10 +24,18 @@ use pbip::propagation::{Analysis, Hinted};
 use pbip::spill::Spill;
 
 use super::Options;
+use super::cost::TICKS_PER_ADVISED;
 use super::ledger::{Fact, Ledger, Origin};
 use super::reason::{Justified, Reason};
 use dominance::Dominance;
-use rup::RootUnits;
+use rup::Effort;
+use units::RootUnits;
+use windows::{Visit, Waves};
+
+/// The names of all that [`Tuning::without`](pbip::Tuning::without) can turn off here.
+pub fn optional() -> impl Iterator<Item = &'static str> {
+    dominance::CONSTRUCTIONS.into_iter().chain([windows::NAME])
+}
 
 /// The ledger gains the lemmas that the reasons mention.
 ///
@@ -86,12 +94,15 @@ struct Justifier<'a> {
     database: Database,
     /// By fact.
     needed: Vec<bool>,
+    /// `None` unless this is a copy of the pass that visits a window.
+    visit: Option<Visit>,
     reasons: Spill<Option<Reason>>,
     /// The line of the fact that the pass has reached.
     place: Place,
     /// The needed facts that refute a hypothesis which the pass has yet to reach, innermost last.
     refutations: Vec<FactId>,
     units: RootUnits,
+    effort: Effort,
     dominance: Dominance,
     analysis: Analysis,
     hinted: Hinted<FactId>,
@@ -105,9 +116,24 @@ impl<'a> Justifier<'a> {
         let mut reasons = Spill::default();
         reasons.allow(ledger.facts.allowance());
         reasons.reserve(2 * ledger.facts.len());
-        (0..ledger.facts.len()).for_each(|_| reasons.push(None));
+        reasons.push_blanks(ledger.facts.len());
+        let needed = vec![false; ledger.facts.len()];
         Justifier {
-            needed: vec![false; ledger.facts.len()],
+            needed,
+            dominance: Dominance::new(ticks),
+            ..Justifier::bare(ledger, reasons, contradiction, options)
+        }
+    }
+
+    fn bare(
+        ledger: &'a mut Ledger,
+        reasons: Spill<Option<Reason>>,
+        contradiction: FactId,
+        options: &'a Options,
+    ) -> Justifier<'a> {
+        Justifier {
+            needed: Vec::new(),
+            visit: None,
             reasons,
             ledger,
             contradiction,
@@ -116,7 +142,8 @@ impl<'a> Justifier<'a> {
             place: Place::default(),
             refutations: Vec::new(),
             units: RootUnits::default(),
-            dominance: Dominance::new(ticks),
+            effort: Effort::default(),
+            dominance: Dominance::default(),
             analysis: Analysis::default(),
             hinted: Hinted::default(),
             calculator: Calculator::new(&options.limits),
@@ -134,17 +161,25 @@ impl<'a> Justifier<'a> {
         // The facts before this one need no database.
         let is_given = |fact: &Fact| matches!(fact.origin, Origin::Input(_) | Origin::Bound { .. });
         let first_derived = self.ledger.facts.iter().take_while(|fact| is_given(fact)).count();
+        let mut waves = Waves::new(self.ledger, contradiction, &self.options.tuning);
         for fact in (0..=contradiction.index()).rev().map(FactId::new) {
+            self.work_ahead(fact, &mut waves)?;
             while let Some(&(_, dead)) = self.ledger.deaths[..deaths].last().filter(|death| death.0 > fact) {
                 self.revive(dead);
                 deaths -= 1;
             }
             self.ledger.facts.relax();
-            if !matches!(self.ledger[fact].origin, Origin::Input(Source::Blocking(_))) {
+            let is_skipped = fact.index() < first_derived && !self.needed[fact.index()];
+            if !is_skipped && !self.holds_from_start(fact) {
                 if fact.index() >= first_derived {
                     self.database.remove(fact);
                 }
-                self.reach(fact).map_err(|error| self.ledger.blame(fact, error))?;
+                if waves.has_found(fact) {
+                    self.pass_found(fact);
+                } else if self.needed[fact.index()] {
+                    self.reach(fact).map_err(|error| self.ledger.blame(fact, error))?;
+                }
+                self.forget_if_unneeded(fact);
             }
             self.close_epoch(fact)?;
         }
@@ -154,20 +189,55 @@ impl<'a> Justifier<'a> {
     fn finish(&mut self) -> Justified {
         let Dominance { interludes, mut breakings, .. } = std::mem::take(&mut self.dominance);
         breakings.reverse();
-        Justified { reasons: std::mem::take(&mut self.reasons), interludes, breakings }
+        let is_worth_advice =
+            self.effort.ticks > TICKS_PER_ADVISED * self.effort.kept || self.options.tuning.prefers_windows;
+        Justified { reasons: std::mem::take(&mut self.reasons), interludes, breakings, is_worth_advice }
     }
 
+    #[inline]
+    fn holds_from_start(&self, fact: FactId) -> bool {
+        matches!(self.ledger[fact].origin, Origin::Input(Source::Blocking(_)))
+    }
+
+    /// Finds the reason of a needed fact.
     fn reach(&mut self, fact: FactId) -> Result<()> {
-        if self.needed[fact.index()] {
-            self.place = self.ledger[fact].place;
-            Whereabouts::at(self.place);
-            self.reason(fact)?.into_iter().for_each(|reason| self.settle(fact, reason));
-        } else if matches!(self.ledger[fact].origin, Origin::Pol(_)) && self.ledger[fact].body.is_some() {
-            self.ledger[fact].body = None;
-        }
+        self.place = self.ledger[fact].place;
+        Whereabouts::at(self.place);
+        self.units.now = self.ledger[fact].origin.is_local().then_some(fact);
+        let reason = self.reason(fact)?;
+        self.units.now = None;
+        reason.into_iter().for_each(|reason| self.settle(fact, reason));
         Ok(())
     }
 
+    /// Does what is left to do for a fact whose reason a visit has found.
+    fn pass_found(&mut self, fact: FactId) {
+        if matches!(self.ledger[fact].origin, Origin::Refuted { .. }) && !self.ledger.body(fact).is_trivial() {
+            self.refutations.push(fact);
+        }
+    }
+
+    fn forget_if_unneeded(&mut self, fact: FactId) {
+        let Fact { origin, body, .. } = &self.ledger[fact];
+        if !self.needed[fact.index()] && matches!(origin, Origin::Pol(_)) && body.is_some() {
+            self.ledger[fact].body = None;
+        }
+    }
+
+    /// Undoes those of the `deaths` that come after this fact's birth, and returns the others. Facts from `end` on stay dead.
+    fn revive_since<'d>(
+        &mut self,
+        fact: FactId,
+        deaths: &'d [(FactId, FactId)],
+        end: FactId,
+    ) -> &'d [(FactId, FactId)] {
+        let later = deaths.iter().rev().take_while(|death| death.0 > fact).count();
+        let (earlier, later) = deaths.split_at(deaths.len() - later);
+        later.iter().rev().filter(|death| death.1 < end).for_each(|death| self.revive(death.1));
+        earlier
+    }
+
+    #[inline]
     fn revive(&mut self, fact: FactId) {
         self.ledger.facts.relax();
         let tier = match self.ledger[fact].origin {
@@ -260,31 +330,48 @@ impl<'a> Justifier<'a> {
     }
 
     fn settle(&mut self, fact: FactId, reason: Reason) {
-        let mut premises = Vec::new();
-        reason.for_each_premise(|premise| {
-            if !self.needed[premise.index()] {
-                premises.push(premise);
-            }
-        });
         self.reasons[fact.index()] = Some(reason);
+        let mut premises = Vec::new();
+        push_unneeded(&self.reasons[fact.index()], &self.needed, &mut premises);
         self.need(premises);
     }
 
     fn need(&mut self, mut facts: Vec<FactId>) {
         while let Some(fact) = facts.pop() {
-            if std::mem::replace(&mut self.needed[fact.index()], true) {
+            if self.needed[fact.index()] {
                 continue;
             }
-            self.database.promote(fact);
+            self.mark(fact);
             match &self.ledger[fact].origin {
-                // A blocking clause may be used before the pass reaches it.
-                Origin::Input(source) => self.reasons[fact.index()] = Some(Reason::Input(source.clone())),
+                Origin::Input(_) => {}
                 // The bound is carried across `red` steps in its stead.
                 Origin::Improving { bound, .. } => facts.push(*bound),
-                _ => self.reasons[fact.index()]
-                    .iter()
-                    .for_each(|reason| reason.for_each_premise(|premise| facts.push(premise))),
+                _ => push_unneeded(&self.reasons[fact.index()], &self.needed, &mut facts),
             }
         }
     }
+
+    /// Makes one fact needed, and none of its premises.
+    fn mark(&mut self, fact: FactId) {
+        if std::mem::replace(&mut self.needed[fact.index()], true) {
+            return;
+        }
+        self.database.promote(fact);
+        self.ledger.facts.relax();
+        match (&mut self.visit, &self.ledger[fact].origin) {
+            (Some(visit), _) => visit.needed.push(fact),
+            // A blocking clause may be used before the pass reaches it.
+            (None, Origin::Input(source)) => self.reasons[fact.index()] = Some(Reason::Input(source.clone())),
+            _ => {}
+        }
+    }
+}
+
+fn push_unneeded(reason: &Option<Reason>, needed: &[bool], facts: &mut Vec<FactId>) {
+    let Some(reason) = reason else { return };
+    reason.for_each_premise(|premise| {
+        if !needed[premise.index()] {
+            facts.push(premise);
+        }
+    });
 }

@@ -9,7 +9,7 @@ use check::database::Automatic;
 use check::facts::{FactId, Store};
 use constraints::{Cause, Constraint, Int};
 use formats::Result;
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::Justifier;
 use crate::ledger::{Origin, Redundance};

@@ -1,22 +1,33 @@
 //! Reasons by reverse unit propagation.
 //!
 //! The derivation of a root literal is written out in the first step that uses it. At the second use it becomes
-//! a lemma of its own, which lasts as long as the literal stays on the trail.
+//! a [lemma](super::units) of its own. A visit to a window cannot know which use is the first, and makes the lemma at once.
 
 use std::sync::Arc;
 
 use check::facts::FactId;
 use constraints::{Cause, Constraint, Lit, Trail};
 use formats::Result;
-use fxhash::FxHashMap;
 use pbip::propagation::{Graph, Trace};
 
 use super::Justifier;
+use super::units::RootUnits;
 use crate::ledger::{Ledger, Origin};
 use crate::reason::Reason;
 
-/// The root literals that have been used, by the serial number of their assignment, and their lemmas.
-pub type RootUnits = FxHashMap<u64, Option<FactId>>;
+/// What some searches have taken, and the propagations that their conflicts have needed.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    pub ticks: u64,
+    pub kept: u64,
+}
+
+impl std::ops::AddAssign for Effort {
+    fn add_assign(&mut self, other: Effort) {
+        self.ticks += other.ticks;
+        self.kept += other.kept;
+    }
+}
 
 /// The reason of anything, given a contradiction.
 pub fn conflict_in(contradiction: FactId) -> Reason {
@@ -30,6 +41,7 @@ struct Implications<'a> {
     units: &'a mut RootUnits,
     /// The literals of the lemmas that will be added to the ledger next, in order.
     promised: Vec<Lit>,
+    is_visit: bool,
 }
 
 impl Implications<'_> {
@@ -43,14 +55,22 @@ impl Implications<'_> {
     /// The unit clause of a root literal.
     fn unit(&mut self, lit: Lit) -> FactId {
         let cause = self.cause(lit);
-        *self.units.entry(self.trail.entry(lit).serial).or_default().get_or_insert_with(|| {
-            let body = self.ledger.body(cause);
-            if body.len() == 1 && body.degree().is_one() && body.is_cardinality() {
-                return cause;
-            }
+        let serial = self.trail.entry(lit).serial;
+        if let Some(&Some(unit)) = self.units.on_trail.get(&serial) {
+            return unit;
+        }
+        let body = self.ledger.body(cause);
+        let is_unit = body.len() == 1 && body.degree().is_one() && body.is_cardinality();
+        let unit = self.shared(lit).or(is_unit.then_some(cause)).unwrap_or_else(|| {
             self.promised.push(lit);
             FactId::new(self.ledger.facts.len() + self.promised.len() - 1)
-        })
+        });
+        self.units.on_trail.insert(serial, Some(unit));
+        unit
+    }
+
+    fn shared(&self, lit: Lit) -> Option<FactId> {
+        self.units.before(lit, self.units.now?)
     }
 }
 
@@ -65,10 +85,10 @@ impl Graph<FactId> for Implications<'_> {
 
     fn shortcut(&mut self, lit: Lit) -> Option<FactId> {
         let serial = self.trail.entry(lit).serial;
-        if self.units.contains_key(&serial) {
+        if self.is_visit || self.units.on_trail.contains_key(&serial) || self.shared(lit).is_some() {
             return Some(self.unit(lit));
         }
-        self.units.insert(serial, None);
+        self.units.on_trail.insert(serial, None);
         None
     }
 }
@@ -81,8 +101,11 @@ impl Justifier<'_> {
         {
             return Ok(trace);
         }
-        let conflict = self.database.rup(self.ledger, target)?;
-        Ok(self.analyse(target, conflict))
+        let before = self.database.ticks();
+        let conflict = self.database.rup(self.ledger, target, &[])?;
+        let trace = self.analyse(target, conflict);
+        self.effort += Effort { ticks: self.database.ticks() - before, kept: trace.units.len() as u64 };
+        Ok(trace)
     }
 
     /// Propagates only these facts.
@@ -107,8 +130,9 @@ impl Justifier<'_> {
     fn with_implications<T>(&mut self, work: impl FnOnce(&mut super::Analysis, &mut Implications) -> T) -> T {
         let ledger = &*self.ledger;
         let trail = self.database.trail();
-        let mut graph =
-            Implications { ledger, trail, needed: &self.needed, units: &mut self.units, promised: Vec::new() };
+        let is_visit = self.visit.is_some();
+        let units = &mut self.units;
+        let mut graph = Implications { ledger, trail, needed: &self.needed, units, promised: Vec::new(), is_visit };
         let result = work(&mut self.analysis, &mut graph);
         let mut lemmas = Vec::new();
         while let Some(&lit) = graph.promised.get(lemmas.len()) {
@@ -116,10 +140,16 @@ impl Justifier<'_> {
             let antecedents = self.analysis.antecedents(trail, ledger.body(cause), lit, &graph);
             let mut units = vec![(Cause::NegatedTarget, !lit)];
             units.extend(antecedents.iter().map(|&lit| (Cause::Premise(graph.unit(lit)), lit)));
-            lemmas.push((lit, Trace { units, conflict: Cause::Premise(cause) }));
+            lemmas.push((trail.entry(lit).position, lit, Trace { units, conflict: Cause::Premise(cause) }));
         }
-        for (lit, trace) in lemmas {
-            self.lemma(Arc::new(Constraint::clause([lit])), Reason::Rup { trace, written: false });
+        let mut made = Vec::from_iter(lemmas.into_iter().map(|(position, lit, trace)| {
+            (position, self.lemma(Arc::new(Constraint::clause([lit])), Reason::Rup { trace, written: false }))
+        }));
+        made.retain(|_| self.units.now.is_some());
+        made.sort_unstable();
+        for (_, lemma) in made {
+            self.share_unit(lemma);
+            self.visit.iter_mut().for_each(|visit| visit.units.push(lemma));
         }
         result
     }

@@ -16,16 +16,18 @@ mod rename;
 mod sort;
 mod steps;
 
+use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use check::facts::FactId;
 use constraints::{Cause, Constraint, Int, Lit, Var};
 use formats::{Error, Result};
-use fxhash::FxHashMap;
 use pbip::propagation::Trace;
 use pbip::spill::Spill;
-use pbip::{Antecedent, Proof, Rule, StepId, Unit};
+use pbip::{Antecedent, Proof, Rule, StepId, Threads, Unit};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::ledger::Ledger;
 use super::reason::{Justified, Reason};
@@ -42,6 +44,25 @@ struct Lowered {
     step: Option<StepId>,
     /// The latest generation in which it is known to be fresh.
     generation: u32,
+}
+
+/// What has become of each fact. The steps lie apart, since a long trace looks up nothing else.
+struct Record {
+    steps: Vec<Option<StepId>>,
+    /// `None` until it is lowered.
+    generations: Vec<Option<u32>>,
+}
+
+impl Record {
+    #[inline]
+    fn get(&self, fact: FactId) -> Option<Lowered> {
+        Some(Lowered { generation: self.generations[fact.index()]?, step: self.steps[fact.index()] })
+    }
+
+    fn set(&mut self, fact: FactId, Lowered { step, generation }: Lowered) {
+        self.steps[fact.index()] = step;
+        self.generations[fact.index()] = Some(generation);
+    }
 }
 
 /// The present name of a variable.
@@ -63,8 +84,9 @@ struct Hypothesis {
 struct Lowerer {
     ledger: Ledger,
     steps: Steps,
-    /// By fact.
-    lowered: Vec<Option<Lowered>>,
+    lowered: Record,
+    /// The needed facts before this one are fresh for good.
+    settled: FactId,
     /// The guards of the steps that have any.
     guards: FxHashMap<StepId, Guards>,
     /// The variables that have been renamed.
@@ -76,40 +98,43 @@ struct Lowerer {
     classes: FxHashMap<Arc<Constraint>, StepId>,
     /// The comparisons that have been defined, over the names of their time.
     chains: FxHashMap<Comparison, Rc<Chain>>,
+    /// Whether the proof has any swap. If not, nothing goes stale, and each reason is used once.
+    renames: bool,
 }
 
-pub fn lower(ledger: Ledger, justified: Justified, contradiction: FactId) -> Result<Proof> {
+pub fn lower(ledger: Ledger, justified: Justified, contradiction: FactId, threads: Threads) -> Result<Proof> {
     let Justified { mut reasons, mut interludes, .. } = justified;
-    let mut lowerer = Lowerer::new(ledger);
+
     let renames =
         !interludes.is_empty() || reasons.unstored().any(|(_, reason)| matches!(reason, Some(Reason::Renaming(_))));
+    let mut lowerer = Lowerer::new(ledger, renames);
     // Facts inside subproofs, and lemmas, wait until something asks for them.
     for fact in (0..=contradiction.index()).map(FactId::new) {
         reasons.relax();
         lowerer.ledger.facts.relax();
         for lemma in interludes.remove(&fact).into_iter().flatten() {
-            lowerer.demand(lemma, &reasons).map_err(|error| lowerer.ledger.blame(lemma, error))?;
+            lowerer.demand(lemma, &mut reasons).map_err(|error| lowerer.ledger.blame(lemma, error))?;
         }
-        if reasons[fact.index()].is_some() && !lowerer.ledger[fact].scoped && lowerer.lowered[fact.index()].is_none() {
-            lowerer.demand(fact, &reasons).map_err(|error| lowerer.ledger.blame(fact, error))?;
-            if !renames {
-                // Nothing goes stale, and its memory can serve the next step.
-                reasons[fact.index()] = None;
-            }
+        if reasons[fact.index()].is_some() && !lowerer.ledger[fact].scoped && lowerer.lowered.get(fact).is_none() {
+            lowerer.demand(fact, &mut reasons).map_err(|error| lowerer.ledger.blame(fact, error))?;
+        }
+        while !renames && lowerer.settled <= fact && lowerer.is_done(lowerer.settled, &reasons) {
+            lowerer.settled = FactId::new(lowerer.settled.index() + 1);
         }
     }
     let last = lowerer.step(contradiction).expect("a contradiction is not trivial");
-    // The braces drop the rest of it now. That memory, and the reasons', can then serve to finish the proof.
-    let Lowerer { steps, .. } = { lowerer };
-    drop(reasons);
-    Ok(steps.finish(last))
+    // The braces drop the rest of it now.
+    let Lowerer { steps, ledger, .. } = { lowerer };
+    threads.discard((ledger, reasons));
+    Ok(steps.finish(last, threads))
 }
 
 impl Lowerer {
-    fn new(mut ledger: Ledger) -> Lowerer {
+    fn new(mut ledger: Ledger, renames: bool) -> Lowerer {
         Lowerer {
             steps: Steps::new(std::mem::take(&mut ledger.names)),
-            lowered: vec![None; ledger.facts.len()],
+            lowered: Record { steps: vec![None; ledger.facts.len()], generations: vec![None; ledger.facts.len()] },
+            settled: FactId::new(0),
             ledger,
             guards: FxHashMap::default(),
             renamed: FxHashMap::default(),
@@ -117,6 +142,7 @@ impl Lowerer {
             hypotheses: FxHashMap::default(),
             classes: FxHashMap::default(),
             chains: FxHashMap::default(),
+            renames,
         }
     }
 
@@ -126,16 +152,21 @@ impl Lowerer {
     }
 
     /// Lowers a fact, after those of its premises that have no fresh step.
-    fn demand(&mut self, goal: FactId, reasons: &Spill<Option<Reason>>) -> Result<()> {
+    fn demand(&mut self, goal: FactId, reasons: &mut Spill<Option<Reason>>) -> Result<()> {
         // Each fact comes up twice: to ask for its premises, and when those are ready.
-        let mut waiting = vec![(goal, false)];
+        let mut waiting = SmallVec::<[_; 4]>::from_slice(&[(goal, false)]);
         while let Some((fact, ready)) = waiting.pop() {
             let reason = || reasons[fact.index()].as_ref().expect("every premise has a reason");
             if ready {
                 self.steps.place = self.ledger[fact].place;
-                self.lowered[fact.index()] = Some(self.lower(fact, reason()));
+                let reason = match self.renames {
+                    true => Cow::Borrowed(reason()),
+                    false => Cow::Owned(reasons[fact.index()].take().expect("it has just been read")),
+                };
+                let lowered = self.lower(fact, reason);
+                self.lowered.set(fact, lowered);
             } else if !self.is_fresh(fact) {
-                if !reason().is_derivation() && self.lowered[fact.index()].is_some() {
+                if !reason().is_derivation() && self.lowered.get(fact).is_some() {
                     return Err(Error::unsupported(
                         "this step needs a derived constraint from before a `red` step that has no goal for it, and \
                          that came from an assumption, a `dom` step or a core constraint that has been deleted",
@@ -144,7 +175,7 @@ impl Lowerer {
                 waiting.push((fact, true));
                 let start = waiting.len();
                 reason().for_each_premise(|premise| {
-                    if !self.is_fresh(premise) {
+                    if premise >= self.settled && !self.is_fresh(premise) {
                         waiting.push((premise, false));
                     }
                 });
@@ -154,28 +185,32 @@ impl Lowerer {
         Ok(())
     }
 
+    fn is_done(&self, fact: FactId, reasons: &Spill<Option<Reason>>) -> bool {
+        self.lowered.get(fact).is_some() || reasons[fact.index()].is_none()
+    }
+
     #[inline]
     fn is_fresh(&mut self, fact: FactId) -> bool {
-        self.lowered[fact.index()].is_some_and(|lowered| lowered.generation == self.generation) || self.is_unmoved(fact)
+        self.lowered.get(fact).is_some_and(|lowered| lowered.generation == self.generation) || self.is_unmoved(fact)
     }
 
     /// Whether a step from an earlier generation still holds.
     fn is_unmoved(&mut self, fact: FactId) -> bool {
-        let Some(lowered) = &mut self.lowered[fact.index()] else { return false };
+        let Some(lowered) = self.lowered.get(fact) else { return false };
         let moved = |lit: &Lit| self.renamed.get(&lit.var()).is_some_and(|name| name.since > lowered.generation);
         let fresh = lowered.step.is_some_and(|step| !self.guards.contains_key(&step))
             && !self.ledger.body(fact).lits().iter().any(moved);
         if fresh {
-            lowered.generation = self.generation;
+            self.lowered.set(fact, self.current(lowered.step));
         }
         fresh
     }
 
-    fn lower(&mut self, fact: FactId, reason: &Reason) -> Lowered {
+    fn lower(&mut self, fact: FactId, mut reason: Cow<Reason>) -> Lowered {
         let body = self.rename(self.ledger.body(fact));
-        let mut guards = self.guards_of_premises(reason);
+        let mut guards = self.guards_of_premises(&reason);
         let target = guarded(&body, &guards);
-        let step = match reason {
+        let step = match &*reason {
             Reason::Hypothesis => self.hypothesis(fact, body.clone(), &mut guards),
             Reason::Definition { lit, body } => self.definition(fact, *lit, body),
             Reason::Sorting(sorting) => {
@@ -189,11 +224,14 @@ impl Lowerer {
             Reason::Renaming(renaming) => return self.strengthen(fact, renaming),
             Reason::Fixing(fixing) => return self.fix(fact, fixing),
             Reason::Converse(_) => unreachable!("it is lowered with its definition"),
-            Reason::Sorted(_) => return self.lowered[fact.index()].expect("it is lowered with its family"),
+            Reason::Sorted(_) => return self.lowered.get(fact).expect("it is lowered with its family"),
             Reason::Input(source) => {
                 return Lowered { step: Some(self.steps.input(self.ledger.body(fact), source)), generation: 0 };
             }
-            Reason::Rup { trace, written } => self.rup(target, trace, &guards, *written),
+            &Reason::Rup { written, .. } => {
+                let Reason::Rup { trace, .. } = reason.to_mut() else { unreachable!("it is the same reason") };
+                self.rup(target, Trace { units: std::mem::take(&mut trace.units), ..*trace }, &guards, written)
+            }
             Reason::Sum(parts) => {
                 let parts = parts.iter().filter_map(|(part, factor)| Some((self.step(*part)?, factor.clone())));
                 self.steps.sum(target, parts.collect())
@@ -210,14 +248,16 @@ impl Lowerer {
         self.current(Some(step).filter(|_| !body.is_trivial()))
     }
 
-    fn rup(&mut self, target: Arc<Constraint>, trace: &Trace<FactId>, guards: &[Lit], written: bool) -> StepId {
+    fn rup(&mut self, target: Arc<Constraint>, trace: Trace<FactId>, guards: &[Lit], written: bool) -> StepId {
         let antecedent = |cause: Cause<FactId>| {
             cause.premise().map_or(Antecedent::NegatedTarget, |premise| Antecedent::Premise(self.nontrivial(premise)))
         };
         let assumed = guards.iter().map(|&guard| Unit { reason: Antecedent::NegatedTarget, lit: !guard });
+        // The units keep their memory.
         let forced =
-            trace.units.iter().map(|&(cause, lit)| Unit { reason: antecedent(cause), lit: self.rename_lit(lit) });
-        let units = assumed.chain(forced).collect();
+            trace.units.into_iter().map(|(cause, lit)| Unit { reason: antecedent(cause), lit: self.rename_lit(lit) });
+        let mut units = Vec::from_iter(forced);
+        units.splice(..0, assumed);
         let conflict = antecedent(trace.conflict);
         self.steps.rup(target, Rule::Rup { units, conflict, written })
     }
@@ -264,7 +304,7 @@ impl Lowerer {
             (backward, forward)
         };
         let step = Some(converse).filter(|&step| !self.steps.constraint(step).is_trivial());
-        self.lowered[fact.index() + 1] = Some(self.current(step));
+        self.lowered.set(FactId::new(fact.index() + 1), self.current(step));
         own
     }
 
@@ -296,11 +336,12 @@ impl Lowerer {
     }
 
     fn step(&self, fact: FactId) -> Option<StepId> {
-        self.lowered[fact.index()].as_ref().expect("premises are lowered first").step
+        self.lowered.get(fact).expect("premises are lowered first").step
     }
 
+    #[inline]
     fn nontrivial(&self, fact: FactId) -> StepId {
-        self.step(fact).expect("a trivial fact forces nothing, and only trivial facts come from it")
+        self.lowered.steps[fact.index()].expect("a trivial fact forces nothing, and only trivial facts come from it")
     }
 
     fn guards_of_premises(&self, reason: &Reason) -> Guards {

@@ -21,8 +21,8 @@ use check::facts::FactId;
 use check::witness::{Witness, substitute};
 use constraints::{Constraint, Int, Lit, Var};
 use formats::veripb::Image;
-use fxhash::FxHashMap;
 use pbip::StepId;
+use rustc_hash::FxHashMap;
 
 use super::{Hypothesis, Lowered, Lowerer, Name};
 use crate::reason::{Carried, Fixing, Renaming};
@@ -108,7 +108,7 @@ impl Lowerer {
         }
         self.generation += 1;
         for (fact, step) in new_steps {
-            self.lowered[fact.index()] = Some(self.current(Some(step)));
+            self.lowered.set(fact, self.current(Some(step)));
         }
         for (&var, successor) in &swap.successors {
             self.renamed.insert(var, Name { var: successor.var, since: self.generation });

@@ -11,8 +11,8 @@
 //! ```
 
 use constraints::Lit;
-use fxhash::FxHashMap;
 use pbip::StepId;
+use rustc_hash::FxHashMap;
 
 use super::compare::Signed;
 use super::rename::Swapping;
@@ -64,12 +64,12 @@ impl Lowerer {
         for (own, name) in clauses.from.iter().zip(&comparison.chain.from) {
             self.renamed.insert(own.var(), Name { var: name.var(), since: self.generation });
         }
-        self.lowered[clauses.top.index()] = Some(self.current(Some(step)));
+        self.lowered.set(clauses.top, self.current(Some(step)));
         for (facts, &[forward, _]) in clauses.by_place.iter().zip(&comparison.chain.definitions) {
             for &fact in facts {
                 // At the end of a prefix, a clause may speak of the next place. It does not follow, and is not needed.
                 if let Some(step) = self.steps.propagate(&self.rename(self.ledger.body(fact)), &[forward]) {
-                    self.lowered[fact.index()] = Some(self.current(Some(step)));
+                    self.lowered.set(fact, self.current(Some(step)));
                 }
             }
         }

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use constraints::{Constraint, Int, Lit, Names, Var};
 use formats::Place;
-use fxhash::FxHashMap;
+
 use pbip::propagation::Hinted;
-use pbip::{Proof, Rule, Source, Step, StepId};
+use pbip::{Proof, Rule, Source, Step, StepId, Threads};
 
 use super::guarded;
 
@@ -18,7 +18,7 @@ pub struct Steps {
     /// The line that new steps come from.
     pub place: Place,
     /// By number. Format 1.x can load a constraint twice.
-    loaded: FxHashMap<u32, StepId>,
+    loaded: Vec<Option<StepId>>,
     hinted: Hinted<StepId>,
 }
 
@@ -42,10 +42,11 @@ impl Steps {
 
     pub fn input(&mut self, constraint: &Arc<Constraint>, source: &Source) -> StepId {
         if let Source::Formula(number) = *source {
-            if let Some(&step) = self.loaded.get(&number) {
+            self.loaded.resize(self.loaded.len().max(number as usize + 1), None);
+            if let Some(step) = self.loaded[number as usize] {
                 return step;
             }
-            self.loaded.insert(number, self.proof.steps.end());
+            self.loaded[number as usize] = Some(self.proof.steps.end());
         }
         self.push(constraint.clone(), Rule::Input(source.clone()))
     }
@@ -135,10 +136,10 @@ impl Steps {
     }
 
     /// The proof of `last`, a contradiction: the inputs that it needs in the order of the CNF, then the steps.
-    pub fn finish(mut self, last: StepId) -> Proof {
+    pub fn finish(mut self, last: StepId, threads: Threads) -> Proof {
         self.proof.steps.end_with(last);
         self.proof.derive_contradiction();
-        self.proof.put_inputs_first(Source::rank);
+        self.proof.put_inputs_first(Source::rank, threads);
         self.proof
     }
 }

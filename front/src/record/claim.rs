@@ -7,12 +7,36 @@ use check::facts::FactId;
 use check::rules::{self, Assignment, Exclusion, Refutation, Solution};
 use constraints::{Constraint, Int, Lit, Var};
 use formats::veripb::{Conclusion, Ref, SolutionKind};
-use formats::{Error, Label, Result};
-use fxhash::FxHashSet;
+use formats::{Error, Formula, Label, Result};
 use pbip::Source;
+use rustc_hash::FxHashSet;
 
 use super::Recorder;
 use crate::ledger::Origin;
+
+/// The first formula, for a solver that logs many solutions. A large one is mostly binary clauses, which lie end to end here.
+pub struct Packed {
+    pairs: Vec<[Lit; 2]>,
+    others: Vec<Arc<Constraint>>,
+}
+
+impl Packed {
+    fn new(formula: &Formula) -> Packed {
+        let mut packed = Packed { pairs: Vec::new(), others: Vec::new() };
+        for constraint in &formula.constraints {
+            match *constraint.lits() {
+                [first, second] if constraint.is_clause() => packed.pairs.push([first, second]),
+                _ => packed.others.push(constraint.clone()),
+            }
+        }
+        packed
+    }
+
+    fn is_satisfied_by(&self, assignment: &Assignment) -> bool {
+        self.pairs.iter().all(|&[first, second]| assignment.is_true(first) | assignment.is_true(second))
+            && self.others.iter().all(|constraint| assignment.satisfies(constraint))
+    }
+}
 
 impl Recorder<'_> {
     pub(super) fn solution(
@@ -56,7 +80,8 @@ impl Recorder<'_> {
             !state.formula.variables.iter().chain(&state.preserved).any(|&var| assignment.is_open(var))
         };
         let assignment = if is_total(&listed) { listed } else { self.solutions.propagate_formula(state, lits)? };
-        (is_total(&assignment) && assignment.check_formula(state).is_ok()).then_some(assignment)
+        let formula = self.packed.get_or_insert_with(|| Packed::new(&state.formula));
+        (is_total(&assignment) && formula.is_satisfied_by(&assignment)).then_some(assignment)
     }
 
     pub(super) fn improve(&mut self, value: Int, label: Option<Label>) -> Result<()> {

@@ -28,7 +28,9 @@ impl Recorder<'_> {
         // A hint that is no premise ends the list. The backward pass searches if the rest do not suffice.
         let hints = hints.and_then(|hints| self.state.hints(hints)).map(|(premises, _)| premises);
         self.state.numbering.forget_unknown_label();
-        self.add(target, Origin::Rup { hints }, label);
+        let is_search = hints.is_none();
+        let fact = self.add(target, Origin::Rup { hints }, label);
+        self.ledger().searches.extend(is_search.then_some(fact));
     }
 
     /// Only a label needs the constraint to be found now.

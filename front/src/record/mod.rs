@@ -23,7 +23,7 @@ use check::{Assumed, Claim, Stage};
 use constraints::{Constraint, Var};
 use formats::veripb::{Rule, Step};
 use formats::{Label, Result, Whereabouts};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::ledger::{Ledger, Origin};
 use super::order::{Digits, LoadedOrder};
@@ -33,6 +33,8 @@ pub struct Recorder<'a> {
     options: &'a Options,
     state: State<Ledger>,
     solutions: Solutions,
+    /// It is made for the first solution.
+    packed: Option<claim::Packed>,
     chain: stages::Chain,
     /// It is cleared wherever an older fact may change its meaning or go out of scope.
     repeats: Repeats,
@@ -71,6 +73,7 @@ impl<'a> Recorder<'a> {
             options,
             state,
             solutions: Solutions::new(options.keeps_solutions || options.allow_assumptions, options.allow_assumptions),
+            packed: None,
             chain: stages::Chain::default(),
             repeats: Repeats::default(),
             proved: Vec::new(),
@@ -86,7 +89,8 @@ impl<'a> Recorder<'a> {
     }
 
     /// The ledger, the contradiction that is to be justified, and all that is known without doing so.
-    pub fn into_outcome(self) -> (Ledger, Option<FactId>, Outcome) {
+    pub fn into_outcome(mut self) -> (Ledger, Option<FactId>, Outcome) {
+        self.state.facts.numbered = self.state.numbering.facts().to_vec();
         let outcome = Outcome {
             solution: self.solutions.best.map(|best| best.1),
             excluded: self.solutions.excluded,

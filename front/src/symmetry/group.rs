@@ -14,7 +14,7 @@
 //! So a stabiliser may come out too small, which only leaves more to search.
 
 use constraints::{Lit, Var};
-use fxhash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Orbit, Permutation};
 use crate::cost::symmetry::{MOST_SHORTENED, SCHREIER_KEPT, SCHREIER_TRIED};

@@ -15,8 +15,8 @@
 //! ```
 
 use constraints::{Constraint, Lit, Var};
-use fxhash::{FxHashMap, FxHashSet};
 use pbip::propagation::{FEW_SWEEPS, Hinted};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Permutation;
 use crate::cost::symmetry::PROBES;

@@ -14,7 +14,7 @@
 use std::collections::VecDeque;
 
 use constraints::{Lit, Var};
-use fxhash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Permutation;
 use crate::cost::symmetry::{FOLDS_TRIED, MOST_MOVED};

@@ -6,8 +6,8 @@
 use check::witness::{Witness, substitute};
 use constraints::{Constraint, Lit, Var};
 use formats::veripb::Image;
-use fxhash::FxHashSet;
 use num_integer::Integer;
+use rustc_hash::FxHashSet;
 
 /// The image of each variable that moves, sorted by variable.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

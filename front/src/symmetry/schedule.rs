@@ -17,7 +17,7 @@
 use std::collections::BTreeSet;
 
 use constraints::{Lit, Var};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::{Comparison, Lexicographic, Permutation};
 

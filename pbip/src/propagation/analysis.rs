@@ -165,7 +165,14 @@ impl Analysis {
         let position = forced.map_or(usize::MAX, |lit| trail.entry(lit).position as usize);
         // With unit coefficients, the slack may already be as large as it can be.
         if body.is_cardinality() {
-            self.relied.extend(body.lits().iter().filter(|&&lit| trail.was_false(lit, position)).map(|&lit| !lit));
+            self.relied.resize(body.len(), Lit::at(0));
+            let mut count = 0;
+            for &lit in body.lits() {
+                self.relied[count] = !lit;
+                count +=
+                    usize::from(if forced.is_some() { trail.was_false(lit, position) } else { trail.is_false(lit) });
+            }
+            self.relied.truncate(count);
             let slack = Int::from((body.len() - self.relied.len()) as i64) - body.degree();
             if &slack + &Int::ONE >= *limit {
                 return slack;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use clausal::{Id, Lemmas, Outcome, Row, Solver, Tactics};
 use constraints::{Constraint, Lit, Var};
 use formats::Place;
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::Hinted;
 use crate::{Rule, Step, StepId, Steps};

@@ -14,6 +14,8 @@ pub const ITEMS_PER_WRITE: usize = 1 << 12;
 /// Reads that follow one another within `NEAR` bytes, in either direction, are served a window at a time.
 const WINDOW: u64 = 1 << 15;
 const NEAR: u64 = 1 << 11;
+/// Items that have been changed or added later lie elsewhere in the file, so one loop reads from several places in turn.
+const WINDOWS: usize = 6;
 const LENGTH_BITS: u32 = 24;
 
 /// Where an item is in the file: its offset, and in the low bits its length.
@@ -46,7 +48,8 @@ pub struct Shelf {
     is_closed: bool,
     /// The end of what this one has written or inherited. Beyond it, a clone may be writing.
     end: u64,
-    window: Mutex<Window>,
+    /// The one that has been used last comes first.
+    windows: Mutex<[Window; WINDOWS]>,
 }
 
 struct Shared {
@@ -58,13 +61,11 @@ struct Shared {
 struct Window {
     start: u64,
     bytes: Vec<u8>,
-    /// The latest item that was read by itself, and its offset.
-    stray: (Vec<u8>, u64),
 }
 
 impl Clone for Shelf {
     fn clone(&self) -> Shelf {
-        Shelf { file: self.file.clone(), is_closed: self.is_closed, end: self.end, window: Mutex::default() }
+        Shelf { file: self.file.clone(), is_closed: self.is_closed, end: self.end, windows: Mutex::default() }
     }
 }
 
@@ -108,8 +109,8 @@ impl Shelf {
             let Some(shared) = self.file.as_ref().filter(|_| extent != Extent::BLANK) else {
                 return T::blank().ok_or(io::ErrorKind::InvalidData.into());
             };
-            let mut window = self.window.lock().unwrap_or_else(PoisonError::into_inner);
-            postcard::from_bytes(window.read(&shared.file, extent, self.end)?).map_err(io::Error::other)
+            let mut windows = self.windows.lock().unwrap_or_else(PoisonError::into_inner);
+            postcard::from_bytes(read_through(&mut windows, &shared.file, extent, self.end)?).map_err(io::Error::other)
         };
         read().unwrap_or_else(|error| {
             let error =
@@ -125,24 +126,33 @@ impl Shelf {
 }
 
 impl Window {
-    fn read(&mut self, file: &File, extent: Extent, file_end: u64) -> io::Result<&[u8]> {
-        let offset = extent.offset();
-        let length = extent.length();
-        let end = self.start + self.bytes.len() as u64;
-        if offset < self.start || offset + length > end {
-            let anchors = [self.start, end, self.stray.1];
-            let Some(anchor) = anchors.into_iter().find(|anchor| anchor.abs_diff(offset) <= NEAR + length) else {
-                self.stray.0.resize(length as usize, 0);
-                self.stray.1 = offset;
-                return positioned::read(file, &mut self.stray.0, offset).map(|()| &self.stray.0[..]);
-            };
-            let (before, after) = if offset < anchor && anchor != end { (WINDOW, NEAR) } else { (NEAR, WINDOW) };
-            self.start = offset.saturating_sub(before);
-            self.bytes.resize(((offset + length + after).min(file_end) - self.start) as usize, 0);
-            positioned::read(file, &mut self.bytes, self.start)?;
-        }
-        Ok(&self.bytes[(offset - self.start) as usize..][..length as usize])
+    fn end(&self) -> u64 {
+        self.start + self.bytes.len() as u64
     }
+}
+
+/// An item that is near no window is read by itself, into the one that has gone unused longest.
+fn read_through<'w>(windows: &'w mut [Window; WINDOWS], file: &File, extent: Extent, end: u64) -> io::Result<&'w [u8]> {
+    let offset = extent.offset();
+    let length = extent.length();
+    let is_within = |window: &Window, gap| window.start <= offset + gap && offset + length <= window.end() + gap;
+    let find = |gap| windows.iter().position(|window| !window.bytes.is_empty() && is_within(window, gap));
+    let near = find(0).or_else(|| find(NEAR + length));
+    // A stray item stops halfway up, so that many of them drive out no window that is in use.
+    let (from, place) = near.map_or((WINDOWS - 1, WINDOWS / 2), |from| (from, 0));
+    windows[place..=from].rotate_right(1);
+    let window = &mut windows[place];
+    if !is_within(window, 0) {
+        let (before, after) = match near {
+            None => (0, 0),
+            Some(_) if offset < window.start => (WINDOW, NEAR),
+            Some(_) => (NEAR, WINDOW),
+        };
+        window.start = offset.saturating_sub(before);
+        window.bytes.resize(((offset + length + after).min(end) - window.start) as usize, 0);
+        positioned::read(file, &mut window.bytes, window.start).inspect_err(|_| window.bytes.clear())?;
+    }
+    Ok(&window.bytes[(offset - window.start) as usize..][..length as usize])
 }
 
 #[cfg(unix)]

@@ -14,6 +14,7 @@
 //! by [`Spill::relax`], on a clone if need be, or by [`Spill::iter`], which fills no slot.
 
 mod file;
+mod fork;
 
 use std::borrow::Cow;
 use std::ops::{Index, IndexMut};
@@ -25,6 +26,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use file::{Extent, Shelf};
+pub use fork::Changes;
 
 /// The bytes of items at which a vector first spills. The variable is for tests, which set it to 0.
 static FIRST_BUDGET: LazyLock<usize> = LazyLock::new(|| {
@@ -90,12 +92,16 @@ pub struct Spill<T> {
     budget: usize,
     /// What every budget has on top.
     allowance: usize,
+    /// If it is a [fork], this has the older items that are in no slot.
+    parent: Option<Arc<Spill<T>>>,
+    /// A fork's own versions of the items from some index on. They would take longer to put into slots.
+    near: (usize, Vec<Option<T>>),
 }
 
 impl<T> Default for Spill<T> {
     fn default() -> Spill<T> {
-        let (fresh, extents, pages, held, shelf, bytes) = Default::default();
-        Spill { fresh, extents, older: 0, pages, held, shelf, bytes, lent: None, budget: *FIRST_BUDGET, allowance: 0 }
+        let (fresh, extents, older, pages, held, shelf, bytes, lent, allowance, parent, near) = Default::default();
+        Spill { fresh, extents, older, pages, held, shelf, bytes, lent, budget: *FIRST_BUDGET, allowance, parent, near }
     }
 }
 
@@ -133,6 +139,17 @@ impl<T: Item> Spill<T> {
         self.relax();
         *self.bytes.get_mut() += weigh(&item);
         self.fresh.push(item);
+    }
+
+    /// The same for so many blank items.
+    pub fn push_blanks(&mut self, count: usize) {
+        let Some(blank) = T::blank() else { return };
+        for pushed in (0..count).step_by(file::ITEMS_PER_WRITE) {
+            let more = file::ITEMS_PER_WRITE.min(count - pushed);
+            self.relax();
+            *self.bytes.get_mut() += more * weigh(&blank);
+            self.fresh.resize(self.fresh.len() + more, blank.clone());
+        }
     }
 
     pub fn truncate(&mut self, len: usize) {
@@ -213,7 +230,15 @@ impl<T: Item> Spill<T> {
     }
 
     /// The item, if it is in memory.
+    #[inline]
     fn peek(&self, index: usize) -> Option<&T> {
+        let Some(parent) = &self.parent else { return self.peek_own(index) };
+        let near = self.near.1.get(index.wrapping_sub(self.near.0)).and_then(Option::as_ref);
+        near.or_else(|| self.peek_own(index)).or_else(|| parent.peek_own(index))
+    }
+
+    #[inline]
+    fn peek_own(&self, index: usize) -> Option<&T> {
         match index.checked_sub(self.older) {
             Some(at) => Some(&self.fresh[at]),
             None => self.pages[index / SLOTS_PER_PAGE].get()?[index % SLOTS_PER_PAGE].get().map(|item| &**item),
@@ -222,6 +247,9 @@ impl<T: Item> Spill<T> {
 
     #[inline(never)]
     fn load(&self, index: usize) -> &T {
+        if let Some(item) = self.peek(index) {
+            return item;
+        }
         self.slot(index).get_or_init(|| {
             let item = self.shelf.read(self.extents[index]);
             self.bytes.fetch_add(weigh(&item) + size_of::<Page<T>>(), Relaxed);
@@ -244,6 +272,17 @@ impl<T: Item> Spill<T> {
         let mut held = self.held.clone();
         held.sort_unstable();
         held.into_iter().chain(self.older..self.len()).map(|index| (index, &self[index]))
+    }
+
+    /// As indexing, for a change that keeps the item's size.
+    #[inline]
+    pub fn touch(&mut self, index: usize) -> &mut T {
+        if index < self.older { &mut self[index] } else { &mut self.fresh[index - self.older] }
+    }
+
+    /// The items, if they are all in a plain vector. Their sizes must not change.
+    pub fn as_plain(&mut self) -> Option<&mut [T]> {
+        (!self.has_spilled()).then_some(&mut self.fresh[..])
     }
 
     /// Takes out these items, of which none may be named twice.
@@ -269,6 +308,9 @@ impl<T: Item> Index<usize> for Spill<T> {
 impl<T: Item> IndexMut<usize> for Spill<T> {
     #[inline]
     fn index_mut(&mut self, index: usize) -> &mut T {
+        if self.parent.is_some() {
+            return self.adopt(index);
+        }
         self.relax();
         let bytes = weigh(&self[index]);
         *self.bytes.get_mut() = self.bytes.get_mut().saturating_sub(bytes);

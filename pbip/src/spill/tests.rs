@@ -67,6 +67,36 @@ fn it_is_a_vector_whenever_it_spills_and_whatever_its_clones_do() {
 }
 
 #[test]
+fn a_fork_hands_back_its_changes_and_leaves_its_parent_alone() {
+    for seed in 0..40 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let before = Vec::from_iter((0..200).map(|_| sample(rng)));
+        let mut parent = Spill::from_iter(before[..150].iter().cloned());
+        if seed % 2 == 0 {
+            parent.spill();
+        }
+        before[150..].iter().for_each(|item| parent.push(item.clone()));
+        let parent = Arc::new(parent);
+        let mut fork = Spill::fork(&parent, 120..170);
+        let mut plain = before.clone();
+        for _ in 0..300 {
+            let index = rng.usize(..plain.len());
+            let item = sample(rng);
+            match rng.u8(..8) {
+                0 => drop((fork.push(item.clone()), plain.push(item))),
+                1 | 2 => (fork[index], plain[index]) = (item.clone(), item),
+                _ => assert_eq!(fork[index], plain[index], "seed {seed}"),
+            }
+        }
+        let Changes { changed, pushed } = fork.into_changes();
+        assert!(parent.iter().map(Cow::into_owned).eq(before.iter().cloned()), "seed {seed}");
+        let mut after = [before, pushed].concat();
+        changed.into_iter().for_each(|(index, item)| after[index] = item);
+        assert!(after == plain, "seed {seed}");
+    }
+}
+
+#[test]
 fn only_what_is_unfit_for_a_file_stays_in_memory() {
     let mut spill = Spill::from_iter([Sample::Bytes(vec![7; 99]), Sample::Unfit(1), Sample::Blank]);
     spill.spill();

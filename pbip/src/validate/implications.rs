@@ -6,7 +6,7 @@
 use biodivine_lib_bdd::{Bdd, BddVariable};
 use constraints::{Constraint, Lit, Names, Var};
 use formats::{Error, Limits, Result};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::quantify;
 use super::space::Space;

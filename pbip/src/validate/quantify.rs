@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use biodivine_lib_bdd::{Bdd, BddVariable};
 use constraints::{Constraint, Var};
 use formats::Result;
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::space::Space;
 

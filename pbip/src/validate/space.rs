@@ -3,7 +3,7 @@
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable, op_function};
 use constraints::{Constraint, Int, Var};
 use formats::{Error, Result};
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 /// An order of variables, and the BDDs over it.
 pub struct Space {

@@ -14,7 +14,7 @@ use constraints::{Constraint, Int, Lit, Names, Var};
 use formats::lexer::NAME_BYTES;
 use formats::veripb::{Conclusion, ProofReader, Ref, Rule, Step, Version};
 use formats::{Formula, Input, WcnfConvention, read_formula};
-use fxhash::FxHashSet;
+use rustc_hash::FxHashSet;
 
 use crate::{Error, Limits};
 

@@ -58,7 +58,7 @@ impl Attempt for Assisted {
         if self.best.is_none() && ticks < TICKS_PER_STEP * task.proof.steps.len() as u64 {
             return Turn::Starved;
         }
-        let results = task.settings.map(recipes.len(), |side| run(recipes[side], ticks, task));
+        let results = task.settings.threads.map(recipes.len(), |side| run(recipes[side], ticks, task));
         let (results, spent): (Vec<_>, Vec<_>) = results.into_iter().unzip();
         self.runs += 2;
         let least = results.into_iter().flatten().min_by(|a, b| a.bytes.total_cmp(&b.bytes));

@@ -13,8 +13,8 @@ use std::sync::Arc;
 
 use constraints::{Constraint, Int};
 use formats::Place;
-use fxhash::FxHashMap;
 use pbip::{Rule, Step, StepId, Steps};
+use rustc_hash::FxHashMap;
 
 /// A step whose constraint is about `scale` times that of another.
 #[derive(Clone, Copy)]

@@ -13,9 +13,9 @@
 //! satisfies it. A literal that is sufficient for every target into which S goes may be assumed false in proving them.
 //! So S need be plain only with those literals false, and it does no harm that it has saturated them.
 
-use constraints::{Constraint, Lit};
-use fxhash::FxHashMap;
-use pbip::{ByStep, Proof, Rule, StepId, Steps, is_clausal};
+use constraints::{Constraint, Int, Lit};
+use pbip::{ByStep, Kind, Proof, Rule, StepId, Steps, Threads, is_clausal};
+use rustc_hash::FxHashMap;
 
 use super::uses::{Finder, Use};
 use crate::cost::dissolve::{BUILDING, LEAST_SHARE, MOST_SUMMANDS, MOST_TERMS};
@@ -72,7 +72,7 @@ impl Demand {
     }
 }
 
-pub fn decide(Proof { names, steps, .. }: &Proof) -> Decision {
+pub fn decide(Proof { names, steps, .. }: &Proof, threads: Threads) -> Decision {
     let mut decision = Decision { is_dissolved: steps.table(false), uses: FxHashMap::default() };
     if steps.ids_where(|step| step.is_derivation() && !step.is_clausal).next().is_none() {
         return decision;
@@ -81,28 +81,27 @@ pub fn decide(Proof { names, steps, .. }: &Proof) -> Decision {
     let mut demands = steps.table(Demand::default());
     let mut view = steps.view();
     let mut accumulator = Accumulator::new(names.len());
-    let mut finder = Finder::new(names.len());
+    let rups = Vec::from_iter(steps.ids_where(|step| matches!(step.kind, Kind::Rup(_))));
+    let find = |finder: &mut Finder, steps: &Steps, id: &StepId| {
+        Some((*id, finder.uses(&steps[*id], steps, |id| extents[id].is_candidate))).filter(|found| !found.1.is_empty())
+    };
+    decision.uses = steps.walk_on(threads, &rups, || Finder::new(names.len()), find).into_iter().flatten().collect();
     // By candidate, the literals that are sufficient for all the targets so far into which it goes.
     let mut sufficient = FxHashMap::<StepId, Vec<Lit>>::default();
-    for id in steps.ids().rev() {
+    for id in steps.ids_where(|step| step.kind != Kind::Input).rev() {
+        if let Kind::Rup(_) = steps.outline(id).kind {
+            for Use { step, positions, falsified } in decision.uses.get(&id).into_iter().flatten() {
+                demands[*step].add(Demand::refutations(positions.len(), falsified.len(), extents[*step].width));
+            }
+            continue;
+        }
         let steps = view.get();
         let step = &steps[id];
         let target = &*step.constraint;
         let demand = demands[id];
         let is_sum = matches!(step.rule, Rule::Sum(_));
         let Some(summands) = step.rule.summands() else {
-            if let Rule::Rup { .. } = step.rule {
-                let uses = finder.uses(step, steps, |id| extents[id].is_candidate);
-                for Use { step, positions, falsified } in &uses {
-                    demands[*step].add(Demand::refutations(positions.len(), falsified.len(), extents[*step].width));
-                }
-                decision.uses.extend((!uses.is_empty()).then_some((id, uses)));
-            } else {
-                step.rule
-                    .antecedents()
-                    .filter(|id| extents[*id].is_candidate)
-                    .for_each(|id| demands[id].needs_bdd = true);
-            }
+            step.rule.antecedents().filter(|id| extents[*id].is_candidate).for_each(|id| demands[id].needs_bdd = true);
             continue;
         };
         let assumed_false = sufficient.remove(&id).unwrap_or_default();
@@ -146,6 +145,9 @@ fn extents(steps: &Steps) -> ByStep<Extent> {
 }
 
 fn sufficient_for(constraint: &Constraint) -> Vec<Lit> {
+    if constraint.is_cardinality() {
+        return if *constraint.degree() <= Int::ONE { constraint.lits().to_vec() } else { Vec::new() };
+    }
     constraint.terms().filter(|(_, coefficient)| *coefficient >= constraint.degree()).map(|(lit, _)| lit).collect()
 }
 

@@ -36,7 +36,8 @@ impl Finder {
         let Rule::Rup { units, conflict, .. } = &step.rule else { return Vec::new() };
         let mut uses = Vec::<Use>::new();
         let mut assigned = 0;
-        for (at, reason) in units.iter().map(|unit| unit.reason).chain([*conflict]).enumerate() {
+        for at in 0..=units.len() {
+            let reason = units.get(at).map_or(*conflict, |unit| unit.reason);
             let Some(id) = reason.premise().filter(|id| is_wanted(*id)) else { continue };
             match uses.last_mut() {
                 Some(used) if used.step == id && used.positions.end == at && at < units.len() => {

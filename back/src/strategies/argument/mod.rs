@@ -6,9 +6,9 @@
 
 use arithmetic::{Circuit, Log, Placement, Proved};
 use bdd::{Prover, Trusted};
-use fxhash::FxHashMap;
 use lrat::{ClauseId, Hint, Kind, Lit, Var};
 use pbip::{Rule, StepId};
+use rustc_hash::FxHashMap;
 
 use super::{Offer, Strategy};
 use crate::compose::{Composer, Conclusion};
@@ -76,6 +76,10 @@ impl Strategy for Argument {
 
     fn is_deferred(&self) -> bool {
         self.is_inner
+    }
+
+    fn leaves_clauses(&self) -> bool {
+        self.lingers
     }
 }
 

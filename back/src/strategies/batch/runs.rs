@@ -77,7 +77,7 @@ fn offers(entries: Vec<Entry>, mut opening: Opening, common: f64) -> Vec<(StepId
 }
 
 /// The runs that would cost more alone than the least that a batch of theirs can.
-fn runs(overview @ Overview { survey, owners, forecast, .. }: &Overview) -> Vec<Run> {
+fn runs(overview @ Overview { survey, owners, forecast, threads, .. }: &Overview) -> Vec<Run> {
     let steps = survey.steps;
     let is_own_clause = |id: StepId| owners[id] == id && steps.outline(id).is_clausal;
     let bound_of = |steps: &Steps, id: StepId| {
@@ -101,9 +101,10 @@ fn runs(overview @ Overview { survey, owners, forecast, .. }: &Overview) -> Vec<
         let bytes: f64 = sums.iter().map(|(sum, _)| forecast[*sum]).sum();
         let is_costly = bytes > (survey.layout.levels.len() + steps.inputs().len()) as f64;
         let bound = Bound::new(survey, sums.get(1).filter(|_| is_costly)?.1)?;
-        let entry =
-            |survey: Survey, &(sum, _)| bound.entry(&Overview { survey, ..*overview }, &is_class, sum, conclusion(sum));
-        let entries = survey.walk(sums, entry).flatten();
+        let entry = |(): &mut (), steps: &Steps, &(sum, _): &(StepId, StepId)| {
+            bound.entry(&Overview { survey: Survey { steps, ..*survey }, ..*overview }, &is_class, sum, conclusion(sum))
+        };
+        let entries = steps.walk_on(*threads, sums, || (), entry).into_iter().flatten();
         // A sum that stands alone has a long clause, which may make it dearer in a batch.
         let pays = |entry: &Entry| entry.conclusion != entry.sum || entry.bytes < forecast[entry.sum];
         let entries: Vec<Entry> = entries.filter(pays).collect();
@@ -119,20 +120,18 @@ fn conclusions(steps: &Steps) -> ByStep<Option<StepId>> {
     let mut conclusions = steps.table(None);
     let mut is_used = steps.table(false);
     let derived = steps.end_of_inputs();
-    for (own, step) in steps.entries() {
-        let only = match &step.rule {
-            Rule::Rup { units, conflict: conflict @ Antecedent::Premise(id), .. }
-                if *id >= derived && !is_used[*id] =>
-            {
-                units.iter().all(|unit| unit.reason != *conflict).then_some(*id)
-            }
-            _ => None,
-        };
-        for id in step.rule.antecedents().filter(|id| *id >= derived) {
-            is_used[id] = true;
+    for (own, step) in steps.entries_where(|step| step.kind != Kind::Input) {
+        // The conflict comes last.
+        let mut first_use = None;
+        step.rule.antecedents().filter(|id| *id >= derived).for_each(|id| {
+            first_use = (!std::mem::replace(&mut is_used[id], true)).then_some(id);
             conclusions[id] = None;
+        });
+        if let Rule::Rup { conflict: Antecedent::Premise(id), .. } = step.rule
+            && first_use == Some(id)
+        {
+            conclusions[id] = Some(own);
         }
-        only.into_iter().for_each(|id| conclusions[id] = Some(own));
     }
     conclusions
 }

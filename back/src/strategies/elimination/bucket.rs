@@ -5,8 +5,8 @@
 
 use bdd::{Error, NodeId, Prover, Shape, Trusted};
 use biodivine_lib_bdd::{Bdd, BddPartialValuation, BddVariable, BddVariableSet, op_function};
-use fxhash::FxHashMap;
 use lrat::{Lit, Var};
+use rustc_hash::FxHashMap;
 
 /// What biodivine-lib-bdd can number.
 const MOST_VARIABLES: usize = u16::MAX as usize - 2;

@@ -8,8 +8,8 @@ mod bucket;
 
 use bdd::{Prover, Trusted};
 use constraints::Constraint;
-use fxhash::FxHashMap;
 use pbip::is_clausal;
+use rustc_hash::FxHashMap;
 
 use super::derivation::Derivation;
 use super::{Offer, Strategy, Subject, stages};

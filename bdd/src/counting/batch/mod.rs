@@ -28,8 +28,8 @@ mod units;
 
 use std::ops::Range;
 
-use fxhash::FxHashMap;
 use lrat::{ClauseId, Lit};
+use rustc_hash::FxHashMap;
 
 use self::narrowing::Narrowing;
 use self::prefixes::SearchTree;

@@ -13,8 +13,8 @@
 
 use std::cmp::Reverse;
 
-use fxhash::FxHashMap;
 use lrat::Lit;
+use rustc_hash::FxHashMap;
 
 use super::Cover;
 use crate::cost::batch::{NAMING, NARROWING, RULING_OUT};

@@ -168,15 +168,20 @@ impl<'r> Register<'r> {
 
         let wide = [&[!flag], &alive.selectors[..]].concat();
         writer.rup.deny(&wide);
+        // By position, the clause against its literal and that of the present cell.
+        let mut against = vec![None; self.lits.len()];
         for ((cell, source), case) in self.cells.iter().zip(&self.sources).zip(&cases) {
             let lit = self.lits[cell.position as usize];
             let covers = cell.listings.iter().map(|it| it.cover as usize);
+            exclusions.by(lit).iter().for_each(|pair| against[pair.position as usize] = Some((lit, pair.clause)));
             writer.rup.candidate(case, |rup| {
                 rup.cite(source.held.iter().chain(cell.missed.as_ref().map(|missed| &missed.is_passed)));
                 for &mate in covers.clone().flat_map(|cover| self.classes[cover]) {
+                    // Each mate is met once.
+                    let Some((_, clause)) = against[mate as usize].take_if(|pair| pair.0 == lit) else { continue };
                     let missed = self.cells[self.cell_of[mate as usize]].missed.as_ref();
                     if let Some(missed) = missed.filter(|missed| !rup.is_true(!missed.lit)) {
-                        exclusions.offer(lit, (mate, self.lits[mate as usize]), rup);
+                        rup.offer(clause, &[!lit, !self.lits[mate as usize]]);
                         rup.cite([&missed.is_true]);
                     }
                 }

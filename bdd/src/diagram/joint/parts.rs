@@ -2,8 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
-use fxhash::FxHashMap;
 use lrat::Lit;
+use rustc_hash::FxHashMap;
 
 use crate::NodeId;
 use crate::kernel::derive::Cite;

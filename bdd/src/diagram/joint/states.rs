@@ -7,9 +7,9 @@
 use std::hash::Hasher;
 use std::ops::Range;
 
-use fxhash::FxHasher;
 use hashbrown::HashTable;
 use lrat::Lit;
+use rustc_hash::FxHasher;
 use smallvec::SmallVec;
 
 use super::{Part, PartId, Parts};

@@ -6,8 +6,8 @@
 
 use std::rc::Rc;
 
-use fxhash::FxHashMap;
 use lrat::{ClauseId, Hint, Kind, Lit};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::Error;

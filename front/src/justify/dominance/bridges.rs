@@ -14,7 +14,7 @@
 use std::collections::BTreeSet;
 
 use constraints::{Constraint, Lit, Var};
-use fxhash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cost::reattach::MOST_GATE_TERMS;
 use crate::symmetry::{LexLeader, Lexicographic};

@@ -17,7 +17,7 @@ use check::database::{Database, Tier};
 use check::facts::FactId;
 use constraints::{Constraint, Lit};
 use formats::Result;
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use super::super::Justifier;
 use super::refusal::{Obstacle, Stop};

@@ -28,7 +28,7 @@ use check::database::Tier;
 use check::facts::FactId;
 use constraints::{Constraint, Lit, Var};
 use formats::Result;
-use fxhash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::Justifier;
 use super::Epoch;

@@ -12,7 +12,7 @@ use std::cmp::Reverse;
 use check::database::Database;
 use constraints::{Constraint, Lit};
 use formats::Result;
-use fxhash::FxHashMap;
+use rustc_hash::FxHashMap;
 
 use crate::ledger::Ledger;
 use crate::symmetry::{Group, Lexicographic};

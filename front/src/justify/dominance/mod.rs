@@ -40,7 +40,7 @@ use std::sync::Arc;
 use check::facts::FactId;
 use constraints::{Constraint, Var};
 use formats::Result;
-use fxhash::FxHashSet;
+use rustc_hash::FxHashSet;
 
 use self::fixing::Fixed;
 use self::leader::{Chooser, Policy};
@@ -75,6 +75,10 @@ pub struct Dominance {
 impl Dominance {
     pub fn new(ticks: u64) -> Dominance {
         Dominance { ticks, ..Dominance::default() }
+    }
+
+    pub fn is_in_epoch(&self) -> bool {
+        self.open.is_some()
     }
 }
 

@@ -22,8 +22,8 @@ use check::database::Tier;
 use check::facts::FactId;
 use constraints::{Constraint, Lit};
 use formats::Result;
-use fxhash::{FxHashMap, FxHashSet};
 use pbip::{denied, is_clausal};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::Justifier;
 use super::Epoch;

@@ -2,7 +2,7 @@
 
 use check::facts::{FactId, Store};
 use formats::Error;
-use fxhash::FxHashSet;
+use rustc_hash::FxHashSet;
 
 use super::super::Justifier;
 use super::Epoch;
