@@ -9,10 +9,11 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::images::{Entry, Images};
 use crate::kernel::{Clause, Equivalence, Kernel, Pool, Proof};
-use crate::net::{Function, Gate, Literals, Wire};
+use crate::net::{CASE_DEPTH, Case, Function, Gate, Literals, Wire};
 
 /// Clauses that most pools stay within.
 const USUAL_POOL: usize = 32;
@@ -146,22 +147,22 @@ impl Context {
     }
 
     pub fn image(&mut self, kernel: &mut Kernel, wire: Wire) -> Wire {
-        let mut waiting = Literals::new();
-        let mut current = wire;
-        loop {
-            if let Some(image) = self.known(current) {
-                match waiting.pop() {
-                    Some(reader) => current = reader,
-                    None => return image,
-                }
-            } else if let Some(input) = self.advance(kernel, current.positive()) {
-                waiting.push(std::mem::replace(&mut current, input));
+        if let Some(image) = self.known(wire) {
+            return image;
+        }
+        // Each gate with the case that holds, if it is a selection and that has been found.
+        let mut waiting = SmallVec::<[(Wire, Option<u8>); 8]>::from_slice(&[(wire.positive(), None)]);
+        while let Some((gate, case)) = waiting.last_mut() {
+            match self.advance(kernel, *gate, case) {
+                Some(input) => waiting.push((input.positive(), None)),
+                None => drop(waiting.pop()),
             }
         }
+        self.known(wire).expect("it has just been found")
     }
 
     /// Finds the image of a gate, or returns an input whose image it needs first.
-    fn advance(&mut self, kernel: &mut Kernel, wire: Wire) -> Option<Wire> {
+    fn advance(&mut self, kernel: &mut Kernel, wire: Wire, case: &mut Option<u8>) -> Option<Wire> {
         match kernel.net.gate(wire) {
             _ if wire.gate() < self.floor => self.keep(&[wire]),
             Gate::Small { function, inputs, is_opaque: false } => {
@@ -169,8 +170,8 @@ impl Context {
             }
             Gate::Select { .. } => {
                 let cases = kernel.net.cases(wire);
-                let holds = |answer: &Wire| self.known(*answer) == Some(Wire::TRUE);
-                let Some(at) = cases.iter().position(|case| case.answers.iter().all(holds)) else {
+                *case = case.or_else(|| self.case_that_holds(cases));
+                let Some(at) = case.map(usize::from) else {
                     self.keep(&[wire]);
                     return None;
                 };
@@ -178,11 +179,25 @@ impl Context {
                 let is_reason = |(case, output): (usize, bool)| case == at && image != Wire::constant(!output);
                 let clauses = kernel.net.case_clauses(wire).enumerate().filter(|clause| is_reason(clause.1));
                 let reasons = clauses.map(|(index, _)| Clause::Defining(wire, index as u32));
-                self.set(wire, image, reasons, cases[at].answers.into_iter().chain([cases[at].child]));
+                let needs = cases[at].answers.into_iter().chain([cases[at].child]).filter(|need| !need.is_constant());
+                self.set(wire, image, reasons, needs);
             }
             _ => self.keep(&[wire]),
         }
         None
+    }
+
+    /// The first whose answers are known to be true. Neighbours share most of their questions, so each depth remembers its last.
+    fn case_that_holds(&self, cases: &[Case]) -> Option<u8> {
+        let mut asked = [(Wire::TRUE, Some(Wire::TRUE)); CASE_DEPTH];
+        let mut holds = |(depth, answer): (usize, &Wire)| {
+            let (question, image) = &mut asked[depth];
+            if *question != answer.positive() {
+                (*question, *image) = (answer.positive(), self.known(answer.positive()));
+            }
+            *image == Some(Wire::constant(!answer.is_negated()))
+        };
+        cases.iter().position(|case| case.answers.iter().enumerate().all(&mut holds)).map(|at| at as u8)
     }
 
     /// As [`Context::advance`], for a small gate. It asks for no input that the known constants make irrelevant.

@@ -39,7 +39,10 @@ pub mod windows {
     /// Windows in a wave, and so the threads that can have work. A longer wave knows less of what is needed.
     pub const PER_WAVE: usize = 16;
     /// The last searches, which the pass does by itself. Until then, nothing is needed in any window.
-    pub const LEAD: usize = 16;
+    const LEAD: usize = 16;
+    /// Where there are definitions, it does one in so many, and a window's worth at most. Each that is used costs a BDD, and
+    /// visits that started with none would each choose their own.
+    const DEFINED_LEAD_PARTS: usize = 8;
     /// Windows that a proof is cut into, within the next two bounds.
     const PARTS: usize = 16;
     /// Searches in a window at least: a few milliseconds.
@@ -52,6 +55,11 @@ pub mod windows {
     pub const FACTS_PER_ENTRY: usize = 8;
     /// Needed searches without a reason, for which a window is visited again.
     pub const LEAST_OPEN: usize = 8;
+
+    /// The last searches that are in no window, of a proof that has so many.
+    pub fn lead(searches: usize, has_definitions: bool) -> usize {
+        if has_definitions { (searches / DEFINED_LEAD_PARTS).clamp(LEAD, MOST_SEARCHES) } else { LEAD }
+    }
 
     /// The searches in a window of a proof that has so many, where a copy of the pass has these entries.
     pub fn window(searches: usize, entries: usize) -> usize {

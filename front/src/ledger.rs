@@ -154,6 +154,8 @@ pub struct Ledger {
     pub deaths: Vec<(FactId, FactId)>,
     /// The `rup` steps with no hints, in order.
     pub searches: Vec<FactId>,
+    /// Whether some origin is a definition.
+    pub has_definitions: bool,
     /// The facts by their numbers in the last proof, less one.
     pub numbered: Vec<FactId>,
     pub numbers: Numbers,
@@ -176,6 +178,7 @@ impl Ledger {
             facts: Spill::default(),
             deaths: Vec::new(),
             searches: Vec::new(),
+            has_definitions: false,
             numbered: Vec::new(),
             numbers: Numbers::default(),
             calculator: Calculator::new(limits),
@@ -206,6 +209,7 @@ impl Ledger {
 
     /// The same for a fact of the proof itself.
     pub fn record(&mut self, body: Option<Arc<Constraint>>, origin: Origin, place: Place, scoped: bool) -> FactId {
+        self.has_definitions |= matches!(origin, Origin::Definition { .. });
         if let Some(body) = &body {
             self.mention(body.lits().iter().map(|lit| lit.var()));
         }

@@ -82,7 +82,8 @@ impl Waves {
         let barriers = ledger.facts.unstored().filter(|entry| is_barrier(entry.1)).map(|entry| FactId::new(entry.0));
         let searches = &ledger.searches[..ledger.searches.partition_point(|search| *search < contradiction)];
         let is_eager = tuning.prefers_windows;
-        let first_led = if is_eager { Some(&contradiction) } else { searches.iter().nth_back(cost::LEAD) };
+        let lead = cost::lead(searches.len(), ledger.has_definitions);
+        let first_led = if is_eager { Some(&contradiction) } else { searches.iter().nth_back(lead) };
         let start = first_led.filter(|_| tuning.allows(NAME)).map_or(0, |fact| fact.index());
         Waves { barriers: barriers.collect(), windows: Vec::new(), start, is_found: Vec::new(), is_eager }
     }
@@ -147,7 +148,8 @@ impl Justifier<'_> {
     /// Says whether it has found any reason. If not, the visits have met faulty steps, and would again.
     fn round(&mut self, due: &[usize], waves: &mut Waves) -> Result<bool> {
         let now = waves.windows.last().map_or(0, |window| window.facts.end);
-        self.prepare(&Vec::from_iter(due.iter().map(|&at| waves.windows[at].facts.end)), now)?;
+        let cuts = due.iter().map(|&at| &waves.windows[at].facts).flat_map(|facts| [facts.start, facts.end]);
+        self.prepare(&Vec::from_iter(cuts), now)?;
         let facts = Arc::new(std::mem::take(&mut self.ledger.facts));
         let frozen = Frozen { facts, reasons: Arc::new(std::mem::take(&mut self.reasons)) };
         let visit = |(): &mut (), &at: &usize| self.visit_window(&frozen, now, &waves.windows[at], waves);
@@ -167,16 +169,16 @@ impl Justifier<'_> {
         Ok(has_found)
     }
 
-    /// Does once what the visits to the windows with these `ends` would each have to. The bodies of their databases may
+    /// Does once what several visits would each have to. The facts that are alive across the `cuts` around their windows may
     /// come from long chains of `pol` lines.
-    fn prepare(&mut self, ends: &[usize], now: usize) -> Result<()> {
+    fn prepare(&mut self, cuts: &[usize], now: usize) -> Result<()> {
         self.database.refute(self.ledger, &Constraint::clause([]))?;
         let [first, last] =
-            [ends[0], now + 1].map(|time| self.ledger.deaths.partition_point(|death| death.0.index() < time));
+            [cuts[0], now + 1].map(|time| self.ledger.deaths.partition_point(|death| death.0.index() < time));
         for at in first..last {
             let (time, fact) = self.ledger.deaths[at];
-            let first_outlived = ends.get(ends.partition_point(|end| *end <= fact.index()));
-            if first_outlived.is_some_and(|end| *end <= time.index()) {
+            let first_outlived = cuts.get(cuts.partition_point(|cut| *cut <= fact.index()));
+            if first_outlived.is_some_and(|cut| *cut <= time.index()) {
                 self.ledger.evaluate(fact)?;
             }
         }
