@@ -150,6 +150,21 @@ impl Checker {
         read.map_err(|error| self.explain(error, reader))
     }
 
+    /// The same on this thread alone.
+    pub fn read_alone(
+        &mut self,
+        reader: &mut ProofReader,
+        mut take: impl FnMut(&mut Checker, Step) -> Result<()>,
+    ) -> Result<()> {
+        let mut read = || {
+            while let Some(step) = reader.next(&mut self.state.facts.names)? {
+                take(self, step)?;
+            }
+            Ok(())
+        };
+        read().map_err(|error| self.explain(error, reader))
+    }
+
     /// Reads one step on this thread, gives it to `take` and tells the observer. Says whether there was one.
     pub(crate) fn read_one(
         &mut self,

@@ -32,7 +32,9 @@ pub fn finish(stages: &[Stage], convention: Option<WcnfConvention>, options: &Op
     let mut checking = check::Options::default();
     checking.limits = limits.clone();
     for stage in &mut stages {
-        settle_convention(stage, convention, limits, |stage| super::review(stage, None, &checking, None))?;
+        settle_convention(stage, convention, limits, |stage| {
+            super::review(stage, None, &checking, None, options.threads)
+        })?;
     }
     match Recorder::of_chain(&stages, options)?.ending()? {
         Some((steps, conclusion)) => cut.ended_by(&steps, &conclusion).map(Finished::As),

@@ -8,7 +8,7 @@ use std::io::Read;
 
 use rustc_hash::FxHashMap;
 
-use crate::steps::{Step, read_steps, read_whole_steps};
+use crate::steps::{Step, read_steps};
 use crate::store::{Clause, Code, Store};
 use crate::{Cnf, Error, Fault, Format, Linker, Lit, Tape, Var, dimacs};
 
@@ -132,16 +132,6 @@ impl Checker {
         if adds_empty_clause || self.is_refuted && !self.strict { Ok(self.statistics) } else { Err(Error::Incomplete) }
     }
 
-    /// Checks some whole steps strictly, and says whether they add the empty clause. Each RAT step's pivot is noted.
-    pub(crate) fn check_more(
-        &mut self,
-        steps: impl Read,
-        format: Format,
-        note: impl FnMut(Var),
-    ) -> Result<bool, Error> {
-        read_whole_steps(steps, format, self.follower(note))
-    }
-
     /// Adds these clauses unchecked, and goes on as if the last id had been `after`.
     pub(crate) fn restart(&mut self, assumed: &[(u64, Vec<Lit>)], after: u64) {
         self.statistics = Statistics { added: 0, peak_live: self.live_count() };
@@ -180,9 +170,9 @@ impl Checker {
         self.greatest_id
     }
 
-    /// Judges each step that it is given, with its line.
+    /// Judges each step that it is given, with its line. Each RAT step's pivot is noted.
     #[inline]
-    fn follower(&mut self, mut note_pivot: impl FnMut(Var)) -> impl FnMut(Step, u64) -> Result<(), Error> {
+    pub(crate) fn follower(&mut self, mut note_pivot: impl FnMut(Var)) -> impl FnMut(Step, u64) -> Result<(), Error> {
         move |step, line| match step {
             Step::Delete(ids) => self.delete(ids).map_err(|fault| Error::Invalid { line, id: self.last_id, fault }),
             Step::Add { id, lits, hints } => {

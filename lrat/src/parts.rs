@@ -19,7 +19,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Checker, Error, Format, Lit, Var};
+pub use crate::steps::Parsed;
+use crate::steps::{Step, read_whole_steps};
+use crate::{Checker, Error, Format, Lit};
 
 /// A clause with the number that all parts know it by, which is its id unless the caller renames it.
 pub type Named = (u64, Vec<Lit>);
@@ -68,10 +70,19 @@ impl Part {
 
     /// Checks some whole steps strictly.
     pub fn check(&mut self, steps: impl Read, format: Format) -> Result<(), Error> {
-        let Receipt { pivots, shared_variables, refutes, .. } = &mut self.receipt;
-        let note = |pivot: Var| pivots.extend(Some(pivot.number()).filter(|var| Some(*var) <= *shared_variables));
-        *refutes |= self.checker.check_more(steps, format, note)?;
+        self.receipt.refutes |= read_whole_steps(steps, format, self.follower())?;
         Ok(())
+    }
+
+    /// The same for steps that have been read already.
+    pub fn check_parsed(&mut self, steps: &Parsed) -> Result<(), Error> {
+        self.receipt.refutes |= steps.replay(self.follower())?;
+        Ok(())
+    }
+
+    fn follower(&mut self) -> impl FnMut(Step, u64) -> Result<(), Error> {
+        let Receipt { pivots, shared_variables, .. } = &mut self.receipt;
+        self.checker.follower(|pivot| pivots.extend(Some(pivot.number()).filter(|var| Some(*var) <= *shared_variables)))
     }
 
     /// Its receipt, and unless it refutes the formula, a checker for another part. `None` if it has deleted some of the formula.
@@ -159,7 +170,7 @@ mod tests {
         let mut checker = Checker::from_dimacs(CNF.as_bytes(), Mode::Strict).ok();
         for (after, assumes, text) in parts {
             let mut part = Part::start(checker?, assumes.to_vec(), *after, 3);
-            part.check(text.as_bytes(), Format::Text).ok()?;
+            part.check_parsed(&Parsed::new(text.as_bytes(), Format::Text).ok()?).ok()?;
             let receipt;
             (receipt, checker) = part.finish()?;
             fit.add(receipt);

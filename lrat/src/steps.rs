@@ -44,6 +44,50 @@ pub(crate) fn read_whole_steps(
     }
 }
 
+/// Some whole steps that have been read on one thread, for another to judge.
+pub struct Parsed {
+    /// Each step's id, or 0 for a deletion, and how many literals and ids it has.
+    heads: Vec<(u64, usize, usize)>,
+    lits: Vec<Lit>,
+    ids: Vec<i64>,
+}
+
+impl Parsed {
+    /// Reads strictly, up to the first empty clause.
+    pub fn new(bytes: &[u8], format: Format) -> Result<Parsed, Error> {
+        // An id takes six bytes or so, a step fifty, and a fifth of its numbers are literals.
+        let mut parsed = Parsed {
+            heads: Vec::with_capacity(bytes.len() / 32),
+            lits: Vec::with_capacity(bytes.len() / 16),
+            ids: Vec::with_capacity(bytes.len() / 6),
+        };
+        read_whole_steps(bytes, format, |step, _| {
+            let (id, lits, ids) = match step {
+                Step::Add { id, lits, hints } => (id, lits, hints),
+                Step::Delete(ids) => (0, &[][..], ids),
+            };
+            parsed.heads.push((id, lits.len(), ids.len()));
+            parsed.lits.extend_from_slice(lits);
+            parsed.ids.extend_from_slice(ids);
+            Ok(())
+        })?;
+        Ok(parsed)
+    }
+
+    /// As [`read_steps`]. Each step counts as a line.
+    #[inline]
+    pub(crate) fn replay(&self, mut visit: impl FnMut(Step, u64) -> Result<(), Error>) -> Result<bool, Error> {
+        let mut rest = (&self.lits[..], &self.ids[..]);
+        for (&(id, lit_count, id_count), line) in self.heads.iter().zip(1..) {
+            let (lits, later_lits) = rest.0.split_at(lit_count);
+            let (ids, later_ids) = rest.1.split_at(id_count);
+            rest = (later_lits, later_ids);
+            visit(if id == 0 { Step::Delete(ids) } else { Step::Add { id, lits, hints: ids } }, line)?;
+        }
+        Ok(matches!(self.heads.last(), Some((1.., 0, _))))
+    }
+}
+
 #[inline]
 fn read<const BINARY: bool>(
     scanner: &mut Scanner<impl Read>,

@@ -1,16 +1,18 @@
 //! Checks the LRAT while it is written, on the very bytes, against the CNF as read back from its file.
 //!
 //! Each segment is one [part](lrat::parts) of the proof, and has a thread of its own. The bytes come in order, so checks
-//! overlap as far as they lag behind the writing. The plan says what a segment assumes, but the verdict does not rely on that.
+//! overlap as far as they lag behind the writing. They have been parsed by then, on the thread that formatted them.
+//!
+//! The plan says what a segment assumes, but the verdict does not rely on that.
 
 use std::collections::VecDeque;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
 use std::thread::{Builder, Scope, ScopedJoinHandle};
 
 use back::Job;
-use lrat::parts::{Fit, Part, Receipt};
+use lrat::parts::{Fit, Parsed, Part, Receipt};
 use lrat::{Checker, Format, Mode, Slots};
 use pbip::spill;
 
@@ -83,7 +85,7 @@ impl<'a> Ground<'a> {
     }
 
     /// The segment's ids come `after` this one.
-    fn check(&self, segment: usize, after: u64, chunks: Receiver<Vec<u8>>) -> Result<Receipt> {
+    fn check(&self, segment: usize, after: u64, chunks: Receiver<Parsed>) -> Result<Receipt> {
         let mut assumes = Vec::new();
         if let Some((job, slots)) = &self.divided {
             for (slot, lits) in job.imports(&(segment..segment + 1))? {
@@ -92,8 +94,8 @@ impl<'a> Ground<'a> {
         }
         let (checker, before) = self.take()?;
         let mut part = Part::start(checker, assumes, after, self.shared_variables());
-        part.check(before.chain(Chunks { chunks, current: Cursor::default() }), self.format)
-            .map_err(back::from_lrat)?;
+        part.check(before, self.format).map_err(back::from_lrat)?;
+        chunks.iter().try_for_each(|steps| part.check_parsed(&steps)).map_err(back::from_lrat)?;
         let (receipt, checker) = part.finish().ok_or_else(|| misfit("a segment deletes a clause of the CNF"))?;
         self.stock.lock().unwrap_or_else(PoisonError::into_inner).idle.extend(checker);
         Ok(receipt)
@@ -108,8 +110,8 @@ fn misfit(cause: &str) -> Error {
 pub struct Audit<'s, 'g, 'a> {
     scope: &'s Scope<'s, 'g>,
     ground: &'g Ground<'a>,
-    /// The latest segment, and where its bytes go.
-    open: Option<(usize, SyncSender<Vec<u8>>)>,
+    /// The latest segment, and where its steps go.
+    open: Option<(usize, SyncSender<Parsed>)>,
     /// In order.
     running: VecDeque<ScopedJoinHandle<'s, Result<Receipt>>>,
     fit: Fit,
@@ -121,10 +123,8 @@ impl<'s, 'g, 'a> Audit<'s, 'g, 'a> {
     }
 
     /// Takes the next bytes that have been written.
-    pub fn add(&mut self, Chunk { segment, after, bytes, .. }: Chunk) -> Result<()> {
-        if bytes.is_empty() {
-            return Ok(());
-        }
+    pub fn add(&mut self, Chunk { segment, after, steps, .. }: Chunk) -> Result<()> {
+        let Some(steps) = steps else { return Ok(()) };
         let ground = self.ground;
         let (segment, after) = if ground.divided.is_some() { (segment, after) } else { (0, 0) };
         if self.open.as_ref().is_none_or(|open| open.0 != segment) {
@@ -135,11 +135,11 @@ impl<'s, 'g, 'a> Audit<'s, 'g, 'a> {
             self.running.push_back(Builder::new().spawn_scoped(self.scope, check)?);
             self.open = Some((segment, sender));
         }
-        if self.open.as_ref().is_some_and(|open| open.1.send(bytes).is_ok()) {
+        if self.open.as_ref().is_some_and(|open| open.1.send(steps).is_ok()) {
             return Ok(());
         }
         self.wait_for_all_but(0)?;
-        Err(misfit("steps follow the empty clause"))
+        Err(misfit("a check has ended before its segment"))
     }
 
     /// Returns the most clauses that the refutation has live at once.
@@ -158,20 +158,5 @@ impl<'s, 'g, 'a> Audit<'s, 'g, 'a> {
             }
         }
         Ok(())
-    }
-}
-
-/// Reads chunks, none of them empty, one after another.
-struct Chunks {
-    chunks: Receiver<Vec<u8>>,
-    current: Cursor<Vec<u8>>,
-}
-
-impl Read for Chunks {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.current.position() == self.current.get_ref().len() as u64 {
-            self.current = Cursor::new(self.chunks.recv().unwrap_or_default());
-        }
-        self.current.read(buffer)
     }
 }

@@ -10,6 +10,7 @@ use std::time::Instant;
 
 use check::{Checked, Stage, settle_convention};
 use front::Advice;
+use pbip::Threads;
 
 use super::{Options, Report, Scratch, timed};
 use crate::verify::{Official, Opinion, Request};
@@ -28,14 +29,15 @@ pub struct Review {
 #[derive(Clone, Default)]
 struct Pass {
     options: check::Options,
-    is_beside_translation: bool,
+    /// Those of the translation that it runs beside, if it does.
+    threads: Option<Threads>,
 }
 
 impl Pass {
     fn run(&self, stage: &Stage, output: Option<&Input>, advice: Option<Advice>) -> Result<Checked> {
-        match self.is_beside_translation {
-            true => front::review(stage, output, &self.options, advice),
-            false => check::check(stage, output, &self.options, None),
+        match self.threads {
+            Some(threads) => front::review(stage, output, &self.options, advice, threads),
+            None => check::check(stage, output, &self.options, None),
         }
     }
 }
@@ -55,7 +57,7 @@ impl Review {
     /// Starts the official checker on proofs that are about to be translated, and settles how their formulas are read.
     pub fn start(stages: &mut [Stage], options: &Options) -> Result<Review> {
         let mut review = Review::default();
-        review.pass = Pass { options: options.checker(), is_beside_translation: true };
+        review.pass = Pass { options: options.checker(), threads: Some(options.threads()) };
         for index in 0..stages.len() {
             let output = stages.get(index + 1).map(|next| next.formula.clone());
             review.add(&mut stages[index], output, options)?;

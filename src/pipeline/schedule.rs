@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+use lrat::parts::Parsed;
 use lrat::{Counts, Format, Linker, Placed, Tape};
 use pbip::spill;
 
@@ -32,6 +33,8 @@ pub struct Chunk {
     /// The last id before that segment.
     pub after: u64,
     pub bytes: Vec<u8>,
+    /// Those bytes as they have been read back, if that is asked for.
+    pub steps: Option<Parsed>,
     pub counts: Counts,
     /// The marks on the tape, each with the bytes that follow it.
     pub accounts: Vec<(u32, u64)>,
@@ -43,6 +46,8 @@ pub struct Run<'a> {
     pub produce: Produce<'a>,
     pub linker: Linker,
     pub format: Format,
+    /// Whether each chunk is parsed as soon as it is formatted, so that a checker is left only to judge it.
+    pub reads_back: bool,
     pub threads: usize,
 }
 
@@ -53,7 +58,7 @@ pub fn run(work: Run, deliver: Deliver) -> Result<()> {
 }
 
 fn run_with_backlog(work: Run, most_backlog: usize, deliver: Deliver) -> Result<()> {
-    let Run { segments, produce, linker, format, threads } = work;
+    let Run { segments, produce, linker, format, reads_back, threads } = work;
     let state = State {
         head: 0,
         started: VecDeque::new(),
@@ -66,7 +71,15 @@ fn run_with_backlog(work: Run, most_backlog: usize, deliver: Deliver) -> Result<
         end: None,
     };
     let most_chunks = CHUNKS_PER_THREAD.saturating_mul(threads);
-    let pool = Pool { state: Mutex::new(state), changed: Condvar::new(), segments, format, most_backlog, most_chunks };
+    let pool = Pool {
+        state: Mutex::new(state),
+        changed: Condvar::new(),
+        segments,
+        format,
+        reads_back,
+        most_backlog,
+        most_chunks,
+    };
     thread::scope(|scope| {
         for _ in 1..threads {
             // If the system has no more threads to give, fewer do the same work.
@@ -84,6 +97,7 @@ struct Pool<'a> {
     changed: Condvar,
     segments: usize,
     format: Format,
+    reads_back: bool,
     most_backlog: usize,
     most_chunks: usize,
 }
@@ -160,14 +174,10 @@ impl<'a> Pool<'a> {
                 let number = state.delivered + state.chunks.len();
                 state.chunks.push_back(None);
                 drop(state);
-                let mut accounts = Vec::new();
-                let after = placed.as_ref().map_or(0, Placed::base);
-                let formatted =
-                    placed.and_then(|placed| placed.itemise(self.format, &mut accounts).map_err(back::from_lrat));
+                let chunk = placed.and_then(|placed| self.chunk(segment, &placed).map_err(back::from_lrat));
                 state = self.lock();
                 let place = number - state.delivered;
-                state.chunks[place] =
-                    Some(formatted.map(|(bytes, counts)| Chunk { segment, after, bytes, counts, accounts }));
+                state.chunks[place] = Some(chunk);
             } else if state.is_drained() && (state.linker.is_refuted() || state.head == self.segments) {
                 let refuted = state.linker.is_refuted().then_some(());
                 state.end = Some(refuted.ok_or_else(|| back::from_lrat(lrat::Error::Incomplete)));
@@ -182,6 +192,13 @@ impl<'a> Pool<'a> {
             self.changed.notify_all();
         }
         None
+    }
+
+    fn chunk(&self, segment: usize, placed: &Placed) -> Result<Chunk, lrat::Error> {
+        let mut accounts = Vec::new();
+        let (bytes, counts) = placed.itemise(self.format, &mut accounts)?;
+        let steps = (self.reads_back && !bytes.is_empty()).then(|| Parsed::new(&bytes, self.format)).transpose()?;
+        Ok(Chunk { segment, after: placed.base(), bytes, steps, counts, accounts })
     }
 
     fn may_produce(&self, state: &State, own: Option<usize>) -> bool {
@@ -267,7 +284,8 @@ mod tests {
             })
         };
         let linker = Linker::new(0, 0);
-        let work = Run { segments: SEGMENTS, produce: &produce, linker, format: Format::Text, threads };
+        let work =
+            Run { segments: SEGMENTS, produce: &produce, linker, format: Format::Text, reads_back: false, threads };
         let mut bytes = Vec::new();
         let result = run_with_backlog(work, backlog, &mut |chunk| {
             bytes.extend(chunk.bytes);

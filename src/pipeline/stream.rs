@@ -53,7 +53,8 @@ pub fn write_tapes(
     let format = options.format();
     let mut counts = Counts::default();
     let ground = against.map(|against| Ground::new(against, linker.slots(), format, options.threads().0.get()));
-    let work = Run { segments, produce, linker, format, threads: options.jobs.get().min(segments + 1) };
+    let reads_back = ground.is_some();
+    let work = Run { segments, produce, linker, format, reads_back, threads: options.jobs.get().min(segments + 1) };
     let peak_live = thread::scope(|scope| {
         let mut audit = ground.as_ref().map(|ground| Audit::new(scope, ground));
         schedule::run(work, &mut |chunk: Chunk| {

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use bdd::Scope;
 use constraints::Var;
-use pbip::{Kind, Outline, Rule, Source, StepId, Steps};
+use pbip::{Kind, Outline, Rule, Source, StepId, Steps, Threads};
 
 use crate::bids;
 use crate::cost::planner::{DEAREST_STEP, ORDER_MARGIN, ORDER_SAMPLE, ROUGH_NODES};
@@ -31,7 +31,7 @@ pub fn choose(survey: Survey, precedences: &[(Var, Var)], may_compete: bool, set
         return best;
     }
 
-    let mut rivals = if precedences.is_empty() { frame.candidates(steps, steps) } else { Vec::new() };
+    let mut rivals = if precedences.is_empty() { frame.candidates(steps, steps, settings.threads) } else { Vec::new() };
     rivals.extend(as_named(steps, layout.levels.len(), precedences));
     rivals.retain(|rival| *rival != best);
     rivals.dedup();
@@ -61,7 +61,7 @@ pub fn choose(survey: Survey, precedences: &[(Var, Var)], may_compete: bool, set
 /// The distinct orders for a CNF of the `inputs` of these steps. There is only the file's own unless it `may_differ`.
 pub fn for_inputs(steps: &Steps, inputs: &Steps, layout: &Layout, may_differ: bool) -> Vec<Vec<u32>> {
     let frame = Frame::new(inputs, layout);
-    let candidates = if may_differ { frame.candidates(inputs, steps) } else { Vec::new() };
+    let candidates = if may_differ { frame.candidates(inputs, steps, Threads::ONE) } else { Vec::new() };
     let mut orders = Vec::new();
     for order in candidates.into_iter().chain([frame.levels(&[])]) {
         if !orders.contains(&order) {
@@ -93,13 +93,13 @@ impl Frame {
     }
 
     /// The orders that are suggested by the coefficients of the steps `weighed`, and by the sums among `summed`.
-    fn candidates(&self, weighed: &Steps, summed: &Steps) -> Vec<Vec<u32>> {
+    fn candidates(&self, weighed: &Steps, summed: &Steps, threads: Threads) -> Vec<Vec<u32>> {
         let variables = self.by_number.len();
-        vec![
-            self.levels(&by_falling_coefficient(weighed, variables)),
-            self.levels(&by_summands(summed, variables, true)),
-            self.levels(&by_summands(summed, variables, false)),
-        ]
+        let preferred = |index| match index {
+            0 => by_falling_coefficient(weighed, variables),
+            _ => by_summands(summed, variables, index == 1),
+        };
+        threads.map(3, |index| self.levels(&preferred(index)))
     }
 }
 
