@@ -68,7 +68,7 @@ pub mod windows {
 }
 
 /// Visits to watches and occurrences for each propagation that is kept, above which the checker is given advice.
-pub const TICKS_PER_ADVISED: u64 = 16;
+pub const TICKS_PER_ADVISED: u64 = 8;
 
 /// Orders, orbits and stabilisers.
 pub mod symmetry {

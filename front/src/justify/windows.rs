@@ -153,7 +153,7 @@ impl Justifier<'_> {
         let facts = Arc::new(std::mem::take(&mut self.ledger.facts));
         let frozen = Frozen { facts, reasons: Arc::new(std::mem::take(&mut self.reasons)) };
         let visit = |(): &mut (), &at: &usize| self.visit_window(&frozen, now, &waves.windows[at], waves);
-        let findings = self.options.threads.map_with(due.iter().rev(), || (), visit);
+        let findings = self.options.threads.map_with(due.iter(), || (), visit);
         self.ledger.facts = Arc::into_inner(frozen.facts).expect("the forks have ended");
         self.reasons = Arc::into_inner(frozen.reasons).expect("the forks have ended");
 
@@ -163,7 +163,7 @@ impl Justifier<'_> {
         let has_found = found.count() > 0;
         let first_lemma = self.ledger.now();
         // The lemmas of an earlier window can serve a later one.
-        for (findings, &at) in findings.into_iter().rev().zip(due) {
+        for (findings, &at) in findings.into_iter().zip(due) {
             self.take_in(findings, FactId::new(waves.windows[at].facts.start), first_lemma);
         }
         Ok(has_found)
