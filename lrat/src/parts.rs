@@ -191,7 +191,8 @@ mod tests {
         let unit = &[named(5, &[1])];
         let end = "9 0 5 3 4 0\n";
         assert!(refutation(&[(4, &[], "5 1 0 1 2 0\n"), (5, unit, end)]).is_some());
-        let faulty: [(&str, &[(u64, &[Named], &str)]); 9] = [
+        type Parts<'a> = &'a [(u64, &'a [Named], &'a str)];
+        let faulty: [(&str, Parts); 9] = [
             ("no empty clause", &[(4, &[], "5 1 0 1 2 0\n")]),
             ("another clause", &[(4, &[], "5 -1 0 3 4 0\n"), (5, unit, end)]),
             ("a deleted clause", &[(4, &[], "5 1 0 1 2 0\n"), (5, unit, "5 d 5 0\n"), (5, unit, end)]),

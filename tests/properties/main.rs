@@ -228,7 +228,7 @@ fn whatever_is_accepted_is_true() {
         let mut options = Options::default();
         options.check_every_step = rng.bool();
         options.tuning.prefers_attempts = rng.u8(..4) == 0;
-        options.tuning.prefers_windows = proof.text.len() % 2 == 0;
+        options.tuning.prefers_windows = proof.text.len().is_multiple_of(2);
         let conclusion = proof.text.lines().count() - 2;
         let other = if rng.u8(..6) == 0 { problem.altered(&mut rng) } else { problem.clone() };
         let line = [rng.usize(1..conclusion), conclusion].get(rng.usize(..6)).copied();

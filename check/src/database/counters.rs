@@ -28,7 +28,7 @@ const MOST_YOUNG: usize = 8;
 /// Joining and leaving the occurrence lists costs about as much as this many counts.
 const LOOKS: u32 = 16;
 /// With a degree up to this size, and as many weights of 32 bits as fit in memory, no slack overflows.
-const MOST_DEGREE: u64 = 1 << 60;
+const MOST_DEGREE: i64 = 1 << 60;
 
 #[derive(Clone)]
 struct Counter {
@@ -51,8 +51,9 @@ enum Slack {
     /// Many long sums serve one step and die. So a long counter is in no occurrence list at first, and is counted afresh
     /// at each look.
     Young { largest: u32 },
-    /// Its numbers are too wide, and are summed on demand. Each literal weighs 1 in its margin, which every look sets to 0.
-    Wide,
+    /// Its numbers are too wide, and are summed at each look. Its margin is in multiples of `unit`, rounded down, and its
+    /// weights are rounded up. So the margin turns negative no later than an exact one would.
+    Wide { unit: Int },
 }
 
 #[derive(Clone, Copy, Default)]
@@ -82,12 +83,14 @@ pub struct Counters {
     forced: Vec<Lit>,
 }
 
+type Queue = BinaryHeap<Reverse<(Cause<FactId>, Slot)>>;
+
 #[derive(Clone, Default)]
 struct Agenda {
     /// A conflict at the root lasts until that is cut.
     conflicts: Vec<Slot>,
     /// The counters that may force something, earliest fact first: for the spare tier, then for the needed one.
-    queues: [BinaryHeap<Reverse<(Cause<FactId>, Slot)>>; 2],
+    queues: [Queue; 2],
     /// Those of the last tier. They never force at the root, so each stays until its margin is back.
     last_resorts: BTreeSet<Slot>,
 }
@@ -103,12 +106,15 @@ fn narrow(number: &Int) -> Option<u32> {
     number.to_i64().and_then(|number| u32::try_from(number).ok())
 }
 
-/// The greatest coefficient, unless the constraint is wide.
-fn largest(body: &Constraint) -> Option<u32> {
-    body.degree().to_i64().filter(|degree| degree.unsigned_abs() <= MOST_DEGREE)?;
-    match body.is_cardinality() {
-        true => Some(u32::from(body.len() > 0)),
-        false => body.terms().try_fold(0, |largest, term| Some(narrow(term.1)?.max(largest))),
+impl Slack {
+    fn new(body: &Constraint) -> Slack {
+        let greatest = if body.is_cardinality() { body.terms().next() } else { body.terms().max_by_key(|term| term.1) };
+        let greatest = greatest.map_or(Int::from(1), |term| term.1.clone());
+        let is_low = body.degree().to_i64().is_some_and(|degree| (-MOST_DEGREE..=MOST_DEGREE).contains(&degree));
+        match narrow(&greatest).filter(|_| is_low) {
+            Some(largest) => Slack::Young { largest },
+            None => Slack::Wide { unit: greatest.div_ceil(&Int::from(i64::from(u32::MAX))) },
+        }
     }
 }
 
@@ -129,7 +135,7 @@ impl Counters {
 
     pub fn add(&mut self, cause: Cause<FactId>, body: Arc<Constraint>, tier: Tier, trail: &Trail<FactId>) -> Slot {
         let slot = self.margins.open();
-        let slack = largest(&body).map_or(Slack::Wide, |largest| Slack::Young { largest });
+        let slack = Slack::new(&body);
         let is_young = matches!(slack, Slack::Young { .. })
             && body.len() >= LONG
             && self.young.len() < MOST_YOUNG
@@ -155,7 +161,16 @@ impl Counters {
         let Some(counter) = &mut self.counters[slot.index()] else { return };
         let body = &counter.body;
         let is_false = |lit| trail.was_false(lit, self.head);
-        if let Slack::Young { .. } = counter.slack {
+        if let Slack::Wide { unit } = &counter.slack {
+            let scaled =
+                |weight: &Int| narrow(&weight.div_ceil(unit)).expect("the unit makes the greatest weight narrow");
+            self.margins.attach(
+                slot,
+                body.terms().map(|(lit, weight)| Term { lit, weight: scaled(weight) }),
+                0,
+                is_false,
+            );
+        } else {
             let term = |(lit, weight)| Term { lit, weight: narrow(weight).expect("a young counter is narrow") };
             let mut terms = Vec::from_iter(body.terms().map(term));
             terms.sort_by_key(|term| Reverse(term.weight));
@@ -163,8 +178,6 @@ impl Counters {
             self.margins.attach(slot, terms.iter().copied(), degree, is_false);
             counter.guard = terms.first().filter(|term| i64::from(term.weight) >= degree).map(|term| term.lit);
             counter.slack = Slack::Tracked(terms.into());
-        } else {
-            self.margins.attach(slot, body.lits().iter().map(|&lit| Term { lit, weight: 1 }), 0, is_false);
         }
         if trail.assumed_from().is_some() {
             self.due.push(slot);
@@ -215,7 +228,6 @@ impl Counters {
         if trail.assumed_from().is_some() {
             self.due.clear();
             self.agenda.conflicts.clear();
-
             self.agenda.queues.iter_mut().for_each(BinaryHeap::clear);
         }
     }
@@ -305,7 +317,7 @@ impl Counters {
         match &counter.slack {
             kind if counter.tier == Tier::LastResort => {
                 // A wide one's margin has to stay negative.
-                bar.height = if let Slack::Tracked(terms) = kind { weight_at(terms, 0) } else { i64::from(u32::MAX) };
+                bar.height = if let Slack::Tracked(terms) = kind { weight_at(terms, 0) } else { MOST_DEGREE };
                 self.agenda.last_resorts.extend((slack < bar.height).then_some(slot));
             }
             Slack::Tracked(_) if slack < 0 => task = Task::Conflict(counter.cause),
@@ -318,18 +330,26 @@ impl Counters {
                     weight => bar.height = weight,
                 }
             }
-            kind => {
+            Slack::Young { largest } => {
+                self.margins.ticks += counter.body.len() as u64;
+                return match trail.slack(&counter.body) {
+                    exact if exact.is_negative() => Task::Conflict(counter.cause),
+                    exact if exact < Int::from(i64::from(*largest)) => Task::Force(counter.cause, counter.tier),
+                    _ => Task::None,
+                };
+            }
+            Slack::Wide { unit } => {
                 self.margins.ticks += counter.body.len() as u64;
                 let exact = trail.slack(&counter.body);
+                let open = counter.body.terms().filter(|term| trail.value(term.0).is_none());
+                let room = open.map(|term| term.1).max().map_or_else(|| exact.clone(), |heaviest| &exact - heaviest);
                 if exact.is_negative() {
                     task = Task::Conflict(counter.cause);
-                } else if !matches!(kind, Slack::Young { largest } if exact >= Int::from(i64::from(*largest))) {
+                } else if room.is_negative() {
                     task = Task::Force(counter.cause, counter.tier);
                 }
-                if let Slack::Young { .. } = kind {
-                    return task;
-                }
-                bar.height = slack;
+                let margin = room.div_floor(unit).clamp(Int::from(0), Int::from(MOST_DEGREE));
+                bar.height = slack - margin.to_i64().expect("it has been clamped");
             }
         }
         self.margins[slot] = slack - bar.height;
@@ -343,7 +363,6 @@ impl Counters {
     /// Lets the first counter in a tier's queue that forces anything do so. No counter may be in conflict.
     pub fn propagate(&mut self, needed: bool, trail: &mut Trail<FactId>) -> Progress {
         let before = trail.lits().len();
-
         while trail.lits().len() == before
             && let Some(Reverse((cause, slot))) = self.agenda.queues[usize::from(needed)].pop()
         {

@@ -20,7 +20,10 @@ fn constraint(rng: &mut Rng) -> Constraint {
     if rng.bool() {
         terms[0].1 = degree;
     }
-    Constraint::from_terms(terms.into_iter().map(|(lit, weight)| (lit, Int::from(weight))), Int::from(degree))
+    // A multiple keeps the ties between slack and weight, which is where rounding would show.
+    let factor = Int::from([1, 1, 1, (1 << 45) + 1][rng.usize(..4)]);
+    let scaled = |number: i64| Int::from(number) * &factor;
+    Constraint::from_terms(terms.into_iter().map(|(lit, weight)| (lit, scaled(weight))), scaled(degree))
 }
 
 /// Each literal follows from those before it by its cause, and so does the conflict.
