@@ -27,6 +27,8 @@ const LONG: usize = 32;
 const MOST_YOUNG: usize = 8;
 /// Joining and leaving the occurrence lists costs about as much as this many counts.
 const LOOKS: u32 = 16;
+/// With more counters due than this, a sweep looks for a conflict before it lets any force.
+const CROWD: usize = 16;
 /// With a degree up to this size, and as many weights of 32 bits as fit in memory, no slack overflows.
 const MOST_DEGREE: i64 = 1 << 60;
 
@@ -240,8 +242,7 @@ impl Counters {
 
     /// Catches up with the trail, puts what there is to force into the queues, and returns the earliest fact in conflict.
     pub fn conflict(&mut self, trail: &Trail<FactId>) -> Progress {
-        trail.lits()[self.head..].iter().for_each(|&lit| self.margins.falsify(!lit, &mut self.due));
-        self.head = trail.lits().len();
+        self.catch_up(trail.lits());
         self.age(trail);
         if trail.assumed_from().is_none() {
             self.review_root();
@@ -267,6 +268,13 @@ impl Counters {
     pub fn sweep(&mut self, end: usize, trail: &mut Trail<FactId>) -> Progress {
         self.age(trail);
         loop {
+            // Sums that overlap force the same literals, and each would pass them all. A conflict in this layer saves that.
+            if self.due.len() > CROWD {
+                self.catch_up(&trail.lits()[..end]);
+                if let Some(cause) = self.due.iter().find_map(|&slot| self.overdrawn(slot)) {
+                    return Progress::Conflict(cause);
+                }
+            }
             while let Some(slot) = self.due.pop() {
                 match self.look(slot, trail) {
                     Task::Force(..) => self.force(slot, trail),
@@ -278,6 +286,17 @@ impl Counters {
             self.margins.falsify(!lit, &mut self.due);
             self.head += 1;
         }
+    }
+
+    fn catch_up(&mut self, lits: &[Lit]) {
+        lits[self.head..].iter().for_each(|&lit| self.margins.falsify(!lit, &mut self.due));
+        self.head = lits.len();
+    }
+
+    /// The counter's cause, if its margin alone shows a conflict.
+    fn overdrawn(&self, slot: Slot) -> Option<Cause<FactId>> {
+        let counter = self.counters[slot.index()].as_ref().filter(|it| matches!(it.slack, Slack::Tracked(_)))?;
+        (self.margins[slot] + counter.bar.height < 0).then_some(counter.cause)
     }
 
     /// Makes the young counters due, and attaches those that have had enough looks.
