@@ -28,6 +28,7 @@ class Run:
     out: str
     err: str
     seconds: float
+    processor_seconds: float
     peak_mb: float
 
     def json(self) -> dict[str, Any]:
@@ -74,7 +75,16 @@ def run(command: Sequence[Word], timeout: float) -> Run:
         out.seek(0)
         err.seek(0)
         peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        return Run(child.returncode, out.read(), err.read(), seconds, peak_bytes / 2**20)
+        return Run(
+            child.returncode, out.read(), err.read(), seconds, usage.ru_utime + usage.ru_stime, peak_bytes / 2**20
+        )
+
+
+def best(command: Sequence[Word], timeout: float, repeats: int) -> Run:
+    """The fastest of so many runs. A command that fails is run once."""
+    runs = [run(command, timeout)]
+    runs += [run(command, timeout) for _ in range(repeats - 1) if runs[0].code == 0]
+    return min(runs, key=lambda each: each.seconds)
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:

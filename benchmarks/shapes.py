@@ -37,12 +37,6 @@ SIZES = {
 REPEATS = 3
 
 
-def best(command: list[harness.Word], timeout: float) -> harness.Run:
-    runs = [harness.run(command, timeout)]
-    runs += [harness.run(command, timeout) for _ in range(REPEATS - 1) if runs[0].code == 0]
-    return min(runs, key=lambda run: run.seconds)
-
-
 def main() -> None:
     parser = harness.parser(__doc__)
     parser.add_argument("generator", type=Path, metavar="GENERATOR")
@@ -59,7 +53,7 @@ def main() -> None:
                 commands: list[list[harness.Word]] = [
                     [binary, name, f"{prefix}.opb", f"{prefix}.pbp", "--no-verify"] for prefix in prefixes
                 ]
-                small, large = (best(command, arguments.timeout) for command in commands)
+                small, large = (harness.best(command, arguments.timeout, REPEATS) for command in commands)
                 failure = next((run.failure() for run in (small, large) if run.code != 0), None)
                 row |= {f"{name}, 10n over n": failure or f"{large.seconds / small.seconds:.1f}"}
         rows.append(row | {"MB at 10n": round(large.peak_mb)})

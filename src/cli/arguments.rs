@@ -283,7 +283,7 @@ pub struct LratFlags {
     /// Do not check the LRAT; the verdict is then TRANSLATED. With --no-verify, unneeded steps go unchecked too
     #[arg(long)]
     pub no_check: bool,
-    /// Threads that translate; the output does not depend on it [default: all cores]
+    /// Threads that trim, plan, translate and check; the output does not depend on it [default: all cores]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
 }
@@ -335,7 +335,7 @@ pub struct Compare {
     /// Leave out the row for LRAT with search
     #[arg(long)]
     pub no_search: bool,
-    /// Threads that translate [default: all cores]
+    /// Threads that trim, plan, translate and check [default: all cores]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
     #[command(flatten)]

@@ -14,7 +14,7 @@ use crate::{Error, Input, Limits, Observer, Result, Solver, Trace, Tuning, WcnfC
 pub struct Options {
     /// Bounds on what the input may cost.
     pub limits: Limits,
-    /// Threads that translate. The default is one for each core. The bytes do not depend on it.
+    /// Threads that trim, plan, translate and check the LRAT. The default is one for each core. The bytes do not depend on it.
     pub jobs: NonZeroUsize,
     /// Write binary LRAT.
     pub binary: bool,
