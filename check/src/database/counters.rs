@@ -264,7 +264,8 @@ impl Counters {
     }
 
     /// Under the negated target, catches up with the trail as far as `end`. Counters force as they are met, the latest first,
-    /// and the first that is in conflict ends the sweep.
+    /// and the first that is in conflict ends the sweep. A long one waits in the queue instead: "at most 3 of n" would
+    /// force n literals just before the fourth turns up.
     pub fn sweep(&mut self, end: usize, trail: &mut Trail<FactId>) -> Progress {
         self.age(trail);
         loop {
@@ -277,6 +278,7 @@ impl Counters {
             }
             while let Some(slot) = self.due.pop() {
                 match self.look(slot, trail) {
+                    Task::Force(cause, _) if self.is_long(slot) => self.agenda.queues[1].push(Reverse((cause, slot))),
                     Task::Force(..) => self.force(slot, trail),
                     Task::Conflict(cause) => return Progress::Conflict(cause),
                     Task::None => {}
@@ -286,6 +288,10 @@ impl Counters {
             self.margins.falsify(!lit, &mut self.due);
             self.head += 1;
         }
+    }
+
+    fn is_long(&self, slot: Slot) -> bool {
+        self.counters[slot.index()].as_ref().is_some_and(|counter| counter.body.len() >= LONG)
     }
 
     fn catch_up(&mut self, lits: &[Lit]) {

@@ -216,7 +216,7 @@ impl Engine {
         // One layer of a search by breadth.
         let end = trail.lits().len();
         let swept = counters.sweep(end, trail).or_else(|| clauses.sweep(end, trail));
-        swept.or_else(|| if trail.lits().len() > end { Progress::Forced } else { Progress::Fixpoint })
+        swept.or_else(|| if trail.lits().len() > end { Progress::Forced } else { counters.propagate(true, trail) })
     }
 
     fn propagate(&mut self) -> Option<Cause<FactId>> {

@@ -86,3 +86,38 @@ fn it_finds_what_sweeping_all_constraints_does() {
     }
     assert!(outcomes.iter().all(|count| *count > 5_000), "{outcomes:?}");
 }
+
+fn sum(terms: impl IntoIterator<Item = (usize, i64)>, degree: i64) -> Constraint {
+    let terms = terms.into_iter().map(|(var, weight)| (Lit::new(Var::new(var), true), Int::from(weight)));
+    Constraint::from_terms(terms, Int::from(degree))
+}
+
+/// The database once it has proved the clause of these variables, often enough for no counter to be young; and the last proof's ticks.
+fn after_proving(premises: &[Constraint], clause: &[usize]) -> (Database, u64) {
+    let mut bodies = Bodies::default();
+    (0..1000).for_each(|_| _ = bodies.names.fresh());
+    let mut database = Database::default();
+    premises.iter().for_each(|premise| database.insert(bodies.push(Arc::new(premise.clone()))));
+    let target = sum(clause.iter().map(|&var| (var, 1)), 1);
+    let mut ticks = 0;
+    for _ in 0..20 {
+        let before = database.ticks();
+        database.rup(&mut bodies, &target, &[]).unwrap();
+        ticks = database.ticks() - before;
+    }
+    (database, ticks)
+}
+
+#[test]
+fn a_long_sum_forces_nothing_if_its_conflict_is_on_the_trail() {
+    let (database, _) = after_proving(&[sum((0..1000).map(|var| (var, 1)), 997)], &[1, 2, 3, 4]);
+    assert_eq!(database.trail().lits().len(), 4);
+}
+
+#[test]
+fn a_wide_sum_is_not_counted_for_each_literal() {
+    let bystander = sum((0..100).map(|var| (var, (1 << 40) + var as i64)), 10 << 40);
+    let clause = sum((0..50).map(|var| (var, 1)), 1);
+    let (_, ticks) = after_proving(&[bystander, clause], &Vec::from_iter(0..50));
+    assert!(ticks < 500, "{ticks}");
+}
